@@ -1,0 +1,254 @@
+"""The public entry points: check the arguments, pick the method, report in the caller's terms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+
+from . import checks, paper
+from .arrays import Array
+from .auto import Outcome, optimise
+from .clock import Clock, Progress
+from .costs import site_costs
+from .decision import count_bracket, fit_most
+from .errors import CancelledError, InfeasibleError, InputError
+from .greedy import earliest_plan
+from .problem import Problem, make_problem
+from .windows import objective, smallest_gap
+
+METHODS = ("auto", *paper.METHODS)
+WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The chosen sites, and what is proven about them.
+
+    Attributes
+    ----------
+    indices
+        Into the caller's positions, in order along the line.
+    costs
+        Each chosen site's summed distance to its c nearest neighbours. Higher is better.
+    objective
+        The smallest cost.
+    upper_bound
+        No plan has a higher objective.
+    optimal
+        Whether the objective is proven to be the highest.
+    method
+        The method that was asked for.
+    ties_settled
+        Whether the smallest gap is proven the widest at this objective, and the slack evened out.
+    """
+
+    indices: Array
+    costs: Array
+    objective: float
+    upper_bound: float
+    optimal: bool
+    method: str
+    ties_settled: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """How many sites fit: ``count`` do, at ``indices``, and no more than ``upper_bound`` can."""
+
+    count: int
+    upper_bound: int
+    indices: Array
+
+    @property
+    def optimal(self) -> bool:
+        return self.count == self.upper_bound
+
+
+class SpacingError(InfeasibleError):
+    """Too few sites fit at the spacing. ``most`` is how many do, for callers with other units."""
+
+    most = 0
+
+
+def solve(
+    positions: Any,
+    k: int,
+    c: int = 1,
+    *,
+    min_spacing: float = 0,
+    existing: Any = (),
+    loop_length: float | None = None,
+    method: str = "auto",
+    time_limit: float | None = 30,
+    require: Any = (),
+    preference: Any = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose ``k`` positions so that the smallest cost is as high as possible.
+
+    A site's cost is the sum of the distances to its ``c`` nearest neighbours in the plan.
+
+    Parameters
+    ----------
+    positions
+        The candidates, as distances along the line. Any order; repeats are allowed.
+    k, c
+        The number of new sites, and of neighbours in a cost.
+    min_spacing
+        The least distance from a new site to any other site.
+    existing
+        Positions of sites that count as neighbours, but whose own costs are not in the objective.
+    loop_length
+        The length of a closed line, where distance is the shorter way round.
+    method
+        ``"auto"``, or the paper's ``"p2s-dp"``, ``"matrix-search"``, ``"pcs-dp"`` or
+        ``"exhaustive"``, which solve the bare problem and break no ties.
+    time_limit
+        Seconds, or None. At the limit ``"auto"`` returns its best plan and a proven bound.
+    require
+        Indices of positions that must be chosen. They count towards ``k``.
+    preference
+        A number for each position. The lower wins where all else ties.
+    progress
+        Called with a :class:`Progress`, at most about ten times a second.
+    cancelled
+        Polled often. Once it returns True, ``"auto"`` returns as at the time limit.
+
+    Examples
+    --------
+    >>> solve([0, 4, 5, 9, 10], k=3).indices.tolist()
+    [0, 2, 4]
+    >>> best = solve([3, 6, 26, 34, 39], k=4, c=3)
+    >>> best.objective, best.optimal
+    (64.0, True)
+    """
+    clock = Clock(checks.seconds(time_limit), progress, cancelled)
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Use one of: {', '.join(METHODS)}.")
+    request = _Request(positions, c, min_spacing, existing, loop_length, require)
+    k = checks.whole_number(k, "k")
+    checks.enough_sites(k, request.c, len(request.positions), len(request.existing))
+    if k < len(request.required):
+        raise InputError(
+            f"{len(request.required)} sites are required, but k is {k}. Required sites count "
+            "towards k: raise k or require fewer."
+        )
+    problem = request.problem(k, preference)
+    if method == "auto":
+        clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
+        outcome = optimise(problem, _feasible_plan(problem, request, clock), clock)
+    else:
+        plan = paper.run(method, problem, clock)
+        outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
+
+    indices = request.along_line(problem.caller_indices(outcome.plan))
+    costs = site_costs(
+        request.positions[indices], request.c, existing=request.existing, loop_length=request.lap
+    )
+    value = float(costs.min())
+    bound = value if outcome.optimal else max(value, outcome.bound / problem.scale)
+    return Solution(indices, costs, value, bound, outcome.optimal, method, outcome.ties_settled)
+
+
+def most_sites(
+    positions: Any,
+    min_cost: float,
+    c: int = 1,
+    *,
+    min_spacing: float = 0,
+    existing: Any = (),
+    loop_length: float | None = None,
+    time_limit: float | None = 30,
+    require: Any = (),
+    cancelled: Callable[[], bool] | None = None,
+) -> Capacity:
+    """Find the most new sites that all have a cost of ``min_cost`` or more.
+
+    The other arguments are those of :func:`solve`. The count is 0 if no plan with enough sites to
+    have costs (c + 1, existing ones included) reaches ``min_cost``.
+
+    Examples
+    --------
+    >>> most_sites([0, 4, 5, 9, 10], min_cost=5).count
+    3
+    >>> most_sites([0, 4, 5, 9, 10], min_cost=11).count
+    0
+    """
+    clock = Clock(checks.seconds(time_limit), cancelled=cancelled)
+    request = _Request(positions, c, min_spacing, existing, loop_length, require)
+    problem = request.problem(len(request.positions))
+    threshold = problem.to_grid(checks.non_negative(min_cost, "min_cost"))
+    most, nothing = count_bracket(problem, threshold), request.required[:0]
+    if objective(problem, most.plan) < threshold:
+        return Capacity(0, 0, nothing)
+    with clock.until(1):
+        fit_most(problem, threshold, most, clock)
+    count, bound = (
+        total if total + len(request.existing) > request.c else 0
+        for total in (most.value + len(request.required), most.bound + len(request.required))
+    )
+    indices = request.along_line(problem.caller_indices(most.plan)) if count else nothing
+    return Capacity(count, bound, indices)
+
+
+class _Request:
+    """The checked arguments that both entry points share."""
+
+    def __init__(
+        self, positions: Any, c: Any, spacing: Any, existing: Any, loop_length: Any, require: Any
+    ) -> None:
+        self.positions = checks.finite_positions(positions, "positions")
+        if not len(self.positions):
+            raise InputError("positions is empty. Give the candidates' distances along the line.")
+        self.existing = checks.finite_positions(existing, "existing")
+        self.c = checks.whole_number(c, "c")
+        self.spacing = checks.non_negative(spacing, "min_spacing")
+        self.lap = checks.lap_length(loop_length, self.positions, self.existing)
+        self.required = checks.candidate_indices(require, len(self.positions), "require")
+
+    def problem(self, k: int, preference: Any = None) -> Problem:
+        problem = make_problem(
+            self.positions,
+            k,
+            self.c,
+            min_spacing=self.spacing,
+            existing=self.existing,
+            loop_length=self.lap,
+            required=self.required,
+            preference=preference,
+        )
+        if smallest_gap(problem, problem.positions[:0]) < problem.spacing:
+            raise InfeasibleError(
+                "A required site is closer than min_spacing to another required or existing "
+                "site. Lower min_spacing, or do not require that site."
+            )
+        return problem
+
+    def along_line(self, indices: Array) -> Array:
+        return np.asarray(indices[np.lexsort([indices, self.positions[indices]])])
+
+
+def _feasible_plan(problem: Problem, request: _Request, clock: Clock) -> Array:
+    """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
+    if not (problem.spacing and problem.k):
+        slots = np.arange(problem.k) * (len(problem.positions) - 1) // max(problem.k - 1, 1)
+        return np.asarray(problem.positions[slots])
+    with clock.until(math.inf):
+        plan = earliest_plan(problem, 0, problem.spacing, clock)
+        if plan is not None:
+            return plan
+        most = count_bracket(problem, 0)
+        most.bound = min(most.bound, problem.k - 1)
+        fit_most(problem, 0, most, clock)
+        fitting = most.value + len(problem.required)
+        error = SpacingError(
+            f"At {request.spacing:g} apart at most {fitting} sites fit, not "
+            f"{problem.k + len(problem.required)}. Lower k or min_spacing."
+        )
+        error.most = fitting
+        raise error
+    raise CancelledError("Cancelled before any plan was found.")

@@ -1,0 +1,55 @@
+"""Theorem 6: the dynamic programme for any c, in O(k·n^(c+1)). At c = 2 it is Algorithm 1.
+
+A table holds the highest objective for each choice of the last c sites. A further site closes one
+window, whose first site is tried in every position (Lemmas 9 and 10).
+
+The paper's base case (Lemma 6) gives c + 1 sites the distance between their ends. That is wrong
+for c ≥ 3: {10, 16, 17, 33} has the objective 24, not 23. The base case here is the window's cost.
+
+The site of rank r is candidate r + shift, with a shift of 0..n - k that never falls from rank to
+rank. The tables are indexed by shifts.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..clock import Clock
+from ..problem import HUGE
+
+
+def demands(n: int, k: int, c: int) -> tuple[float, float]:
+    entries = float(n - k + 1) ** c
+    steps = (k - c) * (n - k + 1)
+    return steps * (4e-9 * entries / (c + 1) + 5e-6), (40 + 4 * (k - c)) * entries
+
+
+def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
+    shifts, block = len(positions) - k + 1, (c + 1) // 2
+    signs = [-1] * block + [0] * (c + 1 - 2 * block) + [1] * block
+    axes = np.ix_(*[np.arange(shifts)] * c)
+    in_order = np.ones((shifts,) * c, dtype=bool)
+    for earlier, later in zip(axes, axes[1:]):
+        in_order &= earlier <= later
+
+    best = np.where(in_order & (axes[0] == 0), HUGE, -1)  # c sites from the first candidate on
+    firsts = []
+    for rank in range(k - c):  # of the window's first site
+        rest = sum(signs[1 + at] * positions[rank + 1 + at + axes[at]] for at in range(c))
+        rest = np.broadcast_to(rest, best.shape)
+        extended, first = np.full(best.shape, -1), np.zeros(best.shape, dtype=np.int32)
+        for shift in range(shifts):
+            clock.check()
+            later_sites = (slice(shift, None),) * c
+            so_far = best[(shift, *later_sites[1:], None)]
+            value = np.minimum(so_far, rest[later_sites] - positions[rank + shift])
+            np.copyto(first[later_sites], shift, where=value > extended[later_sites])
+            np.maximum(extended[later_sites], value, out=extended[later_sites])
+        best = np.where(in_order, extended, -1)
+        firsts.append(first)
+
+    chosen = [int(shift) for shift in np.unravel_index(best.argmax(), best.shape)]
+    for first in reversed(firsts):
+        chosen.insert(0, int(first[tuple(chosen[:c])]))
+    return np.array(chosen) + np.arange(k)
