@@ -229,14 +229,14 @@ class _Request:
         return problem
 
     def along_line(self, indices: Array) -> Array:
-        return np.asarray(indices[np.lexsort([indices, self.positions[indices]])])
+        return indices[np.lexsort([indices, self.positions[indices]])]
 
 
 def _feasible_plan(problem: Problem, request: _Request, clock: Clock) -> Array:
     """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
     if not (problem.spacing and problem.k):
         slots = np.arange(problem.k) * (len(problem.positions) - 1) // max(problem.k - 1, 1)
-        return np.asarray(problem.positions[slots])
+        return problem.positions[slots]
     with clock.until(math.inf):
         plan = earliest_plan(problem, 0, problem.spacing, clock)
         if plan is not None:

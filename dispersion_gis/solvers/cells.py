@@ -76,7 +76,7 @@ class Cells:
 
     def widths(self, positions: Array) -> Array:
         """Zero only for a single place."""
-        return np.asarray(positions[self.last] - positions[self.first] + self.last - self.first)
+        return positions[self.last] - positions[self.first] + self.last - self.first
 
     def split(self, positions: Array, which: Array) -> Cells:
         """Cut the marked cells in two, at a wide gap near the middle, so towns stay whole."""

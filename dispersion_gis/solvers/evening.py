@@ -65,14 +65,14 @@ def _slot_above(problem: Problem, places: Array) -> Array:
     """The first candidate beyond each place, counting on from lap to lap."""
     laps, places = np.divmod(places, problem.loop) if problem.loop else (0, places)
     slots = np.searchsorted(problem.positions, places, side="right")
-    return np.asarray(slots + laps * len(problem.positions))
+    return slots + laps * len(problem.positions)
 
 
 def _position(problem: Problem, slots: Array) -> Array:
     if not problem.loop:
         return problem.positions.take(slots, mode="clip")
     laps, slots = np.divmod(slots, len(problem.positions))
-    return np.asarray(problem.positions[slots] + laps * problem.loop)
+    return problem.positions[slots] + laps * problem.loop
 
 
 def _preference(problem: Problem, places: Array) -> Array:

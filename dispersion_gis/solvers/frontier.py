@@ -183,7 +183,7 @@ class Frontier:
         return np.where(exempt, fixed, site), block_sum
 
     def _fixed_after(self, sites: Array) -> Array:
-        return np.asarray(self._next_fixed[self._next_fixed.searchsorted(sites, side="right")])
+        return self._next_fixed[self._next_fixed.searchsorted(sites, side="right")]
 
     def _tighten(self, new: _States, rank: int) -> Array:
         """Raise the floors by what the new cell implies. Returns which states remain possible."""
@@ -198,12 +198,12 @@ class Frontier:
         for back in range(1, len(sums)):
             implied = sums[-back] - high[-back] + low[-back - block]
             np.maximum(sums[-back - 1], implied, out=sums[-back - 1])
-        return np.asarray(sums[-1] <= np.minimum(high[-block:].sum(axis=0), self._most_sums[rank]))
+        return sums[-1] <= np.minimum(high[-block:].sum(axis=0), self._most_sums[rank])
 
     def _look_back(self, cells: Cells, layers: list[_Layer], total: int, clock: Clock) -> Passage:
         """Keep what lies on a path to the last layer, and trace the earliest such path."""
         c, block = self.problem.c, self.problem.block
-        first = np.full(len(self._first), len(self._positions), dtype=np.int32)
+        first: Array = np.full(len(self._first), len(self._positions), dtype=np.int32)
         least_sums, path = cells.least_sums.copy(), np.empty(len(layers), dtype=np.intp)
         alive = np.ones(len(layers[-1].cell), dtype=bool)
         state = int(layers[-1].block_sum.argmin())

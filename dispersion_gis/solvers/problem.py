@@ -30,7 +30,7 @@ class Problem:
     source: Array | None  # the index there of each free candidate, if the sort has found it
     fixed: Array  # positions of the existing and the required sites, sorted
     fixed_counted: Array  # True for a required site: its cost counts in the objective
-    required: Array  # the caller's indices of the required sites
+    required: Array  # the caller's indices of the required sites, in their order in ``fixed``
     k: int  # sites to choose freely
     c: int
     spacing: int
@@ -111,7 +111,7 @@ def make_problem(
         preference=None if preference is None else preference[source],
         fixed=fixed[along],
         fixed_counted=along >= len(old),
-        required=required,
+        required=required[along[along >= len(old)] - len(old)],
         k=k - len(required),
         c=c,
         spacing=round(min(min_spacing * scale, span + 1)),
@@ -124,7 +124,7 @@ def make_problem(
 def _on_grid(values: Array, origin: float, scale: float) -> Array:
     scaled = values - origin
     scaled *= scale
-    return np.asarray(np.rint(scaled, out=scaled).astype(np.int64))
+    return np.rint(scaled, out=scaled).astype(np.int64)
 
 
 def _after_widest_gap(grid: Array, loop: int) -> int:

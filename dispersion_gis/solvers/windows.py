@@ -41,7 +41,7 @@ class Layout:
 
     def padded(self) -> Array:
         """The sites, with the c that precede and follow them on a loop."""
-        return np.asarray(self.sites[self.rank] + self.laps * self.loop)
+        return self.sites[self.rank] + self.laps * self.loop
 
     def costs(self, windows: Array) -> Array:
         """Both judges' sums for each window, along a new last axis; HUGE where there is none."""
@@ -57,7 +57,7 @@ class Layout:
         first, judge = windows[..., None], self.judges[windows]
         member = ranks[..., None] + self.c
         slopes = np.where(member == judge, 2 * (judge - first) - self.c, np.sign(member - judge))
-        return np.asarray(slopes * self.judged[windows])
+        return slopes * self.judged[windows]
 
     def around(self, ranks: Array) -> tuple[Array, Array]:
         """Costs and slopes of all the windows that hold each rank, one row a rank."""

@@ -39,13 +39,17 @@ def check_against_brute_force(case):
 
 def widening_move(case, chosen):
     """A move between a site's neighbours that widens its smaller gap and keeps the objective."""
-    objective = case.score(chosen)[0]
+    objective, lap = case.score(chosen)[0], case.loop_length or np.inf
+    positions, existing = (
+        [place % lap if place >= lap else place for place in places]
+        for places in (case.positions, case.existing)
+    )
     for at, site in enumerate(chosen):
         if site in case.require:
             continue
-        others = [case.positions[index] for index in chosen if index != site] + case.existing
+        others = [positions[index] for index in chosen if index != site] + existing
         for spare in set(range(len(case.positions))) - set(chosen):
-            low, high = sorted([case.positions[site], case.positions[spare]])
+            low, high = sorted([positions[site], positions[spare]])
             passed = sum(low <= other <= high for other in others)
             if passed and not (case.loop_length and all(low < other < high for other in others)):
                 continue
@@ -116,6 +120,11 @@ def test_cut_short_at_any_point_brackets_the_optimum(c, loop):
             assert solution.objective == optimum or not solution.optimal
             unproven += not solution.optimal
     assert unproven
+
+
+def test_the_end_of_a_loop_is_its_start():
+    positions = [5, 2, 0, 8, 0, 1, 7, 0, 4, 4, 5]
+    check_against_brute_force(Case(positions, k=7, c=4, loop_length=8, require=[3]))
 
 
 def test_no_time_at_all_still_gives_a_spaced_plan():

@@ -7,8 +7,6 @@ bytes that it needs, so that a hopeless size is refused at once.
 
 from __future__ import annotations
 
-import numpy as np
-
 from ..arrays import Array
 from ..clock import Clock
 from ..errors import CancelledError, InputError
@@ -46,7 +44,7 @@ def run(method: str, problem: Problem, clock: Clock) -> Array:
         raise InputError(f"{size} in 2 GB of memory. {REMEDY}")
     if seconds <= min(clock.limit, 1e9):
         with clock.until(1):
-            return np.asarray(problem.positions[module.choose(problem.positions, k, c, clock)])
+            return problem.positions[module.choose(problem.positions, k, c, clock)]
     if clock.was_cancelled:
         raise CancelledError("Cancelled before any plan was found.")
     raise InputError(f"{size} within the time limit of {clock.limit:g} s. {REMEDY}")

@@ -34,7 +34,7 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
         plans[:, :block], plans[:, -block:] = np.arange(block), np.arange(n - block, n)
         plans[:, block:-block] = batch
         sites = positions[plans]
-        sums = sum(sites[:, at : k - block + 1 + at] for at in range(block))
+        sums = np.sum([sites[:, at : k - block + 1 + at] for at in range(block)], axis=0)
         objectives = (sums[:, stride:] - sums[:, :-stride]).min(axis=1)
         if objectives.max() > best_objective:
             best, best_objective = plans[objectives.argmax()], objectives.max()

@@ -28,7 +28,8 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
     n = len(points)
     reached, missed = 0, points[-1] - points[0] + 1
     side = 1 << (n - 1).bit_length()
-    rows = columns = np.zeros(1, dtype=np.intp)
+    rows: Array = np.zeros(1, dtype=np.intp)
+    columns = rows
     while len(rows):
         if side > 1:
             side //= 2

@@ -52,4 +52,4 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
     chosen = [int(shift) for shift in np.unravel_index(best.argmax(), best.shape)]
     for first in reversed(firsts):
         chosen.insert(0, int(first[tuple(chosen[:c])]))
-    return np.array(chosen) + np.arange(k)
+    return np.array([rank + shift for rank, shift in enumerate(chosen)])
