@@ -1,0 +1,101 @@
+"""The main path of a network: its ring if it mostly is one, else its longest shortest path."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..solvers.arrays import Array
+from .folds import SLENDER, find_fold, runs_twice
+from .network import Network, components
+from .surface import dot, unit
+from .tree import Hits
+from .walking import Walk, Walker
+
+RING_SHARE = 0.8  # of the connected linework must lie along a ring, for the route to be that ring
+MOST_FOLDS = 30
+SLENDER_AT_A_BRIDGE = 3  # lines that only a sideways bridge joins are no hairpin
+
+
+def main_path(network: Network, corridor: float, *, want_ring: bool) -> tuple[Walk, list[int]]:
+    """Returns the path, and the edges that were set aside as the way back of a dual road."""
+    walker = Walker(network)
+    path = _diameter(walker, network.main_component, [])
+    ring = _ring(walker, path, corridor)
+    if ring is not None and (want_ring or _share_along(ring, corridor) >= RING_SHARE):
+        return ring, []
+    set_aside: list[int] = []
+    for _ in range(MOST_FOLDS):
+        kept, way_back = _unfold(path, corridor)
+        if not len(way_back):
+            break
+        set_aside += (way_back // 2).tolist()
+        path = _diameter(walker, int(kept.nodes()[0]), set_aside)
+    return path.without_end_bridges(), set_aside
+
+
+def _diameter(walker: Walker, node: int, closed: list[int]) -> Walk:
+    """Go to the farthest node, and again. That is exact in a tree, and near enough with cycles."""
+    for _ in range(3):
+        reach = walker.reach({node: 0.0}, closed)
+        node = reach.farthest()
+    return walker.walk_to(reach, node)
+
+
+def _unfold(path: Walk, corridor: float) -> tuple[Walk, Array]:
+    """Cut the path where it turns back along itself. Returns the longer side, and the other."""
+    widths = {(corridor, SLENDER)}
+    sideways = _widest_sideways_bridge(path)
+    if sideways:
+        widths.add((max(corridor, 2 * sideways), SLENDER_AT_A_BRIDGE))
+    for way in (path, path.reversed()):
+        route, chainage = way.route(), way.chainage()
+        for width, slender in sorted(widths):
+            fold = find_fold(route, width, slender)
+            if fold is None:
+                continue
+            turn = int(np.clip(np.abs(chainage - fold.apex).argmin(), 1, len(way.steps) - 1))
+            near = np.abs(chainage[:-1] - fold.apex) <= 2 * width
+            if slender < SLENDER and not (near & path.network.bridged[way.steps // 2]).any():
+                continue
+            before, after = way.steps[:turn], way.steps[turn:]
+            if 2 * chainage[turn] < chainage[-1]:
+                before, after = after, before
+            return Walk(path.network, before), after
+    return path, path.steps[:0]
+
+
+def _widest_sideways_bridge(path: Walk) -> float:
+    """Of the bridges at which the path turns round."""
+    network = path.network
+    directions = unit(np.diff(network.points[path.nodes()], axis=0))
+    turns_round = dot(directions[:-2], directions[2:]) < -0.5
+    edges = path.steps[1:-1] // 2
+    return float(network.lengths[edges[turns_round & network.bridged[edges]]].max(initial=0))
+
+
+def _ring(walker: Walker, path: Walk, corridor: float) -> Walk | None:
+    """Cut the corridor somewhere along the path, and look for a way round that outdoes the path."""
+    network, chainage = path.network, path.chainage()
+    if len(network.edges) + len(np.unique(network.component)) == len(network.points):
+        return None  # a forest
+    for share in (0.5, 0.25, 0.75):
+        step = path.steps[np.searchsorted(chainage, share * chainage[-1]) - 1]
+        cut = np.array([step // 2])
+        across = Hits.joined(list(network.tree.within(network.at(cut, 0.5), corridor))).segment
+        closed = np.append(np.setdiff1d(across, path.steps // 2), cut)
+        start, end = Walk(network, np.array([step])).nodes()
+        reach = walker.reach({int(end): 0.0}, closed.tolist())
+        if np.isfinite(reach.distance[start]):
+            ring = Walk(network, np.append(walker.walk_to(reach, int(start)).steps, step))
+            if ring.chainage()[-1] > 0.9 * chainage[-1] and not runs_twice(ring.route(), corridor):
+                return Walk(network, np.roll(ring.steps, -int(ring.nodes()[:-1].argmin())))
+    return None
+
+
+def _share_along(ring: Walk, corridor: float) -> float:
+    """How much of the linework that is joined to a ring, without bridges, lies along it."""
+    network = ring.network
+    part = components(len(network.points), network.edges[~network.bridged])
+    edges = np.flatnonzero((part[network.edges] == part[ring.nodes()[0]]).all(axis=1))
+    along = ring.route().tree.nearest(network.at(edges, 0.5)).distance <= corridor
+    return float(network.lengths[edges[along]].sum() / network.lengths[edges].sum())
