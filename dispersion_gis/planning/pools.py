@@ -1,0 +1,123 @@
+"""Who takes part on each corridor: the candidates left to choose from, and the existing sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..routes.surface import distance_text
+from ..solvers.arrays import Array
+from ..solvers.errors import InputError
+from .corridors import Corridor
+from .layers import WhatIf
+from .options import Options
+from .survey import Survey
+from .wording import counted, listed
+
+
+class Question(NamedTuple):
+    """One corridor's problem in plain numbers, ready to be sent to another process."""
+
+    positions: Array
+    offsets: Array
+    existing: Array
+    lap: float | None
+    required: Array  # indices into the positions
+    left_out: str  # why there are no more positions, for an error message
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    corridor: Corridor
+    rows: Array  # of the candidates, in order along the route
+    existing: Array  # rows of the existing sites that count, in order
+    reach: float  # how far from the route an existing site may be
+    question: Question
+
+
+class Pools:
+    """Required candidates, and those marked in ``on_offer``, are exempt from ``max_offset``."""
+
+    def __init__(
+        self, survey: Survey, options: Options, what_if: WhatIf, on_offer: Array | None = None
+    ) -> None:
+        self._survey, self._options = survey, options
+        candidates = survey.candidates
+        self.required, self.excluded = np.zeros((2, len(candidates.corridor)), dtype=bool)
+        self.required[what_if.required] = self.excluded[what_if.excluded] = True
+        self._refuse(self.required & self.excluded, "is both forced in and ruled out. Choose one")
+        self._refuse(
+            self.required & (candidates.corridor < 0),
+            "must be in the plan, but has no usable position. Give it one",
+        )
+        limit = np.inf if options.max_offset is None else options.max_offset
+        self.far = candidates.located.offset > limit
+        self.too_far = self.far & ~(self.required if on_offer is None else on_offer)
+        self.each = [self._pool(number) for number in range(len(survey.corridors))]
+
+    def notes(self) -> list[str]:
+        notes, candidates, existing = [], self._survey.candidates, self._survey.existing
+        limit = f"max_offset ({distance_text(self._options.max_offset or 0)})"
+        if self.too_far.any():
+            notes.append(
+                f"Left out, farther than {limit} from the route: "
+                f"{np.count_nonzero(self.too_far):,} of {counted(len(self.far), 'candidate')}."
+            )
+        kept = np.flatnonzero(self.far & self.required).tolist()
+        if kept:
+            names = listed(map(candidates.label, kept), len(kept))
+            notes.append(f"In the plan as you asked, though farther than {limit}: {names}.")
+        for pool, rows in zip(self.each, existing.along):
+            far = rows[existing.located.offset[rows] > pool.reach]
+            far = far[np.argsort(existing.located.offset[far])].tolist()
+            if far:
+                names = listed(
+                    (
+                        f"{existing.label(row)} ({distance_text(existing.located.offset[row])})"
+                        for row in far
+                    ),
+                    len(far),
+                )
+                notes.append(
+                    pool.corridor.about(
+                        f"{counted(len(far), 'existing site')} left out, farther than "
+                        f"{distance_text(pool.reach)} from the route (max_offset sets that): "
+                        f"{names}."
+                    )
+                )
+        return notes
+
+    def _refuse(self, wrong: Array, problem: str) -> None:
+        if wrong.any():
+            raise InputError(
+                f"Candidate {self._survey.candidates.label(int(wrong.argmax()))} {problem}."
+            )
+
+    def _pool(self, number: int) -> Pool:
+        survey, corridor = self._survey, self._survey.corridors[number]
+        candidates, existing = survey.candidates, survey.existing
+        everyone = candidates.along[number]
+        rows = everyone[~(self.too_far | self.excluded)[everyone]]
+        reach = self._options.max_offset
+        if reach is None:
+            reach = float(
+                np.clip(corridor.route.length / 10 if corridor.route else 0, 1000, 25_000)
+            )
+        old = existing.along[number]
+        old = old[existing.located.offset[old] <= reach]
+        missing = {
+            "beyond max_offset": np.count_nonzero(self.too_far[everyone]),
+            "ruled out": np.count_nonzero((self.excluded & ~self.too_far)[everyone]),
+            "without a usable position": len(candidates.reasons),
+        }
+        question = Question(
+            candidates.located.chainage[rows],
+            np.round(candidates.located.offset[rows], 6),
+            existing.located.chainage[old],
+            corridor.lap,
+            np.flatnonzero(self.required[rows]),
+            ", ".join(f"{count:,} {why}" for why, count in missing.items() if count),
+        )
+        return Pool(corridor, rows, old, reach, question)

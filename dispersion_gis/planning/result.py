@@ -1,0 +1,167 @@
+"""A finished plan: each corridor's sites, numbered through, and what is proven about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..routes.route import Route
+from ..routes.surface import distance_text, norm
+from ..routes.tree import SegmentTree
+from ..solvers.arrays import Array, order_by, run_starts
+from ..solvers.errors import DispersionError
+from .layers import Table
+from .lineup import Lineup
+from .options import Options
+from .picking import Pick
+from .pools import Pool, Pools
+from .survey import Survey
+from .wording import cost_meaning, counted
+
+SAME_COST = 1e-9  # relative
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The plan on one corridor."""
+
+    pool: Pool
+    route: Route
+    pick: Pick
+    lineup: Lineup
+    sites_before: int  # on earlier corridors
+    existing_before: int
+
+    @cached_property
+    def rows(self) -> Array:
+        return self.pool.rows[self.pick.indices]
+
+    @property
+    def bottleneck(self) -> Array:
+        costs = self.lineup.costs[: self.lineup.new]
+        return costs <= costs.min() * (1 + SAME_COST)
+
+    def number(self, member: int) -> str:
+        """Of a member of the line-up: "3" for a new site, "E3" for an existing one."""
+        if member < self.lineup.new:
+            return str(self.sites_before + member + 1)
+        return f"E{self.existing_before + member - self.lineup.new + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    survey: Survey
+    options: Options
+    pools: Pools
+    answers: list[Pick | DispersionError]  # for each corridor
+    optimum: Result | None = None  # the free plan that this one is measured against
+    sweep: Table | None = None
+    evaluated: bool = False  # the sites were given, not chosen
+    notes: tuple[str, ...] = ()  # from reading the layers, and from the steps around the solve
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        parts, sites, existing = [], 0, 0
+        for pool, pick in zip(self.pools.each, self.answers):
+            if isinstance(pick, Pick) and pool.corridor.route is not None:
+                lineup = Lineup(pool.question, pick.indices, self.options.c)
+                parts.append(Part(pool, pool.corridor.route, pick, lineup, sites, existing))
+                sites, existing = sites + lineup.new, existing + len(pool.existing)
+        return parts
+
+    @cached_property
+    def rows(self) -> Array:
+        return np.concatenate([part.rows for part in self.parts])
+
+    @property
+    def objective(self) -> float:
+        return min(part.pick.objective for part in self.parts)
+
+    @property
+    def upper_bound(self) -> float:
+        return min(part.pick.upper_bound for part in self.parts)
+
+    @property
+    def optimal(self) -> bool:
+        return all(isinstance(answer, Pick) and answer.optimal for answer in self.answers)
+
+    @property
+    def k_on_curve(self) -> int | None:
+        """Where a sweep's curve shows this plan."""
+        return None if self.survey.has_corridors else len(self.rows)
+
+    def name(self, part: Part, member: int) -> str:
+        new = part.lineup.new
+        if member < new:
+            return self.survey.candidates.places.name(part.rows[member])
+        return self.survey.existing.places.name(part.pool.existing[member - new])
+
+    def label(self, part: Part, member: int) -> str:
+        name = self.name(part, member)
+        return f"site {part.number(member)}" + (f" ({name})" if name else "")
+
+    def points(self, part: Part) -> Array:
+        """Of the members of a line-up, in space."""
+        candidates, existing = self.survey.candidates, self.survey.existing
+        return np.vstack([candidates.points[part.rows], existing.points[part.pool.existing]])
+
+    @cached_property
+    def members(self) -> list[tuple[Part, int]]:
+        """Every new and existing site, corridor after corridor."""
+        return [(part, at) for part in self.parts for at in range(len(part.lineup.chainage))]
+
+    @cached_property
+    def nearest_as_the_crow_flies(self) -> tuple[Array, Array]:
+        """For each of ``members``, the nearest other on any corridor, and its distance."""
+        points = np.vstack([self.points(part) for part in self.parts])
+        own = np.arange(len(points))
+        before, after = (norm(points - np.roll(points, step, axis=0)) for step in (1, -1))
+        nearest = np.where(before < after, own - 1, own + 1) % len(points)
+        best = np.minimum(before, after)
+        for hits in SegmentTree(points, points).within(points, best):
+            hits = hits.only((hits.point != hits.segment) & (hits.distance < best[hits.point]))
+            hits = hits.only(order_by(hits.point, hits.distance))
+            hits = hits.only(run_starts(hits.point))
+            nearest[hits.point], best[hits.point] = hits.segment, hits.distance
+        return nearest, self.survey.surface.distance(points, points[nearest])
+
+    def headline(self) -> str:
+        """The result in a sentence."""
+        existing = sum(len(part.pool.existing) for part in self.parts)
+        what = counted(len(self.rows), "new site" if existing else "site")
+        what += f" among {existing:,} existing" if existing else ""
+        where = f"{distance_text(self.survey.length)} of route"
+        if self.survey.has_corridors:
+            solved, total = len(self.parts), counted(len(self.answers), "corridor")
+            where = total if solved == len(self.answers) else f"{solved} of {total}"
+        return (
+            f"{what} along {where}: the smallest cost is {distance_text(self.objective)}, "
+            f"{self._proof()}."
+        )
+
+    def explanation(self) -> str:
+        """What a cost is, and how the plan compares with the free optimum."""
+        meaning, free = cost_meaning(self.options.c), self.optimum
+        if free is None:
+            return meaning
+        loss = free.objective - self.objective
+        best = "optimum" if free.optimal else "best plan found"
+        versus = f"The free {best}, with {counted(len(free.rows), 'site')}, "
+        if abs(loss) <= SAME_COST * free.objective:
+            return f"{versus}does no better. {meaning}"
+        share = f" ({abs(loss) / free.objective:.1%})" if free.objective else ""
+        return (
+            f"{versus}reaches {distance_text(free.objective)}: this plan is "
+            f"{distance_text(abs(loss))}{share} {'below' if loss > 0 else 'above'} that. {meaning}"
+        )
+
+    def _proof(self) -> str:
+        if all(part.pick.optimal for part in self.parts):
+            ruled = self.optimum is not None and not self.evaluated
+            return "proven optimal" + (" under your what-if rules" if ruled else "")
+        if self.evaluated:
+            return "as given"
+        gap = max(1 - part.pick.objective / (part.pick.upper_bound or 1) for part in self.parts)
+        return "not proven optimal" + (f" (within {gap:.2%} of the bound)" if gap > 0 else "")

@@ -1,0 +1,31 @@
+"""Small pieces of the sentences that users read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+MOST_LISTED = 4
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "site"), counted(1200, "site")
+    ('1 site', '1,200 sites')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], total: int) -> str:
+    """The first few.
+
+    >>> listed("abcdef", 6)
+    'a; b; c; d; and 2 more'
+    """
+    shown = list(islice(items, MOST_LISTED))
+    return "; ".join([*shown, f"and {total - len(shown):,} more"] if total > len(shown) else shown)
+
+
+def cost_meaning(c: int) -> str:
+    neighbours = "its nearest neighbour" if c == 1 else f"its {c} nearest neighbours, summed"
+    return f"A site's cost is the distance along the route to {neighbours}: higher is better."
