@@ -1,0 +1,41 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-library test-qgis lint bench plugin
+
+demo: $(VENV)/.installed
+	$(BIN)/dispersion-gis demo demo
+
+test: test-library test-qgis
+
+test-library: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -q -n auto
+
+test-qgis: $(VENV)/.installed-test
+	sh scripts/test_in_qgis.sh $(BIN)/dispersion-gis
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+plugin:
+	$(PYTHON) scripts/build_plugin.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --upgrade pip
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,152 @@
+"""The functions that scripts call."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any, Callable, TypeVar
+
+import geopandas as gpd
+import pandas as pd
+
+from .files.reading import Reading
+from .job import Job, is_layer
+from .plan import Plan
+from .planning import values
+from .planning.options import Options
+from .planning.watch import Watch
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Frame = TypeVar("Frame", bound=pd.DataFrame)
+
+
+def _takes_options(kind: str) -> Callable[[Function], Function]:
+    """Spell out ``**options`` in the signature and the docstring, for help() and completion."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        named = list(signature.parameters.values())[:-1]
+        specs = [*Options.specs(kind), *Reading.specs(kind)]
+        for spec in specs:
+            if spec.name not in signature.parameters:
+                named.append(
+                    inspect.Parameter(
+                        spec.name, inspect.Parameter.KEYWORD_ONLY, default=spec.default
+                    )
+                )
+        setattr(function, "__signature__", signature.replace(parameters=named))  # noqa: B010
+        entries = (
+            f"{spec.name}\n{textwrap.indent(textwrap.fill(spec.help, 88), '    ')}"
+            for spec in specs
+        )
+        heading = 'Distances are metres, or text such as "50 km".\n\nOther Parameters\n' + "-" * 16
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", heading, *entries])
+        return function
+
+    return decorate
+
+
+@_takes_options("select")
+def select_sites(
+    route: Any,
+    candidates: Any,
+    k: int | str | None = None,
+    c: int = 1,
+    *,
+    existing: Any = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Plan:
+    """Choose ``k`` candidates so that the smallest cost among them is as high as possible.
+
+    Parameters
+    ----------
+    route, candidates, existing
+        A GeoDataFrame, a GeoSeries or a path, each in any CRS. Existing sites count as
+        neighbours, but not towards ``k``.
+    executor
+        Spreads the corridors of ``by``, and the values of a sweep, over its workers.
+
+    Examples
+    --------
+    >>> from shapely import LineString, points
+    >>> road = gpd.GeoSeries([LineString([(0, 0), (900, 0)])])
+    >>> plots = gpd.GeoSeries(points([(0, 5), (200, 5), (500, -5), (900, 5)]), index=list("abcd"))
+    >>> select_sites(road, plots, k=3, planar=True).sites.cost_m.round().to_dict()
+    {'a': 500.0, 'c': 400.0, 'd': 400.0}
+    """
+    inputs = {"route": route, "candidates": candidates, "existing": existing}
+    return Job("select", inputs, {"k": k, "c": c, **options}, Watch(executor=executor)).select()
+
+
+@_takes_options("evaluate")
+def evaluate(
+    route: Any,
+    candidates: Any,
+    sites: Any = None,
+    c: int = 1,
+    *,
+    existing: Any = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Plan:
+    """Score given sites. The plan's ``optimum`` is the best choice of as many candidates.
+
+    Parameters
+    ----------
+    route, candidates, existing, executor
+        As for :func:`select_sites`.
+    sites
+        A layer or a path; or a list of the candidates' ids. Without it, ``sites_where`` filters
+        the candidates.
+    """
+    layer, ids = (sites, ()) if sites is None or is_layer(sites) else (None, values.ids(sites, ""))
+    inputs = {"route": route, "candidates": candidates, "existing": existing, "sites": layer}
+    return Job("evaluate", inputs, {"c": c, **options}, Watch(executor=executor)).evaluate(ids)
+
+
+@_takes_options("sweep")
+def sweep(
+    route: Any,
+    candidates: Any,
+    k: Iterable[int] | str,
+    c: int = 1,
+    *,
+    existing: Any = None,
+    executor: Executor | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The best objective for each ``k``, such as ``range(3, 31)``, locating only once.
+
+    The columns are ``k``, ``objective_m``, ``min_gap_m``, ``optimal``, ``upper_bound_m`` and
+    ``note``, which says why a ``k`` has no plan. Warnings are issued, and kept in
+    ``attrs["warnings"]``. The other arguments are those of :func:`select_sites`.
+    """
+    inputs, ks = (
+        {"route": route, "candidates": candidates, "existing": existing},
+        values.counts(k, "k"),
+    )
+    table, notes = Job("sweep", inputs, {"c": c, **options}, Watch(executor=executor)).sweep(ks)
+    return _with_warnings(pd.DataFrame(table.columns), notes)
+
+
+@_takes_options("locate")
+def locate(route: Any, points: Any, **options: Any) -> gpd.GeoDataFrame:
+    """The points with ``chainage_m``, ``offset_m`` and ``side`` ("left", "right" or "on").
+
+    A row with no usable position gets nulls. Warnings are issued, and kept in
+    ``attrs["warnings"]``.
+    """
+    job = Job("locate", {"route": route, "candidates": points}, options, Watch())
+    frame, _, notes = job.locate()
+    return _with_warnings(frame, notes)
+
+
+def _with_warnings(frame: Frame, notes: list[str]) -> Frame:
+    frame.attrs["warnings"] = notes
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return frame

@@ -1,0 +1,112 @@
+"""The commands and their arguments."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+import click
+
+from ..files import targets
+from ..planning.version import VERSION
+from .flags import declared_flags, given
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+PATH = click.Path(path_type=Path, readable=False)
+DISTANCES = "A DISTANCE is in metres, or has a unit: 50km, 3mi, 500ft."
+
+EXISTING = click.Option(
+    ["--existing"],
+    type=PATH,
+    metavar="FILE",
+    help="Sites that are open already. They count as neighbours, but not towards k.",
+)
+REPORT = click.Option(
+    ["--report"], type=PATH, metavar="FILE.html", help="Write a report that works offline."
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="dispersion-gis")
+def main() -> None:
+    """Choose sites along a road or river that compete with each other as little as possible.
+
+    To see it work, run: dispersion-gis demo
+    """
+
+
+def _command(kind: str, endings: tuple[str, ...], *own: click.Parameter) -> Decorator:
+    output = f"A file to write; its ending says how ({', '.join(endings)}). May be repeated."
+    declared = declared_flags(kind)
+    lead = sum(flag.name in ("k", "c", "min_spacing", "max_offset") for flag in declared)
+    params: list[click.Parameter] = [
+        click.Argument(["route"], type=PATH),
+        click.Argument(["candidates"], type=PATH, metavar="POINTS" if kind == "locate" else None),
+        *declared[:lead],
+        *own,
+        click.Option(["-o", "--output"], type=PATH, multiple=True, metavar="FILE", help=output),
+        click.Option(["--overwrite"], is_flag=True, help="Replace an earlier result."),
+        click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
+        *declared[lead:],
+    ]
+    return main.command(kind, params=params, epilog=DISTANCES)
+
+
+@_command("select", targets.FOR_PLAN, EXISTING, REPORT)
+def select(**keywords: Any) -> None:
+    """Choose k of the CANDIDATES, spread as well as possible along the ROUTE.
+
+    A site's cost is the summed distance to its c nearest neighbours, so higher is better. The plan
+    makes the smallest cost as high as it can be.
+    """
+    from . import runs
+
+    runs.plan("select", given(keywords))
+
+
+@_command(
+    "evaluate",
+    targets.FOR_PLAN,
+    click.Option(["--sites"], type=PATH, metavar="FILE", help="The sites to score."),
+    click.Option(["--site"], multiple=True, metavar="ID", help="Or a candidate. May be repeated."),
+    EXISTING,
+    REPORT,
+)
+def evaluate(**keywords: Any) -> None:
+    """Score your own sites, beside the best choice of as many CANDIDATES.
+
+    Give them with --sites, with --site, or as a filter on the candidates with --sites-where.
+    """
+    from . import runs
+
+    runs.plan("evaluate", given(keywords))
+
+
+@_command(
+    "sweep",
+    targets.FOR_SWEEP,
+    click.Option(["-k"], required=True, metavar="A..B", help="The values of k: 3..30 or 5,10,20."),
+    EXISTING,
+)
+def sweep(**keywords: Any) -> None:
+    """Show how the smallest cost falls as k grows."""
+    from . import runs
+
+    runs.sweep(given(keywords))
+
+
+@_command("locate", targets.FOR_LOCATED)
+def locate(**keywords: Any) -> None:
+    """Measure the POINTS along the ROUTE: chainage, offset and side."""
+    from . import runs
+
+    runs.locate(given(keywords))
+
+
+@main.command()
+@click.argument("folder", type=PATH, default="demo")
+def demo(folder: Path) -> None:
+    """Plan nine sites on the Danube. The sample and the results go to FOLDER (default: demo)."""
+    from . import runs
+
+    runs.demo(folder)

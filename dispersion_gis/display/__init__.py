@@ -1,0 +1,1 @@
+"""Pictures for scripts and notebooks: Matplotlib figures and an interactive map."""

@@ -1,0 +1,98 @@
+"""Draw the engine's pictures, which the report shows as SVG, with Matplotlib."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any, Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from ..planning.outputs import palette
+from ..planning.outputs.charts import draw_strip, draw_sweep
+from ..planning.outputs.drawing import WIDTH, Area, Dots, Drawing, Line, Shape, Text
+from ..planning.outputs.map_drawing import draw_map
+from ..planning.result import Result
+
+POINTS = 0.8  # typographic points to a unit of the page
+BORDER = 24.0
+MOST_STRIPS = 6
+ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
+
+
+def plan_drawings(result: Result) -> list[Drawing]:
+    lines = [(line, 19, palette.INK) for line in textwrap.wrap(result.headline(), 88)]
+    about = result.explanation()
+    if len(result.parts) > MOST_STRIPS:
+        about += f" The first {MOST_STRIPS} corridors are drawn out below; the report has them all."
+    lines += [(line, 13, palette.FAINT_INK) for line in textwrap.wrap(about, 140)]
+    heading = Drawing(result.headline(), 0)
+    for line, size, colour in lines:
+        heading.add(Text(0, heading.height + size / 2, line, size, colour, bold=size > 13))
+        heading.height += size * 1.55
+    heading.height += 6
+    drawings = [heading, draw_map(result), *map(draw_strip, result.parts[:MOST_STRIPS])]
+    if result.sweep is not None:
+        drawings.append(draw_sweep(result.sweep, result.k_on_curve))
+    return drawings
+
+
+def figure_of(drawings: Sequence[Drawing], new_figure: Callable[..., Figure] = Figure) -> Figure:
+    """One Axes for each drawing, from top to bottom."""
+    width = WIDTH + 2 * BORDER
+    height = sum(drawing.height for drawing in drawings) + 2 * BORDER
+    figure = new_figure(figsize=(width * POINTS / 72, height * POINTS / 72), facecolor="white")
+    bottom = height - BORDER
+    for drawing in drawings:
+        bottom -= drawing.height
+        box = (BORDER / width, bottom / height, WIDTH / width, drawing.height / height)
+        axes = figure.add_axes(box, xlim=(0, WIDTH), ylim=(drawing.height, 0), label=drawing.title)
+        axes.set_axis_off()
+        for order, shape in enumerate(drawing.shapes):
+            _draw(axes, shape, zorder=order, clip_on=False)
+    return figure
+
+
+def picture_bytes(drawings: Sequence[Drawing], suffix: str) -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows that itself
+        figure_of(drawings).savefig(content, format=suffix.lower().lstrip("."), dpi=150)
+    return content.getvalue()
+
+
+def _draw(axes: Axes, shape: Shape, **common: Any) -> None:
+    if isinstance(shape, Area):
+        axes.fill(*shape.xy.T, color=shape.colour, linewidth=0, **common)
+    elif isinstance(shape, Line):
+        style = (0, (5, 4)) if shape.dashed else "-"
+        pen: dict[str, Any] = {"linewidth": shape.width * POINTS, "linestyle": style}
+        axes.plot(*shape.xy.T, color=shape.colour, solid_capstyle="butt", **pen, **common)
+    elif isinstance(shape, Dots):
+        ring = 1.5 * shape.ringed
+        axes.plot(
+            *shape.xy.T,
+            "s" if shape.square else "o",
+            color=shape.colour,
+            markersize=(2 * shape.radius + ring) * POINTS,
+            markeredgecolor=palette.WHITE,
+            markeredgewidth=ring * POINTS,
+            **common,
+        )
+    else:
+        axes.text(
+            shape.x,
+            shape.y + 0.36 * shape.size,
+            shape.text,
+            fontsize=shape.size * POINTS * 0.95,
+            fontweight="bold" if shape.bold else "normal",
+            color=shape.colour,
+            ha=ALIGNMENT[shape.anchor],
+            parse_math=False,
+            path_effects=[withStroke(linewidth=2.4, foreground="white")] if shape.halo else [],
+            **common,
+        )

@@ -1,0 +1,1 @@
+"""Files and GeoDataFrames in, plain arrays for the workflow, and files out."""

@@ -1,0 +1,129 @@
+"""CSV as people save it: any usual encoding and separator, with titles above the header."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import charset_normalizer
+
+from ..planning.layers import check_size
+from ..solvers.errors import InputError
+from . import sheets
+from .reading import Request
+from .source import Source
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
+SEPARATORS = ",;\t|"
+MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = [
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman",
+    "cp850", "cp932", "gb18030", "cp949", "cp950",
+]  # fmt: skip
+
+
+def read(path: Path, request: Request) -> Source:
+    content = path.read_bytes()
+    check_size(content.count(b"\n"), str(path))
+    text, notes = _decode(content, path, request.encoding)
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    declared = re.match(r'"?sep=(.)"?\r?\n', text)
+    separators = declared[1] if declared else SEPARATORS
+    csv.field_size_limit(2**31 - 1)  # a long line as WKT
+    tops = {
+        separator: list(islice(_rows(text[:2_000_000], separator, strict=False), sheets.TOP_ROWS))
+        for separator in separators
+    }
+    headers = {separator: sheets.find_header(top, request) for separator, top in tops.items()}
+    widths = {mark: len(tops[mark][at]) for mark, at in headers.items() if at is not None}
+    if not widths:
+        raise sheets.no_positions(
+            max((row for top in tops.values() for row in top[:5]), key=len, default=[]), str(path)
+        )
+    separator = max(widths, key=widths.__getitem__)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(_rows(text, separator, strict=True))
+    except csv.Error as error:
+        if "expected after" not in str(error):
+            raise InputError(
+                f"Row {len(rows) + 1} of {path} opens a quotation mark that is never closed. "
+                "Close it, or remove it."
+            ) from None
+        rows = _leniently(text, separator, path)
+    source = sheets.from_rows(rows[headers[separator] :], request, str(path))
+    source.notes += notes
+    return source
+
+
+def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
+    lines = io.StringIO(text.replace("\x00", ""), newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _leniently(text: str, separator: str, path: Path) -> list[list[str]]:
+    """Text may follow a closing quote, provided that no stray quote has swallowed a row."""
+    rows = list(_rows(text, separator, strict=False))
+    for number, row in enumerate(rows, 1):
+        if any("\n" in cell and separator in cell for cell in row):
+            raise InputError(
+                f"Row {number} of {path} has a stray quotation mark, which runs it into the next "
+                "rows. Remove the mark, or double it."
+            )
+    return rows
+
+
+def _decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list[str]]:
+    for mark, marked in MARKS:
+        if content.startswith(mark):
+            return content.decode(marked), []
+    start = content[:200]
+    if start.count(0) > len(start) / 4:
+        return content.decode(
+            "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+        ), []
+    try:
+        return content.decode("utf-8"), []
+    except UnicodeDecodeError:
+        pass
+    guess = encoding or _guess(content)
+    try:
+        text = content.decode(guess)
+    except (UnicodeDecodeError, LookupError):
+        raise InputError(
+            f"{path} is neither Unicode nor {guess}. Set encoding (--encoding), or save it as "
+            '"CSV UTF-8".'
+        ) from None
+    if encoding:
+        return text, []
+    example = next(iter(re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:1_000_000])), "")
+    return text, [
+        f"{path.name} does not say its encoding, and was read as {guess}, which gives "
+        f"{example!r}. If that is misspelt, set encoding."
+    ]
+
+
+def _guess(content: bytes) -> str:
+    """Only words with unusual bytes say anything. Western European wins unless it reads badly."""
+    words = b" ".join(
+        re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][^,;\t\r\n|]{0,60}", content[:5_000_000])[:2000]
+    )
+    matches = list(
+        charset_normalizer.from_bytes(words or content, cp_isolation=CODE_PAGES, threshold=1)
+    )
+    least = min((match.chaos for match in matches), default=0)
+    sensible = {
+        name for m in matches if m.chaos <= least + 0.02 for name in m.could_be_from_charset
+    }
+    return next((name for name in CODE_PAGES if name in sensible), CODE_PAGES[0])

@@ -1,0 +1,89 @@
+"""Excel and OpenDocument workbooks. A sheet is a layer."""
+
+from __future__ import annotations
+
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from ..solvers.errors import InputError
+from . import sheets
+from .reading import Request
+from .source import Source
+
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+MOST_BYTES = 2 * 10**9  # unpacked
+MOST_COLUMNS = 2000
+
+Rows = list[list[Any]]
+
+
+def is_one(path: Path) -> bool:
+    """Whatever its name says."""
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read(path: Path, request: Request) -> Source:
+    book = _sheets(path)
+    if request.layer is not None:
+        names = [name for name in book if name.lower() == request.layer.lower()]
+        if not names:
+            raise InputError(
+                f"{path} has no sheet {request.layer!r}. Set {request.option('layer')} to one of: "
+                f"{', '.join(book)}."
+            )
+        book = {names[0]: book[names[0]]}
+    headers = {name: sheets.find_header(rows, request) for name, rows in book.items()}
+    fitting = [name for name, at in headers.items() if at is not None]
+    if len(fitting) > 1:
+        raise InputError(
+            f"Several sheets of {path} could be {request.noun}: {', '.join(fitting)}. Choose one "
+            f"with {request.option('layer')}."
+        )
+    if not fitting:
+        tops = (row for rows in book.values() for row in rows[:5])
+        raise sheets.no_positions(max(tops, key=len, default=[]), str(path))
+    return sheets.from_rows(book[fitting[0]][headers[fitting[0]] :], request, str(path))
+
+
+def _sheets(path: Path) -> dict[str, Rows]:
+    members = []
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+    if sum(member.file_size for member in members) > MOST_BYTES:
+        raise InputError(f"{path} unpacks to more than the limit of 2 GB. Save the sheet as CSV.")
+    with path.open("rb") as file:
+        if any(member.filename == "xl/workbook.xml" for member in members):
+            return _with_formats(file)
+        from python_calamine import CalamineWorkbook
+
+        other = CalamineWorkbook.from_filelike(file)
+        return {name: other.get_sheet_by_name(name).to_python() for name in other.sheet_names}
+
+
+def _with_formats(file: Any) -> dict[str, Rows]:
+    """Only openpyxl tells a cell's format, which is where Excel keeps a postcode's zeros."""
+    import openpyxl
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions that it does not keep
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+        return {
+            sheet.title: [
+                [_shown(cell) for cell in row[:MOST_COLUMNS]] for row in sheet.iter_rows()
+            ]
+            for sheet in book.worksheets
+        }
+
+
+def _shown(cell: Any) -> Any:
+    value = cell.value
+    if type(value) is int and re.fullmatch(r"00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    return "" if value is None else value

@@ -1,0 +1,171 @@
+"""One run for the library or the command line: read the inputs, then call the workflow."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .files.filters import matching
+from .files.frames import frame_of
+from .files.loading import load
+from .files.measuring import Measuring
+from .files.reading import NOUNS, Reading
+from .files.source import Source, geo_frame
+from .plan import Plan
+from .planning import tables, workflow
+from .planning.delivery import deliver_located
+from .planning.inputs.given_sites import merge_sites
+from .planning.inputs.ids import Ids, name_column
+from .planning.layers import Places, Table, WhatIf
+from .planning.options import Options
+from .planning.result import Result
+from .planning.survey import Survey, make_survey
+from .planning.watch import Watch
+from .solvers.arrays import Array
+from .solvers.errors import InputError
+
+STOPS = ("start", "end", "via")
+
+
+class Job:
+    def __init__(
+        self, kind: str, inputs: dict[str, Any], keywords: dict[str, Any], watch: Watch
+    ) -> None:
+        """``inputs`` has the layers by role; ``keywords`` the options of both declarations."""
+        _check_names(kind, keywords)
+        own = {spec.name for spec in Reading.specs()}
+        self._reading = Reading(**{name: keywords[name] for name in own & set(keywords)})
+        given = {name: value for name, value in keywords.items() if name not in own}
+        stops = {name: given.pop(name) for name in STOPS if hasattr(given.get(name), "crs")}
+        self._options, self._watch = Options(**given), watch
+
+        self._sources: dict[str, Source] = {}
+        for role, layer in inputs.items():
+            if layer is not None or role in ("route", "candidates"):
+                watch.pulse(f"Reading {NOUNS[role]}")
+                self._sources[role] = load(layer, self._reading.request(role))
+        route, candidates = self._sources["route"], self._sources["candidates"]
+        self._measuring = Measuring(route, candidates, planar=self._options.planar)
+        for name, frame in stops.items():
+            places = self._measuring.stops(frame)
+            stops[name] = places[0] if name != "via" and len(places) == 1 else places
+        self._options = replace(self._options, **stops)
+
+    @property
+    def inputs(self) -> list[tuple[Path, str]]:
+        return [(source.path, source.layer) for source in self._sources.values() if source.path]
+
+    def select(self) -> Plan:
+        what_if = self._what_if()
+        return self._plan(workflow.select(self._survey(), self._options, what_if, self._watch))
+
+    def sweep(self, ks: tuple[int, ...]) -> tuple[Table, list[str]]:
+        what_if, options = self._what_if(), replace(self._options, sweep=ks)
+        table, notes = workflow.sweep(self._survey(), options, what_if, self._watch)
+        return table, self._notes() + notes
+
+    def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
+        survey, points = self._survey(), self._sources["candidates"]
+        failed = [corridor.about(corridor.error) for corridor in survey.corridors if corridor.error]
+        notes = self._notes() + survey.notes("point") + failed
+        delivery = deliver_located(tables.located(survey), points.columns, notes)
+        frame = frame_of("located", delivery, self._sources, self._measuring)
+        return frame, survey, delivery.warnings
+
+    def evaluate(self, ids: Any = ()) -> Plan:
+        """The sites are the layer of that role; without one, candidates by id or by filter."""
+        if "sites" not in self._sources:
+            rows = self._rows(ids, self._reading.sites_where, "sites")
+            return self._plan(workflow.evaluate(self._survey(), self._options, rows, self._watch))
+        candidates, sites = self._sources["candidates"], self._sources["sites"]
+        merged = merge_sites(
+            self._measuring.surface, self._places("candidates"), self._places("sites")
+        )
+        survey = self._survey(merged.candidates)
+        if len(merged.added):
+            shapes = self._measuring.shapes(sites, merged.added)
+            candidates.frame = _appended(candidates, sites.attributes.iloc[merged.added], shapes)
+        candidates.notes += merged.notes
+        return self._plan(workflow.evaluate(survey, self._options, merged.rows, self._watch))
+
+    def _places(self, role: str) -> Places:
+        source, name_field = self._sources[role], self._options.name_field
+        if role != "candidates" and name_field not in source.columns:
+            name_field = None
+        return self._measuring.places(source, self._reading.request(role), name_field)
+
+    def _survey(self, candidates: Places | None = None) -> Survey:
+        route, options = self._sources["route"], self._options
+        return make_survey(
+            self._measuring.surface,
+            self._measuring.lines(route, self._reading.request("route"), options),
+            candidates or self._places("candidates"),
+            self._places("existing") if "existing" in self._sources else None,
+            options,
+            self._watch,
+        )
+
+    def _what_if(self) -> WhatIf:
+        options = self._options
+        return WhatIf(
+            self._rows(options.require, options.require_where, "require"),
+            self._rows(options.exclude, options.exclude_where, "exclude"),
+        )
+
+    def _rows(self, ids: Any, expression: str | None, option: str) -> Array:
+        source, options = self._sources["candidates"], self._options
+        if len(ids) and all(isinstance(one, (bool, np.bool_)) for one in ids):
+            raise InputError(f"{option} takes ids, not a mask. Pass candidates.index[mask].")
+        name = name_column(source.columns, options.name_field)
+        index = source.frame.index if source.path is None else None
+        rows = Ids(source.columns, source.values, options.id_field, name, index).rows(ids, option)
+        if expression is None:
+            return rows
+        filtered = matching(source, expression, f"{option}_where")
+        if not len(filtered):
+            source.notes.append(f"No candidate matches {option}_where ({expression}).")
+        return np.union1d(rows, filtered)
+
+    def _notes(self) -> list[str]:
+        return list(dict.fromkeys(note for one in self._sources.values() for note in one.notes))
+
+    def _plan(self, result: Result) -> Plan:
+        files = {role: one.path.name for role, one in self._sources.items() if one.path}
+        result = replace(result, notes=(*self._notes(), *result.notes))
+        return Plan(result, self._sources, self._measuring, {**files, **self._reading.changed()})
+
+
+def is_layer(given: Any) -> bool:
+    return isinstance(given, (str, os.PathLike, pd.DataFrame, gpd.GeoSeries))
+
+
+def _check_names(kind: str, keywords: dict[str, Any]) -> None:
+    known = [spec.name for spec in (*Options.specs(kind), *Reading.specs(kind))]
+    for name in keywords:
+        if name not in known:
+            close = get_close_matches(name, known, n=1)
+            remedy = f"Did you mean {close[0]}?" if close else f"It has: {', '.join(known)}."
+            raise InputError(f"{kind} has no option {name!r}. {remedy}")
+
+
+def _appended(candidates: Source, added: pd.DataFrame, shapes: Array) -> gpd.GeoDataFrame:
+    """The candidates, and then more rows with all their attributes."""
+    first, geometry = candidates.attributes, candidates.frame.geometry
+    if first.columns.has_duplicates or added.columns.has_duplicates:
+        raise InputError(
+            "Some attributes share a name, so the sites cannot join the candidates. Rename them."
+        )
+    if first.index.dtype.kind in "iu":
+        added = added.set_axis(first.index.max() + 1 + np.arange(len(added)))
+    nullable = (
+        one.astype(dict.fromkeys(one.select_dtypes("signedinteger"), "Int64"))
+        for one in (first, added)
+    )
+    return geo_frame(pd.concat(nullable), [*geometry, *shapes], geometry.crs, geometry.name)

@@ -1,0 +1,165 @@
+"""The result of ``select_sites`` and ``evaluate``."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .files import targets
+from .files.frames import frame_of
+from .files.measuring import Measuring
+from .files.source import Source
+from .files.writing import spreadsheet_bytes, write_geopackage
+from .planning.delivery import SOURCES, Delivery, deliver
+from .planning.outputs import report, staging
+from .planning.result import Result
+from .planning.watch import Watch
+
+if TYPE_CHECKING:
+    import folium
+    import geopandas as gpd
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+NOTEBOOK_ROWS = 30
+
+
+class Plan:
+    """Sites along a route, with their costs. A higher cost is better; distances are metres.
+
+    Frames are in the candidates' CRS and keep the caller's index. The constructor is not public.
+    """
+
+    def __init__(
+        self,
+        result: Result,
+        sources: dict[str, Source],
+        measuring: Measuring,
+        reading: dict[str, Any],
+    ) -> None:
+        self._result, self._sources, self._measuring = result, sources, measuring
+        self._reading = reading
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    @property
+    def sites(self) -> gpd.GeoDataFrame:
+        """The chosen candidates in order along the route, with ``site_no``, ``cost_m`` and more."""
+        return self._frame("sites")
+
+    @property
+    def candidates(self) -> gpd.GeoDataFrame:
+        """Every candidate, with ``chainage_m``, ``offset_m``, ``side`` and ``status``."""
+        return self._frame("candidates")
+
+    @property
+    def route(self) -> gpd.GeoDataFrame:
+        """The line that was measured, in its direction; one row for each corridor."""
+        return self._frame("route")
+
+    @property
+    def existing(self) -> gpd.GeoDataFrame | None:
+        """The existing sites, if any, with ``cost_before_m`` and ``cost_after_m``."""
+        return self._frame("existing")
+
+    @property
+    def replacements(self) -> gpd.GeoDataFrame | None:
+        """Candidates that could replace a site, with the ``objective_m`` that would result."""
+        return self._frame("replacements")
+
+    @property
+    def sweep(self) -> pd.DataFrame | None:
+        """The objective for each k, if the option ``sweep`` asked for it."""
+        return self._frame("sweep")
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Parameters, objective, bound and any error; one row for each corridor."""
+        return self._frame("summary")
+
+    @property
+    def objective(self) -> float:
+        """The smallest cost of a site."""
+        return self._result.objective
+
+    @property
+    def upper_bound(self) -> float:
+        """No plan under the same rules has a higher objective."""
+        return self._result.upper_bound
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proven optimal, on every corridor."""
+        return self._result.optimal
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was left out, bridged or renamed, and the sites that deserve a second look."""
+        return self._delivery.warnings
+
+    @cached_property
+    def optimum(self) -> Plan | None:
+        """After ``evaluate`` or a what-if: the best plan with nothing forced in or ruled out."""
+        free = self._result.optimum
+        return None if free is None else Plan(free, self._sources, self._measuring, self._reading)
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the plan. The name's ending says how.
+
+        ``.gpkg`` holds every layer, and other layers in the file survive. ``.html`` is the report,
+        ``.csv`` and ``.xlsx`` list the sites, and ``.png``, ``.svg`` and ``.pdf`` show the plot.
+        An earlier result is replaced only with ``overwrite``, and an input never.
+        """
+        self._write(Path(path).expanduser(), overwrite, Watch())
+
+    def plot(self) -> Figure:
+        """A map with numbered, named sites, over a strip diagram of the route."""
+        from matplotlib import pyplot
+
+        from .display.figure import figure_of, plan_drawings
+
+        figure = figure_of(plan_drawings(self._result), pyplot.figure)
+        if "inline" in pyplot.get_backend():  # a notebook shows the returned figure; once is enough
+            pyplot.close(figure)
+        return figure
+
+    def explore(self, *, tiles: str | None = "OpenStreetMap") -> folium.Map:
+        """An interactive map for a notebook. It needs the extra ``explore``, and the web."""
+        from .display.explore import interactive_map
+
+        return interactive_map(self._result, tiles)
+
+    def __repr__(self) -> str:
+        return "\n".join([f"<Plan: {self._result.headline()}>", *(f"! {w}" for w in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return report.summary_html(self._result, self._delivery, NOTEBOOK_ROWS)
+
+    @cached_property
+    def _delivery(self) -> Delivery:
+        attributes = {role: one.columns for role, one in self._sources.items() if role in SOURCES}
+        return deliver(self._result, attributes, self._reading)
+
+    def _frame(self, layer: str) -> Any:
+        if layer in self._delivery.tables and layer not in self._frames:
+            self._frames[layer] = frame_of(layer, self._delivery, self._sources, self._measuring)
+        return self._frames.get(layer)
+
+    def _write(self, path: Path, overwrite: bool, watch: Watch) -> None:
+        suffix, layers = path.suffix.lower(), self._delivery.tables
+        inputs = [(source.path, source.layer) for source in self._sources.values() if source.path]
+        targets.check_kind(path, targets.FOR_PLAN)
+        targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
+        if suffix == ".gpkg":
+            frames = {layer: self._frame(layer) for layer in layers}
+            write_geopackage(path, frames, overwrite=overwrite, inputs=inputs, watch=watch)
+        elif suffix == ".html":
+            page = report.report_html(self._result, self._delivery)
+            staging.write_bytes(path, page.encode(errors="replace"))
+        elif suffix in targets.SPREADSHEETS:
+            staging.write_bytes(path, spreadsheet_bytes(path, self.sites, "sites"))
+        else:
+            from .display.figure import picture_bytes, plan_drawings
+
+            staging.write_bytes(path, picture_bytes(plan_drawings(self._result), suffix))
