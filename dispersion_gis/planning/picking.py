@@ -15,6 +15,9 @@ from .pools import Question
 from .watch import Watch
 from .wording import counted
 
+NOISE = 1e-8  # the share of a distance that rounding and chords can account for
+MOST_NOISE = 1e-4  # metres
+
 
 @dataclass(frozen=True, eq=False)
 class Pick:
@@ -71,9 +74,17 @@ def _picked(solution: Solution) -> Pick:
     return Pick(solution.indices, value, bound, solution.optimal, caveat)
 
 
+def is_as_good(question: Question, objective: float, bound: float) -> bool:
+    return objective >= bound - _tolerance(question)
+
+
+def _tolerance(question: Question) -> float:
+    return min(MOST_NOISE, NOISE * float(question.positions.max()))
+
+
 def _shared(question: Question, options: Options, watch: Watch) -> dict[str, Any]:
     return {
-        "min_spacing": options.min_spacing,
+        "min_spacing": options.min_spacing * (1 - NOISE),
         "existing": question.existing,
         "loop_length": question.lap,
         "require": question.required,
@@ -96,6 +107,7 @@ def _solve(question: Question, k: int, options: Options, watch: Watch) -> Soluti
             options.c,
             method=options.method,
             preference=question.offsets,
+            tolerance=_tolerance(question),
             progress=report,
             **_shared(question, options, watch),
         )
@@ -109,7 +121,8 @@ def _solve(question: Question, k: int, options: Options, watch: Watch) -> Soluti
 
 def _most(question: Question, options: Options, watch: Watch) -> Pick:
     wanted = options.min_cost or 0
-    fit = most_sites(question.positions, wanted, options.c, **_shared(question, options, watch))
+    shared = _shared(question, options, watch)
+    fit = most_sites(question.positions, wanted * (1 - NOISE), options.c, **shared)
     if not fit.count:
         fewest = max(options.c + 1 - len(question.existing), len(question.required), 1)
         reached = _solve(question, fewest, options, watch).objective

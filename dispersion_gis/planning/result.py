@@ -15,12 +15,10 @@ from ..solvers.errors import DispersionError
 from .layers import Table
 from .lineup import Lineup
 from .options import Options
-from .picking import Pick
+from .picking import NOISE, Pick
 from .pools import Pool, Pools
 from .survey import Survey
 from .wording import cost_meaning, counted
-
-SAME_COST = 1e-9  # relative
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +39,7 @@ class Part:
     @property
     def bottleneck(self) -> Array:
         costs = self.lineup.costs[: self.lineup.new]
-        return costs <= costs.min() * (1 + SAME_COST)
+        return costs <= costs.min() * (1 + NOISE)
 
     def number(self, member: int) -> str:
         """Of a member of the line-up: "3" for a new site, "E3" for an existing one."""
@@ -149,7 +147,7 @@ class Result:
         loss = free.objective - self.objective
         best = "optimum" if free.optimal else "best plan found"
         versus = f"The free {best}, with {counted(len(free.rows), 'site')}, "
-        if abs(loss) <= SAME_COST * free.objective:
+        if abs(loss) <= NOISE * free.objective:
             return f"{versus}does no better. {meaning}"
         share = f" ({abs(loss) / free.objective:.1%})" if free.objective else ""
         return (

@@ -13,7 +13,7 @@ from ..solvers.arrays import Array, expand, run_starts
 from ..solvers.problem import make_problem
 from ..solvers.swaps import nearby_swaps
 from .layers import Table
-from .picking import Pick
+from .picking import NOISE, Pick
 from .result import Part, Result
 from .survey import Placed, Survey
 from .version import FORMAT_VERSION, VERSION
@@ -195,7 +195,7 @@ def _replacements_on(part: Part, result: Result) -> tuple[Array, Array, Array, A
         question.positions,
         len(chosen),
         options.c,
-        min_spacing=options.min_spacing,
+        min_spacing=options.min_spacing * (1 - NOISE),
         existing=question.existing,
         loop_length=question.lap,
         required=chosen,

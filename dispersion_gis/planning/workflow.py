@@ -17,9 +17,9 @@ from .inputs.ids import id_text
 from .layers import Table, WhatIf
 from .lineup import Lineup
 from .options import Options
-from .picking import Job, Pick, pick, score
+from .picking import NOISE, Job, Pick, is_as_good, pick, score
 from .pools import Pool, Pools
-from .result import SAME_COST, Result
+from .result import Result
 from .survey import Survey
 from .watch import Watch
 
@@ -125,7 +125,7 @@ def _judged(
     if not (isinstance(given, Pick) and isinstance(best, Pick)):
         return given
     gap = Lineup(pool.question, given.indices, options.c).min_gap
-    if gap < options.min_spacing * (1 - SAME_COST):
+    if gap < options.min_spacing * (1 - NOISE):
         caveat = (
             f"Two of the sites are {distance_text(gap)} apart, which breaks min_spacing. The "
             "optimum keeps to it, so the comparison favours these sites."
@@ -134,7 +134,7 @@ def _judged(
     return replace(
         given,
         upper_bound=max(best.upper_bound, given.objective),
-        optimal=given.objective >= best.upper_bound * (1 - 1e-12),
+        optimal=is_as_good(pool.question, given.objective, best.upper_bound),
     )
 
 

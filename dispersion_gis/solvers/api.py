@@ -85,6 +85,7 @@ def solve(
     time_limit: float | None = 30,
     require: Any = (),
     preference: Any = None,
+    tolerance: float = 0,
     progress: Callable[[Progress], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Solution:
@@ -113,6 +114,9 @@ def solve(
         Indices of positions that must be chosen. They count towards ``k``.
     preference
         A number for each position. The lower wins where all else ties.
+    tolerance
+        The positions' own error. Objectives this close count as equal, so that noise cannot
+        outvote the widest smallest gap.
     progress
         Called with a :class:`Progress`, at most about ten times a second.
     cancelled
@@ -140,7 +144,8 @@ def solve(
     problem = request.problem(k, preference)
     if method == "auto":
         clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
-        outcome = optimise(problem, _feasible_plan(problem, request, clock), clock)
+        noise = problem.to_grid(checks.non_negative(tolerance, "tolerance"))
+        outcome = optimise(problem, _feasible_plan(problem, request, clock), clock, noise)
     else:
         plan = paper.run(method, problem, clock)
         outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)

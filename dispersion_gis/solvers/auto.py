@@ -35,7 +35,7 @@ class Outcome:
     ties_settled: bool
 
 
-def optimise(problem: Problem, feasible: Array, clock: Clock) -> Outcome:
+def optimise(problem: Problem, feasible: Array, clock: Clock, noise: int = 0) -> Outcome:
     best = Bracket(feasible, partial(objective, problem), objective_bound(problem))
     if problem.k in (0, len(problem.positions)):
         return Outcome(feasible, best.value, optimal=True, ties_settled=True)
@@ -53,7 +53,7 @@ def optimise(problem: Problem, feasible: Array, clock: Clock) -> Outcome:
     with clock.until(OBJECTIVE_END):
         close(best, reach_cost, decision.most_effort)
 
-    kept = best.value - best.value // TIE
+    kept = max(0, best.value - max(best.value // TIE, noise))
     widest = Bracket(
         best.plan,
         lambda plan: smallest_gap(problem, plan) if best.offer(plan) >= kept else -1,
@@ -75,7 +75,7 @@ def optimise(problem: Problem, feasible: Array, clock: Clock) -> Outcome:
     plan = layout.sites[layout.free]
     plan = np.sort(plan % problem.loop) if problem.loop else plan
     clock.report()
-    optimal = layout.objective() >= best.bound - best.bound // TIE
+    optimal = layout.objective() >= best.bound - max(best.bound // TIE, noise)
     return Outcome(plan, best.bound, optimal, ties_settled=widest.closed and evened)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from itertools import islice
 from typing import Any, Callable
 
 import numpy as np
@@ -110,9 +111,12 @@ class Ids:
 def _unknown(wanted: list[str], found: Mapping[str, Mapping[str, Any]], option: str) -> InputError:
     if not found:
         return InputError(f"{option} needs id_field: the candidates have no evident id or name.")
-    key = max(reversed(list(found)), key=lambda key: sum(one in found[key] for one in wanted))
-    missing = next(one for one in wanted if one not in found[key])
-    close = get_close_matches(missing, list(found[key])[:50_000], n=1)
+    missing = next((one for one in wanted if not any(one in ids for ids in found.values())), None)
+    if missing is None:
+        return InputError(f"The ids in {option} mix {' and '.join(found)}. Use only one of them.")
+    close = get_close_matches(
+        missing, [one for ids in found.values() for one in islice(ids, 50_000)], n=1
+    )
     return InputError(
         f"{option} names {missing!r}, but no candidate has that in {' or '.join(found)}. "
         + (f"Did you mean {close[0]!r}? " if close else "")

@@ -1,0 +1,78 @@
+"""Small layers drawn in metres, on a grid that is true to the ground near its origin."""
+
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+from dispersion_gis.planning import sample
+
+LOCAL = "+proj=aeqd +lat_0=48 +lon_0=11 +datum=WGS84 +units=m"
+GEOD = pyproj.Geod(ellps="WGS84")
+RIVER, TOWNS = sample.FOLDER / sample.ROUTE, sample.FOLDER / sample.TOWNS
+ROOT = Path(__file__).parent.parent
+REAL_DATA = ROOT.parent / "shared" / "data"
+needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="the real routes are not here")
+
+
+def lines(*pieces, crs=LOCAL, **attributes):
+    return gpd.GeoDataFrame(attributes, geometry=[shapely.LineString(p) for p in pieces], crs=crs)
+
+
+def points(xy, crs=LOCAL, **attributes):
+    return gpd.GeoDataFrame(attributes, geometry=shapely.points(np.array(xy, float)), crs=crs)
+
+
+def along(positions, offset=0, **attributes):
+    return points([(x, offset) for x in positions], **attributes)
+
+
+def road(length=10_000):
+    return lines([(0, 0), (length, 0)])
+
+
+def lonlat(x, y):
+    return pyproj.Transformer.from_crs(LOCAL, 4326, always_xy=True).transform(x, y)
+
+
+def arc(radius, first, last, count=200, centre=(0, 0)):
+    angles = np.radians(np.linspace(first, last, count))
+    return np.round(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]), 6)
+
+
+def scrambled(*paths, seed=0, size=7, flip=True):
+    """Cut into pieces of ``size`` segments, shuffled and flipped."""
+    rng = random.Random(seed)
+    pieces = [
+        np.asarray(path)[at : at + size + 1]
+        for path in paths
+        for at in range(0, len(path) - 1, size)
+    ]
+    rng.shuffle(pieces)
+    return [piece[::-1] if flip and rng.random() < 0.5 else piece for piece in pieces]
+
+
+def says(warnings, *words):
+    return any(all(word in warning for word in words) for warning in warnings)
+
+
+def command(*arguments, cwd=None):
+    """Run the command line as a user does."""
+    line = [sys.executable, "-m", "dispersion_gis", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=cwd, check=False)
+
+
+def check_with_gdal(path):
+    """GDAL's own validator, which comes with the system's Python bindings."""
+    python = "/usr/bin/python3"
+    if not Path(python).exists() or subprocess.run([python, "-c", "import osgeo_utils"]).returncode:
+        pytest.skip("GDAL's validator is not installed (Debian: python3-gdal)")
+    line = [python, "-m", "osgeo_utils.samples.validate_gpkg", "--extra", "--warning-as-error"]
+    done = subprocess.run([*line, str(path)], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
