@@ -14,7 +14,7 @@ test-library: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -q -n auto
 
 test-qgis: $(VENV)/.installed-test
-	sh scripts/test_in_qgis.sh $(BIN)/dispersion-gis
+	$(BIN)/python -m scripts.in_qgis
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,11 @@ from .files.measuring import Measuring
 from .files.reading import NOUNS, Reading
 from .files.source import Source, geo_frame
 from .plan import Plan
-from .planning import tables, workflow
+from .planning import workflow
 from .planning.delivery import deliver_located
 from .planning.inputs.given_sites import merge_sites
-from .planning.inputs.ids import Ids, name_column
-from .planning.layers import Places, Table, WhatIf
+from .planning.inputs.rows import RowFinder
+from .planning.layers import Places, Table
 from .planning.options import Options
 from .planning.result import Result
 from .planning.survey import Survey, make_survey
@@ -63,26 +64,24 @@ class Job:
         return [(source.path, source.layer) for source in self._sources.values() if source.path]
 
     def select(self) -> Plan:
-        what_if = self._what_if()
+        what_if = self._finder().what_if()
         return self._plan(workflow.select(self._survey(), self._options, what_if, self._watch))
 
     def sweep(self, ks: tuple[int, ...]) -> tuple[Table, list[str]]:
-        what_if, options = self._what_if(), replace(self._options, sweep=ks)
+        what_if, options = self._finder().what_if(), replace(self._options, sweep=ks)
         table, notes = workflow.sweep(self._survey(), options, what_if, self._watch)
         return table, self._notes() + notes
 
     def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
         survey, points = self._survey(), self._sources["candidates"]
-        failed = [corridor.about(corridor.error) for corridor in survey.corridors if corridor.error]
-        notes = self._notes() + survey.notes("point") + failed
-        delivery = deliver_located(tables.located(survey), points.columns, notes)
+        delivery = deliver_located(survey, points.columns, self._notes())
         frame = frame_of("located", delivery, self._sources, self._measuring)
         return frame, survey, delivery.warnings
 
     def evaluate(self, ids: Any = ()) -> Plan:
         """The sites are the layer of that role; without one, candidates by id or by filter."""
         if "sites" not in self._sources:
-            rows = self._rows(ids, self._reading.sites_where, "sites")
+            rows = self._finder().rows(ids, self._reading.sites_where, "sites")
             return self._plan(workflow.evaluate(self._survey(), self._options, rows, self._watch))
         candidates, sites = self._sources["candidates"], self._sources["sites"]
         merged = merge_sites(
@@ -112,26 +111,13 @@ class Job:
             self._watch,
         )
 
-    def _what_if(self) -> WhatIf:
-        options = self._options
-        return WhatIf(
-            self._rows(options.require, options.require_where, "require"),
-            self._rows(options.exclude, options.exclude_where, "exclude"),
-        )
-
-    def _rows(self, ids: Any, expression: str | None, option: str) -> Array:
-        source, options = self._sources["candidates"], self._options
-        if len(ids) and all(isinstance(one, (bool, np.bool_)) for one in ids):
-            raise InputError(f"{option} takes ids, not a mask. Pass candidates.index[mask].")
-        name = name_column(source.columns, options.name_field)
+    def _finder(self) -> RowFinder:
+        source = self._sources["candidates"]
         index = source.frame.index if source.path is None else None
-        rows = Ids(source.columns, source.values, options.id_field, name, index).rows(ids, option)
-        if expression is None:
-            return rows
-        filtered = matching(source, expression, f"{option}_where")
-        if not len(filtered):
-            source.notes.append(f"No candidate matches {option}_where ({expression}).")
-        return np.union1d(rows, filtered)
+        by_filter = partial(matching, source)
+        return RowFinder(
+            self._options, source.columns, source.values, by_filter, source.notes, index
+        )
 
     def _notes(self) -> list[str]:
         return list(dict.fromkeys(note for one in self._sources.values() for note in one.notes))

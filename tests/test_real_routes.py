@@ -1,4 +1,4 @@
-"""Public data as it was published, against lengths from an independent shortest-path calculation."""
+"""Public data as it was published, against independently calculated lengths."""
 
 import geopandas as gpd
 import numpy as np

@@ -89,7 +89,7 @@ def sweep(keywords: dict[str, Any]) -> None:
     if run.as_json:
         terminal.print_json({"sweep": table.records(), "warnings": warnings})
     else:
-        terminal.show(listing.sweep(table, most=len(table.columns["k"])))
+        terminal.show(listing.sweep(table, most=len(table)))
         terminal.say(cost_meaning(int(keywords.get("c", 1))))
     run.finish(warnings)
 

@@ -13,12 +13,14 @@ from pathlib import Path
 import charset_normalizer
 
 from ..planning.layers import check_size
+from ..planning.wording import counted
 from ..solvers.errors import InputError
 from . import sheets
 from .reading import Request
 from .source import Source
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
+STRAY, UNUSUAL = re.compile("[\udc80-\udcff]"), re.compile("[^\x00-\x7f]")
 SEPARATORS = ",;\t|"
 MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -93,10 +95,15 @@ def _decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list
         return content.decode(
             "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
         ), []
-    try:
-        return content.decode("utf-8"), []
-    except UnicodeDecodeError:
-        pass
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = len(STRAY.findall(text))
+    if not strays:
+        return text, []
+    if encoding is None and len(UNUSUAL.findall(text)) > 2 * strays:
+        text = STRAY.sub(
+            lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
+        )
+        return text, [f"{path.name} is UTF-8 but for {counted(strays, 'byte')}, read as cp1252."]
     guess = encoding or _guess(content)
     try:
         text = content.decode(guess)

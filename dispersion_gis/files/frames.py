@@ -22,8 +22,8 @@ def frame_of(
     source = sources[table.source]
     rows = slice(None) if table.rows is None else table.rows
     theirs = source.attributes.iloc[rows].set_axis(delivery.names[table.source], axis=1)
-    leading = ours.columns.isin(["site_no", "replaces"])
-    parts = [ours.loc[:, leading], theirs.reset_index(drop=True), ours.loc[:, ~leading]]
+    at = table.leading
+    parts = [ours.iloc[:, :at], theirs.reset_index(drop=True), ours.iloc[:, at:]]
     shapes, name = measuring.shapes(source, rows), source.frame.geometry.name
     frame = geo_frame(pd.concat(parts, axis=1), shapes, measuring.output_crs, name)
     frame.index = theirs.index

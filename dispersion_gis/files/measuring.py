@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..planning.inputs.ids import find_column, name_column
+from ..planning.inputs.columns import find_column, name_column
 from ..planning.layers import NOT_A_PLACE, Lines, Places
 from ..planning.options import Options
 from ..planning.wording import counted
@@ -60,8 +60,7 @@ class Measuring:
             name: source.values(find_column(name, source.columns, option, "the route"))[
                 rows
             ].tolist()
-            for option, name in (("by", options.by), ("k", options.k))
-            if isinstance(name, str)
+            for option, name in options.route_columns().items()
         }
         return Lines(self._converted(xy, source, request), piece, feature, columns)
 

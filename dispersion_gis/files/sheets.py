@@ -13,8 +13,8 @@ import pandas as pd
 import shapely
 
 from ..planning.inputs import coordinates
+from ..planning.inputs.columns import id_text
 from ..planning.inputs.coordinates import GROUPED, MISSING, PositionColumns, plain_text
-from ..planning.inputs.ids import id_text
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
 from .reading import Request

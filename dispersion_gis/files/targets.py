@@ -22,9 +22,9 @@ def check_kind(path: Path, allowed: Sequence[str]) -> None:
 
 
 def check_target(
-    path: Path, layers: Iterable[str], *, overwrite: bool, inputs: geopackage.Inputs
+    path: Path, layers: Iterable[str], *, overwrite: bool, inputs: staging.Inputs
 ) -> None:
     if path.suffix.lower() == ".gpkg":
         geopackage.check(path, layers, overwrite=overwrite, inputs=inputs)
     else:
-        staging.check_file(path, overwrite=overwrite, inputs=[source for source, _ in inputs])
+        staging.check_file(path, overwrite=overwrite, inputs=inputs)

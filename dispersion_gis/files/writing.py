@@ -30,7 +30,7 @@ def write_geopackage(
     layers: Mapping[str, pd.DataFrame],
     *,
     overwrite: bool,
-    inputs: geopackage.Inputs,
+    inputs: staging.Inputs,
     watch: Watch,
 ) -> None:
     with geopackage.writing(path, layers, overwrite=overwrite, inputs=inputs) as draft:

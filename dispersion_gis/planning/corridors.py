@@ -14,7 +14,7 @@ from ..routes.steering import Stops
 from ..routes.surface import Plane
 from ..solvers.arrays import Array
 from ..solvers.errors import DispersionError, InputError
-from .inputs.ids import id_text
+from .inputs.columns import id_text
 from .layers import Lines
 from .options import Options
 from .watch import Watch

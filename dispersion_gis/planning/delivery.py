@@ -11,6 +11,7 @@ from .advice import warnings_of
 from .layers import Table
 from .outputs.names import safe_names
 from .result import Result
+from .survey import Survey
 
 SOURCES = {"candidates": "candidates", "existing": "existing sites"}
 
@@ -32,8 +33,9 @@ def deliver(
     return Delivery(layers, names, warnings)
 
 
-def deliver_located(table: Table, attributes: Sequence[Any], notes: list[str]) -> Delivery:
-    layers, warnings = {"located": table}, list(notes)
+def deliver_located(survey: Survey, attributes: Sequence[Any], notes: list[str]) -> Delivery:
+    failed = [corridor.about(corridor.error) for corridor in survey.corridors if corridor.error]
+    layers, warnings = {"located": tables.located(survey)}, notes + survey.notes("point") + failed
     return Delivery(layers, _names(layers, {"candidates": attributes}, warnings), warnings)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
-from .inputs.ids import id_text
+from .inputs.columns import id_text
 
 MOST_ROWS = 20_000_000
 NO_GEOMETRY = "no geometry"
@@ -55,6 +55,14 @@ class Table:
     source: str | None = None  # "candidates" or "existing"
     rows: Array | None = None  # of the source; None for all
     lines: list[Array] | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def leading(self) -> int:
+        """How many of our columns stand before the user's: a site's number does."""
+        return int(next(iter(self.columns)) in ("site_no", "replaces"))
 
     def records(self) -> list[dict[str, Any]]:
         lists = (column.tolist() for column in self.columns.values())

@@ -164,6 +164,11 @@ class Options(Declared):
                 "out, or plan that corridor on its own."
             )
 
+    def route_columns(self) -> dict[str, str]:
+        """The route's attributes that are named, each under the option that names it."""
+        named = {"by": self.by, "k": self.k}
+        return {option: name for option, name in named.items() if isinstance(name, str)}
+
     def of_route(self) -> tuple[Any, ...]:
         """The options that a survey depends on. While they stay the same, it can be used again."""
         return tuple(getattr(self, spec.name) for spec in self.specs("locate"))

@@ -13,7 +13,7 @@ from ..solvers.arrays import Array
 from ..solvers.errors import DispersionError, InputError
 from . import values
 from .corridors import Corridor, raise_if_all_failed
-from .inputs.ids import id_text
+from .inputs.columns import id_text
 from .layers import Table, WhatIf
 from .lineup import Lineup
 from .options import Options

@@ -102,7 +102,8 @@ class Route:
         other = segment + (share == 1) - (share == 0)
         is_end = (other < 0) | (other > last)
         other = other % (last + 1) if self.loop else np.clip(other, 0, last)
-        side = np.where(dot(away, left[segment] + left[other]) < 0, -1, 1).astype(np.int8)
+        leftward = left[segment] + left[other] * (1 - 1e-4)  # at a U-turn, the nearest one wins
+        side = np.where(dot(away, leftward) < 0, -1, 1).astype(np.int8)
         side[offset < ON_THE_LINE] = 0
 
         chainage, beyond = self.chainage_of(hits), np.zeros(len(points))

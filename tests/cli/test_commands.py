@@ -109,7 +109,8 @@ def test_bad_input_gives_one_message_and_no_file(tmp_path, arguments, message):
 def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
     """The write is made to wait, so that the signal surely finds a draft on disk."""
     script = (
-        "import pyogrio, time; from dispersion_gis.cli import main; write = pyogrio.write_dataframe;"
+        "import pyogrio, time; from dispersion_gis.cli import main;"
+        "write = pyogrio.write_dataframe;"
         "pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), time.sleep(600)); main()"
     )
     screen, terminal = pty.openpty()

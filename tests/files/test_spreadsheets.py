@@ -60,6 +60,7 @@ VARIANTS = {
     },
     **{repr(mark): text(separator=mark) for mark in ";\t|"},
     **{repr(end): text(newline=end) for end in ("\r\n", "\r")},
+    "one stray byte": text().encode().replace("ç".encode(), b"\xe7"),
     "decimal comma": text(rows=COMMAS, separator=";"),
     "quoted decimal comma": text(rows=COMMAS),
     "declared separator": "sep=;\n" + text(separator=";"),

@@ -122,11 +122,12 @@ def test_a_program_that_has_the_file_open_keeps_its_edits_and_sees_the_plan(proj
 def write_in_another_process(path, sabotage):
     script = f"""
 import os, resource, signal, sys, pyogrio, dispersion_gis as dg
-plan, write = dg.select_sites({str(RIVER)!r}, {str(TOWNS)!r}, 5), pyogrio.write_dataframe
+plan, write = dg.select_sites(*sys.argv[2:], 5), pyogrio.write_dataframe
 {sabotage}
 plan.to_file(sys.argv[1], overwrite=True)
 """
-    return subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
+    line = [sys.executable, "-c", script, path, RIVER, TOWNS]
+    return subprocess.run(line, capture_output=True, text=True)
 
 
 def test_a_kill_in_mid_write_leaves_the_old_file_whole(project, plan):
@@ -153,7 +154,8 @@ def test_awkward_attributes_all_arrive(tmp_path):
     columns = {
         "fid": [7, 7], "geom": ["x", "y"], "Name": ["A", "B"], "name": ["a", "b"], "cost_m": [1, 2],
         "tags": [["p", "q"], None], "nested": [{"k": {"n": 1}}, {}], "array": [np.arange(2), None],
-        "day": [moment.date(), None], "stamp": [moment, pd.NaT], "count": pd.array([2**60 + 1, None]),
+        "day": [moment.date(), None], "stamp": [moment, pd.NaT],
+        "count": pd.array([2**60 + 1, None]),
         "zoned": pd.to_datetime([moment, moment]).tz_localize("Europe/Vienna"), "mixed": [1, "two"],
         "kind": pd.Categorical(["u", None]), "price": [decimal.Decimal("1.10"), None],
         "flag": [True, None], "nothing": [None, None], "wait": pd.to_timedelta([1, 2], "h"),

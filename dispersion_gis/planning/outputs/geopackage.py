@@ -16,6 +16,7 @@ from pathlib import Path
 
 from ...solvers.errors import OutputError
 from . import staging, styles
+from .staging import Inputs
 
 PLAN_LAYERS = ("sites", "candidates", "route", "existing", "replacements", "sweep", "summary")
 MARK = "Written by dispersion-gis"
@@ -30,8 +31,6 @@ MENTIONS = {  # the tables that refer to a layer, and the column in which they d
     "gpkg_contents": "table_name",
     "layer_styles": "f_table_name",
 }
-
-Inputs = Iterable[tuple[Path, str]]  # the files and layers that were read
 
 
 def check(path: Path, layers: Iterable[str], *, overwrite: bool, inputs: Inputs) -> None:

@@ -131,5 +131,5 @@ def _listing(table: Table, most: int, *columns: Column) -> Listing:
         [columns[at][0] for at in shown],
         [columns[at][1] for at in shown],
         [list(row) for row in zip(*(cells[at] for at in shown))],
-        len(next(iter(table.columns.values()))) - len(records),
+        len(table) - len(records),
     )

@@ -8,9 +8,11 @@ from typing import Any
 
 from ...routes.surface import distance_text
 from ..delivery import Delivery
+from ..layers import Table
 from ..options import Options
 from ..result import Result
 from ..version import VERSION
+from ..wording import cost_meaning
 from . import listing, palette
 from .charts import draw_strip, draw_sweep
 from .map_drawing import draw_map
@@ -73,14 +75,24 @@ def report_html(result: Result, delivery: Delivery) -> str:
         body.append(_section("If a site falls through", about, swaps))
     body += [
         f'<div class="together"><h2>Parameters</h2>{_parameters(result, delivery).html()}</div>',
-        f"<footer>Made with dispersion-gis {VERSION}.</footer>",
     ]
+    return _page(body)
+
+
+def sweep_html(sweep: Table, c: int, warnings: list[str]) -> str:
+    table = listing.sweep(sweep, len(sweep)).html()
+    heading = f"<h1>How many sites?</h1>{_aside(cost_meaning(c))}"
+    return _page([heading, draw_sweep(sweep).svg(), table, _bullets(warnings)])
+
+
+def _page(body: list[str]) -> str:
+    footer = f"<footer>Made with dispersion-gis {VERSION}.</footer>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<link rel="icon" href="data:,"><title>Site plan</title><style>{STYLE}</style></head>\n'
-        f"<body>{''.join(body)}</body></html>\n"
+        f"<body>{''.join(body)}{footer}</body></html>\n"
     )
 
 

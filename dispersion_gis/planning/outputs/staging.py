@@ -11,6 +11,8 @@ from pathlib import Path
 
 from ...solvers.errors import OutputError
 
+Inputs = Iterable[tuple[Path, str]]  # the files and layers that were read
+
 
 def check_place(path: Path) -> None:
     """Refuse a path that cannot be written, before any work is done for it."""
@@ -27,10 +29,10 @@ def check_place(path: Path) -> None:
         raise OutputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
 
 
-def check_file(path: Path, *, overwrite: bool, inputs: Iterable[Path]) -> None:
+def check_file(path: Path, *, overwrite: bool, inputs: Inputs) -> None:
     """For a file that is replaced as a whole."""
     check_place(path)
-    if any(same_file(path, source) for source in inputs):
+    if any(same_file(path, source) for source, _ in inputs):
         raise OutputError(f"{path} is an input, and is never overwritten. Choose another name.")
     if path.exists() and path.stat().st_size and not overwrite:
         raise OutputError(f"{path} already exists. Set overwrite (--overwrite) to replace it.")

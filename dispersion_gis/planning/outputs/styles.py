@@ -6,7 +6,7 @@ import sqlite3
 from html import escape
 from typing import Any
 
-from ..inputs.ids import name_column
+from ..inputs.columns import name_column
 from . import palette
 
 STYLED = ("sites", "candidates", "route", "existing", "replacements")
@@ -34,15 +34,14 @@ def store(connection: sqlite3.Connection, layer: str, geometry_type: str) -> Non
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, "
         "update_time) VALUES ('', '', ?, 'geom', 'Site dispersion', ?, '', 1, '', '', "
         "strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))",
-        [layer, qml(layer, name, polygons="POLYGON" in geometry_type.upper())],
+        [layer, _qml(layer, name, polygons="POLYGON" in geometry_type.upper())],
     )
 
 
-def qml(layer: str, name_field: str | None = None, *, polygons: bool = False) -> str:
-    """The style of one of ``STYLED``, or of the preview's "bridges"."""
+def _qml(layer: str, name_field: str | None, *, polygons: bool) -> str:
     rules, symbols = "", ""
     for number, (label, condition, parts) in enumerate(_rules(layer)):
-        symbol = _symbol("line" if layer in ("route", "bridges") else "marker", number, parts)
+        symbol = _symbol("line" if layer == "route" else "marker", number, parts)
         if polygons:
             symbol = _symbol("fill", number, _parcel() + _at_centre(number, parts))
         rules += _tag("rule", key=f"rule{number}", symbol=number, label=label, filter=condition)
@@ -87,10 +86,6 @@ def _rules(layer: str) -> list[tuple[str, str, str]]:
         ]
     if layer == "replacements":
         return [("Could replace a site", "", _marker(palette.REPLACEMENT, 2.6, "diamond"))]
-    if layer == "bridges":
-        ring = _symbol("marker", "@0@1", _marker(palette.BRIDGE, 2.6))
-        marker = _part("MarkerLine", ring, placement="centralpoint")
-        return [("Bridged gap", "", _stroke(palette.BRIDGE, 1.1) + marker)]
     arrow = _symbol("marker", "@0@1", _marker(palette.ROUTE, 3.6, "filled_arrowhead"))
     arrows = _part(
         "MarkerLine",

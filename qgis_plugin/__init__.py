@@ -1,0 +1,15 @@
+"""Site Dispersion, the QGIS front of dispersion-gis.
+
+The source imports the engine as ``dispersion_gis``. The build copies the engine into the plugin and
+points those imports at the copy, so that the plugin needs nothing but QGIS.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def classFactory(iface: Any) -> Any:
+    from .plugin import Plugin
+
+    return Plugin(iface)

@@ -1,0 +1,1 @@
+"""Between QGIS layers and the engine. No widgets; only ``project`` needs the main thread."""

@@ -1,0 +1,51 @@
+"""Translation, and the values and field types that differ between Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtCore
+from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtGui import QIcon
+
+from dispersion_gis.planning.options import Options
+
+FOLDER = Path(__file__).parent.parent
+LABELS = {spec.name: spec.label for spec in Options.specs()}
+_TYPES = {"b": "Bool", "i": "LongLong", "f": "Double"}
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("@default", text)
+
+
+def icon() -> QIcon:
+    return QIcon(str(FOLDER / "icon.svg"))
+
+
+def in_qgis_words(message: object) -> str:
+    """The engine names options as scripts do. Here they go by their labels."""
+    text = re.sub(r" \(--\w+\)", "", str(message)).replace("the crs options", "Layer Properties")
+    text = re.sub(r"(?<=[Ss]et )(loop|planar)\b|\b[a-z]+_[a-z]+\b", _label, text)
+    return text.replace("Set overwrite", tr("Tick “Overwrite an earlier result”"))
+
+
+def _label(name: re.Match[str]) -> str:
+    return f"“{tr(LABELS[name[0]]).split(',')[0]}”" if name[0] in LABELS else name[0]
+
+
+def make_field(name: str, kind: str) -> QgsField:
+    """``kind`` is that of a NumPy dtype; all but booleans and numbers are text."""
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QtCore.QMetaType.Type, _TYPES.get(kind, "QString")))
+    return QgsField(name, getattr(QtCore.QVariant, _TYPES.get(kind, "String")))
+
+
+def plain(value: Any) -> Any:
+    """An attribute as a Python value, with None for a null."""
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate) or None
+    return None if isinstance(value, QtCore.QVariant) else value

@@ -1,0 +1,199 @@
+"""A layer's features, copied so that a background task never touches the layer itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+
+from dispersion_gis.planning.inputs import coordinates
+from dispersion_gis.planning.inputs.columns import find_column
+from dispersion_gis.planning.layers import check_size
+from dispersion_gis.planning.watch import Watch
+from dispersion_gis.solvers.arrays import Array
+from dispersion_gis.solvers.errors import InputError
+
+from .qt import plain, tr
+
+WGS84 = "EPSG:4326"
+
+
+@dataclass(eq=False)
+class Snapshot:
+    """Made on the main thread; :meth:`read` then runs on any."""
+
+    name: str
+    fields: QgsFields
+    crs: QgsCoordinateReferenceSystem
+    wkb_type: Any
+    count: int
+    fetch: Callable[[], Iterable[QgsFeature]]
+    origin: tuple[Path, str] | None = None  # its file and layer, which must never be overwritten
+    features: list[QgsFeature] = field(default_factory=list)
+    reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
+    crs_is_assumed: bool = False
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer, *, selected_only: bool) -> Snapshot:
+        if not layer.isValid():
+            raise InputError(
+                tr("The layer “{}” cannot be read. Repair its data source.").format(layer.name())
+            )
+        source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+        count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
+        if selected_only:
+            if not count:
+                message = tr(
+                    "Nothing is selected in “{}”. Select features, or untick “Selected only”."
+                )
+                raise InputError(message.format(layer.name()))
+            request.setFilterFids(layer.selectedFeatureIds())
+
+        def fetch() -> Iterable[QgsFeature]:
+            return source.getFeatures(request)
+
+        return cls(
+            layer.name(),
+            layer.fields(),
+            layer.crs(),
+            layer.wkbType(),
+            count,
+            fetch,
+            origin_of(layer),
+        )
+
+    def read(self, watch: Watch) -> None:
+        check_size(self.count, self.name)
+        stage = tr("Reading {}").format(self.name)
+        for row, feature in enumerate(self.fetch()):
+            if not row % 2000:
+                watch.pulse(stage, row / max(self.count, row + 1))
+            self.features.append(feature)
+        self.fetch = list  # lets go of the data source
+        if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
+            self._place_by_columns()
+
+    @cached_property
+    def written(self) -> list[int]:
+        """The fields that go into the output: all but a key that merely counts the rows."""
+        key = self.fields.indexOf("fid")
+        counts = key >= 0 and self.values("fid") == list(range(1, len(self.features) + 1))
+        return [at for at in range(len(self.fields)) if not (counts and at == key)]
+
+    @property
+    def written_names(self) -> list[str]:
+        return [self.fields.at(at).name() for at in self.written]
+
+    def values(self, name: str) -> list[Any]:
+        at = self.fields.indexOf(name)
+        return [plain(feature.attribute(at)) for feature in self.features]
+
+    def append(self, other: Snapshot, rows: Array, context: QgsCoordinateTransformContext) -> None:
+        """Add rows of another layer, with all their attributes."""
+        if not len(rows):
+            return
+        self.fields = QgsFields(self.fields)
+        for one in other.fields:
+            self.fields.append(one)  # which does nothing if the name is there
+        for feature in self.features:
+            feature.padAttributes(len(self.fields) - len(feature.attributes()))
+        transform = QgsCoordinateTransform(other.crs, self.crs, context)
+        for row in rows:
+            original, feature = other.features[row], QgsFeature(self.fields)
+            for name, value in zip(other.fields.names(), original.attributes()):
+                feature[name] = value
+            feature.setGeometry(moved(original.geometry(), transform))
+            self.features.append(feature)
+        if other.wkb_type != self.wkb_type:
+            self.wkb_type = QgsWkbTypes.Type.Unknown
+
+    def rows_of(self, ids: frozenset[int]) -> Array:
+        rows = [row for row, one in enumerate(self.features if ids else ()) if one.id() in ids]
+        if len(rows) < len(ids):
+            raise InputError(
+                tr("Some what-if features are no candidates any more. Clear the what-if rules.")
+            )
+        return np.array(rows, dtype=np.intp)
+
+    def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
+        context, expression, rows = QgsExpressionContext(context), QgsExpression(text), []
+        context.setFields(self.fields)
+        expression.prepare(context)
+        for name in set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}:
+            if self.fields.lookupField(name) < 0:  # older QGIS would take it for a null
+                find_column(name, self.fields.names(), option, self.name)
+        for row, feature in enumerate(self.features):
+            context.setFeature(feature)
+            if plain(expression.evaluate(context)):
+                rows.append(row)
+            if expression.hasParserError() or expression.hasEvalError():
+                cause = expression.parserErrorString() or expression.evalErrorString()
+                raise InputError(
+                    tr("{} cannot use “{}”: {}. Correct it.").format(option, text, cause.strip())
+                )
+        return np.array(rows, dtype=np.intp)
+
+    def _place_by_columns(self) -> None:
+        """A spreadsheet that was opened as a plain table."""
+        names = self.fields.names()
+        where = coordinates.position_columns(names)
+        xy = None
+        if where is not None and where.y is not None:
+            xy, self.reasons = coordinates.read_positions(
+                self.values(names[where.x]), self.values(names[where.y])
+            )
+        if where is None or xy is None or not coordinates.could_be_degrees(xy):
+            message = tr(
+                "“{}” has no geometry, and no columns of latitude and longitude. Open it with "
+                "Layer ▸ Add Layer ▸ Add Delimited Text Layer, and name its coordinates and CRS."
+            )
+            raise InputError(message.format(self.name))
+        for row, (x, y) in enumerate(xy.tolist()):
+            if row not in self.reasons:
+                self.features[row].setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
+        self.crs, self.wkb_type = QgsCoordinateReferenceSystem(WGS84), QgsWkbTypes.Type.Point
+        self.crs_is_assumed = not where.in_degrees
+
+
+def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
+    """In the other CRS; null if it has no place there, which its row's status then says."""
+    try:
+        geometry.transform(transform)
+    except QgsCsException:
+        return QgsGeometry()
+    return geometry
+
+
+def origin_of(layer: QgsVectorLayer | None) -> tuple[Path, str] | None:
+    if layer is None:
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    if not plain(parts.get("path")):
+        return None
+    name = plain(parts.get("layerName"))
+    if not name and layer.providerType() == "ogr" and layer.isValid():
+        listed = layer.dataProvider().subLayers()  # "index!!::!!name!!::!!…"
+        at = (plain(parts.get("layerId")) or 0) if len(listed) > 1 else 0
+        name = listed[at].split(layer.dataProvider().sublayerSeparator())[1] if listed else ""
+    return Path(parts["path"]), name or ""

@@ -1,0 +1,59 @@
+"""Adds the button, the menu entry and the Processing provider to QGIS, and takes them away."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+from qgis.PyQt.QtWidgets import QAction
+
+from .core.qt import FOLDER, icon, tr
+from .processing.provider import Provider
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: Provider | None = None
+        self.action: Any = None
+        self.dialog: Any = None
+        self._translator = QTranslator()
+        language = QLocale(QgsApplication.locale())
+        if self._translator.load(language, "site_dispersion", "_", str(FOLDER / "i18n")):
+            QCoreApplication.installTranslator(self._translator)
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self.action = QAction(icon(), tr("Site Dispersion…"), self._iface.mainWindow())
+        self.action.setObjectName("siteDispersion")
+        self.action.setStatusTip(tr("Choose well-spread sites along a road or river"))
+        self.action.triggered.connect(self._open)
+        self._iface.addToolBarIcon(self.action)
+        self._iface.addPluginToVectorMenu(tr("Site Dispersion"), self.action)
+
+    def unload(self) -> None:
+        if self.dialog is not None:
+            self.dialog.dispose()
+        if self.action is not None:
+            self._iface.removeToolBarIcon(self.action)
+            self._iface.removePluginVectorMenu(tr("Site Dispersion"), self.action)
+            self.action.deleteLater()
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        QCoreApplication.removeTranslator(self._translator)
+        self.dialog = self.action = self._provider = None
+
+    def _open(self) -> None:
+        if self.dialog is None:
+            from .ui.dialog import Dialog  # qgis_process has no use for widgets
+
+            self.dialog = Dialog(self._iface)
+        self.dialog.show()
+        self.dialog.raise_()
+        self.dialog.activateWindow()

@@ -1,0 +1,193 @@
+"""What the algorithms share: layers and options in, a Study made, errors in the user's words."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsExpressionContext,
+    QgsFeatureRequest,
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from dispersion_gis.planning.options import Options, Spec
+from dispersion_gis.planning.watch import Watch
+from dispersion_gis.solvers.errors import CancelledError, DispersionError
+
+from ..core import project
+from ..core.measuring import measuring_crs
+from ..core.qt import icon, in_qgis_words, tr
+from ..core.snapshot import Snapshot, origin_of
+from ..core.study import Study
+from ..core.typed import BASIC
+from .parameters import parameter_for, value_of
+
+Values = dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass names its job, adds its outputs, and does its work on the Study."""
+
+    job = ""
+    places = "CANDIDATES"
+    written: Path | None = None  # a GeoPackage, of which the project may have layers open
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def tags(self) -> list[str]:
+        return tr("site,store,spread,dispersion,chainage,route,river,road").split(",")
+
+    def specs(self) -> list[Spec]:
+        return Options.specs(self.job)
+
+    def layers(self) -> dict[str, tuple[str, str]]:
+        """For each role, the parameter's name and label."""
+        return {
+            "route": ("ROUTE", tr("Route")),
+            "candidates": (self.places, tr("Candidates")),
+            "existing": ("EXISTING", tr("Existing sites")),
+        }
+
+    def add_outputs(self) -> None:
+        raise NotImplementedError
+
+    def work(self, run: Run) -> Values:
+        raise NotImplementedError
+
+    def initAlgorithm(self, _configuration: Any = None) -> None:
+        kinds = QgsProcessing.SourceType
+        for role, (name, label) in self.layers().items():
+            types = (
+                [kinds.TypeVectorLine, kinds.TypeVectorPolygon]
+                if role == "route"
+                else [kinds.TypeVector]
+            )
+            self.addParameter(
+                QgsProcessingParameterFeatureSource(name, label, types, optional=role == "existing")
+            )
+        for spec in self.specs():
+            self.addParameter(
+                parameter_for(spec, advanced=spec.name not in BASIC, places=self.places)
+            )
+        self.addParameter(
+            QgsProcessingParameterBoolean("OVERWRITE", tr("Overwrite an earlier result"), False)
+        )
+        self.addOutput(QgsProcessingOutputString("WARNINGS", tr("Warnings")))
+        self.add_outputs()
+
+    def prepareAlgorithm(
+        self, values: Values, context: QgsProcessingContext, _feedback: Any
+    ) -> bool:
+        """This step runs on the main thread, where layers may be touched."""
+        self._snapshots = {}
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for role, (name, _) in self.layers().items():
+            source = self.parameterAsSource(values, name, context)
+            if source is None and (role != "existing" or values.get(name)):
+                raise QgsProcessingException(self.invalidSourceError(values, name))
+            if source is not None:
+                self._snapshots[role] = Snapshot(
+                    source.sourceName(),
+                    source.fields(),
+                    source.sourceCrs(),
+                    source.wkbType(),
+                    source.featureCount(),
+                    partial(source.getFeatures, QgsFeatureRequest(), unchecked),
+                    origin_of(_layer_behind(values[name], context)),
+                )
+        return True
+
+    def processAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        try:
+            run = Run(self, values, context, feedback, self._snapshots)
+            return {**self.work(run), "WARNINGS": "\n".join(run.warnings)}
+        except CancelledError:
+            return {}
+        except DispersionError as error:
+            failure = in_qgis_words(error)
+        finally:
+            self._snapshots = {}
+        raise QgsProcessingException(failure)
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: Any) -> Values:
+        if self.written is not None and context.project() is not None:
+            project.refresh(context.project(), self.written)
+        return {}
+
+
+class Run:
+    """One run of an algorithm."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        values: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        snapshots: dict[str, Snapshot],
+    ) -> None:
+        self.values, self.context, self.feedback = values, context, feedback
+        self._algorithm, self._snapshots, self._stage = algorithm, snapshots, ""
+        self.warnings: list[str] = []
+        self.watch = Watch(self._show, feedback.isCanceled)
+        self.overwrite = algorithm.parameterAsBoolean(values, "OVERWRITE", context)
+        self.inputs = [layer.origin for layer in snapshots.values() if layer.origin]
+        planar = algorithm.parameterAsBoolean(values, "PLANAR", context)
+        crs = measuring_crs(snapshots["candidates"].crs, planar)
+        self.given = {
+            spec.name: value_of(
+                spec, algorithm.parameterDefinition(spec.name.upper()), values, context, crs
+            )
+            for spec in algorithm.specs()
+        }
+
+    def study(self, options: Options) -> Study:
+        contexts = (
+            self.context.transformContext(),
+            QgsExpressionContext(self.context.expressionContext()),
+        )
+        return Study(self._snapshots, options, contexts, self.watch)
+
+    def path(self, name: str) -> Path | None:
+        text = self._algorithm.parameterAsFileOutput(self.values, name, self.context)
+        return Path(text) if text else None
+
+    def warn(self, warnings: list[str]) -> None:
+        self.warnings = list(map(in_qgis_words, warnings))
+        for warning in self.warnings:
+            self.feedback.pushWarning(warning)
+
+    def _show(self, stage: str, share: float) -> None:
+        if stage.split(" (")[0] != self._stage:
+            self._stage = stage.split(" (")[0]
+            self.feedback.setProgressText(self._stage)
+        self.feedback.setProgress(100 * share)
+
+
+def _layer_behind(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source.staticValue()
+    layer = (
+        QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+    )
+    return layer if isinstance(layer, QgsVectorLayer) else None

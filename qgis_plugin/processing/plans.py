@@ -1,0 +1,147 @@
+"""The algorithms that write a plan's GeoPackage."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFileDestination,
+    QgsVectorLayer,
+)
+
+from dispersion_gis.planning.options import Options, Spec
+from dispersion_gis.planning.outputs import geopackage, staging
+from dispersion_gis.solvers.errors import OutputError
+
+from ..core import project, writing
+from ..core.qt import tr
+from ..core.typed import K_FIELD
+from .base import Algorithm, Run, Values
+
+OFFERED = ("sites", "candidates", "route")  # to the next step of a model
+
+
+class PlanAlgorithm(Algorithm):
+    _to_load: Sequence[str] = ()
+
+    def add_outputs(self) -> None:
+        file = QgsProcessingParameterFileDestination
+        self.addParameter(
+            QgsProcessingParameterBoolean("ADD_LAYERS", tr("Add the plan to the project"), True)
+        )
+        self.addParameter(file("OUTPUT", tr("Plan"), tr("GeoPackage (*.gpkg)")))
+        self.addParameter(
+            file(
+                "REPORT",
+                tr("Report"),
+                tr("HTML files (*.html)"),
+                optional=True,
+                createByDefault=False,
+            )
+        )
+        for layer in OFFERED:
+            self.addOutput(
+                QgsProcessingOutputVectorLayer(f"{layer.upper()}_LAYER", project.titles()[layer])
+            )
+        self.addOutput(
+            QgsProcessingOutputNumber(
+                "OBJECTIVE_M", tr("Smallest cost in metres (higher is better)")
+            )
+        )
+        self.addOutput(QgsProcessingOutputNumber("UPPER_BOUND_M", tr("Proven bound in metres")))
+        self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven optimal")))
+
+    def work(self, run: Run) -> Values:
+        k_field = run.given.pop(K_FIELD.name, None)
+        options = Options(**{**run.given, **({"k": k_field} if k_field else {})})
+        path, report = run.path("OUTPUT"), run.path("REPORT")
+        if path is None or path.suffix.lower() != ".gpkg":
+            raise OutputError(tr("The plan is a GeoPackage. Give it a name that ends in .gpkg."))
+        geopackage.check(path, OFFERED, overwrite=run.overwrite, inputs=run.inputs)
+        if report is not None:
+            staging.check_file(report, overwrite=run.overwrite, inputs=run.inputs)
+
+        study = run.study(options)
+        result = study.plan(options, run.watch)
+        delivery = study.delivery(result)
+        writing.write_geopackage(study, delivery, path, run.overwrite, run.watch)
+        if report is not None:
+            writing.export(study, result, report, run.overwrite, run.watch)
+        run.warn(delivery.warnings)
+        run.feedback.pushInfo(f"{result.headline()}\n{result.explanation()}")
+        self.written = path
+        if self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
+            self._to_load = [name for name in (*OFFERED, "existing") if name in delivery.tables]
+        return {
+            "OUTPUT": str(path),
+            **({} if report is None else {"REPORT": str(report)}),
+            **{f"{layer.upper()}_LAYER": project.uri(path, layer) for layer in OFFERED},
+            "OBJECTIVE_M": result.objective,
+            "UPPER_BOUND_M": result.upper_bound,
+            "OPTIMAL": result.optimal,
+        }
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
+        super().postProcessAlgorithm(context, feedback)
+        for order, (name, title) in enumerate(reversed(project.titles().items())):
+            if name in self._to_load and self.written and context.project() is not None:
+                layer = QgsVectorLayer(project.uri(self.written, name), title)  # with its style
+                details = QgsProcessingContext.LayerDetails(title, context.project())
+                details.forceName, details.groupName, details.layerSortKey = (
+                    True,
+                    self.written.stem,
+                    order,
+                )
+                context.temporaryLayerStore().addMapLayer(layer)
+                context.addLayerToLoadOnCompletion(layer.id(), details)
+        return {}
+
+
+class SelectSites(PlanAlgorithm):
+    job = "select"
+
+    def name(self) -> str:
+        return "selectsites"
+
+    def displayName(self) -> str:
+        return tr("Select sites along a route")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Chooses k of the candidates so that they compete with each other as little as "
+            "possible along a road or river.\n\nA site's cost is the summed distance along the "
+            "route to its c nearest neighbours, so a higher cost is better. The plan makes the "
+            "smallest cost as high as it can be, and says whether that is proven.\n\nThe route may "
+            "be in pieces, doubled or branching. Candidates are points, parcels, or a table with "
+            "latitude and longitude. Distances are metres on the ground, in any CRS.\n\nThe result "
+            "is a GeoPackage with styled layers. Other layers in that file are kept."
+        )
+
+    def specs(self) -> list[Spec]:
+        return [*super().specs(), K_FIELD]
+
+
+class EvaluateSites(PlanAlgorithm):
+    job = "evaluate"
+
+    def name(self) -> str:
+        return "evaluatesites"
+
+    def displayName(self) -> str:
+        return tr("Evaluate given sites")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Scores sites that you have chosen, beside the best choice of as many candidates.\n\n"
+            "A site's cost is the summed distance along the route to its c nearest neighbours, so "
+            "a higher cost is better. The summary layer holds both results."
+        )
+
+    def layers(self) -> dict[str, tuple[str, str]]:
+        return {**super().layers(), "sites": ("SITES", tr("Sites to evaluate"))}

@@ -1,0 +1,23 @@
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.qt import icon, tr
+from .plans import EvaluateSites, SelectSites
+from .tables import LocatePoints, Sweep
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "dispersion"
+
+    def name(self) -> str:
+        return tr("Site Dispersion")
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (SelectSites, EvaluateSites, Sweep, LocatePoints):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,127 @@
+"""Work the dialog as a user does. These tests run inside QGIS: see scripts/in_qgis.py."""
+
+import sqlite3
+import time
+from contextlib import closing
+
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from qgis.utils import iface, plugins
+
+QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while True:
+        QApplication.processEvents()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        if condition():
+            return
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.0005)
+
+
+def settle():
+    for _ in range(3):
+        wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+
+
+def open_dialog():
+    plugins["site_dispersion"].action.trigger()
+    return plugins["site_dispersion"].dialog
+
+
+def click(widget):
+    assert widget.isEnabled()
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def fill(dialog, route=None, candidates=None, existing=None, **options):
+    for role, layer in {"route": route, "candidates": candidates, "existing": existing}.items():
+        if layer is not None:
+            dialog.form.layers[role].combo.setLayer(layer)
+    for name, value in options.items():
+        dialog.form.editors[name].set_value(value)
+
+
+def run(dialog):
+    click(dialog.buttons["run"])
+    settle()
+
+
+def run_sample(dialog):
+    click(dialog.buttons["sample"])
+    run(dialog)
+
+
+def save(dialog, path, button="save", replace=None):
+    """Type the name into the file dialog, and answer the question that may follow."""
+    asked = []
+
+    def answer():
+        window = QApplication.activeModalWidget()
+        if isinstance(window, QFileDialog):
+            name = window.findChild(QLineEdit, "fileNameEdit")
+            name.setText(str(path))
+            QTest.keyClick(name, Qt.Key.Key_Return)
+        elif isinstance(window, QMessageBox):
+            asked.append(window.text())
+            choices = QMessageBox.StandardButton
+            window.button(choices.Yes if replace else choices.No).click()
+
+    timer = QTimer()
+    timer.timeout.connect(answer)
+    timer.start(20)
+    click(dialog.buttons[button])
+    timer.stop()
+    assert bool(asked) == (replace is not None)
+    settle()
+
+
+def listed(dialog, title="Name"):
+    model = dialog.results.table.model()
+    titles = [
+        model.headerData(at, Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole)
+        for at in range(model.columnCount())
+    ]
+    return [model.index(row, titles.index(title)).data() for row in range(model.rowCount())]
+
+
+def message():
+    item = iface.messageBar().currentItem()
+    return item.text() if item else ""
+
+
+def add(source, name="layer"):
+    layer = QgsVectorLayer(str(source), name)
+    assert layer.isValid(), source
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def made_up(name, shapes, fields="", rows=(), crs="EPSG:32632"):
+    """A memory layer from WKT, in metres from a point in Germany."""
+    kind, features = shapes[0].split("(")[0].strip(), []
+    layer = QgsVectorLayer(f"{kind}?crs={crs}{fields}", name, "memory")
+    for at, shape in enumerate(shapes):
+        feature, geometry = QgsFeature(layer.fields()), QgsGeometry.fromWkt(shape)
+        geometry.translate(500_000, 5_300_000)
+        feature.setGeometry(geometry)
+        feature.setAttributes(list(rows[at]) if rows else [])
+        features.append(feature)
+    assert layer.dataProvider().addFeatures(features)[0]
+    layer.updateExtents()
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def road_and_plots(count=11):
+    road = made_up("Road", ["LineString(0 0, 4000 0)", "LineString(4300 0, 10000 0)"])
+    shapes = [f"Point({10_000 * at / (count - 1)} 20)" for at in range(count)]
+    return road, made_up("Plots", shapes, "&field=name:string", [[f"p{at}"] for at in range(count)])
+
+
+def query(path, sql):
+    with closing(sqlite3.connect(str(path))) as database:
+        return database.execute(sql).fetchall()

@@ -1,0 +1,157 @@
+import processing
+import pytest
+from driving import made_up, query, road_and_plots
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProject,
+)
+
+TEMPORARY = "TEMPORARY_OUTPUT"
+
+
+@pytest.fixture
+def layers():
+    return dict(zip(("ROUTE", "CANDIDATES"), road_and_plots()))
+
+
+def names(results):
+    return [name for (name,) in query(results["OUTPUT"], "SELECT name FROM sites")]
+
+
+def select(layers, **more):
+    return processing.run("dispersion:selectsites", {**layers, "OUTPUT": TEMPORARY, **more})
+
+
+def test_every_algorithm_and_option_has_help():
+    algorithms = QgsApplication.processingRegistry().providerById("dispersion").algorithms()
+    assert {one.name() for one in algorithms} == {
+        "selectsites",
+        "locatepoints",
+        "sweep",
+        "evaluatesites",
+    }
+    for algorithm in algorithms:
+        assert len(algorithm.shortHelpString()) > 100
+        assert algorithm.parameterDefinition("MAX_GAP").help()
+
+
+def test_the_toolbox_and_batch_dialogs_open():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    for algorithm in QgsApplication.processingRegistry().providerById("dispersion").algorithms():
+        for window in (
+            processing.createAlgorithmDialog(algorithm.id()),
+            BatchAlgorithmDialog(algorithm.create()),
+        ):
+            assert algorithm.displayName().lower() in window.windowTitle().lower()
+            window.close()
+
+
+def test_options_mean_what_they_do_in_the_library(layers, tmp_path):
+    results = select(layers, K=3, REPORT=str(tmp_path / "plan.html"))
+    assert (names(results), results["OPTIMAL"]) == (["p0", "p5", "p10"], True)
+    assert results["OBJECTIVE_M"] == pytest.approx(5000 / 0.9996, abs=0.01)
+    assert "bridged" in results["WARNINGS"]
+    assert "proven optimal" in (tmp_path / "plan.html").read_text()
+    assert select(layers, K=3, PLANAR=True)["OBJECTIVE_M"] == pytest.approx(5000)
+    assert len(names(select(layers, MIN_COST=1900))) == 6
+    assert names(select(layers, K=2, REQUIRE="p4", EXCLUDE_WHERE="name IN ('p10', 'p9')")) in (
+        ["p0", "p4"],
+        ["p4", "p8"],
+    )
+    assert names(select(layers, K=2, START="510000,5300000 [EPSG:32632]", METHOD="exhaustive")) == [
+        "p10",
+        "p0",
+    ]
+    layers["CANDIDATES"].selectByIds([2, 3, 4])
+    selected = QgsProcessingFeatureSourceDefinition(layers["CANDIDATES"].id(), True)
+    assert names(select({**layers, "CANDIDATES": selected}, K=2)) == ["p1", "p3"]
+
+
+def test_corridors_with_k_from_an_attribute(layers):
+    shapes = ["LineString(0 0, 4500 0)", "LineString(5500 0, 10000 0)"]
+    roads = made_up("Roads", shapes, "&field=ref:string&field=n:integer", [["A", 2], ["B", 3]])
+    results = select({**layers, "ROUTE": roads}, BY="ref", K_FIELD="n")
+    assert query(results["OUTPUT"], "SELECT route_id, k FROM summary") == [("A", 2), ("B", 3)]
+
+
+def test_errors_are_plain_and_an_earlier_plan_needs_overwrite(layers, tmp_path):
+    path = str(tmp_path / "plan.gpkg")
+    with pytest.raises(QgsProcessingException, match="only 11 candidates") as error:
+        select(layers, K=50, OUTPUT=path)
+    assert "Traceback" not in str(error.value)
+    with pytest.raises(QgsProcessingException, match="Rule out"):
+        select(layers, K=2, EXCLUDE_WHERE="nome = 'x'")
+    assert list(tmp_path.iterdir()) == []
+    select(layers, K=2, OUTPUT=path)
+    with pytest.raises(QgsProcessingException, match="Tick “Overwrite"):
+        select(layers, K=3, OUTPUT=path)
+    assert len(names(select(layers, K=3, OUTPUT=path, OVERWRITE=True))) == 3
+
+
+def test_the_toolbox_loads_styled_layers(layers):
+    processing.runAndLoadResults("dispersion:selectsites", {**layers, "K": 3, "OUTPUT": TEMPORARY})
+    (sites,) = QgsProject.instance().mapLayersByName("Sites")
+    assert (sites.featureCount(), sites.renderer().type()) == (3, "RuleRenderer")
+
+
+def test_locate_points_into_memory_and_into_a_used_geopackage(layers, tmp_path):
+    inputs = {"ROUTE": layers["ROUTE"], "POINTS": layers["CANDIDATES"], "PLANAR": True}
+    located = processing.run("dispersion:locatepoints", {**inputs, "OUTPUT": TEMPORARY})["OUTPUT"]
+    found = [
+        (one["name"], abs(one["chainage_m"] - 5000), one["offset_m"])
+        for one in located.getFeatures()
+    ]
+    assert found[2] == ("p2", pytest.approx(3000), pytest.approx(20))
+    path = select(layers, K=2, OUTPUT=str(tmp_path / "all.gpkg"))["OUTPUT"]
+    processing.run("dispersion:locatepoints", {**inputs, "OUTPUT": path})
+    assert query(path, "SELECT count(*) FROM located, sites") == [(22,)]
+
+
+def test_sweep_and_evaluate(layers, tmp_path):
+    outputs = {"OUTPUT": TEMPORARY, "CHART": str(tmp_path / "k.html")}
+    table = processing.run("dispersion:sweep", {**layers, "K": "2..4", "PLANAR": True, **outputs})[
+        "OUTPUT"
+    ]
+    assert [round(row["objective_m"]) for row in table.getFeatures()] == [10_000, 5000, 3000]
+    assert "<svg" in (tmp_path / "k.html").read_text()
+    ours = made_up("Ours", ["Point(1000 20)", "Point(2500 0)"], "&field=rent:integer", [[5], [6]])
+    scored = processing.run(
+        "dispersion:evaluatesites", {**layers, "SITES": ours, "PLANAR": True, "OUTPUT": TEMPORARY}
+    )
+    assert (scored["OBJECTIVE_M"], scored["UPPER_BOUND_M"]) == pytest.approx((1500, 10_000))
+    assert query(scored["OUTPUT"], "SELECT name, rent FROM sites") == [("p1", None), (None, 6)]
+
+
+def test_in_a_saved_model(layers, tmp_path):
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm()
+    first, second = map(
+        QgsProcessingModelChildAlgorithm, ("dispersion:selectsites", "native:buffer")
+    )
+    first.setChildId("plan")
+    for name, value in {
+        "ROUTE": layers["ROUTE"].id(),
+        "CANDIDATES": layers["CANDIDATES"].id(),
+        "K": 4,
+    }.items():
+        first.addParameterSources(name, [source.fromStaticValue(value)])
+    second.setChildId("rings")
+    second.addParameterSources("INPUT", [source.fromChildOutput("plan", "SITES_LAYER")])
+    output = QgsProcessingModelOutput("catchments")
+    output.setChildId("rings")
+    output.setChildOutputName("OUTPUT")
+    second.setModelOutputs({"catchments": output})
+    for step in (first, second):
+        model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    model.toFile(str(tmp_path / "m.model3"))
+    loaded = QgsProcessingModelAlgorithm()
+    assert loaded.fromFile(str(tmp_path / "m.model3"))
+    (name,) = (one.name() for one in loaded.destinationParameterDefinitions())
+    assert processing.run(loaded, {name: TEMPORARY})[name].featureCount() == 4

@@ -1,0 +1,58 @@
+"""The dialog and qgis_process against what the command line wrote for the same case."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from driving import add, fill, query, run, save
+
+# In Debian 12, the wrapper script passes an option that the program does not know.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    expected = Path(f"{request.param}.gpkg")
+    if not expected.exists():
+        pytest.skip("the real routes are not here")
+    files = {
+        role: f"{Path('data').resolve()}/{CASES[request.param][role]}"
+        for role in ("route", "candidates")
+    }
+    return expected, {**CASES[request.param], **files}
+
+
+def check_same(path, expected):
+    for sql in (
+        "SELECT chainage_m, offset_m, cost_m, direct_m, side, neighbours FROM sites",
+        "SELECT chainage_m, offset_m, status FROM candidates",
+        "SELECT objective_m, route_length_m, optimal FROM summary",
+    ):
+        assert query(path, sql) == [pytest.approx(row, abs=0.001) for row in query(expected, sql)]
+
+
+def test_dialog(dialog, case, tmp_path):
+    expected, options = case
+    fill(dialog, add(options.pop("route")), add(options.pop("candidates")), **options)
+    run(dialog)
+    save(dialog, tmp_path / "plan.gpkg")
+    check_same(tmp_path / "plan.gpkg", expected)
+
+
+def test_qgis_process(case, tmp_path):
+    expected, options = case
+    pairs = [
+        f"{name.upper()}={value}"
+        for name, value in {**options, "output": tmp_path / "plan.gpkg"}.items()
+    ]
+    done = subprocess.run(
+        [QGIS_PROCESS, "run", "dispersion:selectsites", "--", *pairs],
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "proven optimal" in done.stdout
+    check_same(tmp_path / "plan.gpkg", expected)
