@@ -18,8 +18,8 @@ import numpy as np
 from ..solvers.arrays import Array, run_starts
 from .surface import dot, norm
 
-POINTS_AT_ONCE = 4096
-PAIRS_AT_ONCE = 32_768
+POINTS_AT_ONCE = 8192
+PAIRS_AT_ONCE = 65_536
 ROUNDING = 1e-7  # metres
 TILT = 1e-9  # a metre along the segments counts as this much distance: of equals, the first wins
 
@@ -54,9 +54,11 @@ class SegmentTree:
     def nearest(self, points: Array, pulse: Callable[[float], object] | None = None) -> Hits:
         """One hit for each point. ``pulse`` is told the share that is done, and may raise."""
         count = len(points)
+        # Points that lie near each other visit the same nodes, which then stay in the cache.
+        order = np.argsort(points[:, np.ptp(points, axis=0).argmax() if count else 0])
         best = Hits(np.arange(count), np.zeros(count, np.intp), np.zeros(count), np.zeros(count))
         merit = np.full(count, np.inf)
-        for hits in self._descend(points, np.full(count, np.inf), shrink=True):
+        for hits in self._descend(points[order], np.full(count, np.inf), shrink=True):
             along = self._along[hits.segment] + hits.share * self._lengths[hits.segment]
             tilted = hits.distance + TILT * along
             groups = run_starts(hits.point)
@@ -64,7 +66,7 @@ class SegmentTree:
             merit[point] = np.minimum(merit[point], np.minimum.reduceat(tilted, groups))
             winners = hits.only(tilted == merit[hits.point])
             for column, values in zip(best[1:], winners[1:]):
-                column[winners.point] = values
+                column[order[winners.point]] = values
             if pulse is not None:
                 pulse(point[0] / count)
         return best._replace(segment=self._order[best.segment])

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from . import relaxation
+from . import descent, relaxation
 from .arrays import Array
 from .bounds import gap_bound, objective_bound
 from .clock import Clock
@@ -49,7 +49,10 @@ def optimise(problem: Problem, feasible: Array, clock: Clock, noise: int = 0) ->
 
     if problem.c > 2:
         with clock.until(HEURISTICS_END):
-            _start_well(problem, best, clock)
+            if descent.applies(problem):
+                descent.settle_objective(problem, best, clock)
+            if not best.closed:
+                _start_well(problem, best, clock)
     with clock.until(OBJECTIVE_END):
         close(best, reach_cost, decision.most_effort)
 
@@ -64,6 +67,8 @@ def optimise(problem: Problem, feasible: Array, clock: Clock, noise: int = 0) ->
         return decision.decide(kept, gap, effort, lambda plan: widest.offer(plan) >= gap)
 
     with clock.until(GAP_END):
+        if best.closed and descent.applies(problem):
+            descent.settle_gap(problem, kept, widest, clock)
         close(widest, reach_gap, decision.most_effort if best.closed else 1)
 
     layout, evened = Layout(problem, widest.plan), False
