@@ -33,6 +33,8 @@ NewsFeed\\httpsfeedqgisorg\\disabled=true
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 [qgis]
 checkVersion=false
+[fonts]
+downloadMissingFonts=false
 """
 START = """
 import json, os, runpy, sys, traceback
@@ -105,7 +107,7 @@ def run(
     script: Path | None = None, arguments: list[str] | None = None, root: Path = Path("/")
 ) -> int:
     """What a script leaves in its folder ``docs`` is copied to the project's."""
-    with tempfile.TemporaryDirectory(dir=root / "tmp") as folder:
+    with tempfile.TemporaryDirectory(dir=root / "var/tmp") as folder:
         work = Path(folder)
         inside = Path("/") / work.relative_to(root)
         prepare(work)

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import driving
-from qgis.core import QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont, QPainter
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
 from qgis.utils import iface
@@ -29,7 +29,7 @@ def shoot(name: str, dialog: Any) -> None:
     window = iface.mainWindow()
     picture = window.grab()
     if dialog.isVisible():
-        painter, corner = QPainter(picture), QPoint(window.width() - dialog.width() - 8, 104)
+        painter, corner = QPainter(picture), dialog.pos()
         painter.drawPixmap(corner, dialog.grab())
         painter.setPen(QColor("#777777"))
         painter.drawRect(dialog.rect().translated(corner))
@@ -37,28 +37,21 @@ def shoot(name: str, dialog: Any) -> None:
     picture.save(str(FOLDER / f"{name}.png"))
 
 
-def frame(room_on_the_right: float) -> None:
-    pause()
-    canvas = iface.mapCanvas()
-    whole = canvas.fullExtent()
-    left, right = whole.xMinimum(), whole.xMaximum() + room_on_the_right * whole.width()
-    canvas.setExtent(QgsRectangle(left, whole.yMinimum(), right, whole.yMaximum()).scaled(1.08))
-    canvas.refresh()
-
-
 def main() -> None:
     FOLDER.mkdir(parents=True)
     QApplication.setFont(QFont("DejaVu Sans", 9))
     window = iface.mainWindow()
-    window.setGeometry(0, 0, 1400, 820)
+    window.setGeometry(0, 0, 1400, 870)
     window.findChild(QDockWidget, "Browser").hide()
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [170], Qt.Orientation.Horizontal)
     for bar in window.findChildren(QToolBar):
         if bar.parent() is window:
             bar.setVisible(bar.objectName() in TOOLBARS)
+    iface.messageBar().clearWidgets()
     dialog = driving.open_dialog()
+    dialog.setGeometry(window.width() - 474, 104, 466, 730)
+    pause()
     driving.run_sample(dialog)
-    frame(0.64)
     shoot("qgis-preview", dialog)
 
     towns = QgsProject.instance().mapLayersByName("Towns")[0]
@@ -75,7 +68,8 @@ def main() -> None:
     for layer in (towns, *QgsProject.instance().mapLayersByName("Danube")):
         QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
     window.resizeDocks([window.findChild(QDockWidget, "Layers")], [270], Qt.Orientation.Horizontal)
-    frame(0.03)
+    iface.mapCanvas().zoomToFullExtent()
+    iface.mapCanvas().zoomByFactor(1.1)
     shoot("qgis-saved", dialog)
 
 

@@ -44,7 +44,7 @@ class Dialog(QDialog):
         self._message: Any = None
         self.form, self.results, self.progress = Form(iface), Results(), QProgressBar()
         self.session, self.saver = Session(self.form, self), Saver(self)
-        self.overlay, self._picker = Overlay(canvas), Picker(canvas, self.form)
+        self.overlay, self._picker = Overlay(canvas, self), Picker(canvas, self.form)
         self._workers = self.session.worker, self.session.curve_worker, self.saver.worker
         self._ticks = QTimer(self)
         self._ticks.timeout.connect(self._show_progress)
@@ -130,7 +130,7 @@ class Dialog(QDialog):
 
     def _load_sample(self) -> None:
         self.session.reset()
-        layers = load_sample(self._iface.mapCanvas())
+        layers = load_sample(self.overlay.zoom)
         for role, row in self.form.layers.items():
             row.combo.setLayer(layers.get(role))
             row.selected_only.setChecked(False)

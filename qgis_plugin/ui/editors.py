@@ -85,9 +85,15 @@ class CountWithSlider(Count):
             self.slider.blockSignals(False)
 
 
+class _ShortSpinBox(QgsDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        """Much of the world would read 200.000 as two hundred thousand."""
+        return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
+
+
 class Distance(Editor):
     def __init__(self, spec: Spec) -> None:
-        self.spin, self.unit = QgsDoubleSpinBox(), QComboBox()
+        self.spin, self.unit = _ShortSpinBox(), QComboBox()
         super().__init__(spec, self.spin, self.unit)
         self.spin.setRange(0, 1e8)
         self.spin.setDecimals(3)

@@ -86,7 +86,7 @@ class Form(QWidget):
 
     def folded_height(self) -> int:
         """The boxes fold only once they are shown, too late for a size hint."""
-        return self.layout().itemAt(0).sizeHint().height() + 5 * self.fontMetrics().height()
+        return self.layout().itemAt(0).sizeHint().height() + 4 * self.fontMetrics().height()
 
     def options(self) -> Options:
         given = {name: editor.value() for name, editor in self.editors.items()}

@@ -17,6 +17,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsRubberBand
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
+from qgis.PyQt.QtWidgets import QWidget
 
 from dispersion_gis.planning.outputs import palette
 from dispersion_gis.routes.surface import distance_text
@@ -39,8 +40,8 @@ class Mark(NamedTuple):
 
 
 class Overlay:
-    def __init__(self, canvas: QgsMapCanvas) -> None:
-        self._canvas = canvas
+    def __init__(self, canvas: QgsMapCanvas, dialog: QWidget) -> None:
+        self._canvas, self._dialog = canvas, dialog
         self._study: Study | None = None
         self._preview: Preview | None = None
         self._gaps: list[Mark] = []
@@ -88,8 +89,16 @@ class Overlay:
                 self.route.asGeometry().boundingBox(),
             )
             size = max(whole.width(), whole.height()) / (2 * len(result.rows))
-            self._canvas.setExtent(QgsRectangle.fromCenterAndSize(centre, size, size))
-            self._canvas.refresh()
+            self.zoom(QgsRectangle.fromCenterAndSize(centre, size, size))
+
+    def zoom(self, extent: QgsRectangle) -> None:
+        """Into the part of the map to the left of the dialog, where that covers the right."""
+        canvas, dialog = self._canvas, self._dialog
+        free = canvas.mapFromGlobal(dialog.frameGeometry().topLeft()).x() / canvas.width()
+        if 0.3 < free < 1:
+            extent.setXMaximum(extent.xMinimum() + extent.width() / free)
+        canvas.setExtent(extent)
+        canvas.refresh()
 
     def dispose(self) -> None:
         self._canvas.destinationCrsChanged.disconnect(self._reproject)
@@ -132,7 +141,7 @@ def _arrowed_line() -> QgsLineSymbol:
         "name": "filled_arrowhead",
         "color": palette.ROUTE,
         "outline_style": "no",
-        "size": "4.2",
+        "size": "5.2",
     }
     arrows = QgsMarkerLineSymbolLayer(True, 40)
     arrows.setOffsetAlongLine(18)

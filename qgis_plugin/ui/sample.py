@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer, QUrl
 
 from dispersion_gis.planning import sample
@@ -22,7 +24,7 @@ MARK = "site_dispersion/sample"
 CREDITS = {"route": "Natural Earth, public domain", "candidates": "GeoNames, CC BY 4.0"}
 
 
-def load_sample(canvas: QgsMapCanvas) -> dict[str, QgsVectorLayer]:
+def load_sample(zoom: Callable[[QgsRectangle], None]) -> dict[str, QgsVectorLayer]:
     """The route and the candidates. They are added once, however often this is called."""
     project = QgsProject.instance()
     was_empty = not project.count()
@@ -31,16 +33,15 @@ def load_sample(canvas: QgsMapCanvas) -> dict[str, QgsVectorLayer]:
     for role in CREDITS:
         layers[role] = present[role] if role in present else project.addMapLayer(_layer(role))
 
-    def zoom() -> None:
+    def show() -> None:
         if was_empty:
             project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))  # asks for no datum shift
         extent = QgsCoordinateTransform(crs, project.crs(), project).transformBoundingBox(bounds)
-        extent.scale(1.1)
-        canvas.setExtent(extent)
-        canvas.refresh()
+        extent.scale(1.2)
+        zoom(extent)
 
     crs, bounds = layers["candidates"].crs(), layers["candidates"].extent()
-    QTimer.singleShot(0, zoom)  # after QGIS has set an empty project's CRS and view by itself
+    QTimer.singleShot(0, show)  # after QGIS has set an empty project's CRS and view by itself
     return layers
 
 

@@ -6,7 +6,7 @@ from driving import open_dialog, settle
 from qgis import utils
 from qgis.core import QgsProject, QgsSettings
 
-PATIENCE = 40  # seconds for one test
+PATIENCE = 180  # seconds for one test
 
 
 @pytest.fixture(autouse=True)

@@ -94,7 +94,8 @@ def test_the_preview_shows_gaps_follows_the_crs_and_zooms(dialog):
     QTest.mouseClick(
         table.viewport(), LEFT, pos=table.visualRect(table.model().index(2, 1)).center()
     )
-    assert iface.mapCanvas().center().distance(marks(dialog)[2].place) < 1e-6
+    view = iface.mapCanvas().extent()
+    assert [view.contains(mark.place) for mark in marks(dialog)[:3]] == [False, False, True]
 
 
 def test_start_is_picked_on_the_map(dialog):

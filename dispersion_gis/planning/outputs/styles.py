@@ -65,7 +65,7 @@ def _rules(layer: str) -> list[tuple[str, str, str]]:
         return [
             ("Site", 'NOT "bottleneck"', _marker(palette.SITE, 6) + _number()),
             (
-                "Bottleneck: the smallest cost",
+                "Bottleneck",
                 '"bottleneck"',
                 _marker(palette.BOTTLENECK, 6) + _number(),
             ),
@@ -86,7 +86,7 @@ def _rules(layer: str) -> list[tuple[str, str, str]]:
         ]
     if layer == "replacements":
         return [("Could replace a site", "", _marker(palette.REPLACEMENT, 2.6, "diamond"))]
-    arrow = _symbol("marker", "@0@1", _marker(palette.ROUTE, 3.6, "filled_arrowhead"))
+    arrow = _symbol("marker", "@0@1", _marker(palette.ROUTE, 5, "filled_arrowhead"))
     arrows = _part(
         "MarkerLine",
         arrow,
