@@ -21,6 +21,8 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python scripts/check_qt6.py
+	$(BIN)/bandit --quiet --recursive qgis_plugin $(addprefix dispersion_gis/,solvers routes planning)
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -41,9 +41,9 @@ def write_inputs(folder: Path) -> None:
 
 
 def measure(output: Path, *arguments: object) -> tuple[float, float]:
-    """Seconds and peak MB of a Python process, start-up included; the faster of two runs."""
+    """Seconds and peak MB of a Python process, start-up included; the fastest of three runs."""
     runs = []
-    for _ in range(2):
+    for _ in range(3):
         started = time.perf_counter()
         line = [sys.executable, *map(str, arguments)]
         process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

@@ -55,9 +55,9 @@ def matching(source: Source, expression: str, option: str) -> Array:
         try:
             database.execute(f"CREATE TABLE layer ({', '.join(definitions)})")
             slots = ", ".join("?" * len(columns))
-            database.executemany(f"INSERT INTO layer VALUES ({slots})", zip(*columns))  # nosec B608
+            database.executemany(f"INSERT INTO layer VALUES ({slots})", zip(*columns))
             # The filter is the user's own SQL, and sees only this throwaway copy of their rows.
-            found = database.execute(f"SELECT _row_ FROM layer WHERE ({expression}\n)")  # nosec B608
+            found = database.execute(f"SELECT _row_ FROM layer WHERE ({expression}\n)")
             rows = {row for (row,) in found}
         except (sqlite3.Error, sqlite3.Warning, OverflowError, ValueError) as error:
             raise problem(error) from None

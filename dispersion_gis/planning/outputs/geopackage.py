@@ -22,15 +22,15 @@ PLAN_LAYERS = ("sites", "candidates", "route", "existing", "replacements", "swee
 MARK = "Written by dispersion-gis"
 VERSION = "1.2"  # of the GeoPackage standard: older GDAL warns of newer ones
 PATIENCE = 2.0  # seconds to wait for another writer
-MENTIONS = {  # the tables that refer to a layer, and the column in which they do
-    "gpkg_metadata_reference": "table_name",
-    "gpkg_data_columns": "table_name",
-    "gpkg_extensions": "table_name",
-    "gpkg_geometry_columns": "table_name",
-    "gpkg_ogr_contents": "table_name",
-    "gpkg_contents": "table_name",
-    "layer_styles": "f_table_name",
-}
+FORGET = (  # a layer is also mentioned in these tables, where they exist
+    "DELETE FROM gpkg_metadata_reference WHERE table_name = ?",
+    "DELETE FROM gpkg_data_columns WHERE table_name = ?",
+    "DELETE FROM gpkg_extensions WHERE table_name = ?",
+    "DELETE FROM gpkg_geometry_columns WHERE table_name = ?",
+    "DELETE FROM gpkg_ogr_contents WHERE table_name = ?",
+    "DELETE FROM gpkg_contents WHERE table_name = ?",
+    "DELETE FROM layer_styles WHERE f_table_name = ?",
+)
 
 
 def check(path: Path, layers: Iterable[str], *, overwrite: bool, inputs: Inputs) -> None:
@@ -156,9 +156,9 @@ def _copy_without(path: Path, draft: Path, layers: list[str]) -> None:
         for layer in layers:  # every name in these statements is one of our constants
             copy.execute(f'DROP TABLE IF EXISTS "{layer}"')
             copy.execute(f'DROP TABLE IF EXISTS "rtree_{layer}_geom"')
-            for table, column in MENTIONS.items():
-                if table in present:
-                    copy.execute(f"DELETE FROM {table} WHERE {column} = ?", [layer])  # nosec B608
+            for statement in FORGET:
+                if statement.split()[2] in present:
+                    copy.execute(statement, [layer])
         copy.execute("COMMIT")
 
 

@@ -13,6 +13,7 @@ from .drawing import WIDTH, Area, Dots, Drawing, Line, Text, path, rectangle, ro
 MARGIN, LEGEND = 56.0, 34.0
 LOWEST, TALLEST = 260.0, 620.0
 MOST_NUMBERED = 150
+MOST_OVER_THE_ROUTE = 300  # candidates; more would hide it
 SITE_RADIUS, NAME_SIZE, LONGEST_NAME = 10.0, 13.0, 28
 AROUND = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1.3, 0), (-1.3, 0), (0, -1.6), (0, 1.6))
 
@@ -23,14 +24,18 @@ def draw_map(result: Result) -> Drawing:
     drawing.add(Area(rectangle(0, 0, WIDTH, page.height), palette.LAND))
     candidates = result.survey.candidates
     left_out = result.pools.too_far | result.pools.excluded
-    for rows, colour in ((left_out, palette.LEFT_OUT), (~left_out, palette.CANDIDATE)):
-        drawing.add(
-            Dots(page.visible(candidates.points[rows & (candidates.corridor >= 0)]), colour, 1.9)
-        )
+    placed = candidates.corridor >= 0
+    offered = Dots(page.visible(candidates.points[placed & ~left_out]), palette.CANDIDATE, 1.9)
+    drawing.add(
+        Dots(page.visible(candidates.points[placed & left_out]), palette.LEFT_OUT, 1.9), offered
+    )
 
     lines = [_thinned(page.place(route.points)) for route in page.routes]
-    for route, line in zip(page.routes, lines):
+    for line in lines:
         drawing.add(Line(line, palette.ROUTE, 2.4), *_arrows(line))
+    if len(offered.xy) <= MOST_OVER_THE_ROUTE:
+        drawing.add(offered)
+    for route in page.routes:
         drawing.add(Dots(page.place(route.points[route.bridges()[:, 0]]), palette.BRIDGE, 2.6))
 
     places = [page.place(result.points(part)) for part in result.parts]

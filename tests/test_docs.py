@@ -1,0 +1,61 @@
+"""The manual's examples run, in order, and print what the manual shows.
+
+Blocks marked ``python`` and ``sh`` are run. A ``text`` block shows part of the output of the block
+before it, and a ``csv NAME`` block is a file that the reader is asked to save.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dispersion_gis.files.reading import Reading
+from dispersion_gis.planning.options import Options
+
+from .made_up import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+WITH_EXAMPLES = [page for page in PAGES if re.search(r"```(python|sh)\n", page.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    environment = {**os.environ, "MPLBACKEND": "Agg", "PYTHONUTF8": "1"}
+    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
+
+    def run(*line):
+        done = subprocess.run(
+            line, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+        )
+        assert done.returncode == 0, done.stderr
+        return " ".join(done.stdout.split())
+
+    script, output = "", ""
+    for kind, name, body in BLOCK.findall(page.read_text("utf-8")):
+        if kind == "csv":
+            (tmp_path / name).write_text(body, "utf-8")
+        elif kind == "sh":
+            output = run("sh", "-ec", body)
+        elif kind == "python":
+            script += body
+        elif kind == "text":
+            for line in body.splitlines():
+                assert " ".join(line.split()) in output
+    run(sys.executable, "-c", script)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_option_is_documented():
+    text = (ROOT / "docs" / "options.md").read_text("utf-8")
+    assert [s.name for s in (*Options.specs(), *Reading.specs()) if f"`{s.name}`" not in text] == []
