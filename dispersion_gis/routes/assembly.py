@@ -8,7 +8,8 @@ import numpy as np
 
 from ..solvers.errors import InputError
 from .account import Account, bridge_notes
-from .chaining import continuous_path
+from .chaining import RETRACE, continuous_path
+from .folds import doubled_length
 from .joining import connect
 from .linework import Linework
 from .main_path import main_path
@@ -19,6 +20,7 @@ from .surface import distance_text, norm
 from .tree import SegmentTree
 
 NEARLY_CLOSED = 0.02  # of the length: ends this close may have been meant to meet
+DOUBLED = 0.12  # of the length
 FAR_STOP = 0.05  # of the linework's extent
 
 
@@ -32,8 +34,8 @@ def assemble(
     network, set_aside = None, list[int]()
     route = continuous_path(linework)
     if route is None:
-        network = connect(Network.of(linework), linework.touch, max_gap)
-        walk, set_aside = main_path(network, linework.corridor, want_ring=bool(loop))
+        network = connect(linework, max_gap)
+        walk, set_aside = main_path(network, linework.corridor, max_gap, want_ring=bool(loop))
         route = (walk if walk.as_drawn() >= 0 else walk.reversed()).route()
     route = _close(route, linework, max_gap, demand=bool(loop) and not len(stops.points))
 
@@ -58,6 +60,7 @@ def assemble(
             route = _northward_or_eastward(route)
     elif stops.has_start != stops.has_end:
         notes += _cut_short_note(route, whole_length - route.length)
+    notes += _doubled_note(route, linework.corridor) if linework.piece[-1] else []
     if (
         loop is None
         and not route.loop
@@ -131,4 +134,15 @@ def _cut_short_note(route: Route, left_out: float) -> list[str]:
     return [
         f"{distance_text(left_out)} of the line is left out, on the shorter side of the given "
         "point. Set both start and end to choose the side."
+    ]
+
+
+def _doubled_note(route: Route, corridor: float) -> list[str]:
+    """Lines too far apart to be taken for one road may still be one."""
+    doubled, width = doubled_length(route, min(route.length / 100, 5 * corridor))
+    if doubled < DOUBLED * route.length or width <= RETRACE:
+        return []
+    return [
+        f"For {distance_text(doubled)} the route runs beside an earlier part of itself, about "
+        f"{distance_text(width)} away. If that is a second carriageway, set start and end."
     ]

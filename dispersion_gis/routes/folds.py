@@ -43,9 +43,14 @@ def find_fold(path: Route, corridor: float, slender: float = SLENDER) -> Fold | 
 
 def runs_twice(ring: Route, corridor: float) -> bool:
     """Is this closed path the two sides of one road, and no ring?"""
-    partner = _earlier_passes(ring, corridor)[1]
-    doubled = np.count_nonzero(~np.isnan(partner)) / len(partner)
-    return bool(doubled > 0.35)  # of at most one half
+    return doubled_length(ring, corridor)[0] > 0.35 * ring.length  # of at most one half
+
+
+def doubled_length(path: Route, corridor: float) -> tuple[float, float]:
+    """How much of the path has an earlier pass within the corridor, and how far off, typically."""
+    width = _earlier_passes(path, corridor)[2]
+    near = width[~np.isnan(width)]
+    return path.length * len(near) / len(width), float(np.median(near)) if len(near) else 0.0
 
 
 def _earlier_passes(path: Route, corridor: float) -> tuple[Array, Array, Array]:

@@ -16,6 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..solvers.arrays import Array, order_by, run_starts
+from .carriageways import twin_parts
+from .linework import Linework
 from .network import Network
 from .surface import dot, norm, unit
 from .tree import Hits
@@ -32,13 +34,15 @@ class _Offers(NamedTuple):
     share: Array
     other_end: Array  # the dead end that it faces, or -1
     cost: Array
+    sideways: Array  # as to the other carriageway, which is no rival to a bridge straight on
 
 
-def connect(network: Network, touch: float, max_gap: float) -> Network:
-    network = _join_touching(network, touch)
-    network = _bridge_dead_ends(network, touch, max_gap, certain_only=True)
+def connect(linework: Linework, max_gap: float) -> Network:
+    touch = linework.touch
+    network = _join_touching(Network.of(linework), touch)
+    network = _bridge_dead_ends(network, linework, max_gap, certain_only=True)
     network = _join_crossings(network, touch)
-    network = _bridge_dead_ends(network, touch, max_gap, certain_only=False)
+    network = _bridge_dead_ends(network, linework, max_gap, certain_only=False)
     return _bridge_the_rest(network, touch, max_gap)
 
 
@@ -88,7 +92,7 @@ def _join_crossings(network: Network, touch: float) -> Network:
 
 
 def _bridge_dead_ends(
-    network: Network, touch: float, max_gap: float, *, certain_only: bool
+    network: Network, linework: Linework, max_gap: float, *, certain_only: bool
 ) -> Network:
     """Kruskal's algorithm, looking ever farther, so that most ends are done with early."""
     if _is_whole(network):
@@ -99,10 +103,12 @@ def _bridge_dead_ends(
     parts = _Parts(network.component)
     spoken_for = np.zeros(len(network.points), dtype=bool)
     chosen: list[tuple[int, int, float]] = []
+    touch, corridor = linework.touch, linework.corridor
     budget = 10 * touch
     while len(ends) and parts.count > 1:
-        offers = _offers(network, ends, outward, parts.labels(), min(budget, max_gap))
-        affordable = (column[offers.cost <= budget].tolist() for column in offers[:4])
+        offers = _offers(network, ends, outward, parts.labels(), min(budget, max_gap), corridor)
+        considered = (offers.cost <= budget) & ~(offers.sideways & certain_only)
+        affordable = (column[considered].tolist() for column in offers[:4])
         for node, edge, share, other_end in zip(*affordable):
             facing = other_end >= 0 and not spoken_for[other_end]
             if spoken_for[node] or parts.same(node, network.edges[edge, 0]):
@@ -122,7 +128,9 @@ def _bridge_dead_ends(
     )
 
 
-def _offers(network: Network, ends: Array, outward: Array, part: Array, radius: float) -> _Offers:
+def _offers(
+    network: Network, ends: Array, outward: Array, part: Array, radius: float, corridor: float
+) -> _Offers:
     edge_part = part[network.edges[:, 0]]
     hits = Hits.joined(
         [
@@ -146,8 +154,17 @@ def _offers(network: Network, ends: Array, outward: Array, part: Array, radius: 
     arriving = np.where(hits.share % 1 == 0, -dot(direction, outward[tip]), 0)
     straightness = np.clip((dot(direction, outward[node]) + arriving) / 2, 0, 1)
     factor = SIDEWAYS ** (1 - straightness)
+    # The two carriageways of a horseshoe face each other across its opening. A bridge there would
+    # wind the route round twice.
+    wide = np.flatnonzero((factor < SIDEWAYS) & (hits.distance > corridor))
+    if len(wide):
+        twins = twin_parts(network, part, corridor)
+        pairs = zip(part[node[wide]].tolist(), edge_part[hits.segment[wide]].tolist())
+        factor[wide[[pair in twins for pair in pairs]]] = SIDEWAYS
     other_end = np.where(factor <= FACING, tip, -1)
-    offers = _Offers(node, hits.segment, hits.share, other_end, hits.distance * factor)
+    offers = _Offers(
+        node, hits.segment, hits.share, other_end, hits.distance * factor, straightness < 0.1
+    )
     order = np.argsort(offers.cost, kind="stable")
     return _Offers(*(column[order] for column in offers))
 

@@ -13,6 +13,7 @@ from .surface import MOST_VERTICES, Plane, norm
 
 TOUCH = 0.1  # metres: lines this close meet
 CORRIDOR = 90.0  # metres: lines this close may be the two sides of one road
+WIDEST_CORRIDOR = 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,8 @@ class Linework:
 
     @property
     def corridor(self) -> float:
-        return min(CORRIDOR, self.extent / 10)
+        """No hairpin has legs hundreds of times as long as they are apart, but a wide road has."""
+        return min(max(CORRIDOR, self.extent / 250), WIDEST_CORRIDOR, self.extent / 10)
 
     @cached_property
     def node(self) -> Array:

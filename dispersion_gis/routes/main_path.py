@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..solvers.arrays import Array
+from .carriageways import mend
 from .folds import SLENDER, find_fold, runs_twice
 from .network import Network, components
 from .surface import dot, unit
@@ -13,23 +13,37 @@ from .walking import Walk, Walker
 
 RING_SHARE = 0.8  # of the connected linework must lie along a ring, for the route to be that ring
 MOST_FOLDS = 30
-SLENDER_AT_A_BRIDGE = 3  # lines that only a sideways bridge joins are no hairpin
+SLENDER_AT_A_JUNCTION = 3  # lines that a crossover or a sideways bridge joins are no hairpin
 
 
-def main_path(network: Network, corridor: float, *, want_ring: bool) -> tuple[Walk, list[int]]:
+def main_path(
+    network: Network, corridor: float, max_gap: float, *, want_ring: bool
+) -> tuple[Walk, list[int]]:
     """Returns the path, and the edges that were set aside as the way back of a dual road."""
     walker = Walker(network)
     path = _diameter(walker, network.main_component, [])
     ring = _ring(walker, path, corridor)
     if ring is not None and (want_ring or _share_along(ring, corridor) >= RING_SHARE):
         return ring, []
+    mended = mend(network, corridor, max_gap)
+    if mended is not network:  # a dual ring with a gap in each carriageway is a ring all the same
+        around = Walker(mended)
+        ring = _ring(around, _diameter(around, mended.main_component, []), corridor)
+        if ring is not None and _share_along(ring, corridor, bridges=True) >= RING_SHARE:
+            return ring, []
     set_aside: list[int] = []
     for _ in range(MOST_FOLDS):
-        kept, way_back = _unfold(path, corridor)
-        if not len(way_back):
+        sides = _unfold(path, corridor)
+        if sides is None:
             break
-        set_aside += (way_back // 2).tolist()
-        path = _diameter(walker, int(kept.nodes()[0]), set_aside)
+        # Either side may be the only link to the rest of the road, so both are tried.
+        choices = []
+        for kept, way_back in (sides, sides[::-1]):
+            closed = set_aside + (way_back.steps // 2).tolist()
+            choices.append(
+                (_diameter(walker, int(kept.nodes()[len(kept.steps) // 2]), closed), closed)
+            )
+        path, set_aside = max(choices, key=lambda choice: choice[0].chainage()[-1])
     return path.without_end_bridges(), set_aside
 
 
@@ -41,12 +55,15 @@ def _diameter(walker: Walker, node: int, closed: list[int]) -> Walk:
     return walker.walk_to(reach, node)
 
 
-def _unfold(path: Walk, corridor: float) -> tuple[Walk, Array]:
-    """Cut the path where it turns back along itself. Returns the longer side, and the other."""
-    widths = {(corridor, SLENDER)}
+def _unfold(path: Walk, corridor: float) -> tuple[Walk, Walk] | None:
+    """Cut the path in two where it turns back along itself."""
+    network = path.network
+    is_junction = np.bincount(network.edges.ravel()) > 2
+    may_turn = network.bridged | is_junction[network.edges].any(axis=1)
+    widths = {(corridor, SLENDER), *((corridor / n, SLENDER_AT_A_JUNCTION) for n in (1, 3))}
     sideways = _widest_sideways_bridge(path)
     if sideways:
-        widths.add((max(corridor, 2 * sideways), SLENDER_AT_A_BRIDGE))
+        widths.add((max(corridor, 2 * sideways), SLENDER_AT_A_JUNCTION))
     for way in (path, path.reversed()):
         route, chainage = way.route(), way.chainage()
         for width, slender in sorted(widths):
@@ -55,13 +72,10 @@ def _unfold(path: Walk, corridor: float) -> tuple[Walk, Array]:
                 continue
             turn = int(np.clip(np.abs(chainage - fold.apex).argmin(), 1, len(way.steps) - 1))
             near = np.abs(chainage[:-1] - fold.apex) <= 2 * width
-            if slender < SLENDER and not (near & path.network.bridged[way.steps // 2]).any():
+            if slender < SLENDER and not (near & may_turn[way.steps // 2]).any():
                 continue
-            before, after = way.steps[:turn], way.steps[turn:]
-            if 2 * chainage[turn] < chainage[-1]:
-                before, after = after, before
-            return Walk(path.network, before), after
-    return path, path.steps[:0]
+            return Walk(network, way.steps[:turn]), Walk(network, way.steps[turn:])
+    return None
 
 
 def _widest_sideways_bridge(path: Walk) -> float:
@@ -92,10 +106,10 @@ def _ring(walker: Walker, path: Walk, corridor: float) -> Walk | None:
     return None
 
 
-def _share_along(ring: Walk, corridor: float) -> float:
-    """How much of the linework that is joined to a ring, without bridges, lies along it."""
+def _share_along(ring: Walk, corridor: float, *, bridges: bool = False) -> float:
+    """How much of the linework that is joined to a ring, by bridges too or not, lies along it."""
     network = ring.network
-    part = components(len(network.points), network.edges[~network.bridged])
+    part = components(len(network.points), network.edges[bridges | ~network.bridged])
     edges = np.flatnonzero((part[network.edges] == part[ring.nodes()[0]]).all(axis=1))
     along = ring.route().tree.nearest(network.at(edges, 0.5)).distance <= corridor
     return float(network.lengths[edges[along]].sum() / network.lengths[edges].sum())

@@ -13,6 +13,8 @@ from .route import Route
 from .surface import Plane, norm
 from .tree import SegmentTree
 
+EVERY = slice(None)
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -49,7 +51,7 @@ class Network:
 
     @cached_property
     def tree(self) -> SegmentTree:
-        return self.tree_of(slice(None))
+        return self.tree_of(EVERY)
 
     @cached_property
     def component(self) -> Array:
@@ -67,9 +69,9 @@ class Network:
         start, end = self.points[self.edges[edges, 0]], self.points[self.edges[edges, 1]]
         return start + np.reshape(shares, (-1, 1)) * (end - start)
 
-    def dead_ends(self) -> tuple[Array, Array]:
-        """The nodes with a single edge, and the node that each is joined to."""
-        flat = self.edges.ravel()
+    def dead_ends(self, among: Array | slice = EVERY) -> tuple[Array, Array]:
+        """The nodes with a single edge among these, and the node that each is joined to."""
+        flat = self.edges[among].ravel()
         slots = np.flatnonzero(np.bincount(flat)[flat] == 1)
         return flat[slots], flat[slots ^ 1]
 

@@ -92,6 +92,7 @@ def test_spurs_side_arms_and_braids_are_left_out_and_reported():
 SHAPES = {
     "straight": lambda side: straight(0, side, 12_000, side, 200),
     "horseshoe": lambda side: arc(2500 + side, 15, 345),
+    "open by less than max_gap": lambda side: arc(2500 + side, 4, 356),
 }
 
 
@@ -115,6 +116,25 @@ def test_a_dual_ring_is_one_lap(linked):
     route = trace(scrambled(arc(3000, 0, 360, 201), arc(3025, 360, 0, 201), *links))
     assert route.length == about(2 * np.pi * 3012, 0.01)
     assert route.loop
+
+
+def test_a_dual_ring_with_a_gap_in_each_carriageway_is_still_a_loop():
+    route = trace(scrambled(arc(3000, 10, 365), arc(3025, 190, -165)))
+    assert route.length == about(2 * np.pi * 3012, 0.01)
+    assert route.loop
+
+
+@pytest.mark.parametrize(("length", "expected"), [(60_000, 60_000), (12_000, 24_150)])
+def test_lines_far_apart_are_one_road_only_if_very_long_and_else_pointed_out(length, expected):
+    out, back = straight(0, 0, length, 0), straight(length, 150, 0, 150)
+    route = trace(scrambled(out, back, [out[-1], back[0]]))
+    assert route.length == about(expected, 0.01)
+    assert says(route.warnings, "beside an earlier part", "150 m") == (expected > length)
+
+
+def test_a_horseshoe_whose_carriageways_end_at_different_places():
+    route = trace(scrambled(arc(2500, 4, 356), arc(2530, 350, 9)))
+    assert route.length == about(2500 * np.radians(352), 0.02)
 
 
 def test_a_wide_median_is_no_branch():
