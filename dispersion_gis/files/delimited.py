@@ -12,6 +12,7 @@ from pathlib import Path
 
 import charset_normalizer
 
+from ..planning.inputs.coordinates import TOP_ROWS
 from ..planning.layers import check_size
 from ..planning.wording import counted
 from ..solvers.errors import InputError
@@ -44,7 +45,7 @@ def read(path: Path, request: Request) -> Source:
     separators = declared[1] if declared else SEPARATORS
     csv.field_size_limit(2**31 - 1)  # a long line as WKT
     tops = {
-        separator: list(islice(_rows(text[:2_000_000], separator, strict=False), sheets.TOP_ROWS))
+        separator: list(islice(_rows(text[:2_000_000], separator, strict=False), TOP_ROWS))
         for separator in separators
     }
     headers = {separator: sheets.find_header(top, request) for separator, top in tops.items()}

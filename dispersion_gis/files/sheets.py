@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -20,7 +21,6 @@ from ..solvers.errors import InputError
 from .reading import Request
 from .source import Source, geo_frame, plain_values
 
-TOP_ROWS = 100  # the header is among these
 WHOLE = re.compile(r"-?(?:0|[1-9]\d{0,17})")
 DECIMAL = {
     mark: re.compile(rf"-?(?:0|[1-9]\d{{0,14}})(?:[{mark}]\d+(?:[eE][-+]?\d+)?)?") for mark in ".,"
@@ -28,17 +28,7 @@ DECIMAL = {
 
 
 def find_header(rows: Sequence[Sequence[Any]], request: Request) -> int | None:
-    """The widest of the top rows that name position columns: a title may mention them too."""
-    found, ambiguity = [], None
-    for at, row in enumerate(rows[:TOP_ROWS]):
-        try:
-            if _position_columns(row, request) is not None:
-                found.append((-sum(cell != "" for cell in row), at))
-        except InputError as error:
-            ambiguity = ambiguity or error
-    if ambiguity and not found:
-        raise ambiguity
-    return min(found)[1] if found else None
+    return coordinates.header_row(rows, partial(_position_columns, request=request))
 
 
 def no_positions(header: Sequence[Any], name: str) -> InputError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..solvers.arrays import Array
 from ..solvers.costs import nearest_windows, site_costs
-from .pools import Question
+from .question import Question
 
 
 class Lineup:

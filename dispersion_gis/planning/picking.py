@@ -11,11 +11,10 @@ from ..solvers.api import SpacingError
 from ..solvers.arrays import Array
 from ..solvers.errors import DispersionError, InfeasibleError, InputError
 from .options import Options
-from .pools import Question
+from .question import NOISE, Question
 from .watch import Watch
 from .wording import counted
 
-NOISE = 1e-8  # the share of a distance that rounding and chords can account for
 MOST_NOISE = 1e-4  # metres
 
 

@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..routes.surface import distance_text
 from ..solvers.arrays import Array
-from ..solvers.errors import InputError
+from ..solvers.errors import InfeasibleError, InputError
 from .corridors import Corridor
 from .layers import WhatIf
+from .lineup import Lineup
 from .options import Options
+from .question import NOISE, Question
 from .survey import Survey
 from .wording import counted, listed
-
-
-class Question(NamedTuple):
-    """One corridor's problem in plain numbers, ready to be sent to another process."""
-
-    positions: Array
-    offsets: Array
-    existing: Array
-    lap: float | None
-    required: Array  # indices into the positions
-    left_out: str  # why there are no more positions, for an error message
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +78,25 @@ class Pools:
                     )
                 )
         return notes
+
+    def clash(self, pool: Pool) -> InfeasibleError | None:
+        """If a required site is closer than ``min_spacing`` to a required or existing one."""
+        question, survey = pool.question, self._survey
+        rows = pool.rows[question.required]
+        if not len(rows) or len(rows) + len(pool.existing) < 2:
+            return None
+        lineup = Lineup(question, question.required, 1)
+        if lineup.min_gap >= self._options.min_spacing * (1 - NOISE):
+            return None
+        labels = [
+            *map(survey.candidates.label, rows.tolist()),
+            *map(survey.existing.label, pool.existing.tolist()),
+        ]
+        one = int(lineup.costs[: len(rows)].argmin())
+        return InfeasibleError(
+            f"{labels[one]} is forced in, but lies {distance_text(lineup.min_gap)} from "
+            f"{labels[lineup.neighbours()[one, 0]]}. Lower min_spacing, or do not force it in."
+        )
 
     def _refuse(self, wrong: Array, problem: str) -> None:
         if wrong.any():

@@ -15,8 +15,9 @@ from ..solvers.errors import DispersionError
 from .layers import Table
 from .lineup import Lineup
 from .options import Options
-from .picking import NOISE, Pick
+from .picking import Pick
 from .pools import Pool, Pools
+from .question import NOISE
 from .survey import Survey
 from .wording import cost_meaning, counted
 

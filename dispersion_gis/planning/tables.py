@@ -13,7 +13,8 @@ from ..solvers.arrays import Array, expand, run_starts
 from ..solvers.problem import make_problem
 from ..solvers.swaps import nearby_swaps
 from .layers import Table
-from .picking import NOISE, Pick
+from .picking import Pick
+from .question import NOISE
 from .result import Part, Result
 from .survey import Placed, Survey
 from .version import FORMAT_VERSION, VERSION

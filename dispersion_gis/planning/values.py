@@ -54,8 +54,8 @@ def counts(value: Any, name: str) -> tuple[int, ...]:
     ((3, 4, 5, 10), (2, 4, 6))
     """
     problem = InputError(
-        f"{name} must list from 1 to {MOST_SWEEP_STEPS:,} values of k, as in 3..30 or 5,10,20 "
-        f"(in Python also range(3, 31)), not {value!r}."
+        f"{name} must list from 1 to {MOST_SWEEP_STEPS:,} values of k, as in 3..30 or 5,10,20, "
+        f"not {value!r}."
     )
     found: set[int] = set()
     for part in value.split(",") if isinstance(value, str) else _listed(value):

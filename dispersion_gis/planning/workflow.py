@@ -17,8 +17,9 @@ from .inputs.columns import id_text
 from .layers import Table, WhatIf
 from .lineup import Lineup
 from .options import Options
-from .picking import NOISE, Job, Pick, is_as_good, pick, score
+from .picking import Job, Pick, is_as_good, pick, score
 from .pools import Pool, Pools
+from .question import NOISE
 from .result import Result
 from .survey import Survey
 from .watch import Watch
@@ -28,7 +29,10 @@ def select(survey: Survey, options: Options, what_if: WhatIf, watch: Watch) -> R
     if options.k is None and options.min_cost is None:
         raise InputError("Say how many sites to choose: give k, or min_cost in its place.")
     pools = Pools(survey, options, what_if)
-    counts = [corridor.error or _k_of(corridor, survey, options) for corridor in survey.corridors]
+    counts = [
+        pool.corridor.error or pools.clash(pool) or _k_of(pool.corridor, survey, options)
+        for pool in pools.each
+    ]
     answers = _pick_each(pools, counts, options, watch)
     raise_if_all_failed(survey.corridors, answers)
     result = Result(survey, options, pools, answers)
@@ -141,7 +145,10 @@ def _judged(
 def _sweep(pools: Pools, options: Options, watch: Watch) -> Table:
     """A row for each corridor and k. One that has no plan says why."""
     asked = [(pool, k) for pool in pools.each for k in options.sweep or ()]
-    jobs = [Job(pool.question, pool.corridor.error or k, options) for pool, k in asked]
+    jobs = [
+        Job(pool.question, pool.corridor.error or pools.clash(pool) or k, options)
+        for pool, k in asked
+    ]
     rows: list[tuple[object, ...]] = []
     for (pool, k), answer in zip(asked, watch.each("Comparing values of k", pick, jobs)):
         if isinstance(answer, Pick):

@@ -83,7 +83,7 @@ def _close(route: Route, linework: Linework, max_gap: float, *, demand: bool) ->
     if route.opening > max_gap:
         raise InputError(
             f"loop is set, but the route's ends are {distance_text(route.opening)} apart. "
-            "Raise max_gap to bridge that, or leave loop unset."
+            "Raise max_gap to bridge that, or do not set loop."
         )
     return route.closed(bridged=True)
 

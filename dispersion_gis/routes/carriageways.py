@@ -68,4 +68,4 @@ def _accompanied(network: Network, starts: Array, ends: Array, corridor: float) 
         aside = network.at(hits.segment, hits.share) - samples[hits.point]
         is_abreast = np.abs(dot(aside, unit(vectors[hits.point]))) < norm(aside) / 2
         has_company[hits.point[is_abreast & ~network.bridged[hits.segment]]] = True
-    return has_company.reshape(-1, len(SAMPLES)).all(axis=1)
+    return has_company.reshape(-1, len(SAMPLES)).min(axis=1)

@@ -104,7 +104,11 @@ class Measuring:
                 )
             )
         column = name_column(layer.fields.names(), name_field)
-        return Places(xy, None if column is None else layer.values(column), reasons)
+        names = None if column is None else layer.values(column)
+        if any("\ufffd" in str(name) for name in names or ()):
+            note = tr("Names in “{}” are garbled. Set its encoding in Layer Properties.")
+            self.notes.append(note.format(layer.name))
+        return Places(xy, names, reasons)
 
     def line(self, xy: Array, crs: QgsCoordinateReferenceSystem) -> QgsGeometry:
         return QgsGeometry(QgsLineString(*self.projected(xy, crs).T.tolist()))

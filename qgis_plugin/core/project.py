@@ -34,7 +34,7 @@ def uri(path: Path, layer: str) -> str:
 
 
 def check_not_being_edited(project: QgsProject, path: Path) -> None:
-    for layer in _open_from(project, path):
+    for layer in open_from(project, path):
         if layer.isEditable():
             message = tr("“{}” of that file is being edited. Stop editing it, then save again.")
             raise OutputError(message.format(layer.name()))
@@ -42,7 +42,7 @@ def check_not_being_edited(project: QgsProject, path: Path) -> None:
 
 def refresh(project: QgsProject, path: Path) -> None:
     """Layers that are open from a rewritten file must forget what they knew of it."""
-    for layer in _open_from(project, path):
+    for layer in open_from(project, path):
         layer.reload()
         layer.triggerRepaint()
 
@@ -52,7 +52,7 @@ def add_plan(
 ) -> None:
     """Add a group for the plan, in place of the layers that it has replaced in the file."""
     root, gone, written = project.layerTreeRoot(), set(replaced), set(layers)
-    stale = [one.id() for one, name in _open_from(project, path).items() if name in gone]
+    stale = [one.id() for one, name in open_from(project, path).items() if name in gone]
     groups = {node.parent() for node in map(root.findLayer, stale) if node is not None}
     project.removeMapLayers(stale)
     for group in groups:
@@ -69,7 +69,7 @@ def add_plan(
             node.setExpanded(name == "sites")
 
 
-def _open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:
+def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:
     vectors = (one for one in project.mapLayers().values() if isinstance(one, QgsVectorLayer))
     origins = ((layer, origin_of(layer)) for layer in vectors if ".gpkg" in layer.source().lower())
     return {layer: at[1] for layer, at in origins if at and staging.same_file(at[0], path)}

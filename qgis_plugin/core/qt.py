@@ -15,6 +15,10 @@ from dispersion_gis.planning.options import Options
 
 FOLDER = Path(__file__).parent.parent
 LABELS = {spec.name: spec.label for spec in Options.specs()}
+OPTION = re.compile(  # a name that is also a plain word counts only in these phrases
+    r"\b[a-z]+_[a-z]+\b|(?<=[Ss]et )(loop|planar)\b|(?<=[Ww]ith )by\b|(?<=use )sweep\b"
+    r"|^(require|exclude|by|sweep|loop)(?= names| must| is)"
+)
 _TYPES = {"b": "Bool", "i": "LongLong", "f": "Double"}
 
 
@@ -29,7 +33,7 @@ def icon() -> QIcon:
 def in_qgis_words(message: object) -> str:
     """The engine names options as scripts do. Here they go by their labels."""
     text = re.sub(r" \(--\w+\)", "", str(message)).replace("the crs options", "Layer Properties")
-    text = re.sub(r"(?<=[Ss]et )(loop|planar)\b|\b[a-z]+_[a-z]+\b", _label, text)
+    text = OPTION.sub(_label, text)
     return text.replace("Set overwrite", tr("Tick “Overwrite an earlier result”"))
 
 

@@ -28,13 +28,14 @@ from qgis.core import (
 )
 
 from dispersion_gis.planning.inputs import coordinates
-from dispersion_gis.planning.inputs.columns import find_column
+from dispersion_gis.planning.inputs.columns import find_column, id_text
 from dispersion_gis.planning.layers import check_size
+from dispersion_gis.planning.outputs.names import safe_names
 from dispersion_gis.planning.watch import Watch
 from dispersion_gis.solvers.arrays import Array
 from dispersion_gis.solvers.errors import InputError
 
-from .qt import plain, tr
+from .qt import make_field, plain, tr
 
 WGS84 = "EPSG:4326"
 
@@ -128,12 +129,11 @@ class Snapshot:
         if other.wkb_type != self.wkb_type:
             self.wkb_type = QgsWkbTypes.Type.Unknown
 
-    def rows_of(self, ids: frozenset[int]) -> Array:
+    def rows_of(self, ids: frozenset[int], notes: list[str]) -> Array:
         rows = [row for row, one in enumerate(self.features if ids else ()) if one.id() in ids]
         if len(rows) < len(ids):
-            raise InputError(
-                tr("Some what-if features are no candidates any more. Clear the what-if rules.")
-            )
+            note = tr("Ignored, as no longer among the candidates: {} what-if feature(s).")
+            notes.append(note.format(len(ids) - len(rows)))
         return np.array(rows, dtype=np.intp)
 
     def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
@@ -156,6 +156,8 @@ class Snapshot:
 
     def _place_by_columns(self) -> None:
         """A spreadsheet that was opened as a plain table."""
+        if coordinates.position_columns(self.fields.names()) is None:
+            self._take_header_from_rows()
         names = self.fields.names()
         where = coordinates.position_columns(names)
         xy = None
@@ -165,8 +167,8 @@ class Snapshot:
             )
         if where is None or xy is None or not coordinates.could_be_degrees(xy):
             message = tr(
-                "“{}” has no geometry, and no columns of latitude and longitude. Open it with "
-                "Layer ▸ Add Layer ▸ Add Delimited Text Layer, and name its coordinates and CRS."
+                "“{}” has no geometry, and no columns of latitude and longitude. Rename its "
+                "columns, or use “Create points layer from table” in the Processing toolbox."
             )
             raise InputError(message.format(self.name))
         for row, (x, y) in enumerate(xy.tolist()):
@@ -174,6 +176,23 @@ class Snapshot:
                 self.features[row].setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
         self.crs, self.wkb_type = QgsCoordinateReferenceSystem(WGS84), QgsWkbTypes.Type.Point
         self.crs_is_assumed = not where.in_degrees
+
+    def _take_header_from_rows(self) -> None:
+        """GDAL misses a sheet's header under a title, or above cells that are all text."""
+        top = [
+            [id_text(plain(cell)) for cell in one.attributes()]
+            for one in self.features[: coordinates.TOP_ROWS]
+        ]
+        at = coordinates.header_row(top, coordinates.position_columns)
+        if at is None:
+            return
+        self.fields, self.features = QgsFields(), self.features[at + 1 :]
+        for name in safe_names(top[at], ()):
+            self.fields.append(make_field(name, "O"))
+        for feature in self.features:
+            cells = [id_text(plain(cell)) or None for cell in feature.attributes()]
+            feature.setFields(self.fields)
+            feature.setAttributes(cells)
 
 
 def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:

@@ -74,7 +74,9 @@ class Study:
 
     def plan(self, options: Options, watch: Watch, marks: Marks = NO_MARKS) -> Result:
         notes = list(self.measuring.notes)
-        given = self.layers["candidates"].rows_of(marks.scored) if marks.scored else self._given
+        given = (
+            self.layers["candidates"].rows_of(marks.scored, notes) if marks.scored else self._given
+        )
         if given is not None:
             result = workflow.evaluate(self.survey, options, given, watch)
         else:
@@ -108,6 +110,6 @@ class Study:
         matching = partial(layer.matching, self._expressions)
         typed = RowFinder(options, layer.fields.names(), layer.values, matching, notes).what_if()
         return WhatIf(
-            np.union1d(typed.required, layer.rows_of(marks.required)),
-            np.union1d(typed.excluded, layer.rows_of(marks.excluded)),
+            np.union1d(typed.required, layer.rows_of(marks.required, notes)),
+            np.union1d(typed.excluded, layer.rows_of(marks.excluded, notes)),
         )

@@ -23,7 +23,7 @@ from qgis.core import (
 from dispersion_gis.planning.options import Spec
 from dispersion_gis.solvers.api import METHODS
 
-from ..core.qt import plain, tr
+from ..core.qt import in_qgis_words, plain, tr
 from ..core.typed import LOOP_CHOICES, from_text, hint, loop_labels
 
 LEAST = {"k": 1, "count": 1, "count from 0": 0}
@@ -66,7 +66,7 @@ def parameter_for(spec: Spec, *, advanced: bool, places: str) -> QgsProcessingPa
         parameter = QgsProcessingParameterString(
             name, label, spec.default or None, optional=optional
         )
-    parameter.setHelp(f"{tr(spec.help)} {hint(spec)}".strip())
+    parameter.setHelp(f"{in_qgis_words(tr(spec.help))} {hint(spec)}".strip())
     if advanced:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter

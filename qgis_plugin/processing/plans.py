@@ -20,7 +20,7 @@ from dispersion_gis.planning.outputs import geopackage, staging
 from dispersion_gis.solvers.errors import OutputError
 
 from ..core import project, writing
-from ..core.qt import tr
+from ..core.qt import plain, tr
 from ..core.typed import K_FIELD
 from .base import Algorithm, Run, Values
 
@@ -90,7 +90,10 @@ class PlanAlgorithm(Algorithm):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
         super().postProcessAlgorithm(context, feedback)
         for order, (name, title) in enumerate(reversed(project.titles().items())):
-            if name in self._to_load and self.written and context.project() is not None:
+            if self.written is None or context.project() is None or name not in self._to_load:
+                continue
+            if name not in project.open_from(context.project(), self.written).values():
+                title = f"{title} ({self.written.stem})"
                 layer = QgsVectorLayer(project.uri(self.written, name), title)  # with its style
                 details = QgsProcessingContext.LayerDetails(title, context.project())
                 details.forceName, details.groupName, details.layerSortKey = (
@@ -125,6 +128,13 @@ class SelectSites(PlanAlgorithm):
 
     def specs(self) -> list[Spec]:
         return [*super().specs(), K_FIELD]
+
+    def checkParameterValues(
+        self, values: Values, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if all(plain(values.get(name)) in (None, "") for name in ("K", "MIN_COST", "K_FIELD")):
+            return False, tr("Set the number of sites (k), or a minimum cost in its place.")
+        return super().checkParameterValues(values, context)
 
 
 class EvaluateSites(PlanAlgorithm):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
+from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF, QTextOption
 from qgis.PyQt.QtWidgets import QWidget
 
 from dispersion_gis.planning.layers import Table
@@ -24,6 +24,7 @@ class Curve(QWidget):
         self._points: dict[int, tuple[float, bool]] = {}  # for each k: objective, and if proven
         self._current: int | None = None
         self._hovered: int | None = None
+        self._remark = ""
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -37,6 +38,11 @@ class Curve(QWidget):
             )
             if not np.isnan(objective).any():
                 self._points[k] = float(objective.min()), bool(optimal.all())
+        self.say("" if table is None else tr("No value of k has a plan on every corridor."))
+
+    def say(self, remark: str) -> None:
+        """Why there is no curve."""
+        self._remark = remark
         self.update()
 
     def set_current(self, k: int | None) -> None:
@@ -58,9 +64,8 @@ class Curve(QWidget):
             self.fontMetrics().height(),
         )
         if not self._points:
-            painter.drawText(
-                QRectF(self.rect()), centred, tr("The curve appears here after a run.")
-            )
+            remark = self._remark or tr("The curve appears here after a run.")
+            painter.drawText(plot, remark, QTextOption(centred))
             return
         shown = self._hovered if self._hovered in self._points else self._current
         caption = tr("Click the curve to set k.")
@@ -73,7 +78,10 @@ class Curve(QWidget):
             painter.drawText(
                 QRectF(self.place_of(k).x() - 30, plot.bottom() + 3, 60, line), centred, str(k)
             )
-        painter.setPen(QPen(QColor(palette.CANDIDATE)))
+        top = distance_text(max(value for value, _ in self._points.values()))
+        painter.drawText(plot, top, QTextOption(Qt.AlignmentFlag.AlignRight))
+        painter.setPen(QPen(QColor(palette.CANDIDATE), 0.5))
+        painter.drawLine(plot.topLeft(), plot.topRight())
         painter.drawLine(plot.bottomLeft(), plot.bottomRight())
         painter.setPen(QPen(QColor(palette.ROUTE), 2))
         painter.drawPolyline(QPolygonF([self.place_of(k) for k in self._points]))

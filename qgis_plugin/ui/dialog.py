@@ -122,7 +122,10 @@ class Dialog(QDialog):
         session.failed.connect(self._complain)
         results.site_clicked.connect(self.overlay.zoom_to_site)
         results.curve_shown.connect(session.want_curve)
-        results.curve.picked.connect(self.form.editors["k"].set_value)
+        results.curve.picked.connect(self.form.set_k)
+        session.curve_worker.failed.connect(results.curve.say)
+        for row in self.form.layers.values():
+            row.complained.connect(self._complain)
         self.saver.saved.connect(self._saved)
         self.saver.worker.failed.connect(self._complain)
         for worker in self._workers:
@@ -143,6 +146,8 @@ class Dialog(QDialog):
     def _cancel(self) -> None:
         self.saver.worker.cancel()
         self.session.stop()
+        if self.session.preview is None:
+            self.results.show_cancelled()
 
     def _with_plan(self, act: Any) -> None:
         if self.session.preview is not None:

@@ -21,10 +21,11 @@ from dispersion_gis.planning import values
 from dispersion_gis.planning.options import Spec
 from dispersion_gis.solvers.api import METHODS
 
-from ..core.qt import tr
+from ..core.qt import in_qgis_words, tr
 from ..core.typed import LOOP_CHOICES, from_text, hint, loop_labels
 
 UNITS = ("km", "m", "mi", "ft")
+EXAMPLES = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
 
 
 class Editor(QWidget):
@@ -36,7 +37,7 @@ class Editor(QWidget):
         self.row.setContentsMargins(0, 0, 0, 0)
         for widget in widgets:
             self.row.addWidget(widget, int(widget is widgets[0]))
-        self.setToolTip(f"<p>{tr(spec.help)} {hint(spec)}</p>")
+        self.setToolTip(f"<p>{in_qgis_words(tr(spec.help))} {hint(spec)}</p>")
         self.setFocusProxy(widgets[0])
 
     def value(self) -> Any:
@@ -44,6 +45,9 @@ class Editor(QWidget):
 
     def set_value(self, value: Any) -> None:
         raise NotImplementedError
+
+    def is_set(self) -> bool:
+        return self.value() not in (self.spec.default, [])
 
     def stored(self) -> Any:
         """For the settings, in a form that ``set_value`` takes."""
@@ -54,7 +58,7 @@ class Count(Editor):
     def __init__(self, spec: Spec) -> None:
         self.spin = QSpinBox()
         super().__init__(spec, self.spin)
-        self.spin.setRange(int(spec.kind in ("k", "count")), 1_000_000)
+        self.spin.setRange(int(spec.kind != "count from 0"), 1_000_000)
         self.spin.setKeyboardTracking(False)
         self.spin.valueChanged.connect(self.changed)
 
@@ -106,6 +110,9 @@ class Distance(Editor):
     def value(self) -> Any:
         return self.stored() if self.spin.value() or self.spec.default is not None else None
 
+    def is_set(self) -> bool:
+        return values.distance(self.stored(), "") != (self.spec.default or 0)
+
     def stored(self) -> Any:
         return f"{self.spin.value()} {self.unit.currentText()}"
 
@@ -120,6 +127,7 @@ class Text(Editor):
     def __init__(self, spec: Spec) -> None:
         self.edit = QgsFilterLineEdit()
         super().__init__(spec, self.edit)
+        self.edit.setPlaceholderText(EXAMPLES.get(spec.kind, ""))
         self.edit.editingFinished.connect(self._edited)
         self.edit.cleared.connect(self.changed)
 

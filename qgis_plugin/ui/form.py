@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsSettings
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from dispersion_gis.planning.options import Options
@@ -25,6 +25,7 @@ from .layer_row import LayerRow
 
 SETTINGS_KEY = "site_dispersion/dialog"
 FIRST_K = 5
+OVERRULING_K = ("min_cost", K_FIELD.name)
 BOUND_TO = {  # kinds of option that mean nothing once this layer is another
     "route": ("point", "points", "route column"),
     "candidates": ("column", "ids", "filter"),
@@ -83,6 +84,7 @@ class Form(QWidget):
             self._layer_replaced(role)
         self.fill({})
         self._restore()
+        iface.projectRead.connect(self._restore)
 
     def folded_height(self) -> int:
         """The boxes fold only once they are shown, too late for a size hint."""
@@ -109,6 +111,9 @@ class Form(QWidget):
         self._set_marks(NO_MARKS)
 
     def remember(self) -> None:
+        """Not without layers: an empty project must not erase what belongs to another."""
+        if self.layers["route"].layer is None:
+            return
         state = {
             "version": 1,
             "options": {name: editor.stored() for name, editor in self.editors.items()},
@@ -125,10 +130,21 @@ class Form(QWidget):
         if not ids:
             self._marks_in_words.setText(tr("Select some candidates on the map first."))
         elif kind == "scored":
-            self._set_marks(Marks(scored=ids))
+            self._set_marks(replace(marks, scored=ids))
         else:
             rest = Marks(marks.required - ids, marks.excluded - ids)
             self._set_marks(replace(rest, **{kind: getattr(rest, kind) | ids}))
+
+    def set_k(self, k: int) -> None:
+        """And drop whatever overrules k."""
+        for name in OVERRULING_K:
+            self.editors[name].set_value(None)
+        self.editors["k"].set_value(k)
+        self._set_marks(replace(self.marks, scored=frozenset()))
+
+    def _clear(self) -> None:
+        """Scoring ends first, and brings back the rules that it had set aside."""
+        self._set_marks(replace(self.marks, scored=frozenset()) if self.marks.scored else NO_MARKS)
 
     def _what_if_box(self) -> QgsCollapsibleGroupBoxBasic:
         box = _folded(tr("What if"))
@@ -141,11 +157,7 @@ class Form(QWidget):
         }
         self.mark_buttons = {kind: QPushButton(title) for kind, title in actions.items()}
         for at, (kind, button) in enumerate(self.mark_buttons.items()):
-            act = (
-                partial(self._set_marks, NO_MARKS)
-                if kind == "clear"
-                else partial(self.mark_selection, kind)
-            )
+            act = self._clear if kind == "clear" else partial(self.mark_selection, kind)
             button.setAutoDefault(False)
             button.clicked.connect(lambda _checked, act=act: act())
             grid.addWidget(button, at // 2, at % 2)
@@ -156,7 +168,7 @@ class Form(QWidget):
         self.marks = marks
         text = tr("Select candidates on the map, then press a button.")
         if marks.scored:
-            text = tr("Scoring {} sites of your own.").format(len(marks.scored))
+            text = tr("Scoring {} sites of your own. Clear ends that.").format(len(marks.scored))
         elif marks != NO_MARKS:
             text = tr("{} forced in, {} ruled out.").format(
                 len(marks.required), len(marks.excluded)
@@ -173,8 +185,10 @@ class Form(QWidget):
                 "Sums the distances to the {} nearest. Set a spacing to avoid pairs."
             ).format(c)
         self._c_in_words.setText(words)
-        overruled = (self.editors[name].value() for name in ("min_cost", K_FIELD.name))
+        overruled = (self.editors[name].value() for name in OVERRULING_K)
         self.editors["k"].setEnabled(not (any(overruled) or self.marks.scored))
+        used = any(one.is_set() for name, one in self.editors.items() if name not in BASIC)
+        self.advanced.setTitle(tr("Advanced (in use)") if used else tr("Advanced"))
         self.changed.emit()
 
     def _layer_replaced(self, role: str) -> None:
@@ -187,6 +201,7 @@ class Form(QWidget):
         if role == "candidates":
             self._set_marks(NO_MARKS)
 
+    @pyqtSlot()
     def _restore(self) -> None:
         with suppress(ValueError, TypeError, KeyError, AttributeError):  # unreadable: keep defaults
             state, unbound = json.loads(QgsSettings().value(SETTINGS_KEY, "")), list[str]()

@@ -106,7 +106,7 @@ class Results(QWidget):
         result, sites = preview.result, preview.sites
         more = tr(" The first {} sites are listed.").format(len(sites.rows)) if sites.more else ""
         self._say(result.headline(), result.explanation() + more)
-        self.curve.set_current(result.options.k if isinstance(result.options.k, int) else None)
+        self.curve.set_current(None if result.evaluated else result.k_on_curve)
         if before != len(sites.header):
             self.table.resizeColumnsToContents()
             for at, title in enumerate(sites.header):
@@ -116,6 +116,11 @@ class Results(QWidget):
                     else QHeaderView.ResizeMode.Interactive
                 )
                 self.table.horizontalHeader().setSectionResizeMode(at, mode)
+
+    def show_cancelled(self) -> None:
+        self._say(
+            tr("Cancelled."), tr("For a quicker answer, lower the time limit under Advanced.")
+        )
 
     def show_error(self, message: str) -> None:
         self._say(tr("No plan."), message, palette.BOTTLENECK)

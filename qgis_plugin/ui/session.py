@@ -81,7 +81,8 @@ class Session(QObject):
         )
 
     def run(self) -> None:
-        self._live = True
+        """Read the layers afresh, since a file may have changed without a word."""
+        self._live, self._route_key = True, None
         self._refresh()
 
     def stop(self) -> None:
@@ -156,8 +157,9 @@ class Session(QObject):
         self.failed.emit(message)
 
     def _sweep(self, study: Study, options: Options) -> None:
-        step = (options.k if isinstance(options.k, int) else 1) // CURVE_POINTS + 1
-        ks = options.sweep or tuple(range(step, step * CURVE_POINTS + 1, step))
+        spans = (options.k if isinstance(options.k, int) else 1) // CURVE_POINTS + 1
+        step = 1 if spans <= 3 else spans
+        ks = options.sweep or tuple(range(step, spans * CURVE_POINTS + 1, step))
         limit = min(options.time_limit, CURVE_SECONDS)
         key = replace(options, k=None, min_cost=None, sweep=ks, time_limit=limit), self._form.marks
         if self._wants_curve and key != self._curve_key:

@@ -28,7 +28,11 @@ def save(frame, folder, name, suffix):
                 if part != path:
                     archive.write(part, f"export/{part.name}" if suffix == ".zip" else "doc.kml")
     elif suffix == ".gpx":
-        frame.drop(columns="size", errors="ignore").to_file(path)
+        places = [f'lon="{x}" lat="{y}"' for x, y in frame.get_coordinates().to_numpy()]
+        body = f"<trk><trkseg>{''.join(f'<trkpt {at}/>' for at in places)}</trkseg></trk>"
+        if "name" in frame:
+            body = "".join(f"<wpt {at}><name>{n}</name></wpt>" for at, n in zip(places, frame.name))
+        path.write_text(f'<?xml version="1.0"?><gpx version="1.1">{body}</gpx>')
     else:
         frame.to_file(path, driver="KML" if suffix == ".kml" else None)
     return path

@@ -156,6 +156,7 @@ def test_a_plan_cut_short_is_not_called_optimal():
     ("options", "message"),
     [
         ({"k": 4, "min_spacing": "4 km"}, "At 4 km apart at most 3 sites fit"),
+        ({"k": 2, "require": ["a", "Wien"], "min_spacing": 3000}, "a is forced in.*2 km from Wien"),
         ({"k": 2, "c": 2}, "Raise k to at least 3"),
         ({"k": 5}, "only 4 candidates"),
         ({"k": 4, "exclude": ["a"]}, "only 3 candidates .not counting 1 ruled out"),

@@ -150,13 +150,16 @@ def test_what_if_by_selection(dialog):
         settle()
         assert listed(dialog) == expected
         assert "The free optimum" in dialog.results.explanation.text()
-    click(dialog.form.mark_buttons["clear"])
-    settle()
-    assert listed(dialog) == ["p0", "p5", "p10"]
+    for expected in (["p1", "p4", "p9"], ["p0", "p5", "p10"]):
+        click(dialog.form.mark_buttons["clear"])
+        settle()
+        assert listed(dialog) == expected
 
 
 def test_a_click_on_the_curve_sets_k(dialog):
     run_sample(dialog)
+    assert dialog.form.advanced.title() == "Advanced"
+    fill(dialog, min_cost="300 km")
     curve = dialog.results.curve
     dialog.results.tabs.setCurrentWidget(curve)
     settle()
@@ -210,7 +213,7 @@ def busy(dialog):
 def test_cancel_and_run_again(busy):
     click(busy.buttons["cancel"])
     settle()
-    assert busy.results.headline.text() == "No plan yet."
+    assert busy.results.headline.text() == "Cancelled."
     assert not busy.progress.isVisible()
     fill(busy, c=1)
     run(busy)

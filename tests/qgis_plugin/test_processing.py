@@ -95,10 +95,12 @@ def test_errors_are_plain_and_an_earlier_plan_needs_overwrite(layers, tmp_path):
     assert len(names(select(layers, K=3, OUTPUT=path, OVERWRITE=True))) == 3
 
 
-def test_the_toolbox_loads_styled_layers(layers):
-    processing.runAndLoadResults("dispersion:selectsites", {**layers, "K": 3, "OUTPUT": TEMPORARY})
-    (sites,) = QgsProject.instance().mapLayersByName("Sites")
-    assert (sites.featureCount(), sites.renderer().type()) == (3, "RuleRenderer")
+def test_the_toolbox_loads_styled_layers_once(layers, tmp_path):
+    for k in (3, 4):
+        values = {**layers, "K": k, "OVERWRITE": True, "OUTPUT": str(tmp_path / "north.gpkg")}
+        processing.runAndLoadResults("dispersion:selectsites", values)
+    (sites,) = QgsProject.instance().mapLayersByName("Sites (north)")
+    assert (len(list(sites.getFeatures())), sites.renderer().type()) == (4, "RuleRenderer")
 
 
 def test_locate_points_into_memory_and_into_a_used_geopackage(layers, tmp_path):

@@ -6,13 +6,14 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 
+TOP_ROWS = 100  # the header is among these
 # Pairs of header words, most telling first, and whether they promise degrees.
 AXES = (
     ("lon|long|lng|longitude|longitud|lange|laenge|langengrad|laengengrad",
@@ -69,6 +70,22 @@ def position_columns(
         if wkt:
             return PositionColumns(wkt[0], None, in_degrees=False)
     return None
+
+
+def header_row(
+    rows: Sequence[Sequence[Any]], columns_of: Callable[[Sequence[Any]], PositionColumns | None]
+) -> int | None:
+    """The widest of the top rows that name position columns: a title may mention them too."""
+    found, ambiguity = [], None
+    for at, row in enumerate(rows[:TOP_ROWS]):
+        try:
+            if columns_of(row) is not None:
+                found.append((-sum(cell != "" for cell in row), at))
+        except InputError as error:
+            ambiguity = ambiguity or error
+    if ambiguity and not found:
+        raise ambiguity
+    return min(found)[1] if found else None
 
 
 def read_positions(xs: Sequence[Any], ys: Sequence[Any]) -> tuple[Array, dict[int, str]]:

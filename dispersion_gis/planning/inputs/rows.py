@@ -100,5 +100,6 @@ def _unknown(wanted: list[str], found: Mapping[str, Mapping[str, Any]], option: 
     return InputError(
         f"{option} names {missing!r}, but no candidate has that in {' or '.join(found)}. "
         + (f"Did you mean {close[0]!r}? " if close else "")
+        + ("Give several ids one by one, not with commas. " if "," in missing else "")
         + "Check the spelling and any filter, or set id_field."
     )
