@@ -32,6 +32,11 @@ from .study import Study
 NESTED = (8, 9, 11)  # Qt's type numbers of a map, a list and a list of strings
 
 
+def _is_nested(field: QgsField) -> bool:
+    """QGIS 3.44 may give a JSON field the type of text, and still fill it with lists."""
+    return field.type() in NESTED or field.typeName().upper() in ("JSON", "JSONB")
+
+
 class Layer:
     """One table, beside the user's attributes where it has a source."""
 
@@ -45,7 +50,7 @@ class Layer:
         if self._source is not None:
             self.wkb_type = self._source.wkb_type
             theirs = [self._source.fields.at(at) for at in self._source.written]
-            self._nested = [at for at, one in enumerate(theirs) if one.type() in NESTED]
+            self._nested = [at for at, one in enumerate(theirs) if _is_nested(one)]
             fields[table.leading : table.leading] = [
                 make_field(name, "O") if at in self._nested else QgsField(name, one.type())
                 for at, (one, name) in enumerate(zip(theirs, names[str(table.source)]))

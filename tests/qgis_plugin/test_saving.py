@@ -1,3 +1,4 @@
+import json
 import zipfile
 
 import pytest
@@ -122,3 +123,22 @@ def test_awkward_attributes_and_parcels_arrive(dialog, tmp_path):
     with zipfile.ZipFile(tmp_path / "plan.xlsx") as book:
         assert b"=1+1" in book.read("xl/sharedStrings.xml")
         assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")
+
+
+def test_json_attributes_arrive_as_text(dialog, tmp_path):
+    nested = {"objects": [{"x": 1}], "object": {"y": 2}, "numbers": [1, 2]}
+    features = [
+        {
+            "type": "Feature",
+            "properties": nested,
+            "geometry": {"type": "Point", "coordinates": [lon, 48]},
+        }
+        for lon in (11, 16)
+    ]
+    path = tmp_path / "nested.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    fill(dialog, add("data/sample/danube.geojson"), add(path), k=2)
+    run(dialog)
+    save(dialog, tmp_path / "plan.gpkg")
+    rows = query(tmp_path / "plan.gpkg", "SELECT objects, object, numbers FROM sites")
+    assert [list(map(json.loads, row)) for row in rows] == [list(nested.values())] * 2
