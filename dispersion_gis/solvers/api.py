@@ -17,7 +17,7 @@ from .decision import count_bracket, fit_most
 from .errors import CancelledError, InfeasibleError, InputError
 from .greedy import earliest_plan
 from .problem import Problem, make_problem
-from .windows import objective, smallest_gap
+from .windows import objective, smallest_forced_gap
 
 METHODS = ("auto", *paper.METHODS)
 WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan
@@ -226,7 +226,7 @@ class _Request:
             required=self.required,
             preference=preference,
         )
-        if smallest_gap(problem, problem.positions[:0]) < problem.spacing:
+        if smallest_forced_gap(problem) < problem.spacing:
             raise InfeasibleError(
                 "A required site is closer than min_spacing to another required or existing "
                 "site. Lower min_spacing, or do not require that site."

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .problem import Problem
-from .windows import objective, smallest_gap
+from .windows import objective
 
 
 def objective_bound(problem: Problem) -> int:
@@ -23,5 +23,7 @@ def objective_bound(problem: Problem) -> int:
 
 def gap_bound(problem: Problem, highest_objective: int) -> int:
     """Bound the smallest gap of the plans whose objective is at most the given one."""
+    if problem.fixed_counted.any():  # the objective may be a required site's cost
+        return problem.span // max(problem.k - 1, 1)
     gaps_in_a_cost = problem.c if len(problem.fixed) else problem.block * problem.stride
-    return min(highest_objective // gaps_in_a_cost, smallest_gap(problem, problem.positions[:0]))
+    return highest_objective // gaps_in_a_cost

@@ -71,6 +71,8 @@ class Frontier:
         self._counted = np.concatenate([np.zeros(c, bool), *[places.counted] * laps])
         fixed = [places.fixed + c + lap * self._lap for lap in range(laps)]
         self._next_fixed = np.concatenate([*fixed, [len(self._positions)]])
+        self._free = np.arange(len(self._positions)) >= c
+        self._free[self._next_fixed[:-1]] = False
         self._ranks = problem.k + len(problem.fixed)
 
     def run(
@@ -166,20 +168,20 @@ class Frontier:
             site = self._positions.searchsorted(np.maximum(least, spaced))
             return np.maximum(site, old.sites[-1] + 1), block_sum
 
-        counted, own = self._counted[old.sites], spaced
-        least = np.maximum(least, np.where(counted[-1], spaced, -HUGE))
+        least = own = np.maximum(least, np.where(self._free[old.sites[-1]], spaced, -HUGE))
         if rank >= c:
+            counted = self._counted[old.sites]
             high = np.concatenate([low[:1], high])
             weight = 2 * np.arange(c)[:, None] - c
             sums = high.sum(axis=0) - high.cumsum(axis=0) - low.cumsum(axis=0) + low
             sums += weight * np.where(weight > 0, high, low)  # now each judge's sum, less the site
             least = np.maximum(least, np.where(counted, self._threshold - sums, -HUGE).max(axis=0))
-            own = np.maximum(own, -((-self._threshold - low.sum(axis=0)) // c))
-        site = np.maximum(self._positions.searchsorted(np.maximum(least, own)), old.sites[-1] + 1)
-        # An existing site has no cost of its own, and may stand close to another one.
+            own = np.maximum(least, -((-self._threshold - low.sum(axis=0)) // c))
+        site = np.maximum(self._positions.searchsorted(np.maximum(own, spaced)), old.sites[-1] + 1)
+        # A fixed site may stand close to another one, and an existing one has no cost of its own.
         fixed = self._fixed_after(old.sites[-1])
-        exempt = ~self._counted.take(fixed, mode="clip") & (fixed < site)
-        exempt &= self._positions.take(fixed, mode="clip") >= least
+        least = np.where(self._counted.take(fixed, mode="clip"), own, least)
+        exempt = (fixed < site) & (self._positions.take(fixed, mode="clip") >= least)
         return np.where(exempt, fixed, site), block_sum
 
     def _fixed_after(self, sites: Array) -> Array:

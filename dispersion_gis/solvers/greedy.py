@@ -29,8 +29,8 @@ def earliest_plan(
 ) -> Array | None:
     """The earliest plan with these least costs and gaps, or None if there is none.
 
-    ``floors`` gives each rank a first allowed index. The fixed sites must meet the threshold and
-    the spacing among themselves.
+    ``floors`` gives each rank a first allowed index. The fixed sites must meet the threshold
+    among themselves; the spacing holds only beside free sites.
     """
     k, c, count = problem.k, problem.c, len(problem.positions)
     positions: Sequence[int] = problem.positions.data

@@ -55,8 +55,8 @@ def _constraints(problem: Problem, layout: Layout, spacing: int) -> tuple[Array,
 
     before = np.arange(size if problem.loop else size - 1) + c
     places = np.eye(size + 2 * c)
-    counted = layout.counted[layout.rank]
-    gaps = np.where(counted[before] | counted[before + 1], spacing, 0)
+    free = layout.free[layout.rank]
+    gaps = np.where(free[before] | free[before + 1], spacing, 0)
     padded = np.vstack([padded_windows, places[before + 1] - places[before]])
     limits = np.append(np.zeros(len(padded_windows)), gaps) - padded @ (layout.laps * problem.loop)
     return padded @ np.eye(size)[layout.rank], limits, np.arange(len(padded)) < len(padded_windows)

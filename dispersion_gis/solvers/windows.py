@@ -69,6 +69,10 @@ class Layout:
     def objective(self) -> int:
         return int(self.costs(np.arange(len(self.judges))).min())
 
+    def smallest_gap(self, beside: Array) -> int:
+        gaps = np.diff(self.sites, append=self.sites[0] + (self.loop or HUGE))
+        return int(gaps[beside | np.roll(beside, -1)].min(initial=HUGE))
+
 
 def objective(problem: Problem, plan: Array) -> int:
     """The smallest cost of a counted site; HUGE if no site has c neighbours."""
@@ -78,9 +82,14 @@ def objective(problem: Problem, plan: Array) -> int:
 
 
 def smallest_gap(problem: Problem, plan: Array) -> int:
-    """The smallest gap beside a counted site; HUGE if there is no such gap."""
-    if len(plan) + len(problem.fixed) < 2:
-        return HUGE
+    """The smallest gap beside a free site. No choice can widen one between two fixed sites."""
     layout = Layout(problem, plan)
-    gaps = np.diff(layout.sites, append=layout.sites[0] + (problem.loop or HUGE))
-    return int(gaps[layout.counted | np.roll(layout.counted, -1)].min(initial=HUGE))
+    return layout.smallest_gap(layout.free)
+
+
+def smallest_forced_gap(problem: Problem) -> int:
+    """The smallest gap between a required site and another fixed one; HUGE if there is none."""
+    if len(problem.fixed) < 2:
+        return HUGE
+    layout = Layout(problem, problem.positions[:0])
+    return layout.smallest_gap(layout.counted)

@@ -57,7 +57,7 @@ def test_forced_and_excluded_sites(c, features):
                 dg.select_sites(route, candidates, case.k, **ruled)
             continue
         plan = dg.select_sites(route, candidates, case.k, **ruled)
-        assert case.score(list(plan.sites.index)) == best
+        assert case.merit(list(plan.sites.index)) == best
         assert set(plan.sites.index[plan.sites.required]) == set(case.require)
         assert (plan.candidates.status[out] == "excluded").all()
         assert plan.optimum.objective == pytest.approx(replace(case, require=[]).best()[0])
@@ -123,6 +123,6 @@ def test_sweep(c, features):
             best = case.best(row.k) if row.k + len(case.existing) > c else None
             assert row.optimal == (best is not None)
             assert (row.objective_m, row.min_gap_m) == pytest.approx(
-                best or [np.nan] * 2, nan_ok=True
+                best[:2] if best else [np.nan] * 2, nan_ok=True
             )
             assert isinstance(row.note, str) == (best is None)

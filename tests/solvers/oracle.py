@@ -39,12 +39,18 @@ class Case:
         rows = self.distances(chosen)
         return min(sum(row[: self.c]) for row in rows), min(row[0] for row in rows)
 
+    def merit(self, chosen):
+        """The score, and then the smallest gap of a site that was not required."""
+        rows = self.distances(chosen)
+        free = [row[0] for index, row in zip(chosen, rows) if index not in self.require]
+        return *self.score(chosen), min(free, default=0)
+
     def best(self, k=None):
-        """The best score, or None if no plan keeps the spacing."""
+        """The best merit, or None if no plan keeps the spacing."""
         k = self.k if k is None else k
         free = [index for index in range(len(self.positions)) if index not in self.require]
         plans = combinations(free, k - len(self.require))
-        scores = (self.score([*plan, *self.require]) for plan in plans)
+        scores = (self.merit([*plan, *self.require]) for plan in plans)
         return max((score for score in scores if score[1] >= self.min_spacing), default=None)
 
     def most(self, min_cost):

@@ -28,7 +28,7 @@ def check_against_brute_force(case):
     chosen = solution.indices.tolist()
     assert len(set(chosen)) == case.k, case
     assert set(case.require) <= set(chosen), case
-    assert case.score(chosen) == best, case
+    assert case.merit(chosen) == best, case
     assert solution.costs.tolist() == case.costs(chosen), case
     assert solution.objective == solution.upper_bound == best[0], case
     assert solution.optimal, case
@@ -123,6 +123,11 @@ def test_cut_short_at_any_point_brackets_the_optimum(c, loop):
             assert solution.objective == optimum or not solution.optimal
             unproven += not solution.optimal
     assert unproven
+
+
+def test_a_required_site_beside_an_existing_one_does_not_excuse_the_others():
+    solution = solve([0, 11, 50, 75, 100], 3, existing=[10], require=[1])
+    assert (solution.objective, solution.indices.tolist()) == (1, [1, 2, 4])
 
 
 def test_the_end_of_a_loop_is_its_start():
