@@ -12,7 +12,7 @@ from .chaining import RETRACE, continuous_path
 from .folds import doubled_length
 from .joining import connect
 from .linework import Linework
-from .main_path import main_path
+from .main_path import RING_SHARE, main_path
 from .network import Network
 from .route import Route
 from .steering import Stops, steer
@@ -32,7 +32,7 @@ def assemble(
     ``loop`` is None to treat a closed route as a loop, True to demand one, False to forbid it.
     """
     network, set_aside = None, list[int]()
-    route = continuous_path(linework)
+    route = continuous_path(linework, 0.5 if loop else RING_SHARE)
     if route is None:
         network = connect(linework, max_gap)
         walk, set_aside = main_path(network, linework.corridor, max_gap, want_ring=bool(loop))
@@ -50,6 +50,8 @@ def assemble(
         elif network is None:
             route = steer(Network.along(route), stops, 0, []).route()
         else:
+            if loop and len(stops.points) > 2 and not (stops.has_start and stops.has_end):
+                stops = stops.round_trip()
             route = steer(network, stops, linework.corridor, set_aside).route()
         route = _close(route, linework, max_gap, demand=bool(loop))
 
@@ -144,5 +146,6 @@ def _doubled_note(route: Route, corridor: float) -> list[str]:
         return []
     return [
         f"For {distance_text(doubled)} the route runs beside an earlier part of itself, about "
-        f"{distance_text(width)} away. If that is a second carriageway, set start and end."
+        f"{distance_text(width)} away. If that is a second carriageway, set start and end, both "
+        "on the same one."
     ]

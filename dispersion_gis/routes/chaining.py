@@ -14,12 +14,15 @@ RETRACE = 3.0  # metres: a way back that is closer than this is the same line, n
 ROUNDABOUT = 10  # corridor widths: a closed piece shorter than this is a junction, not a detour
 
 
-def continuous_path(linework: Linework) -> Route | None:
-    """The one path through all the pieces, or None if they form a network or a dual road."""
+def continuous_path(linework: Linework, ring_share: float) -> Route | None:
+    """The one path through all the pieces, or None if they form a network or a dual road.
+
+    Pieces that make a ring with a tail are a network, if the ring has this share of their length.
+    """
     if linework.piece[-1] == 0:
         return Route.through(linework.surface, linework.points)
     pieces = _Pieces(linework)
-    path = pieces.in_file_order() or pieces.end_to_end()
+    path = pieces.in_file_order(ring_share) or pieces.end_to_end()
     if path is None:
         return None
     if path.opening <= linework.touch:
@@ -42,7 +45,7 @@ class _Pieces:
         sums = [np.add.reduceat(node**power % 1_000_003, self._first) for power in (0, 1, 2)]
         self._original = row_numbers(np.column_stack([np.sort(self._ends, axis=1), *sums]))
 
-    def in_file_order(self) -> Route | None:
+    def in_file_order(self, ring_share: float) -> Route | None:
         """Legs that follow on as listed. A later leg may return along an earlier one."""
         linework, count = self._linework, len(self._first)
         points = linework.points
@@ -52,7 +55,19 @@ class _Pieces:
         small = self._lengths < ROUNDABOUT * linework.corridor
         if copied or not follows.all() or (small & (self._ends[:, 0] == self._ends[:, 1])).any():
             return None
+        if self._ring_beside_a_tail() >= ring_share * self._lengths.sum():
+            return None
         return Route.through(linework.surface, points)
+
+    def _ring_beside_a_tail(self) -> float:
+        """The length of the ring that the legs open or close with, unless all of them are one."""
+        points, touch = self._linework.points, self._linework.touch
+        joints = points[np.append(self._first, self._last[-1])]
+        at_start, at_end = (norm(joints - joints[end]) <= touch for end in (0, -1))
+        chainage = np.append(0, np.cumsum(self._lengths))
+        if at_start[-1]:
+            return 0.0
+        return float(max(chainage[at_start].max(), chainage[-1] - chainage[at_end].min()))
 
     def end_to_end(self) -> Route | None:
         """Pieces in any order and direction, of which no more than two ends meet anywhere."""

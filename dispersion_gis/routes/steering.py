@@ -27,6 +27,11 @@ class Stops:
         vias = len(self.points) - self.has_start - self.has_end
         return ["start"] * self.has_start + ["via"] * vias + ["end"] * self.has_end
 
+    def round_trip(self) -> Stops:
+        """From the one end that is given, or else the first via point, back to the same place."""
+        points = np.roll(self.points, self.has_end, axis=0)
+        return Stops(np.vstack([points, points[0]]), has_start=True, has_end=True)
+
 
 def steer(network: Network, stops: Stops, corridor: float, set_aside: list[int]) -> Walk:
     """The shortest path through the stops. An end that is not given lies as far on as possible.

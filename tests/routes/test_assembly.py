@@ -209,6 +209,24 @@ def test_a_closed_route_is_a_loop_unless_the_user_says_otherwise():
         trace([[(0, 0), (9000, 0)]], loop=True)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("tail", "loop"), [(1400, None), (1400, True), (3500, True)])
+def test_a_tail_that_follows_on_from_a_ring_is_not_part_of_it(tail, loop, order):
+    legs = [arc(1000, 0, 360, 201), [(1000, 0), (tail, 0)]]
+    route = trace([leg[::order] for leg in legs[::order]], loop=loop)
+    assert (route.length, route.loop) == (about(2000 * np.pi), True)
+    assert says(route.warnings, "branches")
+
+
+@pytest.mark.parametrize("given", ["start", "end"])
+def test_via_keeps_a_loop_off_a_street_across_it(given):
+    stops = {given: lonlat(1000, 0), "via": [lonlat(0, 1000), lonlat(-1000, 0), lonlat(0, -1000)]}
+    route = trace([arc(1000, 0, 360, 201), [(1000, 0), (-1000, 0)]], loop=True, **stops)
+    assert (route.length, route.loop) == (about(2000 * np.pi), True)
+    assert route.xy[0] == pytest.approx([1000, 0], abs=1)
+    assert route.xy[5, 1] > 0
+
+
 def test_a_polygon_gives_its_outline():
     lake = shapely.box(0, 0, 3000, 2000).difference(shapely.box(1000, 900, 1100, 1000))
     route = trace(gpd.GeoDataFrame(geometry=[lake], crs=LOCAL))
