@@ -25,7 +25,7 @@ def wait_until(condition, seconds=120):
 
 
 def settle():
-    for _ in range(3):
+    for _ in range(5):  # a change takes some turns of the event loop to become a task
         wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
 
 

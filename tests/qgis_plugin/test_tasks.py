@@ -1,0 +1,21 @@
+from driving import fill, listed, road_and_plots, run, settle
+from qgis.core import QgsApplication
+
+
+def test_a_task_that_qgis_never_starts_does_not_hang_the_dialog(dialog):
+    manager, added = QgsApplication.taskManager(), []
+
+    def hold_the_first(number):
+        added.append(number)
+        if len(added) == 1:
+            manager.task(number).hold()
+
+    fill(dialog, *road_and_plots(), k=3)
+    settle()
+    manager.taskAdded.connect(hold_the_first)
+    try:
+        run(dialog)
+    finally:
+        manager.taskAdded.disconnect(hold_the_first)
+    assert len(listed(dialog)) == 3
+    assert len(added) >= 3  # the lost survey, the survey again, and the plan
