@@ -18,6 +18,7 @@ from .files.frames import frame_of
 from .files.loading import load
 from .files.measuring import Measuring
 from .files.reading import NOUNS, Reading
+from .files.sheets import check_named_columns
 from .files.source import Source, geo_frame
 from .plan import Plan
 from .planning import workflow
@@ -52,6 +53,8 @@ class Job:
             if layer is not None or role in ("route", "candidates"):
                 watch.pulse(f"Reading {NOUNS[role]}")
                 self._sources[role] = load(layer, self._reading.request(role))
+        self._reading.check_against(self._sources)
+        check_named_columns(self._reading, self._sources.values())
         route, candidates = self._sources["route"], self._sources["candidates"]
         self._measuring = Measuring(route, candidates, planar=self._options.planar)
         for name, frame in stops.items():

@@ -9,21 +9,15 @@ import click
 
 from ..files import targets
 from ..planning.version import VERSION
-from .flags import declared_flags, given
+from .flags import PATH, declared_flags, file_flag, given
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-PATH = click.Path(path_type=Path, readable=False)
 DISTANCES = "A DISTANCE is in metres, or has a unit: 50km, 3mi, 500ft."
 
-EXISTING = click.Option(
-    ["--existing"],
-    type=PATH,
-    metavar="FILE",
-    help="Sites that are open already. They count as neighbours, but not towards k.",
+EXISTING = file_flag(
+    "--existing", "Sites that are open already. They count as neighbours, but not towards k."
 )
-REPORT = click.Option(
-    ["--report"], type=PATH, metavar="FILE.html", help="Write a report that works offline."
-)
+REPORT = file_flag("--report", "Write a report that works offline.", "FILE.html")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -67,7 +61,7 @@ def select(**keywords: Any) -> None:
 @_command(
     "evaluate",
     targets.FOR_PLAN,
-    click.Option(["--sites"], type=PATH, metavar="FILE", help="The sites to score."),
+    file_flag("--sites", "The sites to score."),
     click.Option(["--site"], multiple=True, metavar="ID", help="Or a candidate. May be repeated."),
     EXISTING,
     REPORT,

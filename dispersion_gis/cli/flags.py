@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ from ..files.reading import Reading
 from ..planning.options import Options, Spec
 from ..solvers.api import METHODS
 
+PATH = click.Path(path_type=Path, readable=False)
 METAVARS = {
     "k": "N", "count": "N", "count from 0": "N", "counts": "A..B", "distance": "DISTANCE",
     "seconds": "SECONDS", "point": "LON,LAT", "points": "LON,LAT", "ids": "ID",
@@ -27,6 +29,20 @@ def given(keywords: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None and value != ()}
 
 
+def _once(_context: click.Context, flag: click.Parameter, values: tuple[Any, ...]) -> Any:
+    """For files and filters, where letting the last one win would drop data in silence."""
+    if len(set(values)) > 1:
+        remedy = "Join the filters with AND or OR" if flag.metavar == "SQL" else "Give one file"
+        raise click.UsageError(f"{flag.opts[0]} is given {len(values)} times. {remedy}.")
+    return values[0] if values else None
+
+
+def file_flag(name: str, about: str, metavar: str = "FILE") -> click.Option:
+    return click.Option(
+        [name], type=PATH, multiple=True, callback=_once, metavar=metavar, help=about
+    )
+
+
 def _flag(spec: Spec) -> click.Option:
     name = spec.name.replace("_", "-")
     if spec.kind == "flag":
@@ -40,7 +56,8 @@ def _flag(spec: Spec) -> click.Option:
     return click.Option(
         [f"-{name}" if len(name) == 1 else f"--{name}"],
         type=float if spec.kind == "seconds" else str,
-        multiple=repeats,
+        multiple=repeats or spec.kind == "filter",
+        callback=_once if spec.kind == "filter" else None,
         metavar=METAVARS[spec.kind],
         help=about,
     )

@@ -51,9 +51,8 @@ def read(path: Path, request: Request) -> Source:
     headers = {separator: sheets.find_header(top, request) for separator, top in tops.items()}
     widths = {mark: len(tops[mark][at]) for mark, at in headers.items() if at is not None}
     if not widths:
-        raise sheets.no_positions(
-            max((row for top in tops.values() for row in top[:5]), key=len, default=[]), str(path)
-        )
+        rows_on_top = (row for top in tops.values() for row in top[:5])
+        raise sheets.no_positions(max(rows_on_top, key=len, default=[]), request, str(path))
     separator = max(widths, key=widths.__getitem__)
     rows: list[list[str]] = []
     try:

@@ -15,6 +15,7 @@ from .source import Source
 
 TEXT_LITERAL = re.compile(r"'(?:[^']|'')*'")
 QUOTED_NAME = re.compile(r'"((?:[^"]|"")*)"')
+BARE_DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b")  # SQL would subtract the month and the day
 NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
 
 
@@ -32,6 +33,8 @@ def matching(source: Source, expression: str, option: str) -> Array:
             f"{', '.join(map(str, source.columns[:40])) or 'none'}."
         )
 
+    if date := BARE_DATE.search(QUOTED_NAME.sub("", outside_text)):
+        raise problem(f"a date needs single quotes, as in '{date[0]}'")
     for name in QUOTED_NAME.findall(outside_text):  # SQLite would take an unknown one for text
         if name.replace('""', '"').lower() not in known:
             raise problem(f'there is no attribute "{name}"')

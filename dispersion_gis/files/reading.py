@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..planning.options import EVERY_JOB, PLANNING, Declared, option
+from ..solvers.errors import InputError
 
 EVALUATE = frozenset({"evaluate"})
 NOUNS = {
@@ -80,6 +82,16 @@ class Reading(Declared):
         own = (getattr(self, _full_name(role, name)) for name in ("layer", "where", "crs"))
         layer, where, crs = own
         return Request(role, layer, where, crs, self.x_field, self.y_field, self.encoding)
+
+    def check_against(self, roles: Collection[str]) -> None:
+        """Refuse an option for an input that is not there. ``sites_where`` can stand alone."""
+        for name in self.changed():
+            role = name.partition("_")[0]
+            if role in NOUNS and role not in roles and name != "sites_where":
+                raise InputError(
+                    f"{name} describes {NOUNS[role]}, but there are none. Set {role} (--{role}) "
+                    "too; it may be the same file as the candidates."
+                )
 
 
 def _full_name(role: str, name: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -18,7 +18,7 @@ from ..planning.inputs.columns import id_text
 from ..planning.inputs.coordinates import GROUPED, MISSING, PositionColumns, plain_text
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
-from .reading import Request
+from .reading import Reading, Request
 from .source import Source, geo_frame, plain_values
 
 WHOLE = re.compile(r"-?(?:0|[1-9]\d{0,17})")
@@ -31,13 +31,29 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> int | None:
     return coordinates.header_row(rows, partial(_position_columns, request=request))
 
 
-def no_positions(header: Sequence[Any], name: str) -> InputError:
+def no_positions(header: Sequence[Any], request: Request, name: str) -> InputError:
     cells = ", ".join(str(cell)[:30] for cell in header[:20] if cell != "")
-    return InputError(
-        f"No columns of {name} hold a position; it has: {cells or 'nothing'}. Call them latitude "
-        "and longitude, x and y, or WKT, or name them with x_field and y_field (--x-field, "
-        "--y-field)."
+    remedy = (
+        "Call two of them latitude and longitude, or x and y, or one WKT; or name two with "
+        "x_field and y_field (--x-field, --y-field)."
     )
+    if request.x_field:
+        remedy = f"Correct x_field and y_field, which name {request.x_field} and {request.y_field}."
+    if request.role == "sites":
+        remedy += " To score candidates by name or id, give those in place of a file (--site)."
+    return InputError(
+        f"No columns of {name} hold a position; it has: {cells or 'nothing'}. {remedy}"
+    )
+
+
+def check_named_columns(reading: Reading, sources: Iterable[Source]) -> None:
+    """The names may be meant for any one of the inputs, but a typing error must not pass."""
+    named = reading.x_field, reading.y_field
+    if all(named) and not any(coordinates.position_columns(s.columns, *named) for s in sources):
+        raise InputError(
+            "x_field and y_field name {} and {}, but no input has both columns. Check the "
+            "spelling, or leave them out.".format(*named)
+        )
 
 
 def from_rows(rows: list[list[Any]], request: Request, name: str) -> Source:
@@ -55,7 +71,7 @@ def from_rows(rows: list[list[Any]], request: Request, name: str) -> Source:
     titles = [title for title, _ in named]
     where = _position_columns(titles, request)
     if where is None:
-        raise no_positions(titles, name)
+        raise no_positions(titles, request, name)
     mark = _decimal_mark(
         [*named[where.x][1][:200], *named[where.y or 0][1][:200]] if where.y is not None else []
     )
@@ -85,7 +101,7 @@ def with_geometry(table: pd.DataFrame, request: Request, name: str) -> Source:
     """For a table that is typed already."""
     where = _position_columns(list(table.columns), request)
     if where is None:
-        raise no_positions(list(table.columns), name)
+        raise no_positions(list(table.columns), request, name)
     raw = [plain_values(table.iloc[:, at]).tolist() for at in (where.x, where.y) if at is not None]
     return _located(table, where, raw, request, name)
 
@@ -95,7 +111,7 @@ def _position_columns(header: Sequence[Any], request: Request) -> PositionColumn
         raise InputError("x_field and y_field go together. Give both, or neither.")
     header = [cell if len(str(cell)) < 60 else "" for cell in header]
     named = coordinates.position_columns(header, request.x_field, request.y_field)
-    if named is None and request.x_field and request.role != "candidates":
+    if named is None and request.x_field:
         return coordinates.position_columns(header)
     return named
 

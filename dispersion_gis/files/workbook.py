@@ -45,7 +45,7 @@ def read(path: Path, request: Request) -> Source:
         )
     if not fitting:
         tops = (row for rows in book.values() for row in rows[:5])
-        raise sheets.no_positions(max(tops, key=len, default=[]), str(path))
+        raise sheets.no_positions(max(tops, key=len, default=[]), request, str(path))
     return sheets.from_rows(book[fitting[0]][headers[fitting[0]] :], request, str(path))
 
 

@@ -66,10 +66,11 @@ def _twins(result: Result, part: Part) -> list[str]:
         f"{distance_text(lineup.gap_next[at])} apart"
         for at in firsts[np.argsort(lineup.gap_next[firsts])]
     )
+    spacing = result.options.min_spacing
+    remedy = f"Raise min_spacing from {distance_text(spacing)}" if spacing else "Set min_spacing"
     return [
         f"Twin sites, where the mean gap is {distance_text(lineup.mean_gap)}: "
-        f"{listed(pairs, len(firsts))}. "
-        f"{'Raise' if result.options.min_spacing else 'Set'} min_spacing to keep them apart."
+        f"{listed(pairs, len(firsts))}. {remedy} to keep them apart."
     ]
 
 

@@ -147,6 +147,11 @@ class Result:
             return meaning
         loss = free.objective - self.objective
         best = "optimum" if free.optimal else "best plan found"
+        if self.options.min_cost is not None and len(free.rows) != len(self.rows):
+            return (
+                f"The free {best} has {counted(len(free.rows), 'site')} at that minimum cost, "
+                f"against {len(self.rows):,} in this plan. {meaning}"
+            )
         versus = f"The free {best}, with {counted(len(free.rows), 'site')}, "
         if abs(loss) <= NOISE * free.objective:
             return f"{versus}does no better. {meaning}"

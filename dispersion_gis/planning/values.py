@@ -96,7 +96,9 @@ def points(value: Any, name: str) -> tuple[tuple[float, float], ...]:
     return tuple(point(place, name) for place in places)
 
 
-def ids(value: Any, _name: str) -> tuple[Any, ...]:
+def ids(value: Any, name: str) -> tuple[Any, ...]:
+    if hasattr(value, "columns"):
+        raise InputError(f"{name} takes ids, not a frame. Pass its index, or its column of ids.")
     return tuple(_listed(value))
 
 

@@ -92,6 +92,10 @@ def test_locate_sweep_and_evaluate(tmp_path):
         ([TOWNS, RIVER, "-k", 2], "swapped"),
         ([*SAMPLE, "-k", 600, "-o", "no/folder.gpkg"], "folder does not exist"),
         ([*SAMPLE, "-k", 2, "-o", "plan.shp"], "must end in"),
+        ([*SAMPLE, "-k", 2, "--max-offset", 1], "beyond max_offset (1 m)"),
+        ([*SAMPLE, "-k", 2, "--existing-where", "population > 0"], "Set existing (--existing)"),
+        ([*SAMPLE, "-k", 2, "--x-field", "lng", "--y-field", "latitude"], "no input has both"),
+        ([*SAMPLE, "-k", 2, "--where", "population > 2020-01-01"], "as in '2020-01-01'"),
     ],
 )
 def test_bad_input_gives_one_message_and_no_file(tmp_path, arguments, message):
@@ -104,6 +108,25 @@ def test_bad_input_gives_one_message_and_no_file(tmp_path, arguments, message):
     ]
     assert message in done.stderr
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("flag", ["--where", "--exclude-where", "--existing"])
+def test_a_second_filter_or_file_does_not_silently_replace_the_first(flag):
+    done = command("select", *SAMPLE, "-k", 2, flag, "a", flag, "b")
+    assert done.returncode == 2
+    assert f"{flag} is given 2 times" in done.stderr
+
+
+def test_named_columns_may_be_those_of_the_existing_sites_alone(tmp_path):
+    (tmp_path / "open.csv").write_text("Store,GPS N,GPS E\nUlm,48.398,9.992\n")
+    named = ["--existing", "open.csv", "--x-field", "GPS E", "--y-field", "GPS N"]
+    assert "among 1 existing" in command("select", *SAMPLE, "-k", 2, *named, cwd=tmp_path).stdout
+
+
+def test_a_what_if_on_the_most_sites_compares_their_number():
+    rules = ["--min-cost", "500km", "--exclude-where", "longitude > 20"]
+    printed = " ".join(command("select", *SAMPLE, *rules).stdout.split())
+    assert "has 6 sites at that minimum cost, against 3 in this plan" in printed
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
