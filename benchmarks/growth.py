@@ -32,9 +32,9 @@ CASES: list[tuple[str, int, str, Order, list[int], list[int]]] = [
         [10**5, 4 * 10**5, 16 * 10**5],
         [20],
     ),
-    ("pcs-dp", 2, "kn³", lambda n, k: k * n**3, [200, 400, 800], [8]),
-    ("pcs-dp", 3, "kn⁴", lambda n, k: k * n**4, [120, 150, 190], [6]),
-    ("pcs-dp", 2, "kn³", lambda n, k: k * n**3, [300], [10, 20, 40]),
+    ("pcs-dp", 2, "kn³", lambda n, k: k * n**3, [600, 1200, 2400], [6]),
+    ("pcs-dp", 3, "kn⁴", lambda n, k: k * n**4, [120, 170, 240], [6]),
+    ("pcs-dp", 2, "kn³", lambda n, k: k * n**3, [600], [10, 20, 40]),
     ("exhaustive", 2, "n^(k−2)", lambda n, k: n ** (k - 2), [160, 250, 400], [5]),
 ]
 

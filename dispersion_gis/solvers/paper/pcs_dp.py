@@ -20,9 +20,10 @@ from ..problem import HUGE
 
 
 def demands(n: int, k: int, c: int) -> tuple[float, float]:
-    entries = float(n - k + 1) ** c
-    steps = (k - c) * (n - k + 1)
-    return steps * (4e-9 * entries / (c + 1) + 5e-6), (40 + 4 * (k - c)) * entries
+    shifts = n - k + 1
+    entries = float(shifts) ** c
+    a_rank = entries * (2e-9 * shifts / (c * (c + 1)) + 1e-8) + 1e-5 * shifts
+    return (k - c) * a_rank, (42 + 4 * (k - c)) * entries
 
 
 def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
@@ -39,13 +40,16 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
         rest = sum(signs[1 + at] * positions[rank + 1 + at + axes[at]] for at in range(c))
         rest = np.broadcast_to(rest, best.shape)
         extended, first = np.full(best.shape, -1), np.zeros(best.shape, dtype=np.int32)
-        for shift in range(shifts):
+        # One axis for each of the window's later sites, and the last axis for its first site.
+        so_far = np.moveaxis(best, 0, -1).copy()[..., None, :]
+        so_far = np.broadcast_to(so_far, (shifts,) * (c + 1))
+        for second in range(shifts):
             clock.check()
-            later_sites = (slice(shift, None),) * c
-            so_far = best[(shift, *later_sites[1:], None)]
-            value = np.minimum(so_far, rest[later_sites] - positions[rank + shift])
-            np.copyto(first[later_sites], shift, where=value > extended[later_sites])
-            np.maximum(extended[later_sites], value, out=extended[later_sites])
+            later = (slice(second, second + 1), *(slice(second, None),) * (c - 1))
+            value = rest[later][..., None] - positions[rank : rank + second + 1]
+            np.minimum(value, so_far[later][..., : second + 1], out=value)
+            first[later] = winner = value.argmax(axis=-1)
+            extended[later] = np.take_along_axis(value, winner[..., None], -1)[..., 0]
         best = np.where(in_order, extended, -1)
         firsts.append(first)
 
