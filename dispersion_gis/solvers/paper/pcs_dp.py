@@ -31,8 +31,8 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
     signs = [-1] * block + [0] * (c + 1 - 2 * block) + [1] * block
     axes = np.ix_(*[np.arange(shifts)] * c)
     in_order = np.ones((shifts,) * c, dtype=bool)
-    for earlier, later in zip(axes, axes[1:]):
-        in_order &= earlier <= later
+    for site, following in zip(axes, axes[1:]):
+        in_order &= site <= following
 
     best = np.where(in_order & (axes[0] == 0), HUGE, -1)  # c sites from the first candidate on
     firsts = []
