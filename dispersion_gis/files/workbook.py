@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 import warnings
 import zipfile
@@ -61,8 +62,22 @@ def _sheets(path: Path) -> dict[str, Rows]:
             return _with_formats(file)
         from python_calamine import CalamineWorkbook
 
-        other = CalamineWorkbook.from_filelike(file)
+        is_ods = any(member.filename == "content.xml" for member in members)
+        other = CalamineWorkbook.from_filelike(_on_one_line(file) if is_ods else file)
         return {name: other.get_sheet_by_name(name).to_python() for name in other.sheet_names}
+
+
+def _on_one_line(file: Any) -> io.BytesIO:
+    """GDAL puts line breaks between cells, which the last calamine for Python 3.9 refuses."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(file) as given, zipfile.ZipFile(copy, "w") as tight:
+        for name in given.namelist():
+            content = given.read(name)
+            if name == "content.xml":
+                content = re.sub(rb">\s+(?=</?table:)", b">", content)
+            tight.writestr(name, content)
+    copy.seek(0)
+    return copy
 
 
 def _with_formats(file: Any) -> dict[str, Rows]:
