@@ -48,12 +48,13 @@ class Job:
         stops = {name: given.pop(name) for name in STOPS if hasattr(given.get(name), "crs")}
         self._options, self._watch = Options(**given), watch
 
+        needed = ("route", "candidates")
+        roles = [role for role, layer in inputs.items() if layer is not None or role in needed]
+        self._reading.check_against(roles)
         self._sources: dict[str, Source] = {}
-        for role, layer in inputs.items():
-            if layer is not None or role in ("route", "candidates"):
-                watch.pulse(f"Reading {NOUNS[role]}")
-                self._sources[role] = load(layer, self._reading.request(role))
-        self._reading.check_against(self._sources)
+        for role in roles:
+            watch.pulse(f"Reading {NOUNS[role]}")
+            self._sources[role] = load(inputs[role], self._reading.request(role))
         check_named_columns(self._reading, self._sources.values())
         route, candidates = self._sources["route"], self._sources["candidates"]
         self._measuring = Measuring(route, candidates, planar=self._options.planar)

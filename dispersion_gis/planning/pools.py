@@ -43,7 +43,7 @@ class Pools:
             "must be in the plan, but has no usable position. Give it one",
         )
         limit = np.inf if options.max_offset is None else options.max_offset
-        self._limit = f"max_offset ({distance_text(options.max_offset or 0)})"
+        self._limit_text = f"max_offset ({distance_text(options.max_offset or 0)})"
         self.far = candidates.located.offset > limit
         self.too_far = self.far & ~(self.required if on_offer is None else on_offer)
         self.each = [self._pool(number) for number in range(len(survey.corridors))]
@@ -52,13 +52,15 @@ class Pools:
         notes, candidates, existing = [], self._survey.candidates, self._survey.existing
         if self.too_far.any():
             notes.append(
-                f"Left out, farther than {self._limit} from the route: "
+                f"Left out, farther than {self._limit_text} from the route: "
                 f"{np.count_nonzero(self.too_far):,} of {counted(len(self.far), 'candidate')}."
             )
         kept = np.flatnonzero(self.far & self.required).tolist()
         if kept:
             names = listed(map(candidates.label, kept), len(kept))
-            notes.append(f"In the plan as you asked, though farther than {self._limit}: {names}.")
+            notes.append(
+                f"In the plan as you asked, though farther than {self._limit_text}: {names}."
+            )
         for pool, rows in zip(self.each, existing.along):
             far = rows[existing.located.offset[rows] > pool.reach]
             far = far[np.argsort(existing.located.offset[far])].tolist()
@@ -117,7 +119,7 @@ class Pools:
         old = existing.along[number]
         old = old[existing.located.offset[old] <= reach]
         missing = {
-            f"beyond {self._limit}": np.count_nonzero(self.too_far[everyone]),
+            f"beyond {self._limit_text}": np.count_nonzero(self.too_far[everyone]),
             "ruled out": np.count_nonzero((self.excluded & ~self.too_far)[everyone]),
             "without a usable position": len(candidates.reasons),
         }

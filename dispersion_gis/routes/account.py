@@ -38,9 +38,10 @@ class Account:
         if branches:
             left_out = branches if is_dual else branches + self.beside
             share = f"{'most' if left_out > total / 2 else 'some'} of its {distance_text(total)}"
+            cause = "goes on past the given ends, or branches" if steered else "branches"
             notes.append(
-                f"The linework {'goes on past the given ends, or ' * steered}branches: {share} is "
-                f"not on the route. {distance_text(left_out)} is left out, and the route is "
+                f"The linework {cause}: {share} is not on the route. "
+                f"{distance_text(left_out)} is left out, and the route is "
                 f"{distance_text(self._route.length)} long."
                 + ("" if steered else " It takes the main path; set start, end or via for another.")
             )

@@ -20,6 +20,7 @@ from .surface import distance_text, norm
 from .tree import SegmentTree
 
 NEARLY_CLOSED = 0.02  # of the length: ends this close may have been meant to meet
+DEMANDED_RING = 0.5  # of the length: with loop set, a ring this long sheds its tail
 DOUBLED = 0.12  # of the length
 FAR_STOP = 0.05  # of the linework's extent
 
@@ -32,7 +33,7 @@ def assemble(
     ``loop`` is None to treat a closed route as a loop, True to demand one, False to forbid it.
     """
     network, set_aside = None, list[int]()
-    route = continuous_path(linework, 0.5 if loop else RING_SHARE)
+    route = continuous_path(linework, DEMANDED_RING if loop else RING_SHARE)
     if route is None:
         network = connect(linework, max_gap)
         walk, set_aside = main_path(network, linework.corridor, max_gap, want_ring=bool(loop))
