@@ -17,12 +17,9 @@ import pyogrio
 
 from ..planning.outputs import geopackage, staging
 from ..planning.outputs.names import safe_names
-from ..planning.outputs.spreadsheet import csv_bytes
+from ..planning.outputs.spreadsheet import check_excel_rows, csv_bytes, excel_value
 from ..planning.watch import Watch
-from ..solvers.errors import OutputError
 from .source import Source, geo_frame, plain_values
-
-EXCEL_ROWS, EXCEL_LETTERS = 1_048_575, 32_767
 
 
 def write_geopackage(
@@ -129,15 +126,13 @@ def spreadsheet_bytes(path: Path, frame: pd.DataFrame, sheet_name: str) -> bytes
     header, rows = flat(frame)
     if path.suffix.lower() == ".csv":
         return csv_bytes(header, rows)
-    if len(rows) > EXCEL_ROWS:
-        raise OutputError(f"Excel holds at most {EXCEL_ROWS:,} rows. Write CSV instead of {path}.")
+    check_excel_rows(len(rows), path)
     return _workbook(header, rows, sheet_name)
 
 
 def _workbook(header: list[str], rows: list[tuple[Any, ...]], sheet_name: str) -> bytes:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
@@ -146,17 +141,11 @@ def _workbook(header: list[str], rows: list[tuple[Any, ...]], sheet_name: str) -
     sheet.freeze_panes = "A2"
 
     def cell_of(value: Any, name: str = "") -> Any:
-        too_exact = isinstance(value, int) and abs(value) >= 10**15
-        if too_exact or isinstance(value, bytes) or getattr(value, "tzinfo", None):
-            value = str(value)
-        if isinstance(value, str):
-            if len(value) > EXCEL_LETTERS:
-                raise OutputError(f"A value of {name!r} is too long for Excel. Write CSV instead.")
-            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-            cell.data_type = "s"  # never a formula
-            return cell
+        value = excel_value(value, name)
         cell = WriteOnlyCell(sheet, value)
-        if name.endswith("_m"):
+        if isinstance(value, str):
+            cell.data_type = "s"  # never a formula
+        elif name.endswith("_m"):
             cell.number_format = "#,##0"
         return cell
 

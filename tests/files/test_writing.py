@@ -199,3 +199,12 @@ def test_text_stays_text_in_spreadsheets(tmp_path):
     assert table.longitude[0] == pytest.approx(11)
     with pytest.raises(dg.OutputError, match="already exists"):
         plan.to_file(tmp_path / "sites.csv")
+
+
+@pytest.mark.parametrize("letter", ["\ufffe", "\uffff", "\x0b"])
+def test_a_letter_that_xml_forbids_leaves_the_workbook_readable(tmp_path, letter):
+    towns = along([0, 5000], **{"name": [f"a{letter}b", "ă😀"], f"x{letter}": [2**53 + 1, 7]})
+    dg.select_sites(road(), towns, 2).to_file(tmp_path / "plan.xlsx")
+    read = pd.read_excel(tmp_path / "plan.xlsx", dtype=object)
+    assert read["name"].tolist() == ["a\ufffdb", "ă😀"]
+    assert read["x\ufffd"].tolist() == ["9007199254740993", 7]
