@@ -139,7 +139,7 @@ def _offers(
         ]
     )
     # On offer: the nearest place on each other part, and each dead end, which may not be nearest.
-    pair = hits.point * len(part) + edge_part[hits.segment]
+    pair = hits.point.astype(np.int64) * len(part) + edge_part[hits.segment]
     order = order_by(pair, hits.distance)
     batches = [hits.only(order[run_starts(pair[order])])]
     for share in (0, 1):

@@ -8,9 +8,9 @@ from typing import Any, Callable
 
 import numpy as np
 
-from . import checks, paper
+from . import audit, checks, paper
 from .arrays import Array
-from .auto import Outcome, optimise
+from .auto import TIE, Outcome, optimise
 from .clock import Clock, Progress
 from .costs import site_costs
 from .decision import count_bracket, fit_most
@@ -142,6 +142,7 @@ def solve(
             "towards k: raise k or require fewer."
         )
     problem = request.problem(k, preference)
+    noise = 0
     if method == "auto":
         clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
         noise = problem.to_grid(checks.non_negative(tolerance, "tolerance"))
@@ -150,11 +151,12 @@ def solve(
         plan = paper.run(method, problem, clock)
         outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
 
-    indices = request.along_line(problem.caller_indices(outcome.plan))
-    costs = site_costs(
-        request.positions[indices], request.c, existing=request.existing, loop_length=request.lap
-    )
+    indices = request.audited(problem, outcome.plan, k)
+    costs = request.costs(indices)
     value = float(costs.min())
+    claimed = outcome.bound - max(outcome.bound // TIE, noise) if outcome.optimal else 0
+    limits = claimed / problem.scale, outcome.bound / problem.scale
+    audit.check_objective(value, *limits, request.c * request.slack(problem))
     bound = value if outcome.optimal else max(value, outcome.bound / problem.scale)
     return Solution(indices, costs, value, bound, outcome.optimal, method, outcome.ties_settled)
 
@@ -196,7 +198,11 @@ def most_sites(
         total if total + len(request.existing) > request.c else 0
         for total in (most.value + len(request.required), most.bound + len(request.required))
     )
-    indices = request.along_line(problem.caller_indices(most.plan)) if count else nothing
+    indices = request.audited(problem, most.plan, count) if count else nothing
+    audit.check_objective(count, 0, bound, 0)
+    if count:
+        least = float(request.costs(indices).min())
+        audit.check_objective(least, min_cost, math.inf, request.c * request.slack(problem))
     return Capacity(count, bound, indices)
 
 
@@ -233,14 +239,30 @@ class _Request:
             )
         return problem
 
-    def along_line(self, indices: Array) -> Array:
-        return indices[np.lexsort([indices, self.positions[indices]])]
+    def audited(self, problem: Problem, plan: Array, count: int) -> Array:
+        """The caller's indices in order along the line, once they are seen to keep the rules."""
+        indices = problem.caller_indices(plan)
+        audit.check_choice(indices, len(self.positions), count, self.required)
+        indices = indices[np.lexsort([indices, self.positions[indices]])]
+        sites = self.positions[indices]
+        audit.check_spacing(sites, self.existing, self.spacing, self.lap, self.slack(problem))
+        return indices
+
+    def costs(self, indices: Array) -> Array:
+        sites = self.positions[indices]
+        return site_costs(sites, self.c, existing=self.existing, loop_length=self.lap)
+
+    def slack(self, problem: Problem) -> float:
+        """How far the grid and floating point may move a distance."""
+        farthest = max(-self.positions.min(), self.positions.max())
+        return (8 + 1e-14 * problem.span) / problem.scale + 1e-15 * float(farthest)
 
 
 def _feasible_plan(problem: Problem, request: _Request, clock: Clock) -> Array:
     """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
     if not (problem.spacing and problem.k):
-        slots = np.arange(problem.k) * (len(problem.positions) - 1) // max(problem.k - 1, 1)
+        ranks = np.arange(problem.k, dtype=np.int64)
+        slots = ranks * (len(problem.positions) - 1) // max(problem.k - 1, 1)
         return problem.positions[slots]
     with clock.until(math.inf):
         plan = earliest_plan(problem, 0, problem.spacing, clock)

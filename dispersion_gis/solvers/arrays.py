@@ -29,8 +29,8 @@ def expand(counts: Array) -> tuple[Array, Array]:
     >>> [part.tolist() for part in expand(np.array([2, 0, 3]))]
     [[0, 0, 2, 2, 2], [0, 1, 0, 1, 2]]
     """
-    rows = np.repeat(np.arange(len(counts)), counts)
-    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+    rows = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts, dtype=np.intp) - counts)[rows]
 
 
 def run_starts(keys: Array) -> Array:

@@ -51,7 +51,7 @@ def _best_plan(
     positions, k, c, block = problem.positions, problem.k, problem.c, problem.block
     limits, count = _block_limits(problem, threshold), len(positions)
     sites = np.empty((0, 1), np.int64)  # the last c sites of each partial plan, one column a plan
-    slot, key, value = np.array([-1]), np.array([0]), np.array([HUGE])
+    slot, key, value = np.array([[-1], [0], [HUGE]], dtype=np.int64)
     trail, allowance = [], MOST_STATES
     for rank in range(k):
         clock.check()

@@ -64,7 +64,7 @@ class Frontier:
         c, self._lap = problem.c, len(places.positions)
         laps = 2 if problem.loop else 1
         # c places far before the start let the first ranks be treated like the rest.
-        lead_in = np.arange(-c, 0) * (problem.span + 1)
+        lead_in = np.arange(-c, 0, dtype=np.int64) * (problem.span + 1)
         self._positions = np.concatenate(
             [lead_in, *(places.positions + lap * problem.loop for lap in range(laps))]
         )

@@ -31,7 +31,8 @@ def nearby_swaps(problem: Problem, count: int) -> Swaps:
     size, ranks = len(layout.sites), np.flatnonzero(layout.counted)
     slots = np.searchsorted(problem.positions, layout.sites[ranks])[:, None]
     laps, slots = np.divmod(slots + np.arange(-count, count), max(len(problem.positions), 1))
-    site = np.repeat(np.arange(len(ranks)), 2 * count if len(problem.positions) else 0)
+    tries = 2 * count if len(problem.positions) else 0
+    site = np.repeat(np.arange(len(ranks), dtype=np.int64), tries)
     laps, slots, rank = laps.ravel()[: len(site)], slots.ravel()[: len(site)], ranks[site]
     place = problem.positions[slots] + laps * problem.loop
 

@@ -27,7 +27,7 @@ class Layout:
         self.counted = np.concatenate([np.ones(len(plan), bool), problem.fixed_counted])[order]
 
         c, size = self.c, len(sites)
-        self.laps, self.rank = np.divmod(np.arange(-c, size + c), size)
+        self.laps, self.rank = np.divmod(np.arange(-c, size + c, dtype=np.int64), size)
         place = np.arange(size + 2 * c)
         counted = self.counted[self.rank]
         before = np.maximum.accumulate(np.where(counted, place, -1))

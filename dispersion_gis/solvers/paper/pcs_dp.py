@@ -34,12 +34,12 @@ def choose(positions: Array, k: int, c: int, clock: Clock) -> Array:
     for site, following in zip(axes, axes[1:]):
         in_order &= site <= following
 
-    best = np.where(in_order & (axes[0] == 0), HUGE, -1)  # c sites from the first candidate on
+    best = np.where(in_order & (axes[0] == 0), np.int64(HUGE), -1)  # from the first candidate on
     firsts = []
     for rank in range(k - c):  # of the window's first site
         rest = sum(signs[1 + at] * positions[rank + 1 + at + axes[at]] for at in range(c))
         rest = np.broadcast_to(rest, best.shape)
-        extended, first = np.full(best.shape, -1), np.zeros(best.shape, dtype=np.int32)
+        extended, first = np.full_like(best, -1), np.zeros(best.shape, dtype=np.int32)
         # One axis for each of the window's later sites, and the last axis for its first site.
         so_far = np.moveaxis(best, 0, -1).copy()[..., None, :]
         so_far = np.broadcast_to(so_far, (shifts,) * (c + 1))
