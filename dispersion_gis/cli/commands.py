@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import sys
 from pathlib import Path
 from typing import Any, Callable
 
@@ -20,7 +22,20 @@ EXISTING = file_flag(
 REPORT = file_flag("--report", "Write a report that works offline.", "FILE.html")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class _Program(click.Group):
+    def main(self, *args: Any, **keywords: Any) -> Any:
+        """Behave on Windows as elsewhere. There Click would take towns[1].csv for a pattern, and
+        Python would write to a pipe in a code page that lacks most letters."""
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+        return super().main(*args, **{**keywords, "windows_expand_args": False})
+
+
+@click.group(
+    cls=_Program,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(VERSION, prog_name="dispersion-gis")
 def main() -> None:
     """Choose sites along a road or river that compete with each other as little as possible.

@@ -11,7 +11,16 @@ from ..files.reading import Reading
 from ..planning.options import Options, Spec
 from ..solvers.api import METHODS
 
-PATH = click.Path(path_type=Path, readable=False)
+
+class _HomePath(click.Path):
+    """The shells of Windows leave ~ to the program."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(value)
+        return super().convert(path.expanduser() if path.parts[:1] == ("~",) else path, param, ctx)
+
+
+PATH = _HomePath(path_type=Path, readable=False)
 METAVARS = {
     "k": "N", "count": "N", "count from 0": "N", "counts": "A..B", "distance": "DISTANCE",
     "seconds": "SECONDS", "point": "LON,LAT", "points": "LON,LAT", "ids": "ID",

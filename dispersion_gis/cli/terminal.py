@@ -31,8 +31,6 @@ CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 @contextmanager
 def running() -> Iterator[Watch]:
     """Show progress, and end a failed or interrupted run with one line and a fitting exit code."""
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", dict)(errors="replace")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     try:

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -129,6 +128,7 @@ def test_a_what_if_on_the_most_sites_compares_their_number():
     assert "has 6 sites at that minimum cost, against 3 in this plan" in printed
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminal to open")
 def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
     """The write is made to wait, so that the signal surely finds a draft on disk."""
     script = (
@@ -136,7 +136,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
         "write = pyogrio.write_dataframe;"
         "pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), time.sleep(600)); main()"
     )
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     process = subprocess.Popen(
         [sys.executable, "-c", script, "select", *SAMPLE, "-k", "3", "-o", "plan.gpkg"],
         cwd=tmp_path,
