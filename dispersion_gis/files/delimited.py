@@ -13,10 +13,9 @@ from pathlib import Path
 import charset_normalizer
 
 from ..planning.inputs.coordinates import TOP_ROWS
-from ..planning.layers import check_size
 from ..planning.wording import counted
 from ..solvers.errors import InputError
-from . import sheets
+from . import limits, sheets
 from .reading import Request
 from .source import Source
 
@@ -37,9 +36,9 @@ CODE_PAGES = [
 
 
 def read(path: Path, request: Request) -> Source:
-    content = path.read_bytes()
-    check_size(content.count(b"\n"), str(path))
-    text, notes = _decode(content, path, request.encoding)
+    with path.open("rb") as file:
+        limits.check_lines(path, _evident_encoding(file.read(200)) or "latin-1")
+    text, notes = _decode(path.read_bytes(), path, request.encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     separators = declared[1] if declared else SEPARATORS
@@ -54,6 +53,7 @@ def read(path: Path, request: Request) -> Source:
         rows_on_top = (row for top in tops.values() for row in top[:5])
         raise sheets.no_positions(max(rows_on_top, key=len, default=[]), request, str(path))
     separator = max(widths, key=widths.__getitem__)
+    sheets.check_header(tops[separator][headers[separator] or 0], request)
     rows: list[list[str]] = []
     try:
         rows.extend(_rows(text, separator, strict=True))
@@ -86,15 +86,18 @@ def _leniently(text: str, separator: str, path: Path) -> list[list[str]]:
     return rows
 
 
-def _decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list[str]]:
+def _evident_encoding(start: bytes) -> str | None:
     for mark, marked in MARKS:
-        if content.startswith(mark):
-            return content.decode(marked), []
-    start = content[:200]
+        if start.startswith(mark):
+            return marked
     if start.count(0) > len(start) / 4:
-        return content.decode(
-            "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-        ), []
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def _decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list[str]]:
+    if evident := _evident_encoding(content[:200]):
+        return content.decode(evident), []
     text = content.decode("utf-8", errors="surrogateescape")
     strays = len(STRAY.findall(text))
     if not strays:

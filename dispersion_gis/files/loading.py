@@ -14,12 +14,10 @@ import shapely
 
 from ..planning.layers import check_size
 from ..solvers.errors import DispersionError, InputError
-from . import delimited, sheets, vector, workbook
+from . import delimited, limits, sheets, vector, workbook
 from .filters import matching
 from .reading import Request
 from .source import Source, geo_frame
-
-MOST_BYTES = 8 * 10**9
 
 
 def load(given: Any, request: Request) -> Source:
@@ -28,6 +26,7 @@ def load(given: Any, request: Request) -> Source:
     else:
         source = _adopt(given, request)
     check_size(len(source.frame), request.noun)
+    limits.check_attributes(len(source.frame.columns) - 1, request)
     if request.crs is not None:
         try:
             source.frame = source.frame.set_crs(request.crs, allow_override=True)
@@ -76,14 +75,14 @@ def _read(path: Path, request: Request) -> Source:
         size = path.stat().st_size
         if path.is_file() and not size:
             raise InputError(f"The file {path} ({request.noun}) is empty. Save it again.")
-        if size > MOST_BYTES and suffix != ".gpkg":
-            raise InputError(f"{path} passes the limit of 8 GB. Cut it to the area of the route.")
+        if suffix != ".gpkg":
+            limits.check_bytes(size, path)
         if suffix in workbook.SUFFIXES or (suffix in delimited.SUFFIXES and workbook.is_one(path)):
             source = workbook.read(path, request)
         elif suffix in delimited.SUFFIXES:
             source = delimited.read(path, request)
         elif suffix in (".parquet", ".geoparquet"):
-            source = _adopt(vector.read_parquet(path), request)
+            source = _adopt(vector.read_parquet(path, request), request)
         else:
             source = vector.read(path, request)
     except (DispersionError, MemoryError):

@@ -18,6 +18,7 @@ from ..planning.inputs.columns import id_text
 from ..planning.inputs.coordinates import GROUPED, MISSING, PositionColumns, plain_text
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
+from . import limits
 from .reading import Reading, Request
 from .source import Source, geo_frame, plain_values
 
@@ -44,6 +45,12 @@ def no_positions(header: Sequence[Any], request: Request, name: str) -> InputErr
     return InputError(
         f"No columns of {name} hold a position; it has: {cells or 'nothing'}. {remedy}"
     )
+
+
+def check_header(header: Sequence[Any], request: Request) -> None:
+    """A column called geometry is no attribute."""
+    titles = [cell for cell in header if cell != ""]
+    limits.check_attributes(len(titles) - ("geometry" in titles), request)
 
 
 def check_named_columns(reading: Reading, sources: Iterable[Source]) -> None:

@@ -14,9 +14,9 @@ import pyarrow.parquet
 import pyogrio
 import shapely
 
-from ..planning.layers import check_size
+from ..planning.layers import MOST_ROWS, check_size
 from ..solvers.errors import InputError
-from . import sheets
+from . import gdal_paths, limits, sheets
 from .reading import Request
 from .source import Source, geo_frame
 
@@ -24,28 +24,37 @@ GPX_VERTICES = ("track_points", "route_points")  # the lines' own vertices, list
 
 
 def read(path: Path, request: Request) -> Source:
-    with warnings.catch_warnings():
+    if path.is_file():
+        with path.open("rb") as file:
+            limits.check_features(file, path.stat().st_size, path)
+    with warnings.catch_warnings(), gdal_paths.for_reading(path) as plain:
         warnings.simplefilter("ignore")  # about M values and the like, which do not matter here
         layers = {
             str(name): (dataset, kind)
-            for dataset in _datasets(path)
+            for dataset in _datasets(plain)
             for name, kind in pyogrio.list_layers(dataset)
         }
+        if request.layer == path.stem and path.stem not in layers and plain.stem in layers:
+            request = request._replace(layer=plain.stem)  # the layer is named after its file
         name = _choose(path, layers, request)
         source = _read_layer(layers[name][0], name, request)
     source.layer = name
     return source
 
 
-def read_parquet(path: Path) -> pd.DataFrame:
+def read_parquet(path: Path, request: Request) -> pd.DataFrame:
     metadata = pyarrow.parquet.read_metadata(path)
     check_size(metadata.num_rows, str(path))
+    schema = metadata.schema.to_arrow_schema()
+    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    has_geometry = b"geo" in (metadata.metadata or {}) or "geometry" in schema.names
+    limits.check_attributes(sum(name not in index for name in schema.names) - has_geometry, request)
     if b"geo" not in (metadata.metadata or {}):
         return _to_pandas(pyarrow.parquet.read_table(path))
     frame = gpd.read_parquet(path)
     became_floats = [
         field.name
-        for field in metadata.schema.to_arrow_schema()
+        for field in schema
         if pa.types.is_integer(field.type) and field.name in frame.select_dtypes(float)
     ]
     whole = _to_pandas(pyarrow.parquet.read_table(path, columns=became_floats))
@@ -60,6 +69,11 @@ def _datasets(path: Path) -> list[str]:
         return [str(path)]
     with zipfile.ZipFile(path) as archive:
         members = [name for name in archive.namelist() if "__MACOSX" not in name]
+        for name in members:
+            size = archive.getinfo(name).file_size
+            if Path(name).suffix.lower() in limits.FEATURE_MARKS and size > MOST_ROWS:
+                with archive.open(name) as file:
+                    limits.check_features(file, size, Path(path.name, name))
     endings = (".shp", ".gpkg", ".geojson", ".fgb", ".kml", ".gpx", ".tab", ".gml")
     inside = [name for name in members if name.lower().endswith(endings)]
     inside += sorted({name.split(".gdb/")[0] + ".gdb" for name in members if ".gdb/" in name})
@@ -112,10 +126,11 @@ def _dimensions(layer: str, dataset: str, kind: str | None) -> set[int]:
 
 def _read_layer(dataset: str, layer: str, request: Request) -> Source:
     key = ""
-    if dataset.lower().endswith((".gpkg", ".sqlite")):  # these know their size without reading
+    if Path(dataset).suffix.lower() not in limits.FEATURE_MARKS:  # which take long to open
         info = pyogrio.read_info(dataset, layer=layer)
         check_size(info["features"], request.noun)
-        key = info["fid_column"]
+        limits.check_attributes(len(info["fields"]), request)
+        key = info["fid_column"] if dataset.lower().endswith((".gpkg", ".sqlite")) else ""
     meta, table = pyogrio.read_arrow(dataset, layer=layer, return_fids=bool(key))
     if key == "fid" and np.array_equal(table[key].to_numpy(), np.arange(1, len(table) + 1)):
         table = table.remove_column(0)  # it says nothing that the order of the rows does not

@@ -9,8 +9,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from ..planning.layers import check_size
 from ..solvers.errors import InputError
-from . import sheets
+from . import limits, sheets
 from .reading import Request
 from .source import Source
 
@@ -47,7 +48,12 @@ def read(path: Path, request: Request) -> Source:
     if not fitting:
         tops = (row for rows in book.values() for row in rows[:5])
         raise sheets.no_positions(max(tops, key=len, default=[]), request, str(path))
-    return sheets.from_rows(book[fitting[0]][headers[fitting[0]] :], request, str(path))
+    rows = book[fitting[0]][headers[fitting[0]] :]
+    sheets.check_header(rows[0], request)
+    source = sheets.from_rows([row[:MOST_COLUMNS] for row in rows], request, str(path))
+    if any(cell != "" for row in rows for cell in row[MOST_COLUMNS:]):
+        source.notes.append(f"Not read: the cells of {path.name} past column {MOST_COLUMNS:,}.")
+    return source
 
 
 def _sheets(path: Path) -> dict[str, Rows]:
@@ -59,28 +65,30 @@ def _sheets(path: Path) -> dict[str, Rows]:
         raise InputError(f"{path} unpacks to more than the limit of 2 GB. Save the sheet as CSV.")
     with path.open("rb") as file:
         if any(member.filename == "xl/workbook.xml" for member in members):
-            return _with_formats(file)
+            return _with_formats(file, path)
+        is_ods = any(member.filename == "content.xml" for member in members)
+        checked = _on_one_line(file, path) if is_ods else file
         from python_calamine import CalamineWorkbook
 
-        is_ods = any(member.filename == "content.xml" for member in members)
-        other = CalamineWorkbook.from_filelike(_on_one_line(file) if is_ods else file)
+        other = CalamineWorkbook.from_filelike(checked)
         return {name: other.get_sheet_by_name(name).to_python() for name in other.sheet_names}
 
 
-def _on_one_line(file: Any) -> io.BytesIO:
+def _on_one_line(file: Any, path: Path) -> io.BytesIO:
     """GDAL puts line breaks between cells, which the last calamine for Python 3.9 refuses."""
     copy = io.BytesIO()
     with zipfile.ZipFile(file) as given, zipfile.ZipFile(copy, "w") as tight:
         for name in given.namelist():
             content = given.read(name)
             if name == "content.xml":
+                limits.check_ods_extent(content, path)
                 content = re.sub(rb">\s+(?=</?table:)", b">", content)
             tight.writestr(name, content)
     copy.seek(0)
     return copy
 
 
-def _with_formats(file: Any) -> dict[str, Rows]:
+def _with_formats(file: Any, path: Path) -> dict[str, Rows]:
     """Only openpyxl tells a cell's format, which is where Excel keeps a postcode's zeros."""
     import openpyxl
 
@@ -89,12 +97,18 @@ def _with_formats(file: Any) -> dict[str, Rows]:
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-        return {
-            sheet.title: [
-                [_shown(cell) for cell in row[:MOST_COLUMNS]] for row in sheet.iter_rows()
-            ]
-            for sheet in book.worksheets
-        }
+        return {sheet.title: _rows(sheet, path) for sheet in book.worksheets}
+
+
+def _rows(sheet: Any, path: Path) -> Rows:
+    """Of what lies past the last column that is read, only the values are kept."""
+    rows: Rows = []
+    blank: list[Any] = []
+    for number, row in enumerate(sheet.iter_rows()):
+        check_size(number, str(path))
+        beyond = [cell.value for cell in row[MOST_COLUMNS:] if cell.value is not None]
+        rows.append([*map(_shown, row[:MOST_COLUMNS]), *beyond] if row else blank)
+    return rows
 
 
 def _shown(cell: Any) -> Any:

@@ -19,6 +19,7 @@ from ..planning.outputs import geopackage, staging
 from ..planning.outputs.names import safe_names
 from ..planning.outputs.spreadsheet import check_excel_rows, csv_bytes, excel_value
 from ..planning.watch import Watch
+from . import gdal_paths
 from .source import Source, geo_frame, plain_values
 
 
@@ -30,7 +31,8 @@ def write_geopackage(
     inputs: staging.Inputs,
     watch: Watch,
 ) -> None:
-    with geopackage.writing(path, layers, overwrite=overwrite, inputs=inputs) as draft:
+    guard = geopackage.writing(path, layers, overwrite=overwrite, inputs=inputs)
+    with guard as beside, gdal_paths.for_writing(beside) as draft:
         for done, (name, frame) in enumerate(layers.items()):
             watch.pulse(f"Writing {name}", done / len(layers))
             table = storable(frame)

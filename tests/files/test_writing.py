@@ -3,7 +3,7 @@
 import datetime
 import decimal
 import json
-import signal
+import os
 import sqlite3
 import subprocess
 import sys
@@ -121,7 +121,7 @@ def test_a_program_that_has_the_file_open_keeps_its_edits_and_sees_the_plan(proj
 
 def write_in_another_process(path, sabotage):
     script = f"""
-import os, resource, signal, sys, pyogrio, dispersion_gis as dg
+import os, signal, sys, pyogrio, dispersion_gis as dg
 plan, write = dg.select_sites(*sys.argv[2:], 5), pyogrio.write_dataframe
 {sabotage}
 plan.to_file(sys.argv[1], overwrite=True)
@@ -133,15 +133,16 @@ plan.to_file(sys.argv[1], overwrite=True)
 def test_a_kill_in_mid_write_leaves_the_old_file_whole(project, plan):
     before = project.read_bytes()
     kill = "pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), 9))"
-    assert write_in_another_process(project, kill).returncode == -signal.SIGKILL
+    assert write_in_another_process(project, kill).returncode in (-9, 9)  # Unix, Windows
     assert project.read_bytes() == before
     plan.to_file(project, overwrite=True)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on file size to set")
 @pytest.mark.parametrize("room", [0.5, 1.1])
 def test_a_full_disk_leaves_the_old_file_whole(project, room):
     before = project.read_bytes()
-    limit = f"resource.setrlimit(resource.RLIMIT_FSIZE, ({int(room * len(before))},) * 2)"
+    limit = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({int(room * len(before))},) * 2)"
     last_line = write_in_another_process(project, limit).stderr.splitlines()[-1]
     assert "OutputError" in last_line
     assert "Nothing was changed" in last_line
@@ -205,6 +206,6 @@ def test_text_stays_text_in_spreadsheets(tmp_path):
 def test_a_letter_that_xml_forbids_leaves_the_workbook_readable(tmp_path, letter):
     towns = along([0, 5000], **{"name": [f"a{letter}b", "ă😀"], f"x{letter}": [2**53 + 1, 7]})
     dg.select_sites(road(), towns, 2).to_file(tmp_path / "plan.xlsx")
-    read = pd.read_excel(tmp_path / "plan.xlsx", dtype=object)
+    read = pd.read_excel(tmp_path / "plan.xlsx", dtype=object, engine="openpyxl")
     assert read["name"].tolist() == ["a\ufffdb", "ă😀"]
     assert read["x\ufffd"].tolist() == ["9007199254740993", 7]

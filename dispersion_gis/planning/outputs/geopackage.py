@@ -155,11 +155,25 @@ def _copy_without(path: Path, draft: Path, layers: list[str]) -> None:
         copy.execute("BEGIN")
         for layer in layers:  # every name in these statements is one of our constants
             copy.execute(f'DROP TABLE IF EXISTS "{layer}"')
-            copy.execute(f'DROP TABLE IF EXISTS "rtree_{layer}_geom"')
+            _drop_index(copy, f"rtree_{layer}_geom")
             for statement in FORGET:
                 if statement.split()[2] in present:
                     copy.execute(statement, [layer])
         copy.execute("COMMIT")
+
+
+def _drop_index(draft: sqlite3.Connection, name: str) -> None:
+    """An SQLite without the rtree module cannot drop a spatial index, but can drop its parts."""
+    try:
+        draft.execute(f'DROP TABLE IF EXISTS "{name}"')
+    except sqlite3.OperationalError as error:
+        if "no such module" not in str(error):
+            raise
+        draft.execute("PRAGMA writable_schema = ON")
+        draft.execute("DELETE FROM sqlite_master WHERE type = 'table' AND name = ?", [name])
+        draft.execute("PRAGMA writable_schema = OFF")
+        for part in ("node", "parent", "rowid"):
+            draft.execute(f'DROP TABLE IF EXISTS "{name}_{part}"')
 
 
 def _finish(draft: Path, layers: list[str]) -> None:

@@ -12,17 +12,20 @@ RESERVED = ("fid", "geom", "geometry", "rowid")
 MOST_ATTRIBUTES = 1900  # SQLite allows 2,000 columns
 
 
+def check_attribute_count(attributes: int) -> None:
+    if attributes > MOST_ATTRIBUTES:
+        raise InputError(
+            f"A layer has {attributes:,} attributes; the limit is {MOST_ATTRIBUTES:,}. Drop some."
+        )
+
+
 def safe_names(attributes: Sequence[Any], ours: Iterable[str]) -> list[str]:
     """A GeoPackage ignores case. A name that is free is never changed.
 
     >>> safe_names(["fid", "Name", "name", "cost_m", "cost_m_in"], ["cost_m"])
     ['fid_in', 'Name', 'name_in', 'cost_m_in2', 'cost_m_in']
     """
-    if len(attributes) > MOST_ATTRIBUTES:
-        raise InputError(
-            f"A layer has {len(attributes):,} attributes; the limit is {MOST_ATTRIBUTES:,}. "
-            "Drop some."
-        )
+    check_attribute_count(len(attributes))
     taken = {"", *RESERVED, *(name.lower() for name in ours)}
     wanted = {str(name).lower() for name in attributes}
     names = []

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import secrets
 import shutil
-import tempfile
+import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...solvers.errors import OutputError
@@ -39,7 +40,21 @@ def check_file(path: Path, *, overwrite: bool, inputs: Inputs) -> None:
 
 
 def same_file(one: Path, other: Path) -> bool:
-    return one.exists() and other.exists() and one.samefile(other)
+    """WebDAV and sshfs drives give different files one id, so ``samefile`` alone proves nothing."""
+    if not (one.exists() and other.exists()):
+        return False
+    one, other = one.resolve(), other.resolve()
+    if one == other or not one.samefile(other):
+        return one == other
+    first, second = one.stat(), other.stat()
+    if first.st_nlink > 1 and first.st_ino and first[:7] == second[:7]:  # hard links
+        return first.st_mtime_ns == second.st_mtime_ns
+    if len({unicodedata.normalize("NFC", path.name).casefold() for path in (one, other)}) > 1:
+        return False
+    for here, there in ((one, other), (other, one)):  # one folder under two names?
+        with suppress(OSError), _workspace(here) as mark:
+            return (there.parent / mark.name).exists()
+    return first.st_size == second.st_size
 
 
 @contextmanager
@@ -47,7 +62,7 @@ def draft_of(path: Path) -> Iterator[Path]:
     """A name to write under. What is still there afterwards is removed."""
     try:
         with _workspace(path) as folder:
-            yield Path(folder) / f"draft{path.suffix.lower()}"
+            yield folder / f"draft{path.suffix.lower()}"
     except OSError as error:
         raise failure(path, error.strerror or error) from None
 
@@ -73,5 +88,16 @@ def failure(path: Path, cause: object) -> OutputError:
     )
 
 
-def _workspace(path: Path) -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix=".dispersion-draft-", dir=path.resolve().parent)
+@contextmanager
+def _workspace(path: Path) -> Iterator[Path]:
+    """Not from ``tempfile``. On Windows that retries almost for ever in an unwritable folder, and
+    asks for an owner-only ACL, which the saved file would keep."""
+    folder = path.resolve().parent / f".dispersion-draft-{secrets.token_hex(4)}"
+    folder.mkdir()
+    try:
+        with suppress(OSError):  # private on Unix; this does not touch an ACL of Windows
+            folder.chmod(folder.stat().st_mode & 0o7700)
+        yield folder
+    finally:
+        # A virus scanner may hold the draft. That does not undo a save, nor explain a failure.
+        shutil.rmtree(folder, ignore_errors=True)
