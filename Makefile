@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-library test-qgis lint bench plugin
+.PHONY: demo test test-library test-qgis test-windows lint bench plugin
 
 demo: $(VENV)/.installed
 	$(BIN)/dispersion-gis demo demo
@@ -15,6 +15,9 @@ test-library: $(VENV)/.installed-test
 
 test-qgis: $(VENV)/.installed-test
 	$(BIN)/python -m scripts.in_qgis
+
+test-windows: | $(BIN)/python
+	$(BIN)/python scripts/in_wine.py -q -n auto $(ONLY)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
