@@ -1,0 +1,79 @@
+"""What users made with the first release keeps working.
+
+The files in ``released`` were written by that release (a2fe673) in QGIS 3.22. Never remake them.
+"""
+
+import json
+from pathlib import Path
+
+import processing
+import pytest
+from driving import listed, open_dialog, run
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+
+RELEASED = Path(__file__).parent / "released"
+SAMPLE = {"route": "data/sample/danube.geojson", "candidates": "data/sample/towns.csv"}
+
+
+def released(name):
+    return json.loads((RELEASED / name).read_text(encoding="utf-8"))
+
+
+def interface(algorithm):
+    parameters = {
+        one.name(): {
+            "type": one.type(),
+            "default": one.defaultValue(),
+            "optional": bool(one.flags() & one.Flag.FlagOptional),
+            "choices": one.options() if one.type() == "enum" else [],
+        }
+        for one in algorithm.parameterDefinitions()
+    }
+    outputs = {one.name(): one.type() for one in algorithm.outputDefinitions()}
+    return {"parameters": parameters, "outputs": outputs}
+
+
+@pytest.mark.parametrize("name", released("processing.json"))
+def test_the_algorithms_keep_their_parameters_and_outputs(name):
+    then = released("processing.json")[name]
+    now = interface(QgsApplication.processingRegistry().algorithmById(name))
+    assert then["outputs"].items() <= now["outputs"].items()
+    for key, old in then["parameters"].items():
+        new = now["parameters"].pop(key)
+        assert (new["type"], new["default"]) == (old["type"], old["default"]), key
+        assert new["optional"] >= old["optional"], key
+        assert new["choices"][: len(old["choices"])] == old["choices"], key
+    for key, added in now["parameters"].items():
+        assert added["optional"] or added["default"] is not None, f"old calls do not give {key}"
+
+
+def test_the_dialog_s_settings_load_whole():
+    state = released("dialog_settings.json")
+    for role, source in SAMPLE.items():  # a layer's id cannot be chosen, so the settings take ours
+        layer = QgsProject.instance().addMapLayer(QgsVectorLayer(source, role))
+        state["layers"][role] = layer.id()
+    QgsSettings().setValue("site_dispersion/dialog", json.dumps(state))
+    dialog = open_dialog()
+    loaded = {name: dialog.form.editors[name].stored() for name in state["options"]}
+    assert json.loads(json.dumps(loaded)) == state["options"]
+    run(dialog)
+    assert listed(dialog) == released("sites.json")["dialog"]
+
+
+def test_a_model_gives_the_same_sites():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(RELEASED / "catchments.model3"))
+    outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
+    results = processing.run(model, {**SAMPLE, **outputs})
+    layers = {key.split(":")[-1]: results[key] for key in outputs}
+    expected = released("sites.json")["model"]
+    for name in ("catchments", "located"):
+        assert [one["name"] for one in layers[name].getFeatures()] == expected["sites"]
+    objectives = [row["objective_m"] for row in layers["comparison"].getFeatures()]
+    assert objectives == pytest.approx(expected["objectives"])
