@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -56,9 +57,8 @@ class Measuring:
     def lines(self, route: Snapshot, options: Options) -> Lines:
         found: dict[Any, list[tuple[int, Array]]] = {LINE: [], AREA: []}
         for row, feature in enumerate(route.features):
-            geometry = feature.geometry()
-            for part in geometry.asGeometryCollection() if geometry.isMultipart() else [geometry]:
-                if part.type() in found and not part.isEmpty():
+            for part in _parts(feature.geometry()):
+                if part.type() in found:
                     curve = (
                         part.constGet() if part.type() == LINE else part.constGet().exteriorRing()
                     )
@@ -87,6 +87,8 @@ class Measuring:
         xy, reasons = np.full((len(layer.features), 2), np.nan), dict(layer.reasons)
         for row, feature in enumerate(layer.features):
             geometry = feature.geometry()
+            if QgsWkbTypes.flatType(geometry.wkbType()) == QgsWkbTypes.Type.GeometryCollection:
+                geometry = _main_parts(geometry)
             if geometry.type() == LINE:
                 reasons[row] = NOT_A_PLACE
                 continue
@@ -123,6 +125,22 @@ class Measuring:
             )
             raise InputError(message.format(layer.name))
         return _transformed(xy, QgsCoordinateTransform(layer.crs, self.crs, self.context))
+
+
+def _parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
+    """Those that are not empty, however deeply nested."""
+    if geometry.isMultipart():
+        for part in geometry.asGeometryCollection():
+            yield from _parts(part)
+    elif not geometry.isEmpty():
+        yield geometry
+
+
+def _main_parts(collection: QgsGeometry) -> QgsGeometry:
+    """Its areas, or else its lines, or else its points."""
+    parts = list(_parts(collection))
+    most = max((part.constGet().dimension() for part in parts), default=0)
+    return QgsGeometry.collectGeometry([one for one in parts if one.constGet().dimension() == most])
 
 
 def _vertices(line: QgsLineString) -> Array:

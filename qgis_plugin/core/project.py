@@ -71,5 +71,9 @@ def add_plan(
 
 def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:
     vectors = (one for one in project.mapLayers().values() if isinstance(one, QgsVectorLayer))
-    origins = ((layer, origin_of(layer)) for layer in vectors if ".gpkg" in layer.source().lower())
+    origins = (
+        (layer, origin_of(layer))
+        for layer in vectors
+        if path.suffix.lower() in layer.source().lower()
+    )
     return {layer: at[1] for layer, at in origins if at and staging.same_file(at[0], path)}

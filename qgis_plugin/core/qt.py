@@ -48,8 +48,14 @@ def make_field(name: str, kind: str) -> QgsField:
     return QgsField(name, getattr(QtCore.QVariant, _TYPES.get(kind, "String")))
 
 
+def has_zone(value: Any) -> bool:
+    return isinstance(value, QDateTime) and value.timeSpec() != Qt.TimeSpec.LocalTime
+
+
 def plain(value: Any) -> Any:
     """An attribute as a Python value, with None for a null."""
+    if has_zone(value):
+        return value.toUTC().toString(Qt.DateFormat.ISODateWithMs) or None
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate) or None
     return None if isinstance(value, QtCore.QVariant) else value

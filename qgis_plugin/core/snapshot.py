@@ -35,6 +35,7 @@ from dispersion_gis.planning.watch import Watch
 from dispersion_gis.solvers.arrays import Array
 from dispersion_gis.solvers.errors import InputError
 
+from . import time_zones
 from .qt import make_field, plain, tr
 
 WGS84 = "EPSG:4326"
@@ -77,7 +78,7 @@ class Snapshot:
         return cls(
             layer.name(),
             layer.fields(),
-            layer.crs(),
+            crs_of(layer),
             layer.wkbType(),
             count,
             fetch,
@@ -92,6 +93,8 @@ class Snapshot:
                 watch.pulse(stage, row / max(self.count, row + 1))
             self.features.append(feature)
         self.fetch = list  # lets go of the data source
+        if self.origin is not None:
+            time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             self._place_by_columns()
 
@@ -101,6 +104,15 @@ class Snapshot:
         key = self.fields.indexOf("fid")
         counts = key >= 0 and self.values("fid") == list(range(1, len(self.features) + 1))
         return [at for at in range(len(self.fields)) if not (counts and at == key)]
+
+    @cached_property
+    def positions(self) -> list[tuple[float, ...]]:
+        """The middle of each row's extent, in the layer's coordinates. Empty where it has none."""
+        middles = (
+            one.geometry().boundingBox().center() if one.hasGeometry() else ()
+            for one in self.features
+        )
+        return [tuple(round(number, 7) for number in xy if number == number) for xy in middles]
 
     @property
     def written_names(self) -> list[str]:
@@ -128,13 +140,6 @@ class Snapshot:
             self.features.append(feature)
         if other.wkb_type != self.wkb_type:
             self.wkb_type = QgsWkbTypes.Type.Unknown
-
-    def rows_of(self, ids: frozenset[int], notes: list[str]) -> Array:
-        rows = [row for row, one in enumerate(self.features if ids else ()) if one.id() in ids]
-        if len(rows) < len(ids):
-            note = tr("Ignored, as no longer among the candidates: {} what-if feature(s).")
-            notes.append(note.format(len(ids) - len(rows)))
-        return np.array(rows, dtype=np.intp)
 
     def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
         context, expression, rows = QgsExpressionContext(context), QgsExpression(text), []
@@ -202,6 +207,11 @@ def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeomet
     except QgsCsException:
         return QgsGeometry()
     return geometry
+
+
+def crs_of(layer: QgsVectorLayer) -> QgsCoordinateReferenceSystem:
+    """QGIS gives a layer of geometry collections no CRS, although its source has one."""
+    return layer.crs() if layer.isSpatial() or layer.crs().isValid() else layer.dataProvider().crs()
 
 
 def origin_of(layer: QgsVectorLayer | None) -> tuple[Path, str] | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -23,18 +23,7 @@ from dispersion_gis.solvers.errors import InputError
 from .measuring import Measuring
 from .qt import tr
 from .snapshot import Snapshot
-
-
-@dataclass(frozen=True)
-class Marks:
-    """Feature ids of candidates that the user selected on the map."""
-
-    required: frozenset[int] = frozenset()
-    excluded: frozenset[int] = frozenset()
-    scored: frozenset[int] = frozenset()  # a plan of their own, to evaluate
-
-
-NO_MARKS = Marks()
+from .what_if import NO_MARKS, Marks, rows_of
 
 
 class Study:
@@ -74,9 +63,12 @@ class Study:
 
     def plan(self, options: Options, watch: Watch, marks: Marks = NO_MARKS) -> Result:
         notes = list(self.measuring.notes)
-        given = (
-            self.layers["candidates"].rows_of(marks.scored, notes) if marks.scored else self._given
-        )
+        given = self._given
+        if marks.scored:
+            (given,) = rows_of(self.layers["candidates"], [marks.scored], notes)
+            if len(given) < min(2, len(marks.scored)):
+                message = tr("Too few sites are left to score. Select them again.")
+                raise InputError(" ".join([*notes[len(self.measuring.notes) :], message]))
         if given is not None:
             result = workflow.evaluate(self.survey, options, given, watch)
         else:
@@ -109,7 +101,5 @@ class Study:
         layer = self.layers["candidates"]
         matching = partial(layer.matching, self._expressions)
         typed = RowFinder(options, layer.fields.names(), layer.values, matching, notes).what_if()
-        return WhatIf(
-            np.union1d(typed.required, layer.rows_of(marks.required, notes)),
-            np.union1d(typed.excluded, layer.rows_of(marks.excluded, notes)),
-        )
+        required, excluded = rows_of(layer, [marks.required, marks.excluded], notes)
+        return WhatIf(np.union1d(typed.required, required), np.union1d(typed.excluded, excluded))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,43 +16,63 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from dispersion_gis.planning.delivery import Delivery
 from dispersion_gis.planning.layers import Table
 from dispersion_gis.planning.outputs import geopackage, staging
 from dispersion_gis.planning.outputs.report import report_html
-from dispersion_gis.planning.outputs.spreadsheet import csv_bytes
+from dispersion_gis.planning.outputs.spreadsheet import check_excel_rows, csv_bytes, excel_value
 from dispersion_gis.planning.result import Result
 from dispersion_gis.planning.watch import Watch
 
-from .qt import make_field, plain, tr
+from . import time_zones
+from .qt import has_zone, make_field, plain, tr
 from .snapshot import moved
 from .study import Study
 
 NESTED = (8, 9, 11)  # Qt's type numbers of a map, a list and a list of strings
+ADD_LAYER = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+SPREADSHEETS = {".xlsx": "XLSX", ".ods": "ODS"}
 
 
 def _is_nested(field: QgsField) -> bool:
     """QGIS 3.44 may give a JSON field the type of text, and still fill it with lists."""
-    return field.type() in NESTED or field.typeName().upper() in ("JSON", "JSONB")
+    number = getattr(field.type(), "value", field.type())  # PyQt6's enums are not numbers
+    return number in NESTED or field.typeName().upper() in ("JSON", "JSONB")
 
 
 class Layer:
     """One table, beside the user's attributes where it has a source."""
 
-    def __init__(self, study: Study, table: Table, names: dict[str, list[str]]) -> None:
+    def __init__(
+        self, study: Study, table: Table, names: dict[str, list[str]], *, for_file: bool = True
+    ) -> None:
+        self.context = study.measuring.context
         self._study, self._table = study, table
         self._source = study.layers[table.source] if table.source else None
         self.crs = study.measuring.output_crs
         self.wkb_type = QgsWkbTypes.Type.LineString if table.lines else QgsWkbTypes.Type.NoGeometry
         fields = [make_field(name, column.dtype.kind) for name, column in table.columns.items()]
         self._nested: list[int] = []
+        self._as_text: list[int] = []
+        self.times_as_text: list[str] = []  # columns whose zones QGIS would drop from a file
         if self._source is not None:
             self.wkb_type = self._source.wkb_type
             theirs = [self._source.fields.at(at) for at in self._source.written]
             self._nested = [at for at, one in enumerate(theirs) if _is_nested(one)]
+            if for_file and time_zones.ARE_DROPPED:
+                self._as_text = [
+                    at
+                    for at, one in enumerate(theirs)
+                    if one.isDateOrTime()
+                    and any(has_zone(row[one.name()]) for row in self._source.features)
+                ]
+                self.times_as_text = [names[str(table.source)][at] for at in self._as_text]
             fields[table.leading : table.leading] = [
-                make_field(name, "O") if at in self._nested else QgsField(name, one.type())
+                make_field(name, "O")
+                if at in self._nested + self._as_text
+                else QgsField(name, one.type())
                 for at, (one, name) in enumerate(zip(theirs, names[str(table.source)]))
             ]
         self.fields = QgsFields()
@@ -80,6 +100,9 @@ class Layer:
     def _theirs(self, feature: QgsFeature, written: list[int]) -> list[Any]:
         attributes = feature.attributes()
         values = [attributes[at] for at in written]
+        values = [value.toUTC() if has_zone(value) else value for value in values]
+        for at in self._as_text:
+            values[at] = plain(values[at])
         for at in self._nested:
             if isinstance(values[at], (list, dict)):
                 values[at] = json.dumps(values[at], ensure_ascii=False, default=plain)
@@ -97,27 +120,82 @@ def write_geopackage(
             options = _options("GPKG", name)
             options.datasourceOptions = [f"VERSION={geopackage.VERSION}"]
             if draft.exists():
-                action = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-                options.actionOnExistingFile = action
-            _write(study, Layer(study, table, delivery.names), draft, path, options, watch)
+                options.actionOnExistingFile = ADD_LAYER
+            layer = Layer(study, table, delivery.names)
+            _write(
+                layer, layer.features(watch, tr("Writing {}").format(name)), draft, path, options
+            )
 
 
 def export(study: Study, result: Result, path: Path, overwrite: bool, watch: Watch) -> None:
     """The report, or the sites as CSV or Excel, by the name's ending."""
     staging.check_file(path, overwrite=overwrite, inputs=study.inputs)
     delivery = study.delivery(result)
-    sites = Layer(study, delivery.tables["sites"], delivery.names)
-    if path.suffix.lower() == ".xlsx":
+    if path.suffix.lower() in (".csv", ".xlsx"):
         with staging.draft_of(path) as draft:
-            _write(study, sites, draft, path, _options("XLSX", "sites"), watch)
+            sites = Layer(study, delivery.tables["sites"], delivery.names)
+            write_file(sites, "sites", draft, path, watch)
             staging.move_into_place(draft, path)
-    elif path.suffix.lower() == ".csv":
-        rows = (
-            list(map(plain, one.attributes())) for one in sites.features(watch, tr("Exporting"))
-        )
-        staging.write_bytes(path, csv_bytes(sites.fields.names(), rows))
     else:
         staging.write_bytes(path, report_html(result, delivery).encode(errors="replace"))
+
+
+def write_file(
+    layer: Layer, name: str, draft: Path, path: Path, watch: Watch, encoding: str = "UTF-8"
+) -> None:
+    """A new file of one layer, in the format of its ending. ``path`` is for messages."""
+    features, ending = layer.features(watch, tr("Writing {}").format(name)), path.suffix.lower()
+    if ending == ".csv":
+        rows = [list(map(plain, one.attributes())) for one in features]
+        draft.write_bytes(csv_bytes(layer.fields.names(), rows))
+    elif ending in SPREADSHEETS:
+        rows = [one.attributes() for one in features]
+        check_excel_rows(len(rows), path)
+        fields, cells = _for_sheet(layer.fields, rows, ending)
+        _write(layer, cells, draft, path, _options(SPREADSHEETS[ending], name), fields)
+    else:
+        options = _options(QgsVectorFileWriter.driverForExtension(ending), name)
+        options.fileEncoding = encoding
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
+        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+        _write(layer, features, draft, path, options)
+
+
+def write_table(layer: Layer, name: str, path: Path, geometry_column: str, watch: Watch) -> None:
+    """Into a file of several layers, in place."""
+    features = list(layer.features(watch, tr("Writing {}").format(name)))  # no cancelling halfway
+    options = _options(QgsVectorFileWriter.driverForExtension(path.suffix), name)
+    options.layerOptions = [
+        *([f"GEOMETRY_NAME={geometry_column}"] if geometry_column else []),
+        *(["LAUNDER=NO"] if options.driverName == "SQLite" else []),  # or it takes another's name
+    ]
+    if path.exists() and (path.is_dir() or path.stat().st_size):
+        options.actionOnExistingFile = ADD_LAYER
+    _write(layer, features, path, path, options)
+
+
+def _for_sheet(
+    fields: QgsFields, rows: list[list[Any]], ending: str
+) -> tuple[QgsFields, list[QgsFeature]]:
+    """GDAL types whole columns, so one value that must be text makes text of its column."""
+
+    def cell(value: Any, name: str) -> Any:
+        if isinstance(value, (QDate, QDateTime, QTime)) and not has_zone(value):
+            return value
+        value = excel_value(plain(value), name)
+        is_formula = ending == ".ods" and isinstance(value, str) and value.startswith("of:=")
+        return f"'{value}" if is_formula else value
+
+    typed, columns = QgsFields(), []
+    for at, one in enumerate(fields):
+        name, cells = cell(one.name(), ""), [cell(row[at], one.name()) for row in rows]
+        is_text = any(isinstance(value, str) for value in cells)
+        typed.append(make_field(name, "O") if is_text else QgsField(name, one.type()))
+        columns.append(cells)
+    features = [QgsFeature(typed) for _ in rows]
+    for feature, values in zip(features, zip(*columns)):
+        feature.setAttributes(list(values))
+    return typed, features
 
 
 def _options(driver: str, layer: str) -> Any:
@@ -126,16 +204,24 @@ def _options(driver: str, layer: str) -> Any:
     return options
 
 
-def _write(study: Study, layer: Layer, draft: Path, path: Path, options: Any, watch: Watch) -> None:
-    context = study.measuring.context
+def _write(
+    layer: Layer,
+    features: Iterable[QgsFeature],
+    draft: Path,
+    path: Path,
+    options: Any,
+    fields: QgsFields | None = None,
+) -> None:
     writer = QgsVectorFileWriter.create(
-        str(draft), layer.fields, layer.wkb_type, layer.crs, context, options
+        str(draft), fields or layer.fields, layer.wkb_type, layer.crs, layer.context, options
     )
     try:
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             raise staging.failure(path, writer.errorMessage())
-        for feature in layer.features(watch, tr("Writing {}").format(options.layerName)):
+        for feature in features:
             if not writer.addFeature(feature):
                 raise staging.failure(path, writer.errorMessage())
     finally:
         del writer  # which commits and closes the file
+    if layer.times_as_text and options.driverName == "GPKG":
+        time_zones.declare_times(draft, options.layerName, layer.times_as_text)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsDataSourceUri,
     QgsExpressionContext,
     QgsFeatureRequest,
     QgsProcessing,
@@ -20,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingUtils,
+    QgsProperty,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -31,9 +34,10 @@ from dispersion_gis.solvers.errors import CancelledError, DispersionError
 from ..core import project
 from ..core.measuring import measuring_crs
 from ..core.qt import icon, in_qgis_words, tr
-from ..core.snapshot import Snapshot, origin_of
+from ..core.snapshot import Snapshot, crs_of, origin_of
 from ..core.study import Study
 from ..core.typed import BASIC
+from .destinations import Destination, Guard, resolve
 from .parameters import parameter_for, value_of
 
 Values = dict[str, Any]
@@ -98,20 +102,24 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> bool:
         """This step runs on the main thread, where layers may be touched."""
         self._snapshots = {}
+        self.server_tables = []
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         for role, (name, _) in self.layers().items():
             source = self.parameterAsSource(values, name, context)
             if source is None and (role != "existing" or values.get(name)):
                 raise QgsProcessingException(self.invalidSourceError(values, name))
             if source is not None:
+                layer = _layer_behind(values[name], context)
+                if layer is not None and origin_of(layer) is None:
+                    self.server_tables.append(QgsDataSourceUri(layer.source()).table())
                 self._snapshots[role] = Snapshot(
                     source.sourceName(),
                     source.fields(),
-                    source.sourceCrs(),
+                    source.sourceCrs() if layer is None else crs_of(layer),
                     source.wkbType(),
                     source.featureCount(),
                     partial(source.getFeatures, QgsFeatureRequest(), unchecked),
-                    origin_of(_layer_behind(values[name], context)),
+                    origin_of(layer),
                 )
         return True
 
@@ -151,7 +159,8 @@ class Run:
         self.warnings: list[str] = []
         self.watch = Watch(self._show, feedback.isCanceled)
         self.overwrite = algorithm.parameterAsBoolean(values, "OVERWRITE", context)
-        self.inputs = [layer.origin for layer in snapshots.values() if layer.origin]
+        inputs = [layer.origin for layer in snapshots.values() if layer.origin]
+        self.guard = Guard(inputs, algorithm.server_tables, self.overwrite)
         planar = algorithm.parameterAsBoolean(values, "PLANAR", context)
         crs = measuring_crs(snapshots["candidates"].crs, planar)
         self.given = {
@@ -168,9 +177,17 @@ class Run:
         )
         return Study(self._snapshots, options, contexts, self.watch)
 
-    def path(self, name: str) -> Path | None:
-        text = self._algorithm.parameterAsFileOutput(self.values, name, self.context)
-        return Path(text) if text else None
+    def destination(self, name: str, layers: Sequence[str] = ()) -> Destination | None:
+        """The only way to an output: resolved, and found safe for these layers or for a page."""
+        parameter = self._algorithm.parameterDefinition(name)
+        where = resolve(parameter, self.values.get(name), self.context)
+        if where is not None:
+            self.guard.check(where, layers)
+        return where
+
+    def path(self, name: str, layers: Sequence[str] = ()) -> Path | None:
+        where = self.destination(name, layers)
+        return None if where is None else where.path
 
     def warn(self, warnings: list[str]) -> None:
         self.warnings = list(map(in_qgis_words, warnings))
@@ -186,7 +203,9 @@ class Run:
 
 def _layer_behind(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.staticValue()
+        value = value.source
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
     layer = (
         QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
     )

@@ -16,7 +16,6 @@ from qgis.core import (
 )
 
 from dispersion_gis.planning.options import Options, Spec
-from dispersion_gis.planning.outputs import geopackage, staging
 from dispersion_gis.solvers.errors import OutputError
 
 from ..core import project, writing
@@ -60,12 +59,9 @@ class PlanAlgorithm(Algorithm):
     def work(self, run: Run) -> Values:
         k_field = run.given.pop(K_FIELD.name, None)
         options = Options(**{**run.given, **({"k": k_field} if k_field else {})})
-        path, report = run.path("OUTPUT"), run.path("REPORT")
-        if path is None or path.suffix.lower() != ".gpkg":
+        path, report = run.path("OUTPUT", OFFERED), run.path("REPORT")
+        if path is None:
             raise OutputError(tr("The plan is a GeoPackage. Give it a name that ends in .gpkg."))
-        geopackage.check(path, OFFERED, overwrite=run.overwrite, inputs=run.inputs)
-        if report is not None:
-            staging.check_file(report, overwrite=run.overwrite, inputs=run.inputs)
 
         study = run.study(options)
         result = study.plan(options, run.watch)

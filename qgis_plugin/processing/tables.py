@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import cast
 
 from qgis.core import (
     QgsFeatureSink,
@@ -12,60 +13,90 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
+    QgsProperty,
 )
 
 from dispersion_gis.planning.delivery import Delivery
 from dispersion_gis.planning.options import Options, Spec
-from dispersion_gis.planning.outputs import geopackage, staging
+from dispersion_gis.planning.outputs import staging
 from dispersion_gis.planning.outputs.report import sweep_html
 
 from ..core import project, writing
 from ..core.qt import tr
 from ..core.study import Study
 from .base import Algorithm, Run, Values
+from .destinations import CONTAINERS, Destination, files_of
 
+DESCRIBING_ROWS = (".qix", ".sbn", ".sbx", ".csvt", ".gfs")  # wrong once the file is replaced
 VALUES_OF_K = Spec("k", "3..30", "counts", frozenset(), "Values of k", "As in 3..30, or 5,10,20.")
 
 
 class TableAlgorithm(Algorithm):
-    """QGIS would replace a whole GeoPackage, so a layer for one goes through our own writer."""
+    """QGIS would replace a whole file, so files go through our own writers."""
 
     layer = ""
 
-    def check_output(self, run: Run) -> None:
-        path = self._file(run)
-        if path is not None and path.suffix.lower() == ".gpkg":
-            geopackage.check(path, [self.layer], overwrite=run.overwrite, inputs=run.inputs)
-        elif path is not None:
-            staging.check_file(path, overwrite=run.overwrite, inputs=run.inputs)
+    def output(self, run: Run) -> Destination:
+        return cast("Destination", run.destination("OUTPUT", [self.layer]))
 
-    def write(self, run: Run, study: Study, delivery: Delivery) -> str:
+    def write(self, run: Run, where: Destination, study: Study, delivery: Delivery) -> str:
         run.warn(delivery.warnings)
-        path = self._file(run)
-        if path is not None and path.suffix.lower() == ".gpkg":
+        path, table = where.path, delivery.tables[self.layer]
+        if path is None or where.provider != "ogr" or where.appends:
+            return self._sink(
+                run, where, writing.Layer(study, table, delivery.names, for_file=False)
+            )
+        layer = writing.Layer(study, table, delivery.names)
+        if where.is_own_layer(self.layer):
             writing.write_geopackage(study, delivery, path, run.overwrite, run.watch)
-            self.written, uri = path, project.uri(path, self.layer)
-            wanted_in = getattr(run.values["OUTPUT"], "destinationProject", None)
-            if wanted_in is not None:
-                details = QgsProcessingContext.LayerDetails(path.stem, wanted_in, "OUTPUT")
-                run.context.addLayerToLoadOnCompletion(uri, details)
-            return uri
-        layer = writing.Layer(study, delivery.tables[self.layer], delivery.names)
+            uri = project.uri(path, self.layer)
+        elif where.ending in CONTAINERS:
+            writing.write_table(layer, where.table, path, where.geometry_column, run.watch)
+            uri = project.uri(path, where.table)
+        else:
+            self._replace_files(run, where, path, layer)
+            uri = str(path)
+        self.written = path
+        if where.definition is not None and where.definition.destinationProject is not None:
+            details = QgsProcessingContext.LayerDetails(
+                where.definition.destinationName or path.stem,
+                where.definition.destinationProject,
+                "OUTPUT",
+            )
+            run.context.addLayerToLoadOnCompletion(uri, details)
+        return uri
+
+    def _replace_files(
+        self, run: Run, where: Destination, path: Path, layer: writing.Layer
+    ) -> None:
+        """Only the draft shows which files a format makes, so they are checked once more."""
+        options = where.definition.createOptions if where.definition is not None else {}
+        encoding = options.get("fileEncoding") or "UTF-8"
+        with staging.draft_of(path) as draft:
+            named = draft.parent / "files" / path.name  # some formats record their own name
+            named.parent.mkdir()
+            writing.write_file(layer, where.table or path.stem, named, path, run.watch, encoding)
+            moves = {path.with_name(file.name): file for file in named.parent.iterdir()}
+            for target in moves:
+                run.guard.check_file(target)
+            for target, file in moves.items():
+                staging.move_into_place(file, target)
+            for stale in files_of(path):
+                if stale.suffix in DESCRIBING_ROWS and stale not in moves:
+                    stale.unlink(missing_ok=True)
+
+    def _sink(self, run: Run, where: Destination, layer: writing.Layer) -> str:
+        value = where.text
+        if where.definition is not None:
+            value = QgsProcessingOutputLayerDefinition(where.definition)
+            value.sink = QgsProperty.fromValue(where.text)
         sink, name = self.parameterAsSink(
-            run.values, "OUTPUT", run.context, layer.fields, layer.wkb_type, layer.crs
+            {"OUTPUT": value}, "OUTPUT", run.context, layer.fields, layer.wkb_type, layer.crs
         )
         for feature in layer.features(run.watch, tr("Writing")):
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise QgsProcessingException(sink.lastError())
         return name
-
-    def _file(self, run: Run) -> Path | None:
-        """None for a temporary layer or a database."""
-        value = run.values.get("OUTPUT")
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            value = value.sink.staticValue()
-        text = str(value or "")
-        return Path(text) if Path(text).suffix and ":" not in text[2:] else None
 
 
 class LocatePoints(TableAlgorithm):
@@ -91,9 +122,9 @@ class LocatePoints(TableAlgorithm):
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Located")))
 
     def work(self, run: Run) -> Values:
-        self.check_output(run)
+        where = self.output(run)
         study = run.study(Options(**run.given))
-        return {"OUTPUT": self.write(run, study, study.located())}
+        return {"OUTPUT": self.write(run, where, study, study.located())}
 
 
 class Sweep(TableAlgorithm):
@@ -125,12 +156,12 @@ class Sweep(TableAlgorithm):
 
     def work(self, run: Run) -> Values:
         options, chart = Options(sweep=run.given.pop("k"), **run.given), run.path("CHART")
-        self.check_output(run)
-        if chart is not None:
-            staging.check_file(chart, overwrite=run.overwrite, inputs=run.inputs)
+        where = self.output(run)
         study = run.study(options)
         table, warnings = study.sweep(options, run.watch)
-        results = {"OUTPUT": self.write(run, study, Delivery({self.layer: table}, {}, warnings))}
+        results = {
+            "OUTPUT": self.write(run, where, study, Delivery({self.layer: table}, {}, warnings))
+        }
         if chart is not None:
             staging.write_bytes(chart, sweep_html(table, options.c, run.warnings).encode())
             results["CHART"] = str(chart)

@@ -14,12 +14,13 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from dispersion_gis.planning.options import Options
+from dispersion_gis.planning.watch import Watch
 from dispersion_gis.solvers.errors import InputError
 
-from ..core.qt import tr
+from ..core.qt import in_qgis_words, tr
 from ..core.snapshot import Snapshot
-from ..core.study import NO_MARKS, Marks
 from ..core.typed import BASIC, K_FIELD
+from ..core.what_if import NO_MARKS, Marks
 from .editors import Column, editor_for
 from .layer_row import LayerRow
 
@@ -125,26 +126,28 @@ class Form(QWidget):
 
     def mark_selection(self, kind: str) -> None:
         """``kind`` is a field of Marks."""
-        layer, marks = self.layers["candidates"].layer, self.marks
+        layer = self.layers["candidates"].layer
         ids = frozenset(() if layer is None else layer.selectedFeatureIds())
         if not ids:
             self._marks_in_words.setText(tr("Select some candidates on the map first."))
-        elif kind == "scored":
-            self._set_marks(replace(marks, scored=ids))
-        else:
-            rest = Marks(marks.required - ids, marks.excluded - ids)
-            self._set_marks(replace(rest, **{kind: getattr(rest, kind) | ids}))
+            return
+        try:
+            rows = Snapshot.of(layer, selected_only=False)  # now, while the ids still hold
+            rows.read(Watch())
+            self._set_marks(self.marks.adding(kind, rows, ids, self.editors["name_field"].value()))
+        except InputError as error:
+            self._marks_in_words.setText(in_qgis_words(error))
 
     def set_k(self, k: int) -> None:
         """And drop whatever overrules k."""
         for name in OVERRULING_K:
             self.editors[name].set_value(None)
         self.editors["k"].set_value(k)
-        self._set_marks(replace(self.marks, scored=frozenset()))
+        self._set_marks(replace(self.marks, scored=()))
 
     def _clear(self) -> None:
         """Scoring ends first, and brings back the rules that it had set aside."""
-        self._set_marks(replace(self.marks, scored=frozenset()) if self.marks.scored else NO_MARKS)
+        self._set_marks(replace(self.marks, scored=()) if self.marks.scored else NO_MARKS)
 
     def _what_if_box(self) -> QgsCollapsibleGroupBoxBasic:
         box = _folded(tr("What if"))

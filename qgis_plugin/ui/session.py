@@ -20,7 +20,8 @@ from dispersion_gis.planning.watch import Watch
 from dispersion_gis.solvers.errors import DispersionError
 
 from ..core.qt import in_qgis_words
-from ..core.study import Marks, Study
+from ..core.study import Study
+from ..core.what_if import Marks
 from .form import Form
 from .tasks import Worker
 

@@ -4,7 +4,14 @@ import sqlite3
 import time
 from contextlib import closing
 
-from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEvent, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
@@ -120,6 +127,20 @@ def road_and_plots(count=11):
     road = made_up("Road", ["LineString(0 0, 4000 0)", "LineString(4300 0, 10000 0)"])
     shapes = [f"Point({10_000 * at / (count - 1)} 20)" for at in range(count)]
     return road, made_up("Plots", shapes, "&field=name:string", [[f"p{at}"] for at in range(count)])
+
+
+def write(layer, path, name=None):
+    """To a file, beside the layers that it holds."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.layerName = name or path.stem
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    context = QgsProject.instance().transformContext()
+    assert not QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, options)[0]
+    return path
 
 
 def query(path, sql):

@@ -1,0 +1,108 @@
+"""A rule follows its place, or says by name that it has lost it."""
+
+import json
+
+import pytest
+from driving import add, click, fill, listed, made_up, message, road_and_plots, run, settle, write
+from qgis.core import QgsGeometry, edit
+
+
+def mark(dialog, layer, kind, expression):
+    layer.selectByExpression(expression)
+    click(dialog.form.mark_buttons[kind])
+    settle()
+
+
+def delete(layer, expression):
+    layer.selectByExpression(expression)
+    with edit(layer):
+        layer.deleteSelectedFeatures()
+    settle()
+
+
+def warnings(dialog):
+    return " ".join(dialog.session.preview.warnings)
+
+
+@pytest.fixture
+def plots(dialog, tmp_path):
+    road, made = road_and_plots()
+    layer = add(write(made, tmp_path / "plots.shp"))
+    fill(dialog, road, layer, k=3)
+    run(dialog)
+    return layer
+
+
+@pytest.mark.parametrize(
+    ("kind", "names", "expected"),
+    [
+        ("required", "'p3'", ["p0", "p3", "p10"]),
+        ("excluded", "'p4', 'p5', 'p6', 'p7'", ["p0", "p3", "p10"]),
+        ("scored", "'p2', 'p3'", ["p2", "p3"]),
+    ],
+)
+def test_rules_survive_the_renumbering_of_a_shapefile(dialog, plots, kind, names, expected):
+    mark(dialog, plots, kind, f"name IN ({names})")
+    delete(plots, "name = 'p1'")
+    assert listed(dialog) == expected
+    assert "what-if" not in warnings(dialog)
+
+
+def test_a_lost_place_is_named(dialog, plots):
+    mark(dialog, plots, "required", "name = 'p3'")
+    delete(plots, "name = 'p3'")
+    assert listed(dialog) == ["p0", "p5", "p10"]
+    assert "the what-if rule for “p3”" in warnings(dialog)
+    mark(dialog, plots, "scored", "name IN ('p1', 'p2')")
+    delete(plots, "name = 'p1'")
+    assert "“p1”" in message()
+
+
+def test_a_rule_follows_a_move_or_a_new_name_and_can_be_reversed(dialog, plots):
+    mark(dialog, plots, "required", "name = 'p3'")
+    with edit(plots):
+        plots.changeAttributeValue(3, 0, "mill")
+    settle()
+    assert "mill" in listed(dialog)
+    assert "new name: “p3”" in warnings(dialog)
+    mark(dialog, plots, "required", "name = 'mill'")
+    with edit(plots):
+        plots.changeGeometry(3, QgsGeometry.fromWkt("Point(502500 5300000)"))
+    settle()
+    assert "mill" in listed(dialog)
+    assert "new position: “mill”" in warnings(dialog)
+    mark(dialog, plots, "excluded", "name = 'mill'")
+    assert listed(dialog) == ["p0", "p5", "p10"]
+
+
+@pytest.mark.parametrize(
+    ("x", "row"), [(4000, ["mall", 2]), (4000, ["kiosk", 1]), (3000, ["mall", 1])]
+)
+def test_a_rule_never_passes_to_a_lookalike(dialog, tmp_path, x, row):
+    shapes = [f"Point({at} 20)" for at in (4000, x, 0, 5000, 10_000)]
+    rows = [["mall", 1], row, ["a", 0], ["b", 0], ["c", 0]]
+    made = made_up("Units", shapes, "&field=name:string&field=floor:integer", rows)
+    layer = add(write(made, tmp_path / "units.shp"))
+    fill(dialog, road_and_plots()[0], layer, k=3)
+    run(dialog)
+    mark(dialog, layer, "required", "$id = 0")
+    assert listed(dialog) == ["a", "mall", "c"]
+    delete(layer, "$id = 0")
+    assert listed(dialog) == ["a", "b", "c"]
+    assert "“mall”" in warnings(dialog)
+
+
+def test_stored_rules_find_their_place_in_a_reordered_table(dialog, tmp_path):
+    rows = ["Ulm,48.4,10", "Linz,48.3,14.3", "Vienna,48.2,16.4", "Galati,45.4,28"]
+    layers = []
+    for name, ordered in {"first": rows, "second": rows[::-1]}.items():
+        (tmp_path / f"{name}.csv").write_text("\n".join(["name,lat,lon", *ordered]))
+        layers.append(add(tmp_path / f"{name}.csv"))
+    fill(dialog, add("data/sample/danube.geojson"), layers[0], k=2)
+    mark(dialog, layers[0], "required", "name = 'Linz'")
+    marks = dialog.form.marks
+    fill(dialog, candidates=layers[1])
+    dialog.form.marks = marks.from_stored(json.loads(json.dumps(marks.stored())))
+    assert dialog.form.marks == marks
+    run(dialog)
+    assert listed(dialog) == ["Linz", "Galati"]
