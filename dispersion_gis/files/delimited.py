@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from .source import Source
 SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
 STRAY, UNUSUAL = re.compile("[\udc80-\udcff]"), re.compile("[^\x00-\x7f]")
 SEPARATORS = ",;\t|"
+TOP_LETTERS = 2_000_000  # in which the header is looked for
 MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,23 +39,19 @@ CODE_PAGES = [
 
 def read(path: Path, request: Request) -> Source:
     with path.open("rb") as file:
-        limits.check_lines(path, _evident_encoding(file.read(200)) or "latin-1")
+        start = file.read(TOP_LETTERS)
+    rough_encoding = _evident_encoding(start[:200]) or "latin-1"
+    limits.check_lines(path, rough_encoding)
+    csv.field_size_limit(2**31 - 1)  # a long line as WKT
+    if len(start) == TOP_LETTERS:  # a look at the header may save reading a large file
+        with suppress(_NoHeader):
+            _layout(start.decode(rough_encoding, "replace"), request)
     text, notes = _decode(path.read_bytes(), path, request.encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    declared = re.match(r'"?sep=(.)"?\r?\n', text)
-    separators = declared[1] if declared else SEPARATORS
-    csv.field_size_limit(2**31 - 1)  # a long line as WKT
-    tops = {
-        separator: list(islice(_rows(text[:2_000_000], separator, strict=False), TOP_ROWS))
-        for separator in separators
-    }
-    headers = {separator: sheets.find_header(top, request) for separator, top in tops.items()}
-    widths = {mark: len(tops[mark][at]) for mark, at in headers.items() if at is not None}
-    if not widths:
-        rows_on_top = (row for top in tops.values() for row in top[:5])
-        raise sheets.no_positions(max(rows_on_top, key=len, default=[]), request, str(path))
-    separator = max(widths, key=widths.__getitem__)
-    sheets.check_header(tops[separator][headers[separator] or 0], request)
+    try:
+        separator, header = _layout(text[:TOP_LETTERS], request)
+    except _NoHeader as error:
+        raise sheets.no_positions(error.args[0], request, str(path)) from None
     rows: list[list[str]] = []
     try:
         rows.extend(_rows(text, separator, strict=True))
@@ -64,9 +62,29 @@ def read(path: Path, request: Request) -> Source:
                 "Close it, or remove it."
             ) from None
         rows = _leniently(text, separator, path)
-    source = sheets.from_rows(rows[headers[separator] :], request, str(path))
+    source = sheets.from_rows(rows[header:], request, str(path))
     source.notes += notes
     return source
+
+
+class _NoHeader(Exception):
+    """Holds the row that looks most like one."""
+
+
+def _layout(start: str, request: Request) -> tuple[str, int]:
+    """The separator, and the row of the header."""
+    declared = re.match(r'"?sep=(.)"?\r?\n', start)
+    tops = {
+        separator: list(islice(_rows(start, separator, strict=False), TOP_ROWS))
+        for separator in (declared[1] if declared else SEPARATORS)
+    }
+    found = {separator: sheets.find_header(top, request) for separator, top in tops.items()}
+    headers = {separator: at for separator, at in found.items() if at is not None}
+    if not headers:
+        raise _NoHeader(max((row for top in tops.values() for row in top[:5]), key=len, default=[]))
+    separator = max(headers, key=lambda mark: len(tops[mark][headers[mark]]))
+    sheets.check_header(tops[separator][headers[separator]], request)
+    return separator, headers[separator]
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:

@@ -21,6 +21,7 @@ FEATURE_MARKS = {  # what every feature holds, in formats that GDAL must parse i
     ".gpx": (b"<wpt",),
     ".gml": (b"featureMember>",),
 }
+XLSB_ROW, XLSB_CELLS = 0, range(2, 12)  # types of record; a blank cell is 1
 ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^>]*)>")
 ODS_REPEAT = re.compile(rb"number-(?:rows|columns)-repeated\s*=\s*[\"'](\d+)")
 
@@ -78,10 +79,35 @@ def check_ods_extent(content: bytes, path: Path) -> None:
             column += times
             if b"value" in attributes or b"formula" in attributes:
                 width = max(width, column)
-                check_extent(rows, width, path)
+                _check_extent(rows, width, path)
 
 
-def check_extent(rows: int, columns: int, path: Path) -> None:
+def check_xlsb_extent(content: bytes, path: Path) -> None:
+    """A sheet is a run of records, each a type, a size and a body. A row's body begins with its
+    number, and a cell's with its column."""
+    at = row = width = 0
+    while at < len(content):
+        kind, at = _seven_bit_number(content, at)
+        size, at = _seven_bit_number(content, at)
+        number = int.from_bytes(content[at : at + 4], "little") + 1
+        if kind == XLSB_ROW:
+            row = number
+        elif kind in XLSB_CELLS:
+            width = max(width, number)
+            _check_extent(row, width, path)
+        at += size
+
+
+def _seven_bit_number(content: bytes, start: int) -> tuple[int, int]:
+    number = place = 0
+    for place, byte in enumerate(content[start : start + 4]):
+        number |= (byte & 127) << 7 * place
+        if byte < 128:
+            break
+    return number, start + place + 1
+
+
+def _check_extent(rows: int, columns: int, path: Path) -> None:
     if rows * columns > MOST_CELLS:
         raise InputError(
             f"A sheet of {path} reaches to row {rows:,} and column {columns:,}; the limit is "

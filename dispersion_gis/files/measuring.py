@@ -12,6 +12,7 @@ from ..planning.inputs.columns import find_column, name_column
 from ..planning.layers import NOT_A_PLACE, Lines, Places
 from ..planning.options import Options
 from ..planning.wording import counted
+from ..routes.linework import check_vertex_count
 from ..routes.surface import Earth, Plane
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
@@ -40,7 +41,10 @@ class Measuring:
         self.output_crs = self._crs_of(candidates)
 
     def lines(self, source: Source, request: Request, options: Options) -> Lines:
-        parts, feature = _single_parts(np.asarray(source.frame.geometry.array))
+        geometry = np.asarray(source.frame.geometry.array)
+        drawn = geometry[shapely.get_dimensions(geometry) == 1]
+        check_vertex_count(int(shapely.get_num_coordinates(drawn).sum(dtype=np.int64)))
+        parts, feature = _single_parts(geometry)
         dimensions = shapely.get_dimensions(parts)
         wanted = dimensions == (1 if (dimensions == 1).any() else 2)
         if not wanted.any():

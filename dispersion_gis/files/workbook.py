@@ -61,27 +61,34 @@ def _sheets(path: Path) -> dict[str, Rows]:
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
-    if sum(member.file_size for member in members) > MOST_BYTES:
-        raise InputError(f"{path} unpacks to more than the limit of 2 GB. Save the sheet as CSV.")
+            _check_size(archive, path)
     with path.open("rb") as file:
         if any(member.filename == "xl/workbook.xml" for member in members):
             return _with_formats(file, path)
-        is_ods = any(member.filename == "content.xml" for member in members)
-        checked = _on_one_line(file, path) if is_ods else file
         from python_calamine import CalamineWorkbook
 
-        other = CalamineWorkbook.from_filelike(checked)
+        is_ods = any(member.filename == "content.xml" for member in members)
+        other = CalamineWorkbook.from_filelike(_on_one_line(file) if is_ods else file)
         return {name: other.get_sheet_by_name(name).to_python() for name in other.sheet_names}
 
 
-def _on_one_line(file: Any, path: Path) -> io.BytesIO:
+def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
+    if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+        raise InputError(f"{path} unpacks to more than the limit of 2 GB. Save the sheet as CSV.")
+    for name in archive.namelist():
+        if name == "content.xml":
+            limits.check_ods_extent(archive.read(name), path)
+        elif re.fullmatch(r"xl/worksheets/sheet[^/]*\.bin", name):
+            limits.check_xlsb_extent(archive.read(name), path)
+
+
+def _on_one_line(file: Any) -> io.BytesIO:
     """GDAL puts line breaks between cells, which the last calamine for Python 3.9 refuses."""
     copy = io.BytesIO()
     with zipfile.ZipFile(file) as given, zipfile.ZipFile(copy, "w") as tight:
         for name in given.namelist():
             content = given.read(name)
             if name == "content.xml":
-                limits.check_ods_extent(content, path)
                 content = re.sub(rb">\s+(?=</?table:)", b">", content)
             tight.writestr(name, content)
     copy.seek(0)

@@ -16,6 +16,14 @@ CORRIDOR = 90.0  # metres: lines this close may be the two sides of one road
 WIDEST_CORRIDOR = 300.0
 
 
+def check_vertex_count(vertices: int) -> None:
+    if vertices > MOST_VERTICES:
+        raise InputError(
+            f"The route has {vertices:,} vertices; the limit is {MOST_VERTICES:,}. "
+            "Filter or simplify it."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Linework:
     surface: Plane
@@ -25,11 +33,7 @@ class Linework:
     @classmethod
     def from_map(cls, surface: Plane, xy: Array, piece: Array) -> Linework:
         """Drop repeated vertices and pieces without length, and split long segments."""
-        if len(xy) > MOST_VERTICES:
-            raise InputError(
-                f"The route has {len(xy):,} vertices; the limit is {MOST_VERTICES:,}. "
-                "Filter or simplify it."
-            )
+        check_vertex_count(len(xy))
         if not surface.holds(xy).all():
             raise InputError(
                 "The route has vertices without a valid position. Check its CRS, or repair it."

@@ -77,6 +77,23 @@ def test_an_opendocument_sheet_with_a_far_off_cell(tmp_path):
     assert "row 1,000,002 and column 16,001" in refusal(tmp_path / "far.ods")
 
 
+def test_a_binary_sheet_with_a_far_off_cell(tmp_path):
+    other = b"\x94\x01\x82\x01" + b"\x05" * 130  # a type and a size of two bytes each
+    row, cell = struct.pack("<BBI13x", 0, 17, 999_999), struct.pack("<BBIId", 5, 16, 15_999, 0, 1)
+    with zipfile.ZipFile(tmp_path / "far.xlsb", "w") as book:
+        book.writestr("xl/worksheets/sheet1.bin", other + row + cell)
+    with pytest.raises(dg.InputError, match="row 1,000,000 and column 16,000"):
+        dg.locate(road(), tmp_path / "far.xlsb")
+
+
+def test_too_many_vertices_are_refused_before_they_are_copied(monkeypatch):
+    monkeypatch.setattr("dispersion_gis.routes.linework.MOST_VERTICES", 1)
+    route, places = road(), along([0])
+    monkeypatch.delattr("shapely.get_parts")
+    with pytest.raises(dg.InputError, match="2 vertices"):
+        dg.locate(route, places)
+
+
 def test_a_far_off_cell_in_excel_is_mentioned(tmp_path):
     book = openpyxl.Workbook()
     for row in (["lon", "lat"], [11, 48], [11.1, 48]):
@@ -89,6 +106,6 @@ def test_a_far_off_cell_in_excel_is_mentioned(tmp_path):
 
 def test_too_many_attributes_are_refused_before_any_plan_is_made(tmp_path):
     header = ",".join(["lon", "lat", *(f"a{number}" for number in range(1899))])
-    (tmp_path / "wide.csv").write_text(f"{header}\n11,48\n11.1,48\n")
+    (tmp_path / "wide.csv").write_text(f"{header}\n" + "11,48\n" * 400_000 + '"never closed')
     with pytest.raises(dg.InputError, match="1,901 attributes"):
         dg.select_sites(road(), tmp_path / "wide.csv", 2)
