@@ -1,5 +1,6 @@
 """Small layers drawn in metres, on a grid that is true to the ground near its origin."""
 
+import os
 import random
 import subprocess
 import sys
@@ -18,6 +19,7 @@ GEOD = pyproj.Geod(ellps="WGS84")
 RIVER, TOWNS = sample.FOLDER / sample.ROUTE, sample.FOLDER / sample.TOWNS
 ROOT = Path(__file__).parent.parent
 REAL_DATA = ROOT.parent / "shared" / "data"
+UNDER_WINE = sys.platform == "win32" and "WINEPREFIX" in os.environ
 needs_real_data = pytest.mark.skipif(not REAL_DATA.is_dir(), reason="the real routes are not here")
 
 

@@ -6,6 +6,7 @@ before it, and a ``csv NAME`` block is a file that the reader is asked to save.
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -29,19 +30,31 @@ def test_the_examples_run(page, tmp_path):
     environment = {**os.environ, "MPLBACKEND": "Agg", "PYTHONUTF8": "1"}
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
 
-    def run(*line):
+    def run(*line, folder="."):
         done = subprocess.run(
-            line, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
+            line, cwd=tmp_path / folder, env=environment, capture_output=True, encoding="utf-8"
         )
         assert done.returncode == 0, done.stderr
         return " ".join(done.stdout.split())
+
+    def run_lines(body):
+        """Windows has no sh."""
+        folder, printed = ".", []
+        for line in body.replace("\\\n", "").splitlines():
+            program, *words = shlex.split(line)
+            if program == "cd":
+                folder = words[0]
+            else:
+                assert program == "dispersion-gis"
+                printed.append(run(sys.executable, "-m", "dispersion_gis", *words, folder=folder))
+        return " ".join(printed)
 
     script, output = "", ""
     for kind, name, body in BLOCK.findall(page.read_text("utf-8")):
         if kind == "csv":
             (tmp_path / name).write_text(body, "utf-8")
         elif kind == "sh":
-            output = run("sh", "-ec", body)
+            output = run_lines(body) if os.name == "nt" else run("sh", "-ec", body)
         elif kind == "python":
             script += body
         elif kind == "text":

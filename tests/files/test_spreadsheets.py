@@ -8,7 +8,7 @@ import pytest
 
 import dispersion_gis as dg
 
-from ..made_up import lines, says
+from ..made_up import UNDER_WINE, lines, says
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ROAD = lines([(-91.5, 48), (-91, 48.5)], crs=4326)
@@ -163,10 +163,15 @@ def test_excel_with_notes_titles_formats_and_dates(tmp_path):
     check_clean(dg.locate(ROAD, tmp_path / "sites.xlsx", layer="old"))
 
 
-def test_opendocument_and_a_plain_dataframe(tmp_path):
+def test_a_plain_dataframe():
+    table = pd.DataFrame(ROWS, columns=HEADER)
+    assert dg.locate(ROAD, table).geometry.y.tolist() == [48, 48.25, 48.5]
+
+
+@pytest.mark.skipif(UNDER_WINE, reason="calamine does not load under Wine 8")
+def test_opendocument(tmp_path):
     import pyogrio
 
     table = pd.DataFrame(ROWS, columns=HEADER)
     pyogrio.write_dataframe(table, tmp_path / "sites.ods")
     check_clean(dg.locate(ROAD, tmp_path / "sites.ods"))
-    assert dg.locate(ROAD, table).geometry.y.tolist() == [48, 48.25, 48.5]
