@@ -6,7 +6,7 @@ import pytest
 
 import dispersion_gis as dg
 
-from ..made_up import check_with_gdal, lines, points, says
+from ..made_up import UNDER_WINE, check_with_gdal, lines, points, says
 
 HEIGHTS = {"A1": 0, "A2": 30_000, "A3": 60_000}
 
@@ -84,6 +84,7 @@ def test_a_process_pool_gives_the_same_plan(roads, plots):
         assert same_as_without(pool, roads, plots)
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask waits for ever for the coarse clock of Windows")
 def test_a_dask_cluster_gives_the_same_plan(roads, plots):
     from distributed import Client
 
