@@ -25,7 +25,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python scripts/check_qt6.py
-	$(BIN)/bandit --quiet --recursive qgis_plugin $(addprefix dispersion_gis/,solvers routes planning)
+	$(BIN)/bandit --quiet --recursive qgis_plugin $(addprefix dispersion_gis/,solvers engine)
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)

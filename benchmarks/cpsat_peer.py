@@ -14,8 +14,8 @@ from ortools.sat.python import cp_model
 from dispersion_gis.solvers import solve
 from dispersion_gis.solvers.arrays import Array
 
-from .measuring import report, span, timed
 from .scatter import KINDS, LENGTH, SEEDS, positions
+from .timing import report, span, timed
 
 
 def with_cpsat(line: Array, k: int, c: int) -> float:

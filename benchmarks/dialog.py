@@ -15,9 +15,9 @@ def inside_qgis() -> None:
     from qgis.utils import iface
 
     def until_shown(act: Callable[..., object], argument: Any) -> float:
-        earlier, started = dialog.session.preview, time.perf_counter()
+        earlier, started = dialog.live.preview, time.perf_counter()
         act(argument)
-        driving.wait_until(lambda: dialog.session.preview not in (None, earlier))
+        driving.wait_until(lambda: dialog.live.preview not in (None, earlier))
         dialog.repaint()
         iface.mapCanvas().viewport().repaint()
         return time.perf_counter() - started

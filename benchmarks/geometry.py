@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from dispersion_gis.routes.assembly import assemble
-from dispersion_gis.routes.linework import Linework
-from dispersion_gis.routes.route import Located, Route
-from dispersion_gis.routes.steering import Stops
-from dispersion_gis.routes.surface import Plane
+from dispersion_gis.engine.assemble.linework import Linework
+from dispersion_gis.engine.assemble.single_route import assemble
+from dispersion_gis.engine.assemble.waypoints import Stops
+from dispersion_gis.engine.measure.route import Located, Route
+from dispersion_gis.engine.measure.surface import Plane
 from dispersion_gis.solvers.arrays import Array
 
-from .measuring import allocated, report, timed
 from .scatter import places_near, river
+from .timing import allocated, report, timed
 
 PLANE, SEGMENTS, POINTS, SAMPLE = Plane(), 10**5, 10**6, 1000
 

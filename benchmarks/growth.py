@@ -9,8 +9,8 @@ import numpy as np
 
 from dispersion_gis.solvers import solve
 
-from .measuring import report, timed
 from .scatter import positions
+from .timing import report, timed
 
 Order = Callable[[int, int], float]
 CASES: list[tuple[str, int, str, Order, list[int], list[int]]] = [

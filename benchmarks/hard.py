@@ -7,8 +7,8 @@ import time
 
 from dispersion_gis.solvers import solve
 
-from .measuring import megabytes, report, span, timed
 from .scatter import KINDS, SEEDS, positions
+from .timing import megabytes, report, span, timed
 
 LIMIT = 30
 PROOFS = ((3, 10_000, 50), (4, 1000, 20), (5, 200, 20))

@@ -6,8 +6,8 @@ import numpy as np
 
 from dispersion_gis.solvers import solve
 
-from .measuring import megabytes, report, span, timed
 from .scatter import KINDS, SEEDS, positions
+from .timing import megabytes, report, span, timed
 
 if __name__ == "__main__":
     for kind in KINDS:

@@ -9,8 +9,8 @@ from spopt.locate import PDispersion
 from dispersion_gis.solvers import site_costs, solve
 from dispersion_gis.solvers.arrays import Array
 
-from .measuring import report, span, timed
 from .scatter import KINDS, SEEDS, positions
+from .timing import report, span, timed
 
 PEER_LIMIT = 120
 

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from .measuring import megabytes, report
+from .timing import megabytes, report
 
 COPY = """
 import sys, pyogrio

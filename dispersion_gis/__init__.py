@@ -9,8 +9,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .planning.version import VERSION as __version__
 from .solvers.errors import DispersionError, InfeasibleError, InputError, OutputError
+from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api import evaluate, locate, select_sites, sweep

@@ -7,29 +7,33 @@ import textwrap
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any, Callable, TypeVar
+from typing import TYPE_CHECKING, Any, Callable, TypeVar
 
 import geopandas as gpd
 import pandas as pd
 
-from .files.reading import Reading
+from .engine import parsing
+from .engine.options import Options
+from .engine.progress import Monitor
+from .files.read.file_options import FileOptions
 from .job import Job, is_layer
+from .keywords import EvaluateKeywords, Ids, Layer, LocateKeywords, SelectKeywords, SweepKeywords
 from .plan import Plan
-from .planning import values
-from .planning.options import Options
-from .planning.watch import Watch
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Frame = TypeVar("Frame", bound=pd.DataFrame)
+AnyFrame = TypeVar("AnyFrame", bound=pd.DataFrame)
 
 
 def _takes_options(kind: str) -> Callable[[Function], Function]:
-    """Spell out ``**options`` in the signature and the docstring, for help() and completion."""
+    """Spell out ``**options`` in the signature and the docstring, for help() and notebooks."""
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         named = list(signature.parameters.values())[:-1]
-        specs = [*Options.specs(kind), *Reading.specs(kind)]
+        specs = [*Options.specs(kind), *FileOptions.specs(kind)]
         for spec in specs:
             if spec.name not in signature.parameters:
                 named.append(
@@ -51,14 +55,14 @@ def _takes_options(kind: str) -> Callable[[Function], Function]:
 
 @_takes_options("select")
 def select_sites(
-    route: Any,
-    candidates: Any,
+    route: Layer,
+    candidates: Layer,
     k: int | str | None = None,
     c: int = 1,
     *,
-    existing: Any = None,
+    existing: Layer | None = None,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SelectKeywords],
 ) -> Plan:
     """Choose ``k`` candidates so that the smallest cost among them is as high as possible.
 
@@ -79,19 +83,19 @@ def select_sites(
     {'a': 500.0, 'c': 400.0, 'd': 400.0}
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing}
-    return Job("select", inputs, {"k": k, "c": c, **options}, Watch(executor=executor)).select()
+    return Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor)).select()
 
 
 @_takes_options("evaluate")
 def evaluate(
-    route: Any,
-    candidates: Any,
-    sites: Any = None,
+    route: Layer,
+    candidates: Layer,
+    sites: Layer | Ids = None,
     c: int = 1,
     *,
-    existing: Any = None,
+    existing: Layer | None = None,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[EvaluateKeywords],
 ) -> Plan:
     """Score given sites. The plan's ``optimum`` is the best choice of as many candidates.
 
@@ -103,21 +107,21 @@ def evaluate(
         A layer or a path; or a list of the candidates' ids. Without it, ``sites_where`` filters
         the candidates.
     """
-    layer, ids = (sites, ()) if sites is None or is_layer(sites) else (None, values.ids(sites, ""))
+    layer, ids = (sites, ()) if sites is None or is_layer(sites) else (None, parsing.ids(sites, ""))
     inputs = {"route": route, "candidates": candidates, "existing": existing, "sites": layer}
-    return Job("evaluate", inputs, {"c": c, **options}, Watch(executor=executor)).evaluate(ids)
+    return Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor)).evaluate(ids)
 
 
 @_takes_options("sweep")
 def sweep(
-    route: Any,
-    candidates: Any,
+    route: Layer,
+    candidates: Layer,
     k: Iterable[int] | str,
     c: int = 1,
     *,
-    existing: Any = None,
+    existing: Layer | None = None,
     executor: Executor | None = None,
-    **options: Any,
+    **options: Unpack[SweepKeywords],
 ) -> pd.DataFrame:
     """The best objective for each ``k``, such as ``range(3, 31)``, locating only once.
 
@@ -127,25 +131,25 @@ def sweep(
     """
     inputs, ks = (
         {"route": route, "candidates": candidates, "existing": existing},
-        values.counts(k, "k"),
+        parsing.counts(k, "k"),
     )
-    table, notes = Job("sweep", inputs, {"c": c, **options}, Watch(executor=executor)).sweep(ks)
+    table, notes = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor)).sweep(ks)
     return _with_warnings(pd.DataFrame(table.columns), notes)
 
 
 @_takes_options("locate")
-def locate(route: Any, points: Any, **options: Any) -> gpd.GeoDataFrame:
+def locate(route: Layer, points: Layer, **options: Unpack[LocateKeywords]) -> gpd.GeoDataFrame:
     """The points with ``chainage_m``, ``offset_m`` and ``side`` ("left", "right" or "on").
 
     A row with no usable position gets nulls. Warnings are issued, and kept in
     ``attrs["warnings"]``.
     """
-    job = Job("locate", {"route": route, "candidates": points}, options, Watch())
+    job = Job("locate", {"route": route, "candidates": points}, dict(options), Monitor())
     frame, _, notes = job.locate()
     return _with_warnings(frame, notes)
 
 
-def _with_warnings(frame: Frame, notes: list[str]) -> Frame:
+def _with_warnings(frame: AnyFrame, notes: list[str]) -> AnyFrame:
     frame.attrs["warnings"] = notes
     for note in notes:
         warnings.warn(note, stacklevel=3)

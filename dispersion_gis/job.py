@@ -13,23 +13,23 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .files.filters import matching
-from .files.frames import frame_of
-from .files.loading import load
-from .files.measuring import Measuring
-from .files.reading import NOUNS, Reading
-from .files.sheets import check_named_columns
-from .files.source import Source, geo_frame
+from .engine.choose import workflow
+from .engine.choose.result import Result
+from .engine.locate.survey import Survey, make_survey
+from .engine.options import Options
+from .engine.progress import Monitor
+from .engine.read.given_sites import merge_sites
+from .engine.read.layers import Places, Table
+from .engine.read.row_lookup import RowFinder
+from .engine.write.output import located_output
+from .files.read.file_options import NOUNS, FileOptions
+from .files.read.filters import matching
+from .files.read.frame_reprojection import FrameReprojection
+from .files.read.loading import load
+from .files.read.sheets import check_named_columns
+from .files.read.source import Source, geo_frame
+from .files.write.frames import frame_of
 from .plan import Plan
-from .planning import workflow
-from .planning.delivery import deliver_located
-from .planning.inputs.given_sites import merge_sites
-from .planning.inputs.rows import RowFinder
-from .planning.layers import Places, Table
-from .planning.options import Options
-from .planning.result import Result
-from .planning.survey import Survey, make_survey
-from .planning.watch import Watch
 from .solvers.arrays import Array
 from .solvers.errors import InputError
 
@@ -38,28 +38,28 @@ STOPS = ("start", "end", "via")
 
 class Job:
     def __init__(
-        self, kind: str, inputs: dict[str, Any], keywords: dict[str, Any], watch: Watch
+        self, kind: str, inputs: dict[str, Any], keywords: dict[str, Any], monitor: Monitor
     ) -> None:
         """``inputs`` has the layers by role; ``keywords`` the options of both declarations."""
         _check_names(kind, keywords)
-        own = {spec.name for spec in Reading.specs()}
-        self._reading = Reading(**{name: keywords[name] for name in own & set(keywords)})
+        own = {spec.name for spec in FileOptions.specs()}
+        self._reading = FileOptions(**{name: keywords[name] for name in own & set(keywords)})
         given = {name: value for name, value in keywords.items() if name not in own}
         stops = {name: given.pop(name) for name in STOPS if hasattr(given.get(name), "crs")}
-        self._options, self._watch = Options(**given), watch
+        self._options, self._monitor = Options(**given), monitor
 
         needed = ("route", "candidates")
         roles = [role for role, layer in inputs.items() if layer is not None or role in needed]
         self._reading.check_against(roles)
         self._sources: dict[str, Source] = {}
         for role in roles:
-            watch.pulse(f"Reading {NOUNS[role]}")
+            monitor.pulse(f"Reading {NOUNS[role]}")
             self._sources[role] = load(inputs[role], self._reading.request(role))
         check_named_columns(self._reading, self._sources.values())
         route, candidates = self._sources["route"], self._sources["candidates"]
-        self._measuring = Measuring(route, candidates, planar=self._options.planar)
+        self._reprojection = FrameReprojection(route, candidates, planar=self._options.planar)
         for name, frame in stops.items():
-            places = self._measuring.stops(frame)
+            places = self._reprojection.stops(frame)
             stops[name] = places[0] if name != "via" and len(places) == 1 else places
         self._options = replace(self._options, **stops)
 
@@ -69,50 +69,50 @@ class Job:
 
     def select(self) -> Plan:
         what_if = self._finder().what_if()
-        return self._plan(workflow.select(self._survey(), self._options, what_if, self._watch))
+        return self._plan(workflow.select(self._survey(), self._options, what_if, self._monitor))
 
     def sweep(self, ks: tuple[int, ...]) -> tuple[Table, list[str]]:
         what_if, options = self._finder().what_if(), replace(self._options, sweep=ks)
-        table, notes = workflow.sweep(self._survey(), options, what_if, self._watch)
+        table, notes = workflow.sweep(self._survey(), options, what_if, self._monitor)
         return table, self._notes() + notes
 
     def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
         survey, points = self._survey(), self._sources["candidates"]
-        delivery = deliver_located(survey, points.columns, self._notes())
-        frame = frame_of("located", delivery, self._sources, self._measuring)
-        return frame, survey, delivery.warnings
+        output = located_output(survey, points.columns, self._notes())
+        frame = frame_of("located", output, self._sources, self._reprojection)
+        return frame, survey, output.warnings
 
     def evaluate(self, ids: Any = ()) -> Plan:
         """The sites are the layer of that role; without one, candidates by id or by filter."""
         if "sites" not in self._sources:
             rows = self._finder().rows(ids, self._reading.sites_where, "sites")
-            return self._plan(workflow.evaluate(self._survey(), self._options, rows, self._watch))
+            return self._plan(workflow.evaluate(self._survey(), self._options, rows, self._monitor))
         candidates, sites = self._sources["candidates"], self._sources["sites"]
         merged = merge_sites(
-            self._measuring.surface, self._places("candidates"), self._places("sites")
+            self._reprojection.surface, self._places("candidates"), self._places("sites")
         )
         survey = self._survey(merged.candidates)
         if len(merged.added):
-            shapes = self._measuring.shapes(sites, merged.added)
+            shapes = self._reprojection.shapes(sites, merged.added)
             candidates.frame = _appended(candidates, sites.attributes.iloc[merged.added], shapes)
         candidates.notes += merged.notes
-        return self._plan(workflow.evaluate(survey, self._options, merged.rows, self._watch))
+        return self._plan(workflow.evaluate(survey, self._options, merged.rows, self._monitor))
 
     def _places(self, role: str) -> Places:
         source, name_field = self._sources[role], self._options.name_field
         if role != "candidates" and name_field not in source.columns:
             name_field = None
-        return self._measuring.places(source, self._reading.request(role), name_field)
+        return self._reprojection.places(source, self._reading.request(role), name_field)
 
     def _survey(self, candidates: Places | None = None) -> Survey:
         route, options = self._sources["route"], self._options
         return make_survey(
-            self._measuring.surface,
-            self._measuring.lines(route, self._reading.request("route"), options),
+            self._reprojection.surface,
+            self._reprojection.lines(route, self._reading.request("route"), options),
             candidates or self._places("candidates"),
             self._places("existing") if "existing" in self._sources else None,
             options,
-            self._watch,
+            self._monitor,
         )
 
     def _finder(self) -> RowFinder:
@@ -129,7 +129,7 @@ class Job:
     def _plan(self, result: Result) -> Plan:
         files = {role: one.path.name for role, one in self._sources.items() if one.path}
         result = replace(result, notes=(*self._notes(), *result.notes))
-        return Plan(result, self._sources, self._measuring, {**files, **self._reading.changed()})
+        return Plan(result, self._sources, self._reprojection, {**files, **self._reading.changed()})
 
 
 def is_layer(given: Any) -> bool:
@@ -137,7 +137,7 @@ def is_layer(given: Any) -> bool:
 
 
 def _check_names(kind: str, keywords: dict[str, Any]) -> None:
-    known = [spec.name for spec in (*Options.specs(kind), *Reading.specs(kind))]
+    known = [spec.name for spec in (*Options.specs(kind), *FileOptions.specs(kind))]
     for name in keywords:
         if name not in known:
             close = get_close_matches(name, known, n=1)

@@ -7,15 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .files import targets
-from .files.frames import frame_of
-from .files.measuring import Measuring
-from .files.source import Source
-from .files.writing import spreadsheet_bytes, write_geopackage
-from .planning.delivery import SOURCES, Delivery, deliver
-from .planning.outputs import report, staging
-from .planning.result import Result
-from .planning.watch import Watch
+from .engine.choose.result import Result
+from .engine.progress import Monitor
+from .engine.write import report, staging
+from .engine.write.output import SOURCES, Output, plan_output
+from .files.read.frame_reprojection import FrameReprojection
+from .files.read.source import Source
+from .files.write import targets
+from .files.write.formats import spreadsheet_bytes, write_geopackage
+from .files.write.frames import frame_of
 
 if TYPE_CHECKING:
     import folium
@@ -36,10 +36,10 @@ class Plan:
         self,
         result: Result,
         sources: dict[str, Source],
-        measuring: Measuring,
+        reprojection: FrameReprojection,
         reading: dict[str, Any],
     ) -> None:
-        self._result, self._sources, self._measuring = result, sources, measuring
+        self._result, self._sources, self._reprojection = result, sources, reprojection
         self._reading = reading
         self._frames: dict[str, pd.DataFrame] = {}
 
@@ -96,13 +96,15 @@ class Plan:
     @property
     def warnings(self) -> list[str]:
         """What was left out, bridged or renamed, and the sites that deserve a second look."""
-        return self._delivery.warnings
+        return self._output.warnings
 
     @cached_property
     def optimum(self) -> Plan | None:
         """After ``evaluate`` or a what-if: the best plan with nothing forced in or ruled out."""
         free = self._result.optimum
-        return None if free is None else Plan(free, self._sources, self._measuring, self._reading)
+        return (
+            None if free is None else Plan(free, self._sources, self._reprojection, self._reading)
+        )
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the plan. The name's ending says how.
@@ -111,7 +113,7 @@ class Plan:
         ``.csv`` and ``.xlsx`` list the sites, and ``.png``, ``.svg`` and ``.pdf`` show the plot.
         An earlier result is replaced only with ``overwrite``, and an input never.
         """
-        self._write(Path(path).expanduser(), overwrite, Watch())
+        self._write(Path(path).expanduser(), overwrite, Monitor())
 
     def plot(self) -> Figure:
         """A map with numbered, named sites, over a strip diagram of the route."""
@@ -134,28 +136,28 @@ class Plan:
         return "\n".join([f"<Plan: {self._result.headline()}>", *(f"! {w}" for w in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return report.summary_html(self._result, self._delivery, NOTEBOOK_ROWS)
+        return report.summary_html(self._result, self._output, NOTEBOOK_ROWS)
 
     @cached_property
-    def _delivery(self) -> Delivery:
+    def _output(self) -> Output:
         attributes = {role: one.columns for role, one in self._sources.items() if role in SOURCES}
-        return deliver(self._result, attributes, self._reading)
+        return plan_output(self._result, attributes, self._reading)
 
     def _frame(self, layer: str) -> Any:
-        if layer in self._delivery.tables and layer not in self._frames:
-            self._frames[layer] = frame_of(layer, self._delivery, self._sources, self._measuring)
+        if layer in self._output.tables and layer not in self._frames:
+            self._frames[layer] = frame_of(layer, self._output, self._sources, self._reprojection)
         return self._frames.get(layer)
 
-    def _write(self, path: Path, overwrite: bool, watch: Watch) -> None:
-        suffix, layers = path.suffix.lower(), self._delivery.tables
+    def _write(self, path: Path, overwrite: bool, monitor: Monitor) -> None:
+        suffix, layers = path.suffix.lower(), self._output.tables
         inputs = [(source.path, source.layer) for source in self._sources.values() if source.path]
         targets.check_kind(path, targets.FOR_PLAN)
         targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
         if suffix == ".gpkg":
             frames = {layer: self._frame(layer) for layer in layers}
-            write_geopackage(path, frames, overwrite=overwrite, inputs=inputs, watch=watch)
+            write_geopackage(path, frames, overwrite=overwrite, inputs=inputs, monitor=monitor)
         elif suffix == ".html":
-            page = report.report_html(self._result, self._delivery)
+            page = report.report_html(self._result, self._output)
             staging.write_bytes(path, page.encode(errors="replace"))
         elif suffix in targets.SPREADSHEETS:
             staging.write_bytes(path, spreadsheet_bytes(path, self.sites, "sites"))

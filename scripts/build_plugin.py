@@ -15,24 +15,22 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 NAME = "site_dispersion"
-ENGINE = ("solvers", "routes", "planning")
+ENGINE = ("solvers/**/*.py", "engine/**/*.py", "version.py")
 PUBLISHER = ("author", "email", "repository", "tracker", "homepage")
 
 
 def contents() -> dict[str, bytes]:
-    files = {"LICENSE": (ROOT / "LICENSE").read_bytes(), "engine/__init__.py": b""}
+    files = {"LICENSE": (ROOT / "LICENSE").read_bytes(), "dispersion_gis/__init__.py": b""}
     for path in (ROOT / "qgis_plugin").rglob("*"):
         inside = path.relative_to(ROOT / "qgis_plugin")
         if path.suffix == ".py":
-            engine = f"from {'.' * len(inside.parts)}engine.".encode()
+            engine = f"from {'.' * len(inside.parts)}dispersion_gis.".encode()
             files[inside.as_posix()] = re.sub(rb"from dispersion_gis\.", engine, path.read_bytes())
         elif path.suffix in (".svg", ".qm"):
             files[inside.as_posix()] = path.read_bytes()
-    for package in ENGINE:
-        for path in (ROOT / "dispersion_gis" / package).rglob("*.py"):
-            files[f"engine/{path.relative_to(ROOT / 'dispersion_gis').as_posix()}"] = (
-                path.read_bytes()
-            )
+    for pattern in ENGINE:
+        for path in (ROOT / "dispersion_gis").glob(pattern):
+            files[path.relative_to(ROOT).as_posix()] = path.read_bytes()
     for path in (ROOT / "sample_data").iterdir():
         if path.suffix in (".geojson", ".csv", ".md"):
             files[f"sample_data/{path.name}"] = path.read_bytes()
@@ -40,7 +38,7 @@ def contents() -> dict[str, bytes]:
 
 
 def metadata() -> str:
-    version = runpy.run_path(str(ROOT / "dispersion_gis/planning/version.py"))["VERSION"]
+    version = runpy.run_path(str(ROOT / "dispersion_gis/version.py"))["VERSION"]
     supplied = {key: os.environ.get(f"PLUGIN_{key.upper()}", "").strip() for key in PUBLISHER}
     missing = [f"PLUGIN_{key.upper()}" for key, value in supplied.items() if not value]
     if missing:

@@ -12,7 +12,7 @@ import pyproj
 import pytest
 import shapely
 
-from dispersion_gis.planning import sample
+from dispersion_gis.engine import sample
 
 LOCAL = "+proj=aeqd +lat_0=48 +lon_0=11 +datum=WGS84 +units=m"
 GEOD = pyproj.Geod(ellps="WGS84")

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pytest
 
-from dispersion_gis.files.reading import Reading
-from dispersion_gis.planning.options import Options
+from dispersion_gis.engine.options import Options
+from dispersion_gis.files.read.file_options import FileOptions
 
 from .made_up import ROOT
 
@@ -71,4 +71,6 @@ def test_links_lead_somewhere(page):
 
 def test_every_option_is_documented():
     text = (ROOT / "docs" / "options.md").read_text("utf-8")
-    assert [s.name for s in (*Options.specs(), *Reading.specs()) if f"`{s.name}`" not in text] == []
+    assert [
+        s.name for s in (*Options.specs(), *FileOptions.specs()) if f"`{s.name}`" not in text
+    ] == []

@@ -8,19 +8,19 @@ import sys
 import numpy as np
 import pytest
 
-from dispersion_gis.planning import workflow
-from dispersion_gis.planning.delivery import deliver
-from dispersion_gis.planning.layers import Lines, Places, WhatIf
-from dispersion_gis.planning.options import Options
-from dispersion_gis.planning.outputs.report import report_html
-from dispersion_gis.planning.survey import make_survey
-from dispersion_gis.planning.watch import Watch
-from dispersion_gis.routes.surface import Earth
+from dispersion_gis.engine.choose import workflow
+from dispersion_gis.engine.locate.survey import make_survey
+from dispersion_gis.engine.measure.surface import Earth
+from dispersion_gis.engine.options import Options
+from dispersion_gis.engine.progress import Monitor
+from dispersion_gis.engine.read.layers import Lines, Places, WhatIf
+from dispersion_gis.engine.write.output import plan_output
+from dispersion_gis.engine.write.report import report_html
 
 DEGREE = 111_319.4908  # metres, along the equator
 
 
-@pytest.mark.parametrize("package", ["solvers", "routes", "planning"])
+@pytest.mark.parametrize("package", ["solvers", "engine"])
 def test_importing_it_brings_in_only_numpy(package):
     root = importlib.import_module(f"dispersion_gis.{package}")
     names = [one.name for one in pkgutil.walk_packages(root.__path__, f"{root.__name__}.")]
@@ -35,8 +35,10 @@ def test_from_linework_to_report():
     lines = Lines(np.array(pieces, float).reshape(-1, 2), np.arange(8) // 2, np.arange(4), {})
     candidates = Places(np.column_stack([np.arange(0, 4, 0.25), np.full(16, 0.001)]))
     options = Options(k=4, c=2, min_spacing="90 km", sweep="2..5", start=(0, 0))
-    survey = make_survey(Earth(), lines, candidates, Places(np.array([[4.0, 0]])), options, Watch())
-    result = workflow.select(survey, options, WhatIf(excluded=np.array([1])), Watch())
-    delivery = deliver(result, {"candidates": [], "existing": []}, {})
-    assert delivery.tables["sites"].columns["chainage_m"] / DEGREE == pytest.approx([0, 1, 2, 3])
-    assert "the smallest cost is 222.6 km, proven optimal" in report_html(result, delivery)
+    survey = make_survey(
+        Earth(), lines, candidates, Places(np.array([[4.0, 0]])), options, Monitor()
+    )
+    result = workflow.select(survey, options, WhatIf(excluded=np.array([1])), Monitor())
+    output = plan_output(result, {"candidates": [], "existing": []}, {})
+    assert output.tables["sites"].columns["chainage_m"] / DEGREE == pytest.approx([0, 1, 2, 3])
+    assert "the smallest cost is 222.6 km, proven optimal" in report_html(result, output)

@@ -9,12 +9,11 @@ from typing import Any, Callable
 
 import click
 
-from ..files import targets
-from ..planning.version import VERSION
-from .flags import PATH, declared_flags, file_flag, given
+from ..files.write import targets
+from ..version import VERSION
+from .flags import PATH, Command, declared_flags, file_flag, given
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-DISTANCES = "A DISTANCE is in metres, or has a unit: 50km, 3mi, 500ft."
 
 EXISTING = file_flag(
     "--existing", "Sites that are open already. They count as neighbours, but not towards k."
@@ -44,24 +43,22 @@ def main() -> None:
     """
 
 
-def _command(kind: str, endings: tuple[str, ...], *own: click.Parameter) -> Decorator:
+def _command(kind: str, endings: tuple[str, ...], example: str, *own: click.Parameter) -> Decorator:
     output = f"A file to write; its ending says how ({', '.join(endings)}). May be repeated."
-    declared = declared_flags(kind)
-    lead = sum(flag.name in ("k", "c", "min_spacing", "max_offset") for flag in declared)
     params: list[click.Parameter] = [
         click.Argument(["route"], type=PATH),
         click.Argument(["candidates"], type=PATH, metavar="POINTS" if kind == "locate" else None),
-        *declared[:lead],
         *own,
         click.Option(["-o", "--output"], type=PATH, multiple=True, metavar="FILE", help=output),
         click.Option(["--overwrite"], is_flag=True, help="Replace an earlier result."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
-        *declared[lead:],
+        *declared_flags(kind),
     ]
-    return main.command(kind, params=params, epilog=DISTANCES)
+    example = f"dispersion-gis {kind} road.gpkg plots.csv {example}"
+    return main.command(kind, cls=Command, params=params, epilog=example)
 
 
-@_command("select", targets.FOR_PLAN, EXISTING, REPORT)
+@_command("select", targets.FOR_PLAN, "-k 9 --max-offset 5km -o plan.gpkg", EXISTING, REPORT)
 def select(**keywords: Any) -> None:
     """Choose k of the CANDIDATES, spread as well as possible along the ROUTE.
 
@@ -76,6 +73,7 @@ def select(**keywords: Any) -> None:
 @_command(
     "evaluate",
     targets.FOR_PLAN,
+    "--sites ours.csv",
     file_flag("--sites", "The sites to score."),
     click.Option(["--site"], multiple=True, metavar="ID", help="Or a candidate. May be repeated."),
     EXISTING,
@@ -94,6 +92,7 @@ def evaluate(**keywords: Any) -> None:
 @_command(
     "sweep",
     targets.FOR_SWEEP,
+    "-k 3..30 -o curve.png",
     click.Option(["-k"], required=True, metavar="A..B", help="The values of k: 3..30 or 5,10,20."),
     EXISTING,
 )
@@ -104,7 +103,7 @@ def sweep(**keywords: Any) -> None:
     runs.sweep(given(keywords))
 
 
-@_command("locate", targets.FOR_LOCATED)
+@_command("locate", targets.FOR_LOCATED, "-o located.csv")
 def locate(**keywords: Any) -> None:
     """Measure the POINTS along the ROUTE: chainage, offset and side."""
     from . import runs

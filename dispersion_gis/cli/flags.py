@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from ..files.reading import Reading
-from ..planning.options import Options, Spec
+from ..engine.options import Options, Spec
+from ..files.read.file_options import FileOptions
 from ..solvers.api import METHODS
 
 
@@ -29,8 +29,28 @@ METAVARS = {
 }  # fmt: skip
 
 
+TOPICS = {spec.name: spec.topic for spec in (*Options.specs(), *FileOptions.specs())}
+
+
+class Command(click.Command):
+    """Its help starts with an example, the epilog, and lists the flags under their topics."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write(f"\nExample:\n  {self.epilog}\n")
+        topics: dict[str, list[tuple[str, str]]] = {TOPICS["k"]: []}
+        for flag in self.get_params(ctx):
+            if isinstance(flag, click.Option) and (record := flag.get_help_record(ctx)):
+                topics.setdefault(TOPICS.get(str(flag.name), "Files"), []).append(record)
+        for topic in filter(topics.get, topics):
+            with formatter.section(topic):
+                formatter.write_dl(topics[topic])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write("\nA DISTANCE is in metres, or has a unit: 50km, 3mi, 500ft.\n")
+
+
 def declared_flags(kind: str) -> list[click.Parameter]:
-    return [_flag(spec) for spec in (*Options.specs(kind), *Reading.specs(kind))]
+    return [_flag(spec) for spec in (*Options.specs(kind), *FileOptions.specs(kind))]
 
 
 def given(keywords: dict[str, Any]) -> dict[str, Any]:

@@ -8,15 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..files import targets
-from ..files.writing import flat, spreadsheet_bytes, write_geopackage
+from ..engine import parsing, sample
+from ..engine.draw.charts import draw_sweep
+from ..engine.progress import Monitor
+from ..engine.wording import cost_meaning, counted
+from ..engine.write import listing, staging
+from ..files.write import targets
+from ..files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from ..job import Job
 from ..plan import Plan
-from ..planning import sample, values
-from ..planning.outputs import listing, staging
-from ..planning.outputs.charts import draw_sweep
-from ..planning.watch import Watch
-from ..planning.wording import cost_meaning, counted
 from ..solvers.errors import InputError, OutputError
 from . import terminal
 from .terminal import MOST_ROWS
@@ -33,12 +33,12 @@ class _Run:
         self._report = [keywords.pop("report")] if "report" in keywords else []
         self.paths: list[Path] = list(dict.fromkeys([*keywords.pop("output", ()), *self._report]))
 
-    def start(self, kind: str, endings: Sequence[str], layers: list[str], watch: Watch) -> Job:
+    def start(self, kind: str, endings: Sequence[str], layers: list[str], monitor: Monitor) -> Job:
         for path in self.paths:
             targets.check_kind(path, (".html",) if path in self._report else endings)
         roles = ("route", "candidates", "existing", "sites")
         inputs = {role: self._keywords.pop(role, None) for role in roles}
-        job = Job(kind, inputs, self._keywords, watch)
+        job = Job(kind, inputs, self._keywords, monitor)
         for path in self.paths:
             targets.check_target(path, layers, overwrite=self.overwrite, inputs=job.inputs)
         return job
@@ -52,19 +52,19 @@ class _Run:
 def plan(kind: str, keywords: dict[str, Any]) -> None:
     run, ids = _Run(keywords), keywords.pop("site", ())
     layers = ["sites", "candidates", "route", "summary", *{"existing", "sweep"} & set(keywords)]
-    with terminal.running() as watch:
+    with terminal.running() as monitor:
         if ids and "sites" in keywords:
             raise InputError("Give the sites either with --sites or with --site, not with both.")
-        job = run.start(kind, targets.FOR_PLAN, layers, watch)
+        job = run.start(kind, targets.FOR_PLAN, layers, monitor)
         made = job.select() if kind == "select" else job.evaluate(ids)
         for path in run.paths:
-            made._write(path, run.overwrite, watch)
+            made._write(path, run.overwrite, monitor)
     if run.as_json:
         terminal.print_json(_as_document(made))
     else:
-        result, tables = made._result, made._delivery.tables
+        result, tables = made._result, made._output.tables
         terminal.show(listing.sites(result, tables["sites"], MOST_ROWS))
-        if any(len(part.pool.existing) for part in result.parts):
+        if any(len(part.eligible.existing) for part in result.parts):
             terminal.show(listing.existing(result, tables["existing"], MOST_ROWS))
         if "sweep" in tables:
             terminal.show(listing.sweep(tables["sweep"], MOST_ROWS))
@@ -75,9 +75,9 @@ def plan(kind: str, keywords: dict[str, Any]) -> None:
 
 def sweep(keywords: dict[str, Any]) -> None:
     run = _Run(keywords)
-    with terminal.running() as watch:
-        ks = values.counts(keywords.pop("k"), "k")
-        table, warnings = run.start("sweep", targets.FOR_SWEEP, [], watch).sweep(ks)
+    with terminal.running() as monitor:
+        ks = parsing.counts(keywords.pop("k"), "k")
+        table, warnings = run.start("sweep", targets.FOR_SWEEP, [], monitor).sweep(ks)
         for path in run.paths:
             if path.suffix.lower() in targets.SPREADSHEETS:
                 content = spreadsheet_bytes(path, pd.DataFrame(table.columns), "sweep")
@@ -96,14 +96,14 @@ def sweep(keywords: dict[str, Any]) -> None:
 
 def locate(keywords: dict[str, Any]) -> None:
     run = _Run(keywords)
-    with terminal.running() as watch:
-        job = run.start("locate", targets.FOR_LOCATED, ["located"], watch)
+    with terminal.running() as monitor:
+        job = run.start("locate", targets.FOR_LOCATED, ["located"], monitor)
         frame, survey, warnings = job.locate()
         for path in run.paths:
             if path.suffix.lower() == ".gpkg":
                 layers = {"located": frame}
                 write_geopackage(
-                    path, layers, overwrite=run.overwrite, inputs=job.inputs, watch=watch
+                    path, layers, overwrite=run.overwrite, inputs=job.inputs, monitor=monitor
                 )
             else:
                 staging.write_bytes(path, spreadsheet_bytes(path, frame, "located"))
@@ -141,7 +141,7 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _as_document(made: Plan) -> dict[str, Any]:
-    result, tables = made._result, made._delivery.tables
+    result, tables = made._result, made._output.tables
     names = map(result.survey.candidates.places.name, result.rows)
     document = {
         "objective_m": made.objective,

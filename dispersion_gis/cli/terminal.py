@@ -19,8 +19,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from ..planning.outputs.listing import Listing
-from ..planning.watch import Watch
+from ..engine.progress import Monitor
+from ..engine.write.listing import Listing
 from ..solvers.errors import DispersionError
 
 MOST_ROWS = 60
@@ -29,13 +29,13 @@ CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @contextmanager
-def running() -> Iterator[Watch]:
+def running() -> Iterator[Monitor]:
     """Show progress, and end a failed or interrupted run with one line and a fitting exit code."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     try:
-        with _progress() as watch:
-            yield watch
+        with _progress() as monitor:
+            yield monitor
     except DispersionError as error:
         _stop(f"Error: {error}", 2)
     except MemoryError:
@@ -77,13 +77,13 @@ def _stop(message: str, code: int) -> NoReturn:
 
 
 @contextmanager
-def _progress() -> Iterator[Watch]:
+def _progress() -> Iterator[Monitor]:
     console = Console(stderr=True)
     if console.is_terminal:
         columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
         with Progress(*columns, console=console, transient=True) as bar:
             task = bar.add_task("Starting", total=1)
-            yield Watch(
+            yield Monitor(
                 lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.99))
             )
         return
@@ -95,4 +95,4 @@ def _progress() -> Iterator[Watch]:
             logged.add(stage)
             say(f"{stage}…", aside=True)
 
-    yield Watch(log)
+    yield Monitor(log)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..planning.outputs import palette
-from ..planning.result import Result
-from ..routes.surface import Earth, distance_text
+from ..engine.choose.result import Result
+from ..engine.draw import palette
+from ..engine.measure.surface import Earth
+from ..engine.wording import distance_text
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
 
@@ -42,7 +43,7 @@ def interactive_map(result: Result, tiles: str | None) -> folium.Map:
         return np.column_stack([xy[:, 1], (xy[:, 0] - middle + 180) % 360 + middle - 180]).tolist()
 
     page = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
-    offered = np.concatenate([pool.rows for pool in result.pools.each])
+    offered = np.concatenate([eligible.rows for eligible in result.eligibility.each])
     every = len(offered) // MOST_CANDIDATES + 1
     group = folium.FeatureGroup("Candidates" + (f" (1 in {every})" if every > 1 else "")).add_to(
         page
@@ -56,14 +57,14 @@ def interactive_map(result: Result, tiles: str | None) -> folium.Map:
     for part, line in zip(result.parts, lines):
         folium.PolyLine(line.tolist(), color=palette.ROUTE).add_to(page)
         for member, place in enumerate(places(result.points(part))):
-            is_new = member < part.lineup.new
+            is_new = member < part.spacing.new
             colour = palette.EXISTING
             if is_new:
                 colour = palette.BOTTLENECK if part.bottleneck[member] else palette.SITE
             badge = BADGE.format(
                 round="50%" if is_new else 0, colour=colour, number=part.number(member)
             )
-            cost = distance_text(part.lineup.costs[member])
+            cost = distance_text(part.spacing.costs[member])
             tip = _inert(f"{result.label(part, member)}: cost {cost} (higher is better)")
             icon = folium.DivIcon(badge, icon_size=(22, 22), icon_anchor=(11, 11))
             folium.Marker(place, tooltip=tip, icon=icon).add_to(page)

@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from ..planning.outputs import palette
-from ..planning.outputs.charts import draw_strip, draw_sweep
-from ..planning.outputs.drawing import WIDTH, Area, Dots, Drawing, Line, Shape, Text
-from ..planning.outputs.map_drawing import draw_map
-from ..planning.result import Result
+from ..engine.choose.result import Result
+from ..engine.draw import palette
+from ..engine.draw.charts import draw_strip, draw_sweep
+from ..engine.draw.plan_map import draw_map
+from ..engine.draw.shapes import WIDTH, Area, Dots, Drawing, Line, Shape, Text
 
 POINTS = 0.8  # typographic points to a unit of the page
 BORDER = 24.0

@@ -5,8 +5,8 @@ The names below are the public interface. The modules behind them may change.
 
 from .api import Capacity, Solution, most_sites, solve
 from .clock import Progress
-from .costs import site_costs
 from .errors import CancelledError, DispersionError, InfeasibleError, InputError
+from .line.costs import site_costs
 
 __all__ = [
     "CancelledError",

@@ -10,14 +10,14 @@ import numpy as np
 
 from . import audit, checks, paper
 from .arrays import Array
-from .auto import TIE, Outcome, optimise
 from .clock import Clock, Progress
-from .costs import site_costs
-from .decision import count_bracket, fit_most
 from .errors import CancelledError, InfeasibleError, InputError
-from .greedy import earliest_plan
-from .problem import Problem, make_problem
-from .windows import objective, smallest_forced_gap
+from .line.auto import TIE, Outcome, optimise
+from .line.costs import site_costs
+from .line.decision import count_bracket, fit_most
+from .line.greedy import earliest_plan
+from .line.problem import Problem, make_problem
+from .line.windows import objective, smallest_forced_gap
 
 METHODS = ("auto", *paper.METHODS)
 WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan

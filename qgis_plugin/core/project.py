@@ -7,8 +7,8 @@ from pathlib import Path
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from dispersion_gis.planning.outputs import staging
-from dispersion_gis.solvers.errors import OutputError
+from dispersion_gis.engine import OutputError
+from dispersion_gis.engine.write import staging
 
 from .qt import tr
 from .snapshot import origin_of

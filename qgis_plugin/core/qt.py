@@ -11,7 +11,7 @@ from qgis.PyQt import QtCore
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QIcon
 
-from dispersion_gis.planning.options import Options
+from dispersion_gis.engine import Options
 
 FOLDER = Path(__file__).parent.parent
 LABELS = {spec.name: spec.label for spec in Options.specs()}

@@ -27,13 +27,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from dispersion_gis.planning.inputs import coordinates
-from dispersion_gis.planning.inputs.columns import find_column, id_text
-from dispersion_gis.planning.layers import check_size
-from dispersion_gis.planning.outputs.names import safe_names
-from dispersion_gis.planning.watch import Watch
-from dispersion_gis.solvers.arrays import Array
-from dispersion_gis.solvers.errors import InputError
+from dispersion_gis.engine import Array, InputError, Monitor
+from dispersion_gis.engine.read import check_size, coordinates, find_column, id_text
+from dispersion_gis.engine.write import safe_names
 
 from . import time_zones
 from .qt import make_field, plain, tr
@@ -85,12 +81,12 @@ class Snapshot:
             origin_of(layer),
         )
 
-    def read(self, watch: Watch) -> None:
+    def read(self, monitor: Monitor) -> None:
         check_size(self.count, self.name)
         stage = tr("Reading {}").format(self.name)
         for row, feature in enumerate(self.fetch()):
             if not row % 2000:
-                watch.pulse(stage, row / max(self.count, row + 1))
+                monitor.pulse(stage, row / max(self.count, row + 1))
             self.features.append(feature)
         self.fetch = list  # lets go of the data source
         if self.origin is not None:

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from dispersion_gis.planning.inputs.columns import id_text, name_column
-from dispersion_gis.solvers.arrays import Array
+from dispersion_gis.engine import Array
+from dispersion_gis.engine.read import id_text, name_column
 
 from .qt import plain, tr
 from .snapshot import Snapshot

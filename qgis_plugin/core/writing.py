@@ -18,18 +18,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
-from dispersion_gis.planning.delivery import Delivery
-from dispersion_gis.planning.layers import Table
-from dispersion_gis.planning.outputs import geopackage, staging
-from dispersion_gis.planning.outputs.report import report_html
-from dispersion_gis.planning.outputs.spreadsheet import check_excel_rows, csv_bytes, excel_value
-from dispersion_gis.planning.result import Result
-from dispersion_gis.planning.watch import Watch
+from dispersion_gis.engine import Monitor, Result
+from dispersion_gis.engine.write import Output, Table, geopackage, report_html, spreadsheet, staging
 
 from . import time_zones
+from .loaded_layers import LoadedLayers
 from .qt import has_zone, make_field, plain, tr
 from .snapshot import moved
-from .study import Study
 
 NESTED = (8, 9, 11)  # Qt's type numbers of a map, a list and a list of strings
 ADD_LAYER = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
@@ -46,12 +41,17 @@ class Layer:
     """One table, beside the user's attributes where it has a source."""
 
     def __init__(
-        self, study: Study, table: Table, names: dict[str, list[str]], *, for_file: bool = True
+        self,
+        loaded: LoadedLayers,
+        table: Table,
+        names: dict[str, list[str]],
+        *,
+        for_file: bool = True,
     ) -> None:
-        self.context = study.measuring.context
-        self._study, self._table = study, table
-        self._source = study.layers[table.source] if table.source else None
-        self.crs = study.measuring.output_crs
+        self.context = loaded.reprojection.context
+        self._loaded, self._table = loaded, table
+        self._source = loaded.layers[table.source] if table.source else None
+        self.crs = loaded.reprojection.output_crs
         self.wkb_type = QgsWkbTypes.Type.LineString if table.lines else QgsWkbTypes.Type.NoGeometry
         fields = [make_field(name, column.dtype.kind) for name, column in table.columns.items()]
         self._nested: list[int] = []
@@ -79,19 +79,19 @@ class Layer:
         for one in fields:
             self.fields.append(one)
 
-    def features(self, watch: Watch, stage: str) -> Iterator[QgsFeature]:
-        table, source, measuring = self._table, self._source, self._study.measuring
-        transform = source and QgsCoordinateTransform(source.crs, self.crs, measuring.context)
+    def features(self, monitor: Monitor, stage: str) -> Iterator[QgsFeature]:
+        table, source, reprojection = self._table, self._source, self._loaded.reprojection
+        transform = source and QgsCoordinateTransform(source.crs, self.crs, reprojection.context)
         for at, record in enumerate(table.records()):
             if not at % 2000:
-                watch.pulse(stage, at / len(table))
+                monitor.pulse(stage, at / len(table))
             values, geometry = list(record.values()), QgsGeometry()
             if source is not None:
                 original = source.features[at if table.rows is None else table.rows[at]]
                 values[table.leading : table.leading] = self._theirs(original, source.written)
                 geometry = moved(original.geometry(), transform)
             elif table.lines:
-                geometry = measuring.line(table.lines[at], self.crs)
+                geometry = reprojection.line(table.lines[at], self.crs)
             feature = QgsFeature(self.fields)
             feature.setAttributes(values)
             feature.setGeometry(geometry)
@@ -110,47 +110,48 @@ class Layer:
 
 
 def write_geopackage(
-    study: Study, delivery: Delivery, path: Path, overwrite: bool, watch: Watch
+    loaded: LoadedLayers, output: Output, path: Path, overwrite: bool, monitor: Monitor
 ) -> None:
     guard = geopackage.writing(
-        path, delivery.tables, overwrite=overwrite, inputs=study.inputs, in_use=True
+        path, output.tables, overwrite=overwrite, inputs=loaded.inputs, in_use=True
     )
     with guard as draft:
-        for name, table in delivery.tables.items():
+        for name, table in output.tables.items():
             options = _options("GPKG", name)
             options.datasourceOptions = [f"VERSION={geopackage.VERSION}"]
             if draft.exists():
                 options.actionOnExistingFile = ADD_LAYER
-            layer = Layer(study, table, delivery.names)
-            _write(
-                layer, layer.features(watch, tr("Writing {}").format(name)), draft, path, options
-            )
+            layer = Layer(loaded, table, output.names)
+            features = layer.features(monitor, tr("Writing {}").format(name))
+            _write(layer, features, draft, path, options)
 
 
-def export(study: Study, result: Result, path: Path, overwrite: bool, watch: Watch) -> None:
+def export(
+    loaded: LoadedLayers, result: Result, path: Path, overwrite: bool, monitor: Monitor
+) -> None:
     """The report, or the sites as CSV or Excel, by the name's ending."""
-    staging.check_file(path, overwrite=overwrite, inputs=study.inputs)
-    delivery = study.delivery(result)
+    staging.check_file(path, overwrite=overwrite, inputs=loaded.inputs)
+    output = loaded.output(result)
     if path.suffix.lower() in (".csv", ".xlsx"):
         with staging.draft_of(path) as draft:
-            sites = Layer(study, delivery.tables["sites"], delivery.names)
-            write_file(sites, "sites", draft, path, watch)
+            sites = Layer(loaded, output.tables["sites"], output.names)
+            write_file(sites, "sites", draft, path, monitor)
             staging.move_into_place(draft, path)
     else:
-        staging.write_bytes(path, report_html(result, delivery).encode(errors="replace"))
+        staging.write_bytes(path, report_html(result, output).encode(errors="replace"))
 
 
 def write_file(
-    layer: Layer, name: str, draft: Path, path: Path, watch: Watch, encoding: str = "UTF-8"
+    layer: Layer, name: str, draft: Path, path: Path, monitor: Monitor, encoding: str = "UTF-8"
 ) -> None:
     """A new file of one layer, in the format of its ending. ``path`` is for messages."""
-    features, ending = layer.features(watch, tr("Writing {}").format(name)), path.suffix.lower()
+    features, ending = layer.features(monitor, tr("Writing {}").format(name)), path.suffix.lower()
     if ending == ".csv":
         rows = [list(map(plain, one.attributes())) for one in features]
-        draft.write_bytes(csv_bytes(layer.fields.names(), rows))
+        draft.write_bytes(spreadsheet.csv_bytes(layer.fields.names(), rows))
     elif ending in SPREADSHEETS:
         rows = [one.attributes() for one in features]
-        check_excel_rows(len(rows), path)
+        spreadsheet.check_excel_rows(len(rows), path)
         fields, cells = _for_sheet(layer.fields, rows, ending)
         _write(layer, cells, draft, path, _options(SPREADSHEETS[ending], name), fields)
     else:
@@ -161,9 +162,11 @@ def write_file(
         _write(layer, features, draft, path, options)
 
 
-def write_table(layer: Layer, name: str, path: Path, geometry_column: str, watch: Watch) -> None:
+def write_table(
+    layer: Layer, name: str, path: Path, geometry_column: str, monitor: Monitor
+) -> None:
     """Into a file of several layers, in place."""
-    features = list(layer.features(watch, tr("Writing {}").format(name)))  # no cancelling halfway
+    features = list(layer.features(monitor, tr("Writing {}").format(name)))  # no cancelling halfway
     options = _options(QgsVectorFileWriter.driverForExtension(path.suffix), name)
     options.layerOptions = [
         *([f"GEOMETRY_NAME={geometry_column}"] if geometry_column else []),
@@ -182,7 +185,7 @@ def _for_sheet(
     def cell(value: Any, name: str) -> Any:
         if isinstance(value, (QDate, QDateTime, QTime)) and not has_zone(value):
             return value
-        value = excel_value(plain(value), name)
+        value = spreadsheet.excel_value(plain(value), name)
         is_formula = ending == ".ods" and isinstance(value, str) and value.startswith("of:=")
         return f"'{value}" if is_formula else value
 

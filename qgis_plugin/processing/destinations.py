@@ -24,8 +24,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from dispersion_gis.planning.outputs import geopackage, staging
-from dispersion_gis.solvers.errors import OutputError
+from dispersion_gis.engine import OutputError
+from dispersion_gis.engine.write import geopackage, staging
 
 from ..core.qt import tr
 from ..core.time_zones import open_vector

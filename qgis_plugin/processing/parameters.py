@@ -20,11 +20,10 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from dispersion_gis.planning.options import Spec
-from dispersion_gis.solvers.api import METHODS
+from dispersion_gis.engine import METHODS, Spec
 
+from ..core.option_text import LOOP_CHOICES, from_text, hint, loop_labels
 from ..core.qt import in_qgis_words, plain, tr
-from ..core.typed import LOOP_CHOICES, from_text, hint, loop_labels
 
 LEAST = {"k": 1, "count": 1, "count from 0": 0}
 

@@ -4,8 +4,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.qt import icon, tr
-from .plans import EvaluateSites, SelectSites
-from .tables import LocatePoints, Sweep
+from .plan_algorithms import EvaluateSites, SelectSites
+from .table_algorithms import LocatePoints, Sweep
 
 
 class Provider(QgsProcessingProvider):

@@ -9,9 +9,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF, QTextOption
 from qgis.PyQt.QtWidgets import QWidget
 
-from dispersion_gis.planning.layers import Table
-from dispersion_gis.planning.outputs import palette
-from dispersion_gis.routes.surface import distance_text
+from dispersion_gis.engine import distance_text
+from dispersion_gis.engine.write import Table, palette
 
 from ..core.qt import tr
 

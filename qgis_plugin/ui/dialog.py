@@ -20,16 +20,16 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from dispersion_gis.planning import sample
+from dispersion_gis.engine import sample
 
 from ..core.qt import icon, tr
 from .form import Form
+from .live_preview import LivePreview, Preview
+from .map_picker import Picker
 from .overlay import Overlay
-from .picker import Picker
 from .results import Results
 from .sample import load_sample
 from .saving import Saver
-from .session import Preview, Session
 from .tasks import wait_for_abandoned_tasks
 
 TICK = 250  # milliseconds; work that is done sooner shows no progress bar
@@ -43,9 +43,9 @@ class Dialog(QDialog):
         self._iface, canvas = iface, iface.mapCanvas()
         self._message: Any = None
         self.form, self.results, self.progress = Form(iface), Results(), QProgressBar()
-        self.session, self.saver = Session(self.form, self), Saver(self)
+        self.live, self.saver = LivePreview(self.form, self), Saver(self)
         self.overlay, self._picker = Overlay(canvas, self), Picker(canvas, self.form)
-        self._workers = self.session.worker, self.session.curve_worker, self.saver.worker
+        self._workers = self.live.worker, self.live.curve_worker, self.saver.worker
         self._ticks = QTimer(self)
         self._ticks.timeout.connect(self._show_progress)
 
@@ -72,7 +72,7 @@ class Dialog(QDialog):
         """However the dialog is closed."""
         self.form.remember()
         self.saver.worker.cancel()
-        self.session.reset()
+        self.live.reset()
         self._picker.stop()
         super().done(code)
 
@@ -114,16 +114,16 @@ class Dialog(QDialog):
         )
 
     def _connect(self) -> None:
-        session, results = self.session, self.results
-        session.surveyed.connect(self.overlay.show_route)
-        session.planned.connect(self._show_plan)
-        session.swept.connect(results.curve.show_sweep)
-        session.failed.connect(results.show_error)
-        session.failed.connect(self._complain)
+        live, results = self.live, self.results
+        live.surveyed.connect(self.overlay.show_route)
+        live.planned.connect(self._show_plan)
+        live.swept.connect(results.curve.show_sweep)
+        live.failed.connect(results.show_error)
+        live.failed.connect(self._complain)
         results.site_clicked.connect(self.overlay.zoom_to_site)
-        results.curve_shown.connect(session.want_curve)
+        results.curve_shown.connect(live.want_curve)
         results.curve.picked.connect(self.form.set_k)
-        session.curve_worker.failed.connect(results.curve.say)
+        live.curve_worker.failed.connect(results.curve.say)
         for row in self.form.layers.values():
             row.complained.connect(self._complain)
         self.saver.saved.connect(self._saved)
@@ -132,7 +132,7 @@ class Dialog(QDialog):
             worker.changed.connect(self._update_buttons)
 
     def _load_sample(self) -> None:
-        self.session.reset()
+        self.live.reset()
         layers = load_sample(self.overlay.zoom)
         for role, row in self.form.layers.items():
             row.combo.setLayer(layers.get(role))
@@ -141,17 +141,17 @@ class Dialog(QDialog):
 
     def _run(self) -> None:
         self.form.remember()
-        self.session.run()
+        self.live.run()
 
     def _cancel(self) -> None:
         self.saver.worker.cancel()
-        self.session.stop()
-        if self.session.preview is None:
+        self.live.stop()
+        if self.live.preview is None:
             self.results.show_cancelled()
 
     def _with_plan(self, act: Any) -> None:
-        if self.session.preview is not None:
-            act(self.session.preview)
+        if self.live.preview is not None:
+            act(self.live.preview)
 
     def _show_plan(self, preview: Preview | None) -> None:
         self.results.show_plan(preview)
@@ -162,7 +162,7 @@ class Dialog(QDialog):
 
     def _update_buttons(self) -> None:
         for name in ("save", "export"):
-            self.buttons[name].setEnabled(self.session.is_current and not self.saver.worker.busy)
+            self.buttons[name].setEnabled(self.live.is_current and not self.saver.worker.busy)
         if not any(worker.busy for worker in self._workers):
             self._ticks.stop()
             self._show_progress()

@@ -17,12 +17,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from dispersion_gis.planning import values
-from dispersion_gis.planning.options import Spec
-from dispersion_gis.solvers.api import METHODS
+from dispersion_gis.engine import METHODS, Spec, parsing
 
+from ..core.option_text import LOOP_CHOICES, from_text, hint, loop_labels
 from ..core.qt import in_qgis_words, tr
-from ..core.typed import LOOP_CHOICES, from_text, hint, loop_labels
 
 UNITS = ("km", "m", "mi", "ft")
 EXAMPLES = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
@@ -111,7 +109,7 @@ class Distance(Editor):
         return self.stored() if self.spin.value() or self.spec.default is not None else None
 
     def is_set(self) -> bool:
-        return values.distance(self.stored(), "") != (self.spec.default or 0)
+        return parsing.distance(self.stored(), "") != (self.spec.default or 0)
 
     def stored(self) -> Any:
         return f"{self.spin.value()} {self.unit.currentText()}"
@@ -119,8 +117,8 @@ class Distance(Editor):
     def set_value(self, value: Any) -> None:
         unit = str(value).split()[-1]
         self.unit.setCurrentText(unit if unit in UNITS else UNITS[0])
-        metres = values.distance(value or 0, self.spec.name)
-        self.spin.setValue(metres / values.METRES[self.unit.currentText()])
+        metres = parsing.distance(value or 0, self.spec.name)
+        self.spin.setValue(metres / parsing.METRES[self.unit.currentText()])
 
 
 class Text(Editor):
@@ -147,7 +145,7 @@ class Text(Editor):
             self.changed.emit()
 
 
-class Place(Text):
+class Points(Text):
     """Typed, or picked on the map."""
 
     def __init__(self, spec: Spec) -> None:
@@ -212,7 +210,7 @@ class Column(Editor):
 
 EDITORS: dict[str, type[Any]] = {
     "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
-    "distance": Distance, "point": Place, "points": Place, "flag": Flag, "yes or no": Choice,
+    "distance": Distance, "point": Points, "points": Points, "flag": Flag, "yes or no": Choice,
     "method": Choice, "column": Column, "route column": Column,
 }  # fmt: skip
 

@@ -13,13 +13,11 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
-from dispersion_gis.planning.options import Options
-from dispersion_gis.planning.watch import Watch
-from dispersion_gis.solvers.errors import InputError
+from dispersion_gis.engine import InputError, Monitor, Options
 
+from ..core.option_text import BASIC, K_FIELD
 from ..core.qt import in_qgis_words, tr
 from ..core.snapshot import Snapshot
-from ..core.typed import BASIC, K_FIELD
 from ..core.what_if import NO_MARKS, Marks
 from .editors import Column, editor_for
 from .layer_row import LayerRow
@@ -133,7 +131,7 @@ class Form(QWidget):
             return
         try:
             rows = Snapshot.of(layer, selected_only=False)  # now, while the ids still hold
-            rows.read(Watch())
+            rows.read(Monitor())
             self._set_marks(self.marks.adding(kind, rows, ids, self.editors["name_field"].value()))
         except InputError as error:
             self._marks_in_words.setText(in_qgis_words(error))

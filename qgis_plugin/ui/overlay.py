@@ -19,13 +19,12 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 from qgis.PyQt.QtWidgets import QWidget
 
-from dispersion_gis.planning.outputs import palette
-from dispersion_gis.routes.surface import distance_text
-from dispersion_gis.solvers.arrays import Array
+from dispersion_gis.engine import Array, distance_text
+from dispersion_gis.engine.write import palette
 
+from ..core.loaded_layers import LoadedLayers
 from ..core.qt import tr
-from ..core.study import Study
-from .session import Preview
+from .live_preview import Preview
 
 MOST_NUMBERED, MOST_GAPS = 300, 200
 
@@ -42,7 +41,7 @@ class Mark(NamedTuple):
 class Overlay:
     def __init__(self, canvas: QgsMapCanvas, dialog: QWidget) -> None:
         self._canvas, self._dialog = canvas, dialog
-        self._study: Study | None = None
+        self._loaded: LoadedLayers | None = None
         self._preview: Preview | None = None
         self._gaps: list[Mark] = []
         self.route = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
@@ -50,21 +49,22 @@ class Overlay:
         self.marks = _Marks(canvas)
         canvas.destinationCrsChanged.connect(self._reproject)
 
-    def show_route(self, study: Study | None) -> None:
-        self._study, self._gaps = study, []
+    def show_route(self, loaded: LoadedLayers | None) -> None:
+        self._loaded, self._gaps = loaded, []
         self.route.reset(QgsWkbTypes.GeometryType.LineGeometry)
-        if study is not None:
-            crs, survey = self._canvas.mapSettings().destinationCrs(), study.survey
+        if loaded is not None:
+            crs, survey = self._canvas.mapSettings().destinationCrs(), loaded.survey
             routes = [corridor.route for corridor in survey.corridors if corridor.route]
             lines = [
-                study.measuring.line(survey.surface.line_to_map(one.points), crs) for one in routes
+                loaded.reprojection.line(survey.surface.line_to_map(one.points), crs)
+                for one in routes
             ]
             self.route.setToGeometry(QgsGeometry.collectGeometry(lines), None)
             for route in routes:
                 ends = route.chainage[route.bridges()]
                 ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
                 for place, (first, last) in zip(
-                    self._places(study, route.at(ends.mean(axis=1))), ends
+                    self._places(loaded, route.at(ends.mean(axis=1))), ends
                 ):
                     name = tr("bridged gap, {}").format(distance_text(last - first))
                     self._gaps.append(Mark(place, palette.BRIDGE, 5, name=name))
@@ -85,7 +85,7 @@ class Overlay:
             result = self._preview.result
             point = result.survey.candidates.points[result.rows[[index]]]
             centre, whole = (
-                self._places(self._preview.study, point)[0],
+                self._places(self._preview.loaded, point)[0],
                 self.route.asGeometry().boundingBox(),
             )
             size = max(whole.width(), whole.height()) / (2 * len(result.rows))
@@ -107,7 +107,7 @@ class Overlay:
 
     def _reproject(self) -> None:
         preview, visible = self._preview, self.marks.isVisible()
-        self.show_route(self._study)
+        self.show_route(self._loaded)
         self.show_plan(preview)
         self.set_visible(visible)
 
@@ -116,9 +116,9 @@ class Overlay:
         numbered = len(result.rows) <= MOST_NUMBERED
         for part in result.parts:
             bottleneck = part.bottleneck
-            for at, place in enumerate(self._places(preview.study, result.points(part))):
+            for at, place in enumerate(self._places(preview.loaded, result.points(part))):
                 name = result.name(part, at) if numbered else ""
-                if at >= part.lineup.new:
+                if at >= part.spacing.new:
                     existing.append(Mark(place, palette.EXISTING, 6, "", name, square=True))
                 else:
                     colour = palette.BOTTLENECK if bottleneck[at] else palette.SITE
@@ -127,9 +127,9 @@ class Overlay:
                     )
         return new + existing
 
-    def _places(self, study: Study, points: Array) -> list[QgsPointXY]:
-        xy = study.survey.surface.to_map(points)
-        xy = study.measuring.projected(xy, self._canvas.mapSettings().destinationCrs())
+    def _places(self, loaded: LoadedLayers, points: Array) -> list[QgsPointXY]:
+        xy = loaded.survey.surface.to_map(points)
+        xy = loaded.reprojection.projected(xy, self._canvas.mapSettings().destinationCrs())
         return [QgsPointXY(x, y) for x, y in xy.tolist()]
 
 

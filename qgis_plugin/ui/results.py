@@ -16,13 +16,12 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from dispersion_gis.planning.outputs import palette
-from dispersion_gis.planning.outputs.listing import Listing
+from dispersion_gis.engine.write import Listing, palette
 
 from ..core.qt import tr
 from .curve import Curve
 from .form import note
-from .session import Preview
+from .live_preview import Preview
 
 NOTHING = Listing([], [], [], 0)
 

@@ -15,8 +15,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QTimer, QUrl
 
-from dispersion_gis.planning import sample
-from dispersion_gis.planning.outputs import palette
+from dispersion_gis.engine import sample
+from dispersion_gis.engine.write import palette
 
 from ..core.qt import tr
 

@@ -10,14 +10,12 @@ from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from dispersion_gis.planning.outputs import geopackage
-from dispersion_gis.planning.result import Result
-from dispersion_gis.planning.watch import Watch
-from dispersion_gis.solvers.errors import DispersionError
+from dispersion_gis.engine import DispersionError, Monitor, Result
+from dispersion_gis.engine.write import geopackage
 
 from ..core import project, writing
 from ..core.qt import in_qgis_words, tr
-from .session import Preview
+from .live_preview import Preview
 from .tasks import Worker
 
 FOLDER_KEY = "site_dispersion/folder"
@@ -36,7 +34,7 @@ class Saver(QObject):
             return
         try:
             project.check_not_being_edited(QgsProject.instance(), path)
-            geopackage.check(path, ["sites"], overwrite=True, inputs=preview.study.inputs)
+            geopackage.check(path, ["sites"], overwrite=True, inputs=preview.loaded.inputs)
             earlier = [
                 name for name in geopackage.earlier_layers(path) if name in geopackage.PLAN_LAYERS
             ]
@@ -89,22 +87,22 @@ class Saver(QObject):
         self.saved.emit(path, warnings)
 
 
-def _complete(preview: Preview, watch: Watch) -> Result:
+def _complete(preview: Preview, monitor: Monitor) -> Result:
     """The preview leaves the sweep out, to keep up with the slider."""
     options = preview.result.options
     if options.sweep is None:
         return preview.result
-    return replace(preview.result, sweep=preview.study.sweep(options, watch, preview.marks)[0])
+    return replace(preview.result, sweep=preview.loaded.sweep(options, monitor, preview.marks)[0])
 
 
 def _write(
-    preview: Preview, path: Path, overwrite: bool, watch: Watch
+    preview: Preview, path: Path, overwrite: bool, monitor: Monitor
 ) -> tuple[list[str], list[str]]:
-    delivery = preview.study.delivery(_complete(preview, watch))
-    writing.write_geopackage(preview.study, delivery, path, overwrite, watch)
-    return list(delivery.tables), delivery.warnings[len(preview.warnings) :]
+    output = preview.loaded.output(_complete(preview, monitor))
+    writing.write_geopackage(preview.loaded, output, path, overwrite, monitor)
+    return list(output.tables), output.warnings[len(preview.warnings) :]
 
 
-def _export(preview: Preview, path: Path, watch: Watch) -> Path:
-    writing.export(preview.study, _complete(preview, watch), path, True, watch)
+def _export(preview: Preview, path: Path, monitor: Monitor) -> Path:
+    writing.export(preview.loaded, _complete(preview, monitor), path, True, monitor)
     return path

@@ -8,12 +8,11 @@ from typing import Any, Callable, ClassVar
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from dispersion_gis.planning.watch import Watch
-from dispersion_gis.solvers.errors import CancelledError, DispersionError
+from dispersion_gis.engine import CancelledError, DispersionError, Monitor
 
 from ..core.qt import in_qgis_words, tr
 
-Work = Callable[[Watch], Any]
+Work = Callable[[Monitor], Any]
 FIRST_PATIENCE = 250  # milliseconds for a task to begin
 
 
@@ -42,7 +41,7 @@ class Task(QgsTask):
         if work is None:
             return False
         try:
-            self.outcome = work(Watch(self._report, self.isCanceled))
+            self.outcome = work(Monitor(self._report, self.isCanceled))
         except CancelledError:
             return False
         except DispersionError as error:

@@ -13,7 +13,7 @@ import geopandas as gpd
 import pytest
 
 import dispersion_gis as dg
-from dispersion_gis.planning.outputs import staging
+from dispersion_gis.engine.write import staging
 
 from ..made_up import along, check_with_gdal, road
 

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import dispersion_gis as dg
-from dispersion_gis.planning import layers
+from dispersion_gis.engine.read import layers
 
 from ..made_up import LOCAL, along, lines, points, road, says
 

@@ -87,7 +87,7 @@ def test_a_binary_sheet_with_a_far_off_cell(tmp_path):
 
 
 def test_too_many_vertices_are_refused_before_they_are_copied(monkeypatch):
-    monkeypatch.setattr("dispersion_gis.routes.linework.MOST_VERTICES", 1)
+    monkeypatch.setattr("dispersion_gis.engine.assemble.linework.MOST_VERTICES", 1)
     route, places = road(), along([0])
     monkeypatch.delattr("shapely.get_parts")
     with pytest.raises(dg.InputError, match="2 vertices"):

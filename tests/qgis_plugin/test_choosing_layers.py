@@ -37,7 +37,7 @@ def test_a_removed_layer_leaves_its_box_empty(dialog):
     run(dialog)
     QgsProject.instance().removeMapLayer(stores)
     assert chosen(dialog) == ["Road", "Plots", None]
-    assert dialog.session.preview is None
+    assert dialog.live.preview is None
 
 
 def test_a_reopened_project_gets_its_layers_and_settings_back(dialog, tmp_path):

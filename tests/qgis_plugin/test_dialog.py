@@ -48,7 +48,7 @@ def test_the_plugin_is_in_the_menu_and_needs_only_qgis(dialog):
 
 def test_dragging_k_moves_the_sites_without_locating_again(dialog):
     run_sample(dialog)
-    study = dialog.session.study
+    loaded = dialog.live.loaded
     for k in (8, 7, 6, 5):
         dialog.form.editors["k"].slider.setValue(k)
         wait_until(lambda: True)
@@ -58,7 +58,7 @@ def test_dragging_k_moves_the_sites_without_locating_again(dialog):
     fill(dialog, c=1)
     settle()
     assert "its nearest neighbour" in dialog.results.explanation.text()
-    assert dialog.session.study is study
+    assert dialog.live.loaded is loaded
     assert QgsProject.instance().count() == 2
 
 
@@ -111,7 +111,7 @@ def test_start_is_picked_on_the_map(dialog):
     QTest.mouseClick(canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
     settle()
     assert listed(dialog)[1] == "p0"
-    assert dialog.session.study.survey.length == pytest.approx(8000, abs=60)
+    assert dialog.live.loaded.survey.length == pytest.approx(8000, abs=60)
     assert canvas.mapTool() is tool
 
 
@@ -229,7 +229,7 @@ def test_closing_in_mid_run(busy):
 def test_removing_the_layers_in_mid_run(busy):
     QgsProject.instance().removeAllMapLayers()
     settle()
-    assert busy.session.study is None
+    assert busy.live.loaded is None
 
 
 def test_unloading_in_mid_run(busy):
@@ -250,13 +250,13 @@ def test_a_layer_removed_while_it_is_being_read(dialog):
 
 def test_work_is_done_off_the_main_thread_and_shown_on_it(dialog):
     threads = {}
-    dialog.session.planned.connect(
+    dialog.live.planned.connect(
         lambda _preview: threads.update(shown=threading.current_thread()),
         Qt.ConnectionType.DirectConnection,
     )
     run_sample(dialog)
-    dialog.session.worker.start(
-        lambda _watch: threading.current_thread(), lambda one: threads.update(worked=one)
+    dialog.live.worker.start(
+        lambda _monitor: threading.current_thread(), lambda one: threads.update(worked=one)
     )
     settle()
     assert threads["shown"] is threading.main_thread() is not threads["worked"]

@@ -18,7 +18,7 @@ def test_the_zip_has_one_folder_of_text_files():
     metadata.read_string(FILES["site_dispersion/metadata.txt"].decode())
     assert (
         metadata["general"]["version"].encode()
-        in FILES["site_dispersion/engine/planning/version.py"]
+        in FILES["site_dispersion/dispersion_gis/version.py"]
     )
     assert not {"author", "email", "repository"} & set(metadata["general"])
 

@@ -21,7 +21,7 @@ def delete(layer, expression):
 
 
 def warnings(dialog):
-    return " ".join(dialog.session.preview.warnings)
+    return " ".join(dialog.live.preview.warnings)
 
 
 @pytest.fixture

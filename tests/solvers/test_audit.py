@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import DispersionError, api, most_sites, solve
-from dispersion_gis.solvers.problem import Problem
+from dispersion_gis.solvers.line.problem import Problem
 
 LINE = [0, 1, 5, 9, 10]
 

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dispersion_gis.solvers import InfeasibleError, descent, most_sites, site_costs, solve
+from dispersion_gis.solvers import InfeasibleError, most_sites, site_costs, solve
+from dispersion_gis.solvers.line import descent
 
 from .oracle import Case, random_case
 

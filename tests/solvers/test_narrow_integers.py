@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import solve
-from dispersion_gis.solvers.problem import make_problem
-from dispersion_gis.solvers.swaps import nearby_swaps
+from dispersion_gis.solvers.line.problem import make_problem
+from dispersion_gis.solvers.line.swaps import nearby_swaps
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from ..arrays import Array
 from ..clock import Clock
 from ..errors import CancelledError, InputError
-from ..problem import Problem
+from ..line.problem import Problem
 from . import exhaustive, matrix_search, p2s_dp, pcs_dp
 
 METHODS = {

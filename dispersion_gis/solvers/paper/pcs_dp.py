@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
-from ..problem import HUGE
+from ..line.problem import HUGE
 
 
 def demands(n: int, k: int, c: int) -> tuple[float, float]:

@@ -1,0 +1,94 @@
+"""Shortest paths in a graph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ..measure.route import Route
+from .graph import Graph
+
+
+class Walk(NamedTuple):
+    """Edge ``e`` walked from its first node is the step ``2e``; the other way, ``2e + 1``."""
+
+    graph: Graph
+    steps: Array
+
+    def nodes(self) -> Array:
+        flat = self.graph.edges.ravel()
+        return np.append(flat[self.steps], flat[self.steps[-1] ^ 1])
+
+    def reversed(self) -> Walk:
+        return Walk(self.graph, self.steps[::-1] ^ 1)
+
+    def chainage(self) -> Array:
+        return np.append(0, np.cumsum(self.graph.lengths[self.steps // 2]))
+
+    def as_drawn(self) -> float:
+        """The length that is walked the way it was drawn, less the length against it."""
+        edges, sign = self.steps // 2, 1 - 2 * (self.steps % 2)
+        return float(self.graph.lengths[edges] @ (sign * self.graph.drawn[edges]))
+
+    def without_end_bridges(self) -> Walk:
+        real = np.flatnonzero(~self.graph.bridged[self.steps // 2])
+        return Walk(self.graph, self.steps[real[0] : real[-1] + 1]) if len(real) else self
+
+    def route(self) -> Route:
+        graph = self.graph
+        points, bridged = graph.points[self.nodes()], graph.bridged[self.steps // 2]
+        return Route.through(graph.surface, points, bridged)
+
+
+class Reach(NamedTuple):
+    distance: Array  # infinite where there is no way
+    last_step: list[int]  # -1 at a source
+
+    def farthest(self, among: Array | bool = True) -> int:
+        return int(np.where(np.isfinite(self.distance) & among, self.distance, -1).argmax())
+
+
+class Walker:
+    """Dijkstra's algorithm. Bridges count as nothing, so that none makes a path look longer."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        flat = graph.edges.ravel()
+        steps = np.argsort(flat, kind="stable")
+        self._origin: list[int] = flat.tolist()
+        self._steps: list[int] = steps.tolist()
+        self._first = np.searchsorted(flat[steps], np.arange(len(graph.points) + 1)).tolist()
+        self._weights: list[float] = np.where(graph.bridged, 0, graph.lengths).tolist()
+
+    def reach(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> Reach:
+        """Distances from the sources, each with its head start, avoiding the closed edges."""
+        origin, steps, first, weights = self._origin, self._steps, self._first, self._weights.copy()
+        for edge in closed:
+            weights[edge] = math.inf
+        distance, last_step = [math.inf] * (len(first) - 1), [-1] * (len(first) - 1)
+        for node, start in sources.items():
+            distance[node] = start
+        queue = [(start, node) for node, start in sources.items()]
+        heapify(queue)
+        while queue:
+            so_far, node = heappop(queue)
+            if so_far > distance[node]:
+                continue
+            for step in steps[first[node] : first[node + 1]]:
+                other, total = origin[step ^ 1], so_far + weights[step >> 1]
+                if total < distance[other]:
+                    distance[other], last_step[other] = total, step
+                    heappush(queue, (total, other))
+        return Reach(np.array(distance), last_step)
+
+    def walk_to(self, reach: Reach, node: int) -> Walk:
+        steps = []
+        while (step := reach.last_step[node]) >= 0:
+            steps.append(step)
+            node = self._origin[step]
+        return Walk(self.graph, np.array(steps[::-1], dtype=np.intp))

@@ -1,0 +1,1 @@
+"""Step 4, choose: who is eligible, which sites win, and what to warn of."""

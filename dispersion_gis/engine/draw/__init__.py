@@ -1,0 +1,1 @@
+"""Pictures as lists of shapes, for the report and for Matplotlib."""

@@ -1,0 +1,1 @@
+"""Step 3, locate: every place gets its position on a route."""

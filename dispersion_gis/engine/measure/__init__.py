@@ -1,0 +1,1 @@
+"""Measuring: the ground, a route's chainage, and the distances between sites."""

@@ -1,0 +1,179 @@
+"""Every option, declared once. Python keywords, flags and Processing parameters derive from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, Callable, NamedTuple
+
+from ..solvers.api import METHODS
+from ..solvers.errors import InputError
+from . import parsing
+
+SELECT = frozenset({"select"})
+CHOOSING = SELECT | {"sweep"}
+SCORING = SELECT | {"evaluate"}
+PLANNING = CHOOSING | SCORING
+EVERY_JOB = PLANNING | {"locate"}
+
+PARSERS: dict[str, Callable[[Any, str], Any]] = {
+    "k": parsing.count_or_column,
+    "count": parsing.count,
+    "count from 0": partial(parsing.count, least=0),
+    "counts": parsing.counts,
+    "distance": parsing.distance,
+    "seconds": parsing.seconds,
+    "point": parsing.point,
+    "points": parsing.points,
+    "ids": parsing.ids,
+    "flag": parsing.flag,
+    "yes or no": parsing.flag,
+    "method": parsing.text,
+    "route column": parsing.text,
+    "column": parsing.text,
+    "filter": parsing.text,
+    "text": parsing.text,
+    "crs": lambda value, _name: value,
+}
+
+
+class Spec(NamedTuple):
+    name: str
+    default: Any
+    kind: str  # a key of PARSERS; it also picks the flag's type and the widget
+    jobs: frozenset[str]
+    label: str
+    help: str
+    topic: str = ""  # the heading that it stands under
+
+
+def option(topic: str, default: Any, kind: str, jobs: frozenset[str], label: str, help: str) -> Any:
+    return field(default=default, metadata={"spec": (kind, jobs, label, help, topic)})
+
+
+_sites, _route = partial(option, "Sites and spacing"), partial(option, "The route")
+_what_if, _search = partial(option, "What-if and names"), partial(option, "Search and extras")
+
+
+@dataclass(frozen=True)
+class Declared:
+    """Base of a set of options: values are checked and normalised as they come in."""
+
+    def __post_init__(self) -> None:
+        for spec in self.specs():
+            value = getattr(self, spec.name)
+            if value is None and spec.kind != "seconds":  # there, None means no limit
+                value = spec.default
+            elif value is not spec.default:
+                value = PARSERS[spec.kind](value, spec.name)
+            object.__setattr__(self, spec.name, value)
+
+    @classmethod
+    def specs(cls, job: str | None = None) -> list[Spec]:
+        every = (Spec(one.name, one.default, *one.metadata["spec"]) for one in fields(cls))
+        return [spec for spec in every if job is None or job in spec.jobs]
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        given = ((spec, getattr(self, spec.name)) for spec in self.specs())
+        return {spec.name: value for spec, value in given if value != spec.default}
+
+
+# fmt: off
+@dataclass(frozen=True)
+class Options(Declared):
+    k: int | str | None = _sites(
+        None, "k", SELECT, "Number of sites (k)",
+        "How many new sites to choose. With by: on each corridor, or the route attribute that "
+        "holds each corridor's number.")
+    c: int = _sites(
+        1, "count", PLANNING, "Neighbours that count (c)",
+        "A site's cost is the summed distance to its c nearest neighbours, and higher is better. "
+        "1 keeps every pair apart. 2 or more tolerates close pairs, so set a minimum spacing too.")
+    min_spacing: float = _sites(
+        0, "distance", PLANNING, "Minimum spacing",
+        "The least distance along the route from a new site to any other site.")
+    max_offset: float | None = _sites(
+        None, "distance", PLANNING, "Maximum offset",
+        "Leave out candidates and existing sites that are farther than this from the route.")
+    min_cost: float | None = _sites(
+        None, "distance", SELECT, "Minimum cost, in place of k",
+        "In place of k: choose the most sites that keep every cost at or above this.")
+
+    start: tuple[float, float] | None = _route(
+        None, "point", EVERY_JOB, "Start", "Where the route starts.")
+    end: tuple[float, float] | None = _route(
+        None, "point", EVERY_JOB, "End", "Where the route ends.")
+    via: tuple[tuple[float, float], ...] = _route(
+        (), "points", EVERY_JOB, "Via", "Places that the route passes, in order.")
+    max_gap: float = _route(
+        1000, "distance", EVERY_JOB, "Widest gap to bridge",
+        "Bridge gaps in the linework up to this width, where that is needed to connect it.")
+    loop: bool | None = _route(
+        None, "yes or no", EVERY_JOB, "Loop",
+        "Whether the route is a ring. Unless this is set, a closed route is one.")
+    planar: bool = _route(
+        False, "flag", EVERY_JOB, "Measure on the grid",
+        "Measure on the candidates' map grid, not on the ground. For a local grid, or no CRS.")
+    by: str | None = _route(
+        None, "route column", EVERY_JOB, "Corridor attribute",
+        "The route attribute that separates corridors. Each is planned on its own.")
+
+    require: tuple[Any, ...] = _what_if(
+        (), "ids", CHOOSING, "Force in (ids)",
+        "Ids or names of candidates that must be chosen. They count towards k.")
+    exclude: tuple[Any, ...] = _what_if(
+        (), "ids", CHOOSING, "Rule out (ids)",
+        "Ids or names of candidates that must not be chosen.")
+    require_where: str | None = _what_if(
+        None, "filter", CHOOSING, "Force in (filter)",
+        "Force in the candidates that match this filter.")
+    exclude_where: str | None = _what_if(
+        None, "filter", CHOOSING, "Rule out (filter)",
+        "Rule out the candidates that match this filter.")
+    id_field: str | None = _what_if(
+        None, "column", PLANNING, "Id attribute",
+        "The candidates' attribute that ids refer to, where that is not evident.")
+    name_field: str | None = _what_if(
+        None, "column", SCORING, "Name attribute",
+        "The candidates' attribute that labels a site. By default, one called name or the like.")
+
+    sweep: tuple[int, ...] | None = _search(
+        None, "counts", SELECT, "Values of k to compare",
+        "Also work out the objective for each of these values of k, as in 3..30.")
+    replacements: int = _search(
+        3, "count from 0", SCORING, "Replacements for each site",
+        "How many nearby candidates to list that could replace each site.")
+    method: str = _search(
+        "auto", "method", PLANNING, "Method",
+        "auto, or one of the paper's algorithms, which solve only the bare problem.")
+    time_limit: float = _search(
+        30, "seconds", PLANNING, "Time limit (seconds)",
+        "Seconds for each solve. At the limit you get the best plan found and a proven bound.")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.method not in METHODS:
+            raise InputError(f"There is no method {self.method!r}. Use {', '.join(METHODS)}.")
+        if self.k is not None and self.min_cost is not None:
+            raise InputError("k and min_cost both set the number of sites. Give only one of them.")
+        if isinstance(self.k, str) and self.by is None:
+            raise InputError(
+                f"k must be a whole number, not {self.k!r}. It can name an attribute only "
+                "together with by. To compare several values of k, use sweep."
+            )
+        if self.by is not None and (self.start or self.end or self.via):
+            raise InputError(
+                "start, end and via describe one route, so they do not go with by. Leave them "
+                "out, or plan that corridor on its own."
+            )
+
+    def route_columns(self) -> dict[str, str]:
+        """The route's attributes that are named, each under the option that names it."""
+        named = {"by": self.by, "k": self.k}
+        return {option: name for option, name in named.items() if isinstance(name, str)}
+
+    def of_route(self) -> tuple[Any, ...]:
+        """The options that a survey depends on. While they stay the same, it can be used again."""
+        return tuple(getattr(self, spec.name) for spec in self.specs("locate"))

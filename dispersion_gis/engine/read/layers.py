@@ -1,0 +1,80 @@
+"""What a front hands to the workflow, and the tables that it gets back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ...solvers.errors import InputError
+from .columns import id_text
+
+MOST_ROWS = 20_000_000
+NO_GEOMETRY = "no geometry"
+NOT_A_PLACE = "a line, not a place"
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The route layer. Coordinates are WGS84 longitude and latitude, or on the planar grid."""
+
+    xy: Array
+    piece: Array  # for each vertex, the number of its line, rising
+    feature: Array  # for each line, the row of the layer that it belongs to
+    columns: Mapping[str, Sequence[Any]]  # those that ``by`` and ``k`` name; None for a null
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Candidates or existing sites, one for each row of their layer."""
+
+    xy: Array  # NaN where a row has no position
+    names: Sequence[Any] | None = None  # None for a null
+    reasons: Mapping[int, str] = field(default_factory=dict)  # why a row has no position
+
+    def name(self, row: int) -> str:
+        return "" if self.names is None else id_text(self.names[row])
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """Rows of the candidates."""
+
+    required: Array = field(default_factory=lambda: np.empty(0, np.intp))
+    excluded: Array = field(default_factory=lambda: np.empty(0, np.intp))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A layer of the result: our columns, beside rows of an input layer or lines of our own."""
+
+    columns: dict[str, Array]  # a null is NaN or None
+    source: str | None = None  # "candidates" or "existing"
+    rows: Array | None = None  # of the source; None for all
+    lines: list[Array] | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    @property
+    def leading(self) -> int:
+        """How many of our columns stand before the user's: a site's number does."""
+        return int(next(iter(self.columns)) in ("site_no", "replaces"))
+
+    def records(self) -> list[dict[str, Any]]:
+        lists = (column.tolist() for column in self.columns.values())
+        return [
+            {name: None if value != value else value for name, value in zip(self.columns, row)}
+            for row in zip(*lists)
+        ]
+
+
+def check_size(rows: int, what: str) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(
+            f"There are {rows:,} rows in {what}; the limit is {MOST_ROWS:,}. Cut the layer to the "
+            "area of the route."
+        )

@@ -1,0 +1,10 @@
+"""Step 5, write: a result's tables, the GeoPackage, spreadsheets and the report."""
+
+from ..choose.site_warnings import warnings_of
+from ..draw import palette
+from ..read.layers import Table
+from . import geopackage, listing, spreadsheet, staging, tables
+from .field_names import safe_names
+from .listing import Listing
+from .output import SOURCES, Output, located_output, plan_output
+from .report import report_html, sweep_html

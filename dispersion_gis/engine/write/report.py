@@ -1,0 +1,144 @@
+"""The report: one HTML file with no scripts and no links, made to be read and printed."""
+
+from __future__ import annotations
+
+import json
+from html import escape
+from typing import Any
+
+from ...version import VERSION
+from ..choose.result import Result
+from ..draw import palette
+from ..draw.charts import draw_strip, draw_sweep
+from ..draw.plan_map import draw_map
+from ..options import Options
+from ..read.layers import Table
+from ..wording import cost_meaning, distance_text
+from . import listing
+from .output import Output
+
+MOST_ROWS = 500
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+STYLE = f"""
+body {{ font: 15px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: {palette.INK};
+  background: #fff; max-width: 62rem; margin: 2.5rem auto; padding: 0 1.25rem; }}
+h1 {{ font-size: .85em; letter-spacing: .08em; text-transform: uppercase; margin: 0;
+  color: {palette.FAINT_INK}; }}
+h2 {{ font-size: 1.15em; margin: 1.8em 0 .3em; break-after: avoid; }}
+.headline {{ font-size: 1.6em; line-height: 1.25; font-weight: 600; margin: .3em 0;
+  color: {palette.SITE}; }}
+.aside, footer {{ color: {palette.FAINT_INK}; margin: .3em 0 .8em; }}
+h2 + .aside {{ break-after: avoid; }}
+footer {{ margin-top: 2em; font-size: .85em; }}
+svg {{ display: block; width: 100%; margin: 1em 0; break-inside: avoid; }}
+table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }}
+th, td {{ padding: .25em .7em; border-bottom: 1px solid {palette.RULE}; overflow-wrap: anywhere; }}
+th {{ border-bottom-color: {palette.INK}; white-space: nowrap; }}
+tr, li, .together {{ break-inside: avoid; }}
+ul {{ border-left: 3px solid {palette.EXISTING}; margin: .5em 0; padding-left: 1.8em; }}
+@page {{ margin: 16mm; }}
+@media print {{ body {{ font-size: 9.5pt; max-width: none; margin: 0; padding: 0; }} }}
+"""
+
+
+def report_html(result: Result, output: Output) -> str:
+    tables = output.tables
+    body = [
+        "<h1>Site plan</h1>",
+        f'<p class="headline">{escape(result.headline())}</p>',
+        _aside(result.explanation()),
+        draw_map(result).svg(),
+        *(draw_strip(part).svg() for part in result.parts),
+        _section(
+            "Sites",
+            "The bottleneck sites have the smallest cost, which is what the plan is judged by.",
+            listing.sites(result, tables["sites"], MOST_ROWS),
+        ),
+        f"<h2>Warnings</h2>{_bullets(output.warnings) or _aside('None.')}",
+    ]
+    if "existing" in tables:
+        about = "Where a cost falls, a new site has become one of that site's nearest neighbours."
+        body.append(
+            _section(
+                "Existing sites", about, listing.existing(result, tables["existing"], MOST_ROWS)
+            )
+        )
+    if "sweep" in tables:
+        body += [
+            '<div class="together"><h2>How many sites?</h2>',
+            f"{draw_sweep(tables['sweep'], result.k_on_curve).svg()}</div>",
+            listing.sweep(tables["sweep"], MOST_ROWS).html(),
+        ]
+    if "replacements" in tables:
+        about = "Nearby candidates that could take a site's place while all the others stay."
+        swaps = listing.replacements(result, tables["replacements"], MOST_ROWS)
+        body.append(_section("If a site falls through", about, swaps))
+    body += [
+        f'<div class="together"><h2>Parameters</h2>{_parameters(result, output).html()}</div>',
+    ]
+    return _page(body)
+
+
+def sweep_html(sweep: Table, c: int, warnings: list[str]) -> str:
+    table = listing.sweep(sweep, len(sweep)).html()
+    heading = f"<h1>How many sites?</h1>{_aside(cost_meaning(c))}"
+    return _page([heading, draw_sweep(sweep).svg(), table, _bullets(warnings)])
+
+
+def _page(body: list[str]) -> str:
+    footer = f"<footer>Made with dispersion-gis {VERSION}.</footer>"
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<link rel="icon" href="data:,"><title>Site plan</title><style>{STYLE}</style></head>\n'
+        f"<body>{''.join(body)}{footer}</body></html>\n"
+    )
+
+
+def summary_html(result: Result, output: Output, most_rows: int) -> str:
+    """A fragment for a notebook."""
+    return (
+        f"<div><p><strong>{escape(result.headline())}</strong><br>{escape(result.explanation())}</p>"
+        f"{listing.sites(result, output.tables['sites'], most_rows).html()}"
+        f"{_bullets(output.warnings)}</div>"
+    )
+
+
+def _aside(text: str) -> str:
+    return f'<p class="aside">{escape(text)}</p>'
+
+
+def _bullets(texts: list[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" if texts else ""
+
+
+def _section(title: str, about: str, table: listing.Listing) -> str:
+    return f"<h2>{title}</h2>{_aside(about)}{table.html()}" if table.rows else ""
+
+
+def _parameters(result: Result, output: Output) -> listing.Listing:
+    given = json.loads(output.tables["summary"].columns["parameters"][0])
+    always = ("c", "min_spacing", "max_offset", "max_gap", "method", "time_limit")
+    rows = [
+        [spec.label, _shown(getattr(result.options, spec.name), spec.kind)]
+        for spec in Options.specs()
+        if spec.name in given or spec.name in always
+    ]
+    declared = {spec.name for spec in Options.specs()}
+    rows += [
+        [name.replace("_", " ").capitalize(), str(value)]
+        for name, value in given.items()
+        if name not in declared
+    ]
+    return listing.Listing(["Parameter", "Value"], [False, False], rows, 0)
+
+
+def _shown(value: Any, kind: str) -> str:
+    if value is None:
+        return "none"
+    if kind == "distance":
+        return distance_text(value)
+    if kind == "counts" and len(value) == value[-1] - value[0] + 1:
+        return f"{value[0]} to {value[-1]}"
+    return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)

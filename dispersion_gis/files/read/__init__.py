@@ -1,0 +1,1 @@
+"""Files and frames, read with GeoPandas and its kin."""

@@ -1,0 +1,1 @@
+"""Frames and files, written with GeoPandas and its kin."""

@@ -1,0 +1,30 @@
+"""Which kinds of file a job can write, checked before the work is done. Needs no GeoPandas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ...engine.write import geopackage, staging
+from ...solvers.errors import OutputError
+
+SPREADSHEETS = (".csv", ".xlsx")
+PICTURES = (".png", ".svg", ".pdf")
+FOR_PLAN = (".gpkg", ".html", *SPREADSHEETS, *PICTURES)
+FOR_LOCATED = (".gpkg", *SPREADSHEETS)
+FOR_SWEEP = (*SPREADSHEETS, *PICTURES)
+
+
+def check_kind(path: Path, allowed: Sequence[str]) -> None:
+    if path.suffix.lower() not in allowed:
+        raise OutputError(f"Cannot write {path}: its name must end in one of {', '.join(allowed)}.")
+    staging.check_place(path)
+
+
+def check_target(
+    path: Path, layers: Iterable[str], *, overwrite: bool, inputs: staging.Inputs
+) -> None:
+    if path.suffix.lower() == ".gpkg":
+        geopackage.check(path, layers, overwrite=overwrite, inputs=inputs)
+    else:
+        staging.check_file(path, overwrite=overwrite, inputs=inputs)

@@ -1,0 +1,86 @@
+"""The types of the public functions' arguments, for editors and type checkers.
+
+The options are declared in ``engine/options.py`` and ``files/read/file_options.py``. A test keeps
+these lists in step with them.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal, Protocol, TypedDict, Union
+
+
+class Frame(Protocol):
+    """A GeoDataFrame, a GeoSeries or a DataFrame. By name, they would be Any without stubs."""
+
+    def to_numpy(self) -> Any: ...
+
+
+class Geometry(Protocol):
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+class Crs(Protocol):
+    def to_wkt(self) -> str: ...
+
+
+Layer = Union[str, "os.PathLike[str]", Frame, Geometry]
+Distance = Union[float, str]
+Place = Union[str, Iterable[float], Geometry, Frame]
+Ids = Union[Hashable, Iterable[Hashable]]
+Method = Literal["auto", "p2s-dp", "matrix-search", "pcs-dp", "exhaustive"]
+
+
+class LocateKeywords(TypedDict, total=False):
+    start: Place | None
+    end: Place | None
+    via: Place | Iterable[Place] | None
+    max_gap: Distance | None
+    loop: bool | None
+    planar: bool | None
+    by: str | None
+    layer: str | None
+    where: str | None
+    crs: str | int | Crs | None
+    route_layer: str | None
+    route_where: str | None
+    route_crs: str | int | Crs | None
+    x_field: str | None
+    y_field: str | None
+    encoding: str | None
+
+
+class _Planning(LocateKeywords, total=False):
+    min_spacing: Distance | None
+    max_offset: Distance | None
+    id_field: str | None
+    method: Method | None
+    time_limit: float | None
+    existing_layer: str | None
+    existing_where: str | None
+    existing_crs: str | int | Crs | None
+
+
+class _Scoring(_Planning, total=False):
+    name_field: str | None
+    replacements: int | None
+
+
+class SweepKeywords(_Planning, total=False):
+    require: Ids
+    exclude: Ids
+    require_where: str | None
+    exclude_where: str | None
+
+
+class SelectKeywords(SweepKeywords, _Scoring, total=False):
+    min_cost: Distance | None
+    sweep: Iterable[int] | str | int | None
+
+
+class EvaluateKeywords(_Scoring, total=False):
+    sites_layer: str | None
+    sites_where: str | None
+    sites_crs: str | int | Crs | None

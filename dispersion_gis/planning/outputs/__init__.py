@@ -1,1 +1,0 @@
-"""What the fronts share in writing a plan: GeoPackage, styles, drawings and the report."""

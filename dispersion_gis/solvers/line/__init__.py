@@ -1,0 +1,1 @@
+"""The search for the widest spread on a line or a loop."""

@@ -1,0 +1,94 @@
+"""The layers, read and located once, and the jobs that the dialog and Processing run on them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext
+
+from dispersion_gis.engine import InputError, Monitor, Options, Result, make_survey, workflow
+from dispersion_gis.engine.read import RowFinder, WhatIf, merge_sites
+from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
+
+from .layer_reprojection import LayerReprojection
+from .qt import tr
+from .snapshot import Snapshot
+from .what_if import NO_MARKS, Marks, rows_of
+
+
+class LoadedLayers:
+    """Does the slow work as it is made. It changes no more after that, so tasks can share it."""
+
+    def __init__(
+        self,
+        layers: dict[str, Snapshot],
+        options: Options,
+        contexts: tuple[QgsCoordinateTransformContext, QgsExpressionContext],
+        monitor: Monitor,
+    ) -> None:
+        for role, layer in layers.items():
+            layer.read(monitor)
+            if not layer.features and role != "existing":
+                raise InputError(
+                    tr("“{}” is empty. Choose a layer with features.").format(layer.name)
+                )
+        self.layers, self._expressions = layers, contexts[1]
+        self.reprojection = reprojection = LayerReprojection(
+            layers["candidates"], contexts[0], planar=options.planar
+        )
+        surface, self.notes = reprojection.surface, reprojection.notes
+        lines = reprojection.lines(layers["route"], options)
+        candidates = reprojection.places(layers["candidates"], options.name_field)
+        existing = reprojection.places(layers["existing"]) if "existing" in layers else None
+        self._given = None
+        if "sites" in layers:
+            merged = merge_sites(surface, candidates, reprojection.places(layers["sites"]))
+            layers["candidates"].append(layers["sites"], merged.added, contexts[0])
+            candidates, self._given = merged.candidates, merged.rows
+            self.notes += merged.notes
+        self.survey = make_survey(surface, lines, candidates, existing, options, monitor)
+
+    @property
+    def inputs(self) -> list[tuple[Path, str]]:
+        return [layer.origin for layer in self.layers.values() if layer.origin]
+
+    def plan(self, options: Options, monitor: Monitor, marks: Marks = NO_MARKS) -> Result:
+        notes = list(self.notes)
+        given = self._given
+        if marks.scored:
+            (given,) = rows_of(self.layers["candidates"], [marks.scored], notes)
+            if len(given) < min(2, len(marks.scored)):
+                message = tr("Too few sites are left to score. Select them again.")
+                raise InputError(" ".join([*notes[len(self.notes) :], message]))
+        if given is not None:
+            result = workflow.evaluate(self.survey, options, given, monitor)
+        else:
+            what_if = self._what_if(options, marks, notes)
+            result = workflow.select(self.survey, options, what_if, monitor)
+        return replace(result, notes=(*notes, *result.notes))
+
+    def sweep(
+        self, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
+    ) -> tuple[Table, list[str]]:
+        notes = list(self.notes)
+        what_if = self._what_if(options, marks, notes)
+        table, more = workflow.sweep(self.survey, options, what_if, monitor)
+        return table, notes + more
+
+    def output(self, result: Result) -> Output:
+        layers = self.layers.items()
+        attributes = {role: one.written_names for role, one in layers if role in SOURCES}
+        return plan_output(result, attributes, {role: one.name for role, one in layers})
+
+    def located(self) -> Output:
+        return located_output(self.survey, self.layers["candidates"].written_names, self.notes)
+
+    def _what_if(self, options: Options, marks: Marks, notes: list[str]) -> WhatIf:
+        layer = self.layers["candidates"]
+        matching = partial(layer.matching, self._expressions)
+        typed = RowFinder(options, layer.fields.names(), layer.values, matching, notes).what_if()
+        required, excluded = rows_of(layer, [marks.required, marks.excluded], notes)
+        return WhatIf(np.union1d(typed.required, required), np.union1d(typed.excluded, excluded))

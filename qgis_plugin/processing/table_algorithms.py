@@ -1,0 +1,151 @@
+"""The algorithms whose result is a single layer, which may go to any format."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import cast
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsProperty,
+)
+
+from dispersion_gis.engine import Options, Spec
+from dispersion_gis.engine.write import Output, staging, sweep_html
+
+from ..core import project, writing
+from ..core.loaded_layers import LoadedLayers
+from ..core.qt import tr
+from .algorithm import Algorithm, Run, Values
+from .destinations import CONTAINERS, Destination, files_of
+
+DESCRIBING_ROWS = (".qix", ".sbn", ".sbx", ".csvt", ".gfs")  # wrong once the file is replaced
+VALUES_OF_K = Spec("k", "3..30", "counts", frozenset(), "Values of k", "As in 3..30, or 5,10,20.")
+
+
+class TableAlgorithm(Algorithm):
+    """QGIS would replace a whole file, so files go through our own writers."""
+
+    layer = ""
+
+    def output(self, run: Run) -> Destination:
+        return cast("Destination", run.destination("OUTPUT", [self.layer]))
+
+    def write(self, run: Run, where: Destination, loaded: LoadedLayers, output: Output) -> str:
+        run.warn(output.warnings)
+        path, table = where.path, output.tables[self.layer]
+        if path is None or where.provider != "ogr" or where.appends:
+            return self._sink(
+                run, where, writing.Layer(loaded, table, output.names, for_file=False)
+            )
+        layer = writing.Layer(loaded, table, output.names)
+        if where.is_own_layer(self.layer):
+            writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
+            uri = project.uri(path, self.layer)
+        elif where.ending in CONTAINERS:
+            writing.write_table(layer, where.table, path, where.geometry_column, run.monitor)
+            uri = project.uri(path, where.table)
+        else:
+            self._replace_files(run, where, path, layer)
+            uri = str(path)
+        self.written = path
+        if where.definition is not None and where.definition.destinationProject is not None:
+            details = QgsProcessingContext.LayerDetails(
+                where.definition.destinationName or path.stem,
+                where.definition.destinationProject,
+                "OUTPUT",
+            )
+            run.context.addLayerToLoadOnCompletion(uri, details)
+        return uri
+
+    def _replace_files(
+        self, run: Run, where: Destination, path: Path, layer: writing.Layer
+    ) -> None:
+        """Only the draft shows which files a format makes, so they are checked once more."""
+        options = where.definition.createOptions if where.definition is not None else {}
+        encoding = options.get("fileEncoding") or "UTF-8"
+        with staging.draft_of(path) as draft:
+            named = draft.parent / "files" / path.name  # some formats record their own name
+            named.parent.mkdir()
+            writing.write_file(layer, where.table or path.stem, named, path, run.monitor, encoding)
+            moves = {path.with_name(file.name): file for file in named.parent.iterdir()}
+            for target in moves:
+                run.guard.check_file(target)
+            for target, file in moves.items():
+                staging.move_into_place(file, target)
+            for stale in files_of(path):
+                if stale.suffix in DESCRIBING_ROWS and stale not in moves:
+                    stale.unlink(missing_ok=True)
+
+    def _sink(self, run: Run, where: Destination, layer: writing.Layer) -> str:
+        value = where.text
+        if where.definition is not None:
+            value = QgsProcessingOutputLayerDefinition(where.definition)
+            value.sink = QgsProperty.fromValue(where.text)
+        sink, name = self.parameterAsSink(
+            {"OUTPUT": value}, "OUTPUT", run.context, layer.fields, layer.wkb_type, layer.crs
+        )
+        for feature in layer.features(run.monitor, tr("Writing")):
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise QgsProcessingException(sink.lastError())
+        return name
+
+
+class LocatePoints(TableAlgorithm):
+    job, layer, places = "locate", "located", "POINTS"
+    key, title = "locatepoints", "Locate points along a route"
+    about = (
+        "Adds to each point its chainage (the distance along the route), its offset from the "
+        "route and its side, in metres on the ground.\n\nThe route may be in pieces, doubled "
+        "or branching: there is no need to dissolve or flip its lines first."
+    )
+
+    def layers(self) -> dict[str, tuple[str, str]]:
+        return {"route": super().layers()["route"], "candidates": (self.places, tr("Points"))}
+
+    def add_outputs(self) -> None:
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Located")))
+
+    def work(self, run: Run) -> Values:
+        where = self.output(run)
+        loaded = run.loaded(Options(**run.given))
+        return {"OUTPUT": self.write(run, where, loaded, loaded.located())}
+
+
+class Sweep(TableAlgorithm):
+    job, layer = "sweep", "sweep"
+    key, title = "sweep", "Compare numbers of sites"
+    about = (
+        "Works out the best plan for each value of k, and lists its smallest cost (higher is "
+        "better) and its smallest gap. Use it to see where one more site begins to hurt."
+    )
+
+    def specs(self) -> list[Spec]:
+        return [VALUES_OF_K, *super().specs()]
+
+    def add_outputs(self) -> None:
+        table = QgsProcessing.SourceType.TypeVector
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Table"), table))
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "CHART", tr("Chart"), tr("HTML files (*.html)"), optional=True
+            )
+        )
+
+    def work(self, run: Run) -> Values:
+        options, chart = Options(sweep=run.given.pop("k"), **run.given), run.path("CHART")
+        where = self.output(run)
+        loaded = run.loaded(options)
+        table, warnings = loaded.sweep(options, run.monitor)
+        output = Output({self.layer: table}, {}, warnings)
+        results = {"OUTPUT": self.write(run, where, loaded, output)}
+        if chart is not None:
+            staging.write_bytes(chart, sweep_html(table, options.c, run.warnings).encode())
+            results["CHART"] = str(chart)
+        return results
