@@ -1,16 +1,23 @@
-"""Exact partial-sum (PcS) dispersion on a line. Positions in, indices out; needs only NumPy.
+"""Exact partial-sum (PcS) dispersion on a line, or by any distances. Positions in, indices out.
+
+The line needs only NumPy; ``solve_matrix`` needs SciPy too.
 
 The names below are the public interface. The modules behind them may change.
 """
 
-from .api import Capacity, Solution, most_sites, solve
+from .api import Capacity, most_sites, solve
 from .clock import Progress
 from .errors import CancelledError, DispersionError, InfeasibleError, InputError
 from .line.costs import site_costs
+from .line_solver import solve_value
+from .metric_solver import solve_matrix
+from .solution import Solution
+from .value import Demand
 
 __all__ = [
     "CancelledError",
     "Capacity",
+    "Demand",
     "DispersionError",
     "InfeasibleError",
     "InputError",
@@ -19,4 +26,6 @@ __all__ = [
     "most_sites",
     "site_costs",
     "solve",
+    "solve_matrix",
+    "solve_value",
 ]

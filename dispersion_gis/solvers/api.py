@@ -11,47 +11,17 @@ import numpy as np
 from . import audit, checks, paper
 from .arrays import Array
 from .clock import Clock, Progress
-from .errors import CancelledError, InfeasibleError, InputError
+from .errors import CancelledError, InfeasibleError, InputError, SpacingError
 from .line.auto import TIE, Outcome, optimise
 from .line.costs import site_costs
 from .line.decision import count_bracket, fit_most
 from .line.greedy import earliest_plan
 from .line.problem import Problem, make_problem
 from .line.windows import objective, smallest_forced_gap
+from .solution import Solution
 
 METHODS = ("auto", *paper.METHODS)
 WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The chosen sites, and what is proven about them.
-
-    Attributes
-    ----------
-    indices
-        Into the caller's positions, in order along the line.
-    costs
-        Each chosen site's summed distance to its c nearest neighbours. Higher is better.
-    objective
-        The smallest cost.
-    upper_bound
-        No plan has a higher objective.
-    optimal
-        Whether the objective is proven to be the highest.
-    method
-        The method that was asked for.
-    ties_settled
-        Whether the smallest gap is proven the widest at this objective, and the slack evened out.
-    """
-
-    indices: Array
-    costs: Array
-    objective: float
-    upper_bound: float
-    optimal: bool
-    method: str
-    ties_settled: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +35,6 @@ class Capacity:
     @property
     def optimal(self) -> bool:
         return self.count == self.upper_bound
-
-
-class SpacingError(InfeasibleError):
-    """Too few sites fit at the spacing. ``most`` is how many do, for callers with other units."""
-
-    most = 0
 
 
 def solve(
@@ -220,6 +184,9 @@ class _Request:
         self.spacing = checks.non_negative(spacing, "min_spacing")
         self.lap = checks.lap_length(loop_length, self.positions, self.existing)
         self.required = checks.candidate_indices(require, len(self.positions), "require")
+
+    def along_line(self, indices: Array) -> Array:
+        return indices[np.lexsort([indices, self.positions[indices]])]
 
     def problem(self, k: int, preference: Any = None) -> Problem:
         problem = make_problem(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,23 @@ def non_negative(value: Any, name: str) -> float:
     if not (is_number and 0 <= float(value) < math.inf):
         raise InputError(f"{name} must be a finite number of zero or more, not {value!r}.")
     return float(value)
+
+
+def share(value: str, name: str) -> float:
+    """From a percentage as text."""
+    match = re.fullmatch(r"\s*(\d+([.,]\d+)?)\s*%\s*", value)
+    if not match or (percent := float(match[1].replace(",", "."))) > 100:
+        raise InputError(f"{name} must be a distance, or a share from 0% to 100%, not {value!r}.")
+    return percent / 100
+
+
+def plain_floor(k: int | None, min_cost: Any, max_spacing: float | None) -> float:
+    """Without a value, ``min_cost`` stands in place of k."""
+    if min_cost is None and (k is not None or max_spacing is not None):
+        return 0
+    if min_cost is None or k is not None:
+        raise InputError("Without a value, give either k or min_cost: each sets the count.")
+    return non_negative(min_cost, "min_cost")
 
 
 def seconds(time_limit: Any) -> float:

@@ -1,5 +1,7 @@
 """The errors of the whole project. They live here because the solvers import nothing else."""
 
+from __future__ import annotations
+
 
 class DispersionError(ValueError):
     """Base of every error raised on purpose. The message names the cause and the remedy."""
@@ -11,6 +13,33 @@ class InputError(DispersionError):
 
 class InfeasibleError(DispersionError):
     """The request is well formed, but no plan meets it."""
+
+
+# These three carry their numbers, for callers that speak in other units.
+
+
+class SpacingError(InfeasibleError):
+    """Too few sites fit at the spacing. ``most`` do, and with ``is_most`` no more can."""
+
+    most, is_most = 0, True
+
+
+class CoverageError(InfeasibleError):
+    """Too few sites to close every gap. It takes the ``fewest``."""
+
+    fewest = 0
+
+
+class FloorError(InfeasibleError):
+    """No plan keeps the floor: with ``count`` sites, the objective is at most ``reached``."""
+
+    reached, count = 0.0, 0
+
+    @classmethod
+    def at(cls, reached: float, count: int) -> FloorError:
+        error = cls(f"With {count} sites the smallest cost is at most {reached:g}. Lower min_cost.")
+        error.reached, error.count = reached, count
+        return error
 
 
 class OutputError(DispersionError):

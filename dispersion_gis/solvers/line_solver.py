@@ -1,0 +1,160 @@
+"""One line with its rules, as the search for value against spread needs it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Callable
+
+from . import checks
+from .api import most_sites, solve
+from .arrays import Array
+from .clock import Progress
+from .errors import FloorError
+from .floor import best_under_floor, default_floor
+from .line.costs import site_costs
+from .solution import Solution
+from .value import Demand, most_valuable
+
+
+def _adapt(call: Any, valued: bool) -> Solution:
+    from .errors import CoverageError
+    from .value import TooFewSitesError
+
+    try:
+        s = call()
+    except TooFewSitesError as e:
+        error = CoverageError(str(e))
+        error.fewest = e.fewest
+        raise error from None
+    return Solution(
+        s.indices,
+        s.costs,
+        s.objective,
+        s.upper_bound,
+        s.optimal,
+        "auto",
+        s.ties_settled,
+        *((s.total_value, s.value_bound) if valued else ()),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class LineSolver:
+    positions: Any
+    c: int = 1
+    min_spacing: float = 0
+    existing: Any = ()
+    loop_length: float | None = None
+    require: Any = ()
+    value: Any = None
+    demand: Demand | None = None
+    max_spacing: float | None = None
+    extent: tuple[float, float] | None = None
+    method: str = "auto"
+    preference: Any = None
+    tolerance: float = 0
+    noise: float = 1e-12
+    progress: Callable[[Progress], object] | None = None
+    cancelled: Callable[[], bool] | None = None
+
+    def widest(self, k: int | None, floor: float, seconds: float) -> Solution:
+        if self.max_spacing is not None:
+            return replace(self, value=None, demand=None).richest(k, floor, None, seconds)
+        if k is None:
+            return self._most(floor, seconds)
+        return solve(self.positions, k, method=self.method, **self._rules(seconds), **self._ties())
+
+    def richest(self, k: int | None, floor: float, start: Array | None, seconds: float) -> Solution:
+        return _adapt(
+            lambda: most_valuable(
+                self.positions,
+                k,
+                value=self.value,
+                demand=self.demand,
+                min_cost=floor * (1 - self.noise),
+                max_spacing=self.max_spacing,
+                extent=self.extent,
+                start=start,
+                **self._rules(seconds),
+                **self._ties(),
+            ),
+            self.value is not None or self.demand is not None,
+        )
+
+    def _rules(self, seconds: float) -> dict[str, Any]:
+        names = ("c", "min_spacing", "existing", "loop_length", "require", "cancelled")
+        return {"time_limit": seconds, **{name: getattr(self, name) for name in names}}
+
+    def _ties(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("preference", "tolerance", "progress")}
+
+    def _most(self, floor: float, seconds: float) -> Solution:
+        fit = most_sites(self.positions, floor * (1 - self.noise), **self._rules(seconds))
+        if not fit.count:
+            fewest = max(self.c + 1 - len(self.existing), len(self.require), 1)
+            raise FloorError.at(self.widest(fewest, 0, seconds).upper_bound, fewest)
+        best = self.widest(fit.count, 0, seconds)
+        sites = self.positions[fit.indices]
+        costs = site_costs(sites, self.c, existing=self.existing, loop_length=self.loop_length)
+        if not best.optimal and best.objective < costs.min():  # time ran out below what fitted
+            best = replace(best, indices=fit.indices, costs=costs, objective=float(costs.min()))
+        return replace(best, optimal=best.optimal and fit.optimal, count_bound=fit.upper_bound)
+
+
+def solve_value(
+    positions: Any,
+    k: int | None,
+    c: int = 1,
+    *,
+    value: Any = None,
+    demand: Demand | None = None,
+    min_cost: float | str | None = None,
+    min_spacing: float = 0,
+    max_spacing: float | None = None,
+    extent: tuple[float, float] | None = None,
+    existing: Any = (),
+    loop_length: float | None = None,
+    require: Any = (),
+    time_limit: float | None = 30,
+    progress: Callable[[Progress], object] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose the positions with the highest total that keep every cost at or above a floor.
+
+    Of plans with the best total, it is one with the best objective. The arguments that are not
+    listed are those of :func:`solve`.
+
+    Parameters
+    ----------
+    k
+        The number of new sites. None takes whatever count gives the best total, or with
+        ``max_spacing`` the fewest.
+    value
+        A number for each position, which may be negative.
+    demand
+        In place of ``value``: the total is the demand that no existing site serves, and a new one
+        does. Each point counts once.
+    min_cost
+        The floor: a distance, or a share of the best objective such as ``"80%"``. That is the
+        default where there is a ``k`` and neither spacing.
+    max_spacing, extent
+        Every point of ``extent`` (by default from the first position to the last) that any site
+        could serve must lie within half of ``max_spacing`` from one. It needs no value.
+
+    Examples
+    --------
+    >>> best = solve_value([0, 1, 5, 9, 10], k=3, value=[1, 7, 1, 7, 1])
+    >>> best.indices.tolist(), best.total_value, best.objective, best.widest.objective
+    ([1, 2, 3], 15.0, 4.0, 5.0)
+    >>> solve_value([0, 2, 5, 8, 10], None, max_spacing=6).indices.tolist()
+    [1, 3]
+    """
+    seconds, existing = checks.seconds(time_limit), checks.finite_positions(existing, "existing")
+    solver = LineSolver(
+        checks.finite_positions(positions, "positions"), c, min_spacing, existing, loop_length,
+        require, value, demand, max_spacing, extent, progress=progress, cancelled=cancelled,
+    )  # fmt: skip
+    if value is None and demand is None:
+        return solver.widest(k, checks.plain_floor(k, min_cost, max_spacing), seconds)
+    floor = default_floor(k, min_cost, min_spacing, max_spacing)
+    return best_under_floor(solver, k, floor, seconds)

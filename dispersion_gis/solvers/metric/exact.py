@@ -1,0 +1,194 @@
+"""Decide whether a table has a plan that keeps some rules, as far as an effort allows.
+
+Effort 0 is a short search in Python. Effort 1 adds the linear programme, and each further one
+searches wider, until the integer programme runs to its end. Effort is counted in steps, so an
+answer that comes in time does not depend on the machine.
+
+For c = 1 the floor is a spacing, and the conflicts are the whole problem. For larger c they are
+only a relaxation: a site whose cost is t or more has fewer than c neighbours nearer than t / c. So
+a clique at that distance holds at most c sites, and of k sites some k / c are that far apart.
+Neither fact needs the triangle inequality.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Array
+from .branching import branch
+from .conflicts import among, covering_cliques, independent_set, undominated
+from .metrics import ROUNDING, blocks
+from .programme import FIRST_ENTRIES, Programme
+from .request import Rules
+from .sweep import MARGIN, sweep
+from .table import IMPOSSIBLE, Answer, Table
+from .timetable import Timetable
+
+BRANCHING_STEPS = 100
+CONFLICT_STEPS = 10_000  # times the sites wanted
+FIRST_WIDTH = 4000
+MOST_SWEEP_BITS = 300_000_000
+
+
+def decide(
+    table: Table, rules: Rules, effort: int, clock: Timetable, *, best: bool = False
+) -> Answer:
+    """Rows that keep the rules, or a bound. With ``best``, look for the highest total."""
+    required, free = np.arange(table.required), table.free(rules)
+    if not table.plan(required).keeps(rules._replace(fewest=0, total=-math.inf), table.required):
+        return IMPOSSIBLE
+    if table.required + len(free) < rules.fewest:
+        return IMPOSSIBLE
+    if not len(free) or rules.most == table.required:
+        return branch(table, rules, 1, clock, best=best)
+    if table.c == 1 and table.cover is None and not np.ptp(table.value[free]):
+        answer = _equal_values(table, free, rules, effort, clock)
+    else:
+        steps = BRANCHING_STEPS * 4 ** (effort if table.c > 1 else 0)
+        answer = branch(table, rules, steps, clock, best=best)
+        if answer.bound == math.inf and (best or answer.rows is None):
+            other = (_highest_total if table.has_total else _crowded)(
+                table, free, rules, effort, clock
+            )
+            answer = other if other.rows is not None else Answer(answer.rows, other.bound)
+    if answer.rows is None or table.plan(answer.rows).keeps(rules, table.required):
+        return answer
+    return Answer(None, answer.bound)
+
+
+def _conflicts(table: Table, free: Array, gap: float) -> Array:
+    conflict = among(table.distances < gap, free)
+    np.fill_diagonal(conflict, True)
+    return conflict
+
+
+def _crowding(table: Table, rules: Rules) -> float:
+    """No site has c neighbours nearer than this."""
+    return (
+        max(rules.spacing, rules.floor) if table.c == 1 else rules.floor / table.c * (1 - ROUNDING)
+    )
+
+
+def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
+    """With c = 1 and all sites worth the same, only the count matters."""
+    required, each = np.arange(table.required), float(table.value[free[0]])
+    fixed, count, room = (
+        table.total(required),
+        rules.fewest - table.required,
+        rules.most - table.required,
+    )
+    if each > 0 and rules.total > fixed:
+        count = max(count, math.ceil((rules.total - fixed) / each))
+    if count > room or (each <= 0 and fixed + each * count < rules.total):
+        return IMPOSSIBLE
+    found, most = _apart(_conflicts(table, free, _crowding(table, rules)), count, effort, clock)
+    if most < count:
+        return IMPOSSIBLE
+    most = min(most, room) if each > 0 else count
+    rows = None if found is None else np.append(required, free[found[:most]])
+    return Answer(rows, fixed + each * most)
+
+
+def _crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
+    needed = rules.fewest - table.required
+    for gap, count in ((_crowding(table, rules), -(-needed // table.c)), (rules.spacing, needed)):
+        if gap and _apart(_conflicts(table, free, gap), count, min(effort, 2), clock)[1] < count:
+            return IMPOSSIBLE
+    return Answer()
+
+
+def _apart(conflict: Array, count: int, effort: int, clock: Timetable) -> tuple[Array | None, int]:
+    """At least ``count`` places without a conflict, or None; and a bound on how many there are."""
+    if count <= 0:
+        return np.empty(0, dtype=np.intp), len(conflict)
+    kept = undominated(conflict, None, clock)
+    conflict = among(conflict, kept)
+    found, finished = independent_set(conflict, count, CONFLICT_STEPS // count + count, clock)
+    most = count - 1 if finished and found is None else len(kept)
+    if not finished and effort:
+        programme = Programme(np.ones(len(kept)), conflict)
+        most = math.floor(programme.relax(count - MARGIN, clock) + MARGIN)
+        width = FIRST_WIDTH * 8 ** (effort - 1)
+        if most >= count and width * max(len(kept), 500) <= MOST_SWEEP_BITS:
+            priced, alone = programme.prices > 0, np.flatnonzero(programme.surplus > 0)
+            cliques = np.vstack(
+                [
+                    programme.matrix[priced].astype(bool).toarray(),
+                    alone[:, None] == np.arange(len(kept)),
+                ]
+            )
+            prices = np.append(programme.prices[priced], programme.surplus[alone])
+            found, finished = sweep(conflict, cliques, prices, count, width, clock)
+            if finished:
+                most = count - 1 if found is None else len(found)
+        elif most >= count:
+            programme.limit(-np.ones((1, len(kept))), -count)
+            found, bound = programme.solve(count - MARGIN, clock)
+            most = math.floor(min(most, max(count - 1, bound + MARGIN)))
+    return None if found is None else kept[found], most
+
+
+def _highest_total(
+    table: Table, free: Array, rules: Rules, effort: int, clock: Timetable
+) -> Answer:
+    if effort == 0 or (table.c > 1 and effort > 2):
+        return Answer()
+    conflict = _conflicts(table, free, _crowding(table, rules))
+    if table.c == 1:
+        kept = undominated(conflict, _no_better(table, free, clock), clock)
+        free, conflict = free[kept], among(conflict, kept)
+    serving, weights = _demand_groups(table, free)
+    programme = Programme(np.append(table.value[free], weights), conflict, table.c)
+    counts = [rules.most - table.required, table.required - rules.fewest]
+    programme.limit(np.outer([1, -1], np.ones(len(free))), counts)
+    if len(weights):  # a point is served no more than its sites are chosen
+        programme.limit(sparse.hstack([-serving, sparse.identity(len(weights))]), 0)
+    if table.c > 1:
+        spaced = covering_cliques(_conflicts(table, free, rules.spacing), FIRST_ENTRIES, clock)
+        programme.limit_cliques(spaced, 1)
+
+    required = np.arange(table.required)
+    fixed = table.total(required)
+    wanted = rules.total - fixed - table.rounding / 4
+    bound, chosen = programme.relax(wanted, clock), None
+    if bound >= wanted and programme.shares is not None:
+        chosen = np.flatnonzero(programme.shares[: len(free)] > 0.5)
+        plan = table.plan(np.append(required, free[chosen]))
+        solved = plan.keeps(rules, table.required) and plan.total + table.rounding > fixed + bound
+        if table.c == 1 and effort > 1 and not solved:
+            chosen, tighter = programme.solve(wanted, clock)
+            bound = min(bound, tighter)
+    if bound < wanted or bound == -math.inf:
+        return IMPOSSIBLE
+    return Answer(None if chosen is None else np.append(required, free[chosen]), fixed + bound)
+
+
+def _no_better(table: Table, free: Array, clock: Timetable) -> Array:
+    """Whether the column's row is worth no more than the row's, in any plan."""
+    if table.cover is None:
+        return table.value[free, None] >= table.value[free]
+    cover = table.cover[free]
+    sizes, parts = cover.getnnz(axis=1), []
+    for part in blocks(len(free), 1e7 / max(cover.nnz, cover.shape[1], 1)):
+        clock.check()
+        parts.append(sizes == (cover @ cover[part].T.toarray()).T)
+    return np.vstack(parts)
+
+
+def _demand_groups(table: Table, free: Array) -> tuple[sparse.csr_matrix, Array]:
+    """The points that only free rows serve, merged where the same ones do: by whom, and weights."""
+    if table.cover is None:
+        return None, np.empty(0)
+    serving = table.cover[free].T.tocsr()
+    groups: dict[bytes, int] = {}
+    first = [
+        groups.setdefault(serving.indices[start:end].tobytes(), point)
+        for point, (start, end) in enumerate(zip(serving.indptr, serving.indptr[1:]))
+    ]
+    open_ = (table.cover[: table.required].getnnz(axis=0) == 0) & (np.diff(serving.indptr) > 0)
+    weights = np.bincount(np.array(first, dtype=np.intp), table.weights * open_, len(first))
+    kept = np.flatnonzero(weights)
+    return serving[kept], weights[kept]

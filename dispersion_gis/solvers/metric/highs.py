@@ -1,0 +1,119 @@
+"""Run HiGHS in another process, where it can be stopped.
+
+In this process it could not be cancelled, could overrun its time limit, would print, and with
+older SciPy would freeze every other thread. A helper takes half a second to start, so an idle one
+is kept for the next call. Where no Python can be started, HiGHS runs here in short calls.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import os
+import subprocess  # nosec B404
+import sys
+import threading
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..arrays import Array
+from . import highs_helper
+from .timetable import Timetable
+
+POLL_SECONDS = 0.02
+SECONDS_IN_PROCESS = 2.0
+SHARE_OF_TIME_LEFT = 0.9  # so that HiGHS hands in its plan and bound before it is stopped
+
+_idle: dict[int, subprocess.Popen[bytes]] = {}  # by process id, as a fork must not share one
+
+
+class Optimum(NamedTuple):
+    variables: Array | None  # the best found
+    prices: Array  # of the rows, where no variable is whole
+    bound: float  # minus infinity if there is no solution
+
+
+def maximise(gains: Array, matrix: Any, upper: Array, whole: int, clock: Timetable) -> Optimum:
+    """Variables from 0 to 1, the first ``whole`` of them whole, with ``matrix @ them <= upper``."""
+    matrix = matrix.tocsc()
+    seconds = max(0.01, SHARE_OF_TIME_LEFT * clock.remaining() - 0.1)
+    model = [gains, matrix.data, matrix.indices, matrix.indptr, upper, whole]
+    reply = _ask([*model, seconds], clock)
+    if reply is None:
+        reply = highs_helper.solve(*model, min(seconds, SECONDS_IN_PROCESS))
+    variables, prices, bound = reply
+    return Optimum(variables if len(variables) else None, prices, float(bound))
+
+
+def interpreter() -> Path | None:
+    """This Python's own program. Inside QGIS, ``sys.executable`` may be QGIS."""
+    running, home = Path(sys.executable or ""), Path(sys.exec_prefix)
+    name = "python{}.{}".format(*sys.version_info)
+    options = [running] if running.name.lower().startswith("python") else []
+    options += [home / "python.exe", home / "bin" / name]
+    options += [running.parent / name, running.parent / "bin" / name]
+    return next((path for path in options if path.is_absolute() and path.is_file()), None)
+
+
+def _start() -> subprocess.Popen[bytes] | None:
+    program = interpreter()
+    if program is None:
+        return None
+    paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
+    try:
+        return subprocess.Popen(  # nosec B603
+            [str(program), highs_helper.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            cwd=program.parent,  # Windows locks a process's folder
+            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError:
+        return None
+
+
+def _ask(question: list[Any], clock: Timetable) -> list[Array] | None:
+    """The helper's reply, or None if there is no helper or it failed."""
+    helper = _idle.pop(os.getpid(), None)
+    if helper is not None and helper.poll() is not None:
+        _stop(helper)
+        helper = None
+    helper = helper or _start()
+    if helper is None:
+        return None
+    replies: list[list[Array]] = []
+
+    def converse(stdin: Any, stdout: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, ValueError):
+            highs_helper.send(stdin, question)
+            replies.append(highs_helper.receive(stdout))
+
+    thread = threading.Thread(target=converse, args=(helper.stdin, helper.stdout), daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive():
+            thread.join(POLL_SECONDS)
+            if not replies:
+                clock.check()
+    finally:
+        if not replies or _idle.setdefault(os.getpid(), helper) is not helper:
+            _stop(helper)
+    return replies[0] if replies else None
+
+
+def _stop(helper: subprocess.Popen[bytes]) -> None:
+    helper.kill()
+    helper.wait()
+    for pipe in (helper.stdin, helper.stdout):
+        with contextlib.suppress(OSError):
+            if pipe is not None:
+                pipe.close()
+
+
+@atexit.register
+def _stop_idle() -> None:
+    helper = _idle.pop(os.getpid(), None)
+    if helper is not None:
+        _stop(helper)

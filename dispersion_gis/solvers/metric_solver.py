@@ -1,0 +1,125 @@
+"""Places in any metric with their rules, as the search for value against spread needs them.
+
+SciPy is imported only once there is something to solve.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Callable
+
+import numpy as np
+
+from . import checks
+from .arrays import Array
+from .clock import Progress
+from .errors import InputError
+from .floor import best_under_floor, default_floor
+from .solution import Solution
+
+if TYPE_CHECKING:
+    from .metric import Metric
+    from .value import Demand
+
+
+@dataclass(frozen=True, eq=False)
+class MetricSolver:
+    metric: Metric
+    candidates: Array  # places of the metric, as are the existing sites and the demand
+    c: int = 1
+    min_spacing: float = 0
+    existing: Any = ()
+    require: Any = ()
+    value: Any = None
+    demand: Demand | None = None
+    preference: Any = None
+    tolerance: float = 0
+    noise: float = 1e-12
+    progress: Callable[[Progress], object] | None = None
+    cancelled: Callable[[], bool] | None = None
+
+    def widest(self, k: int | None, floor: float, seconds: float) -> Solution:
+        return replace(self, value=None, demand=None).richest(k, floor, None, seconds)
+
+    def richest(self, k: int | None, floor: float, start: Array | None, seconds: float) -> Solution:
+        from .metric import choose
+
+        rules = {name: one for name, one in vars(self).items() if name != "noise"}
+        floor *= 1 - self.noise
+        from .metric import Demand
+
+        rules["demand"] = self.demand and Demand(*self.demand)
+        s = choose(k=k, min_cost=floor, start=start, time_limit=seconds, **rules)
+        return Solution(
+            s.indices,
+            s.costs,
+            s.objective,
+            s.upper_bound,
+            s.optimal,
+            "auto",
+            s.ties_settled,
+            s.total_value,
+            s.value_bound,
+            count_bound=s.count_bound if k is None and s.total_value is None else None,
+        )
+
+
+def solve_matrix(
+    distances: Any,
+    k: int | None,
+    c: int = 1,
+    *,
+    min_spacing: float = 0,
+    existing: Any = (),
+    require: Any = (),
+    value: Any = None,
+    min_cost: float | str | None = None,
+    time_limit: float | None = 30,
+    progress: Callable[[Progress], object] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose ``k`` places from a symmetric matrix of distances, such as drive times. Needs SciPy.
+
+    The arguments that are not listed are those of :func:`solve` and :func:`solve_value`.
+
+    Parameters
+    ----------
+    distances
+        From each place to each other. They need not obey the triangle inequality.
+    k
+        The number of new sites. None takes the most that keep ``min_cost``, or with a ``value``
+        whatever count gives the best total.
+    existing, require
+        Indices of places. Every place that is not an existing site is a candidate.
+    value
+        A number for each place. Those of the existing sites are not read.
+
+    Examples
+    --------
+    >>> minutes = [[0, 5, 9, 7], [5, 0, 6, 8], [9, 6, 0, 7], [7, 8, 7, 0]]
+    >>> best = solve_matrix(minutes, k=3)
+    >>> best.indices.tolist(), best.objective, best.optimal
+    ([0, 2, 3], 7.0, True)
+    """
+    from .metric import MatrixMetric
+
+    metric, seconds = MatrixMetric(distances), checks.seconds(time_limit)
+    existing = checks.candidate_indices(existing, metric.size, "existing")
+    require = checks.candidate_indices(require, metric.size, "require")
+    if np.isin(require, existing).any():
+        raise InputError("A place is both required and existing. List it as only one of them.")
+    candidates = np.delete(np.arange(metric.size), existing)
+    if value is not None:
+        if np.shape(value) != (metric.size,):
+            raise InputError(f"value needs one number for each of the {metric.size} places.")
+        value = np.asarray(value)[candidates]
+    solver = MetricSolver(
+        metric, candidates, c, min_spacing, existing, np.searchsorted(candidates, require), value,
+        progress=progress, cancelled=cancelled,
+    )  # fmt: skip
+    if value is None:
+        best = solver.widest(k, checks.plain_floor(k, min_cost, None), seconds)
+    else:
+        best = best_under_floor(solver, k, default_floor(k, min_cost, min_spacing), seconds)
+    widest = best.widest and replace(best.widest, indices=candidates[best.widest.indices])
+    return replace(best, indices=candidates[best.indices], widest=widest)

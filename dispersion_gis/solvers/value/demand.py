@@ -1,0 +1,81 @@
+"""Demand as a gain for each site, less an overlap for each two consecutive sites.
+
+The places that serve a point are consecutive: its *catchment*. A plan with m > 0 sites in a
+catchment has m - 1 consecutive pairs in it, so counting the weight for each site and taking it off
+for each pair counts it once. On a loop a catchment may run on into a second lap of the places.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Array
+from ..clock import Clock
+from ..errors import InputError
+
+
+class Demand(NamedTuple):
+    """Point j is served by a site within ``reach[j]`` of ``positions[j]``; never, if negative."""
+
+    positions: Any
+    reach: Any
+    weights: Any
+
+
+def checked_demand(demand: Demand) -> Demand:
+    parts = [
+        checks.finite_positions(part, f"demand.{name}")
+        for name, part in zip(Demand._fields, demand)
+    ]
+    if len({len(part) for part in parts}) != 1:
+        raise InputError("demand needs one position, one reach and one weight for each point.")
+    if (parts[2] < 0).any():
+        raise InputError("demand.weights must be zero or more. Leave out the negative ones.")
+    return Demand(*parts)
+
+
+class Catchments(NamedTuple):
+    """Each is the places from ``starts`` up to but not including ``stops``."""
+
+    starts: Array
+    stops: Array
+    weights: Array
+
+    def where(self, kept: Array) -> Catchments:
+        return Catchments(self.starts[kept], self.stops[kept], self.weights[kept])
+
+    def among(self, places: Array, count: int) -> Catchments:
+        """Those that hold any of some sorted places out of ``count``, numbered by these."""
+        laps = np.concatenate([places, places + count, places[:1] + 2 * count])
+        starts, stops = np.searchsorted(laps, self.starts), np.searchsorted(laps, self.stops)
+        back = np.where(starts >= len(places), len(places), 0)
+        return Catchments(starts - back, stops - back, self.weights).where(stops > starts)
+
+    def holding(self, places: Array, count: int) -> Array:
+        laps = np.append(places, places + count)
+        return np.searchsorted(laps, self.stops) > np.searchsorted(laps, self.starts)
+
+    def gains(self, count: int) -> Array:
+        """The weight that each place would serve alone."""
+        opened, closed = (np.bincount(ends, self.weights, 2 * count) for ends in self[:2])
+        served = np.cumsum(opened - closed, dtype=np.float64)
+        return np.maximum(served[:count] + served[count:], 0)
+
+    def overlaps(self, count: int, clock: Clock) -> Array:
+        """At ``[d, i]``, the weight that both place i and place i + d + 1 serve."""
+        wrapped = self.where(self.stops > count + 1)
+        starts = np.append(self.starts, np.zeros_like(wrapped.starts))
+        lengths = np.append(self.stops, wrapped.stops - count) - starts
+        table = np.zeros((int(lengths.max(initial=1)), count))
+        np.add.at(table, (lengths - 1, starts), np.append(self.weights, wrapped.weights))
+        starting = np.zeros(count)
+        for ahead in range(len(table) - 1, 0, -1):
+            clock.check()
+            starting += table[ahead]
+            table[ahead] = starting
+            if ahead + 1 < len(table):
+                table[ahead, 1:] += table[ahead + 1, :-1]
+        return table[1:]

@@ -1,0 +1,42 @@
+"""The most valuable plan against brute force."""
+
+import math
+
+import pytest
+
+from dispersion_gis.solvers import InfeasibleError
+from dispersion_gis.solvers.value import most_valuable
+
+from .value_oracle import random_valued_case
+
+SEEDS = range(25)
+
+
+def check(case):
+    optimum = case.optimum()
+    if optimum is None:
+        with pytest.raises(InfeasibleError) as caught:
+            most_valuable(case.positions, case.k, case.c, **case.options())
+        fewest = case.fewest() if case.max_spacing and case.k else None
+        expected = fewest if fewest is not None and fewest > case.k else None
+        assert getattr(caught.value, "fewest", None) == expected, case
+        return
+    found = most_valuable(case.positions, case.k, case.c, **case.options())
+    chosen = found.indices.tolist()
+    assert len(set(chosen)) == len(chosen) in case.counts(), case
+    assert case.allows(chosen, case.servers()), case
+    assert (case.total(chosen), case.objective(chosen)) == optimum, case
+    assert found.total_value == found.value_bound == optimum[0], case
+    assert (found.optimal, found.ties_settled) == (True, True), case
+    objective = optimum[1] if optimum[1] < math.inf else math.nan
+    assert [found.objective, found.upper_bound] == pytest.approx([objective] * 2, nan_ok=True)
+
+
+@pytest.mark.parametrize("counted", [True, False], ids=["k", "any count"])
+@pytest.mark.parametrize("covering", [False, True], ids=["any gap", "max_spacing"])
+@pytest.mark.parametrize("loop", [False, True], ids=["open", "loop"])
+@pytest.mark.parametrize("aim", ["value", "demand", "spread"])
+@pytest.mark.parametrize("c", [1, 2, 3, 4])
+def test_every_combination_equals_brute_force(c, aim, loop, covering, counted):
+    for seed in SEEDS:
+        check(random_valued_case(seed, c, aim, loop=loop, covering=covering, counted=counted))
