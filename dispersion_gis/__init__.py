@@ -13,7 +13,7 @@ from .solvers.errors import DispersionError, InfeasibleError, InputError, Output
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import evaluate, locate, select_sites, sweep
+    from .api import evaluate, locate, select_sites, sweep, tradeoff
     from .plan import Plan
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "locate",
     "select_sites",
     "sweep",
+    "tradeoff",
 ]
 
 if not TYPE_CHECKING:  # a type checker should still report a misspelt name

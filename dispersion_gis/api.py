@@ -17,7 +17,15 @@ from .engine.options import Options
 from .engine.progress import Monitor
 from .files.read.file_options import FileOptions
 from .job import Job, is_layer
-from .keywords import EvaluateKeywords, Ids, Layer, LocateKeywords, SelectKeywords, SweepKeywords
+from .keywords import (
+    EvaluateKeywords,
+    Ids,
+    Layer,
+    LocateKeywords,
+    SelectKeywords,
+    SweepKeywords,
+    TradeoffKeywords,
+)
 from .plan import Plan
 
 if TYPE_CHECKING:
@@ -55,22 +63,26 @@ def _takes_options(kind: str) -> Callable[[Function], Function]:
 
 @_takes_options("select")
 def select_sites(
-    route: Layer,
-    candidates: Layer,
+    route: Layer | None,
+    candidates: Layer | None = None,
     k: int | str | None = None,
     c: int = 1,
     *,
     existing: Layer | None = None,
+    demand: Layer | None = None,
     executor: Executor | None = None,
     **options: Unpack[SelectKeywords],
 ) -> Plan:
     """Choose ``k`` candidates so that the smallest cost among them is as high as possible.
 
+    With ``value`` or ``demand``, choose the highest total that keeps every cost above a floor.
+
     Parameters
     ----------
-    route, candidates, existing
+    route, candidates, existing, demand
         A GeoDataFrame, a GeoSeries or a path, each in any CRS. Existing sites count as
-        neighbours, but not towards ``k``.
+        neighbours, but not towards ``k``. The route may be None with ``distance="straight"``,
+        and the candidates with ``every``.
     executor
         Spreads the corridors of ``by``, and the values of a sweep, over its workers.
 
@@ -82,18 +94,19 @@ def select_sites(
     >>> select_sites(road, plots, k=3, planar=True).sites.cost_m.round().to_dict()
     {'a': 500.0, 'c': 400.0, 'd': 400.0}
     """
-    inputs = {"route": route, "candidates": candidates, "existing": existing}
+    inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
     return Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor)).select()
 
 
 @_takes_options("evaluate")
 def evaluate(
-    route: Layer,
-    candidates: Layer,
+    route: Layer | None,
+    candidates: Layer | None,
     sites: Layer | Ids = None,
     c: int = 1,
     *,
     existing: Layer | None = None,
+    demand: Layer | None = None,
     executor: Executor | None = None,
     **options: Unpack[EvaluateKeywords],
 ) -> Plan:
@@ -101,40 +114,73 @@ def evaluate(
 
     Parameters
     ----------
-    route, candidates, existing, executor
+    route, candidates, existing, demand, executor
         As for :func:`select_sites`.
     sites
         A layer or a path; or a list of the candidates' ids. Without it, ``sites_where`` filters
         the candidates.
     """
     layer, ids = (sites, ()) if sites is None or is_layer(sites) else (None, parsing.ids(sites, ""))
-    inputs = {"route": route, "candidates": candidates, "existing": existing, "sites": layer}
+    inputs = {
+        "route": route,
+        "candidates": candidates,
+        "existing": existing,
+        "demand": demand,
+        "sites": layer,
+    }
     return Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor)).evaluate(ids)
 
 
 @_takes_options("sweep")
 def sweep(
-    route: Layer,
-    candidates: Layer,
+    route: Layer | None,
+    candidates: Layer | None,
     k: Iterable[int] | str,
     c: int = 1,
     *,
     existing: Layer | None = None,
+    demand: Layer | None = None,
     executor: Executor | None = None,
     **options: Unpack[SweepKeywords],
 ) -> pd.DataFrame:
     """The best objective for each ``k``, such as ``range(3, 31)``, locating only once.
 
     The columns are ``k``, ``objective_m``, ``min_gap_m``, ``optimal``, ``upper_bound_m`` and
-    ``note``, which says why a ``k`` has no plan. Warnings are issued, and kept in
+    ``note``, which says why a ``k`` has no plan; with a value, also
+    ``total_value`` and ``value_bound``. Warnings are issued, and kept in
     ``attrs["warnings"]``. The other arguments are those of :func:`select_sites`.
     """
-    inputs, ks = (
-        {"route": route, "candidates": candidates, "existing": existing},
-        parsing.counts(k, "k"),
+    inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
+    ks = parsing.counts(k, "k")
+    frame, output = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor)).compare(
+        ks
     )
-    table, notes = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor)).sweep(ks)
-    return _with_warnings(pd.DataFrame(table.columns), notes)
+    return _with_warnings(frame, output.warnings)
+
+
+@_takes_options("tradeoff")
+def tradeoff(
+    route: Layer | None,
+    candidates: Layer | None,
+    k: int | str | None = None,
+    c: int = 1,
+    *,
+    existing: Layer | None = None,
+    demand: Layer | None = None,
+    executor: Executor | None = None,
+    **options: Unpack[TradeoffKeywords],
+) -> pd.DataFrame:
+    """Up to 50 plans from the widest spread to the best ``value`` or ``demand``, none dominated.
+
+    The columns are ``objective_m``, ``total_value``, ``value_bound``, ``min_gap_m``, ``optimal``,
+    ``sites`` (a list of the candidates' index labels) and ``names``. For the whole plan of a row,
+    pass its ``objective_m`` to :func:`select_sites` as ``min_cost``. Warnings are issued, and kept
+    in ``attrs["warnings"]``.
+    """
+    inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
+    job = Job("tradeoff", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
+    frame, output = job.compare()
+    return _with_warnings(frame, output.warnings)
 
 
 @_takes_options("locate")
@@ -152,5 +198,5 @@ def locate(route: Layer, points: Layer, **options: Unpack[LocateKeywords]) -> gp
 def _with_warnings(frame: AnyFrame, notes: list[str]) -> AnyFrame:
     frame.attrs["warnings"] = notes
     for note in notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(str(note), stacklevel=3)
     return frame

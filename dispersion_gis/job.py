@@ -13,16 +13,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .engine.choose import workflow
+from .engine.choose import comparisons, workflow
 from .engine.choose.result import Result
+from .engine.combinations import check_request
 from .engine.locate.survey import Survey, make_survey
-from .engine.options import Options
+from .engine.options import NOUNS, Options
 from .engine.progress import Monitor
-from .engine.read.given_sites import merge_sites
-from .engine.read.layers import Places, Table
 from .engine.read.row_lookup import RowFinder
-from .engine.write.output import located_output
-from .files.read.file_options import NOUNS, FileOptions
+from .engine.write.output import Output, located_output
+from .files.read.file_options import FileOptions
 from .files.read.filters import matching
 from .files.read.frame_reprojection import FrameReprojection
 from .files.read.loading import load
@@ -46,35 +45,37 @@ class Job:
         self._reading = FileOptions(**{name: keywords[name] for name in own & set(keywords)})
         given = {name: value for name, value in keywords.items() if name not in own}
         stops = {name: given.pop(name) for name in STOPS if hasattr(given.get(name), "crs")}
-        self._options, self._monitor = Options(**given), monitor
+        self.options, self._monitor = Options(**given), monitor
 
-        needed = ("route", "candidates")
-        roles = [role for role, layer in inputs.items() if layer is not None or role in needed]
+        roles = [role for role, layer in inputs.items() if layer is not None]
+        check_request(kind, self.options, roles)
         self._reading.check_against(roles)
         self._sources: dict[str, Source] = {}
         for role in roles:
             monitor.pulse(f"Reading {NOUNS[role]}")
             self._sources[role] = load(inputs[role], self._reading.request(role))
         check_named_columns(self._reading, self._sources.values())
-        route, candidates = self._sources["route"], self._sources["candidates"]
-        self._reprojection = FrameReprojection(route, candidates, planar=self._options.planar)
+        self._reprojection = FrameReprojection(self._sources, planar=self.options.planar)
         for name, frame in stops.items():
             places = self._reprojection.stops(frame)
             stops[name] = places[0] if name != "via" and len(places) == 1 else places
-        self._options = replace(self._options, **stops)
+        self.options = replace(self.options, **stops)
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
         return [(source.path, source.layer) for source in self._sources.values() if source.path]
 
     def select(self) -> Plan:
-        what_if = self._finder().what_if()
-        return self._plan(workflow.select(self._survey(), self._options, what_if, self._monitor))
+        survey, what_if = self._survey(), self._finder().what_if()
+        return self._plan(workflow.select(survey, self.options, what_if, self._monitor))
 
-    def sweep(self, ks: tuple[int, ...]) -> tuple[Table, list[str]]:
-        what_if, options = self._finder().what_if(), replace(self._options, sweep=ks)
-        table, notes = workflow.sweep(self._survey(), options, what_if, self._monitor)
-        return table, self._notes() + notes
+    def compare(self, ks: tuple[int, ...] | None = None) -> tuple[pd.DataFrame, Output]:
+        """A sweep over these values of k; without them, the trade-off."""
+        survey, what_if = self._survey(), self._finder().what_if()
+        work = comparisons.sweep if ks else comparisons.tradeoff
+        table, notes = work(survey, replace(self.options, sweep=ks), what_if, self._monitor)
+        output = Output({work.__name__: table}, {}, self._notes() + notes)
+        return frame_of(work.__name__, output, self._sources, self._reprojection), output
 
     def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
         survey, points = self._survey(), self._sources["candidates"]
@@ -84,43 +85,37 @@ class Job:
 
     def evaluate(self, ids: Any = ()) -> Plan:
         """The sites are the layer of that role; without one, candidates by id or by filter."""
-        if "sites" not in self._sources:
+        survey, candidates = self._survey(), self._sources["candidates"]
+        if survey.given is None:
             rows = self._finder().rows(ids, self._reading.sites_where, "sites")
-            return self._plan(workflow.evaluate(self._survey(), self._options, rows, self._monitor))
-        candidates, sites = self._sources["candidates"], self._sources["sites"]
-        merged = merge_sites(
-            self._reprojection.surface, self._places("candidates"), self._places("sites")
-        )
-        survey = self._survey(merged.candidates)
-        if len(merged.added):
-            shapes = self._reprojection.shapes(sites, merged.added)
-            candidates.frame = _appended(candidates, sites.attributes.iloc[merged.added], shapes)
-        candidates.notes += merged.notes
-        return self._plan(workflow.evaluate(survey, self._options, merged.rows, self._monitor))
+        else:
+            sites, (rows, added, _) = self._sources["sites"], survey.given
+            if len(added):
+                shapes = self._reprojection.shapes(sites, added)
+                candidates.frame = _appended(candidates, sites.attributes.iloc[added], shapes)
+        return self._plan(workflow.evaluate(survey, self.options, rows, self._monitor))
 
-    def _places(self, role: str) -> Places:
-        source, name_field = self._sources[role], self._options.name_field
-        if role != "candidates" and name_field not in source.columns:
-            name_field = None
-        return self._reprojection.places(source, self._reading.request(role), name_field)
-
-    def _survey(self, candidates: Places | None = None) -> Survey:
-        route, options = self._sources["route"], self._options
-        return make_survey(
-            self._reprojection.surface,
-            self._reprojection.lines(route, self._reading.request("route"), options),
-            candidates or self._places("candidates"),
-            self._places("existing") if "existing" in self._sources else None,
-            options,
-            self._monitor,
-        )
+    def _survey(self) -> Survey:
+        reprojection, options, request = self._reprojection, self.options, self._reading.request
+        layers = dict(self._sources)
+        route = layers.pop("route", None)
+        lines = None if route is None else reprojection.lines(route, request("route"), options)
+        places = {
+            role: reprojection.places(one, request(role), options) for role, one in layers.items()
+        }
+        survey = make_survey(reprojection.surface, lines, places, options, self._monitor)
+        if options.every:
+            self._sources["candidates"] = reprojection.made_source(
+                survey.candidates.places, survey.offered
+            )
+        return survey
 
     def _finder(self) -> RowFinder:
         source = self._sources["candidates"]
         index = source.frame.index if source.path is None else None
         by_filter = partial(matching, source)
         return RowFinder(
-            self._options, source.columns, source.values, by_filter, source.notes, index
+            self.options, source.columns, source.values, by_filter, source.notes, index
         )
 
     def _notes(self) -> list[str]:

@@ -50,34 +50,63 @@ class LocateKeywords(TypedDict, total=False):
     x_field: str | None
     y_field: str | None
     encoding: str | None
+    units: Literal["km", "mi", "m", "ft"] | None
 
 
 class _Planning(LocateKeywords, total=False):
     min_spacing: Distance | None
     max_offset: Distance | None
+    max_spacing: Distance | None
+    existing_offset: Distance | None
+    every: Distance | None
+    value: str | None
+    demand_field: str | None
+    catchment: Distance | None
+    distance: Literal["route", "network", "straight"] | None
     id_field: str | None
     method: Method | None
     time_limit: float | None
     existing_layer: str | None
     existing_where: str | None
     existing_crs: str | int | Crs | None
+    demand_layer: str | None
+    demand_where: str | None
+    demand_crs: str | int | Crs | None
 
 
-class _Scoring(_Planning, total=False):
-    name_field: str | None
-    replacements: int | None
-
-
-class SweepKeywords(_Planning, total=False):
+class _Choosing(_Planning, total=False):
     require: Ids
     exclude: Ids
     require_where: str | None
     exclude_where: str | None
 
 
-class SelectKeywords(SweepKeywords, _Scoring, total=False):
+class _Naming(_Planning, total=False):
+    name_field: str | None
+    title: str | None
+    date: str | None
+
+
+class _Floored(_Planning, total=False):
     min_cost: Distance | None
+
+
+class _Scoring(_Naming, _Floored, total=False):
+    replacements: int | None
+    columns: str | Iterable[str] | None
+
+
+class SweepKeywords(_Choosing, _Floored, total=False):
+    pass
+
+
+class TradeoffKeywords(_Choosing, _Naming, total=False):
+    pass
+
+
+class SelectKeywords(_Choosing, _Scoring, total=False):
     sweep: Iterable[int] | str | int | None
+    tradeoff: bool | None
 
 
 class EvaluateKeywords(_Scoring, total=False):

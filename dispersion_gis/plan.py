@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .engine.choose.headline import headline
 from .engine.choose.result import Result
 from .engine.progress import Monitor
 from .engine.write import report, staging
@@ -27,7 +28,7 @@ NOTEBOOK_ROWS = 30
 
 
 class Plan:
-    """Sites along a route, with their costs. A higher cost is better; distances are metres.
+    """Chosen sites, with their costs. A higher cost is better; distances are metres.
 
     Frames are in the candidates' CRS and keep the caller's index. The constructor is not public.
     """
@@ -55,7 +56,7 @@ class Plan:
 
     @property
     def route(self) -> gpd.GeoDataFrame:
-        """The line that was measured, in its direction; one row for each corridor."""
+        """The line that was measured, in its direction, or the network; a row for each corridor."""
         return self._frame("route")
 
     @property
@@ -74,13 +75,28 @@ class Plan:
         return self._frame("sweep")
 
     @property
+    def tradeoff(self) -> pd.DataFrame | None:
+        """The plans from the widest spread to the best value, if the option asked for them."""
+        return self._frame("tradeoff")
+
+    @property
+    def gaps(self) -> gpd.GeoDataFrame | None:
+        """With ``max_spacing``: the stretches that no candidate or existing site could serve."""
+        return self._frame("gaps")
+
+    @property
+    def paths(self) -> gpd.GeoDataFrame | None:
+        """Off a single route: the way from each site to each of the neighbours in its cost."""
+        return self._frame("paths")
+
+    @property
     def summary(self) -> pd.DataFrame:
         """Parameters, objective, bound and any error; one row for each corridor."""
         return self._frame("summary")
 
     @property
     def objective(self) -> float:
-        """The smallest cost of a site."""
+        """The smallest cost of a site; NaN if the sites are too few to have costs."""
         return self._result.objective
 
     @property
@@ -89,8 +105,18 @@ class Plan:
         return self._result.upper_bound
 
     @property
+    def total_value(self) -> float | None:
+        """The sum of the sites' ``value``, or the ``demand`` that they newly serve."""
+        return self._result.total_value
+
+    @property
+    def value_bound(self) -> float | None:
+        """No plan under the same rules has a higher total."""
+        return self._result.value_bound
+
+    @property
     def optimal(self) -> bool:
-        """Whether the plan is proven optimal, on every corridor."""
+        """Whether the plan is proven optimal on every corridor: with a value, its total."""
         return self._result.optimal
 
     @property
@@ -130,10 +156,10 @@ class Plan:
         """An interactive map for a notebook. It needs the extra ``explore``, and the web."""
         from .display.explore import interactive_map
 
-        return interactive_map(self._result, tiles)
+        return interactive_map(self._result, self._output.tables, tiles)
 
     def __repr__(self) -> str:
-        return "\n".join([f"<Plan: {self._result.headline()}>", *(f"! {w}" for w in self.warnings)])
+        return "\n".join([f"<Plan: {headline(self._result)}>", *(f"! {w}" for w in self.warnings)])
 
     def _repr_html_(self) -> str:
         return report.summary_html(self._result, self._output, NOTEBOOK_ROWS)

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 import subprocess
 import sys
 
@@ -17,6 +18,7 @@ from dispersion_gis.engine.read.layers import Lines, Places, WhatIf
 from dispersion_gis.engine.write.output import plan_output
 from dispersion_gis.engine.write.report import report_html
 
+NEED_SCIPY = r"solvers\.metric\b|network_paths"
 DEGREE = 111_319.4908  # metres, along the equator
 
 
@@ -24,6 +26,7 @@ DEGREE = 111_319.4908  # metres, along the equator
 def test_importing_it_brings_in_only_numpy(package):
     root = importlib.import_module(f"dispersion_gis.{package}")
     names = [one.name for one in pkgutil.walk_packages(root.__path__, f"{root.__name__}.")]
+    names = [name for name in names if not re.search(NEED_SCIPY, name)]
     script = f"import sys, numpy; a = set(sys.modules); import {', '.join(names)};"
     script += "print([n for n, m in sys.modules.items() if n not in a and n.count('.') == 0"
     script += " and 'site-packages' in str(m) and n != 'dispersion_gis'])"
@@ -36,9 +39,13 @@ def test_from_linework_to_report():
     candidates = Places(np.column_stack([np.arange(0, 4, 0.25), np.full(16, 0.001)]))
     options = Options(k=4, c=2, min_spacing="90 km", sweep="2..5", start=(0, 0))
     survey = make_survey(
-        Earth(), lines, candidates, Places(np.array([[4.0, 0]])), options, Monitor()
+        Earth(),
+        lines,
+        {"candidates": candidates, "existing": Places(np.array([[4.0, 0]]))},
+        options,
+        Monitor(),
     )
     result = workflow.select(survey, options, WhatIf(excluded=np.array([1])), Monitor())
     output = plan_output(result, {"candidates": [], "existing": []}, {})
     assert output.tables["sites"].columns["chainage_m"] / DEGREE == pytest.approx([0, 1, 2, 3])
-    assert "the smallest cost is 222.6 km, proven optimal" in report_html(result, output)
+    assert "add up to at least 223 km, proven optimal" in report_html(result, output)

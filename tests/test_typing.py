@@ -23,7 +23,9 @@ dg.locate("road.gpkg", "plots.csv", min_spacing=1)
 """
 
 
-@pytest.mark.parametrize("function", [dg.select_sites, dg.evaluate, dg.sweep, dg.locate])
+@pytest.mark.parametrize(
+    "function", [dg.select_sites, dg.evaluate, dg.sweep, dg.tradeoff, dg.locate]
+)
 def test_the_keywords_are_the_declared_options(function):
     job = function.__name__.removesuffix("_sites")
     typed = getattr(keywords, f"{job.capitalize()}Keywords")

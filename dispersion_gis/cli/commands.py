@@ -18,6 +18,9 @@ Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 EXISTING = file_flag(
     "--existing", "Sites that are open already. They count as neighbours, but not towards k."
 )
+DEMAND = file_flag(
+    "--demand", "Points or areas with people, jobs or traffic, to serve the most of."
+)
 REPORT = file_flag("--report", "Write a report that works offline.", "FILE.html")
 
 
@@ -47,7 +50,12 @@ def _command(kind: str, endings: tuple[str, ...], example: str, *own: click.Para
     output = f"A file to write; its ending says how ({', '.join(endings)}). May be repeated."
     params: list[click.Parameter] = [
         click.Argument(["route"], type=PATH),
-        click.Argument(["candidates"], type=PATH, metavar="POINTS" if kind == "locate" else None),
+        click.Argument(
+            ["candidates"],
+            type=PATH,
+            required=kind == "locate",
+            metavar="POINTS" if kind == "locate" else None,
+        ),
         *own,
         click.Option(["-o", "--output"], type=PATH, multiple=True, metavar="FILE", help=output),
         click.Option(["--overwrite"], is_flag=True, help="Replace an earlier result."),
@@ -58,12 +66,17 @@ def _command(kind: str, endings: tuple[str, ...], example: str, *own: click.Para
     return main.command(kind, cls=Command, params=params, epilog=example)
 
 
-@_command("select", targets.FOR_PLAN, "-k 9 --max-offset 5km -o plan.gpkg", EXISTING, REPORT)
+@_command(
+    "select", targets.FOR_PLAN, "-k 9 --value population -o plan.gpkg", EXISTING, DEMAND, REPORT
+)
 def select(**keywords: Any) -> None:
     """Choose k of the CANDIDATES, spread as well as possible along the ROUTE.
 
     A site's cost is the summed distance to its c nearest neighbours, so higher is better. The plan
-    makes the smallest cost as high as it can be.
+    makes the smallest cost as high as it can be. With --value or --demand, it makes the total as
+    high as it can be while the sites stay well spread.
+
+    Give only the ROUTE with --every, and only the CANDIDATES with --distance straight.
     """
     from . import runs
 
@@ -77,6 +90,7 @@ def select(**keywords: Any) -> None:
     file_flag("--sites", "The sites to score."),
     click.Option(["--site"], multiple=True, metavar="ID", help="Or a candidate. May be repeated."),
     EXISTING,
+    DEMAND,
     REPORT,
 )
 def evaluate(**keywords: Any) -> None:
@@ -91,16 +105,25 @@ def evaluate(**keywords: Any) -> None:
 
 @_command(
     "sweep",
-    targets.FOR_SWEEP,
+    targets.FOR_PLANS,
     "-k 3..30 -o curve.png",
     click.Option(["-k"], required=True, metavar="A..B", help="The values of k: 3..30 or 5,10,20."),
     EXISTING,
+    DEMAND,
 )
 def sweep(**keywords: Any) -> None:
-    """Show how the smallest cost falls as k grows."""
+    """Show how the spread, or the total value, changes as k grows."""
     from . import runs
 
-    runs.sweep(given(keywords))
+    runs.compare("sweep", given(keywords))
+
+
+@_command("tradeoff", targets.FOR_PLANS, "-k 9 --value population -o curve.png", EXISTING, DEMAND)
+def tradeoff(**keywords: Any) -> None:
+    """List the plans from the widest spread to the best value."""
+    from . import runs
+
+    runs.compare("tradeoff", given(keywords))
 
 
 @_command("locate", targets.FOR_LOCATED, "-o located.csv")

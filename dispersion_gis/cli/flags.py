@@ -7,9 +7,8 @@ from typing import Any
 
 import click
 
-from ..engine.options import Options, Spec
+from ..engine.options import CHOICES, Options, Spec
 from ..files.read.file_options import FileOptions
-from ..solvers.api import METHODS
 
 
 class _HomePath(click.Path):
@@ -25,11 +24,13 @@ METAVARS = {
     "k": "N", "count": "N", "count from 0": "N", "counts": "A..B", "distance": "DISTANCE",
     "seconds": "SECONDS", "point": "LON,LAT", "points": "LON,LAT", "ids": "ID",
     "route column": "NAME", "column": "NAME", "filter": "SQL", "text": "NAME", "crs": "CRS",
-    "method": "|".join(METHODS),
+    "floor": "DISTANCE|N%", "columns": "NAME,NAME", "value": "NAME", "demand column": "NAME",
+    **{kind: "|".join(choices) for kind, choices in CHOICES.items()},
 }  # fmt: skip
 
 
 TOPICS = {spec.name: spec.topic for spec in (*Options.specs(), *FileOptions.specs())}
+TOPICS["demand"] = TOPICS["value"]
 
 
 class Command(click.Command):
@@ -37,7 +38,7 @@ class Command(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         formatter.write(f"\nExample:\n  {self.epilog}\n")
-        topics: dict[str, list[tuple[str, str]]] = {TOPICS["k"]: []}
+        topics: dict[str, list[tuple[str, str]]] = {TOPICS["k"]: [], TOPICS["value"]: []}
         for flag in self.get_params(ctx):
             if isinstance(flag, click.Option) and (record := flag.get_help_record(ctx)):
                 topics.setdefault(TOPICS.get(str(flag.name), "Files"), []).append(record)
@@ -87,6 +88,6 @@ def _flag(spec: Spec) -> click.Option:
         type=float if spec.kind == "seconds" else str,
         multiple=repeats or spec.kind == "filter",
         callback=_once if spec.kind == "filter" else None,
-        metavar=METAVARS[spec.kind],
+        metavar="TEXT" if spec.name in ("title", "date") else METAVARS[spec.kind],
         help=about,
     )

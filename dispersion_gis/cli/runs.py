@@ -9,10 +9,14 @@ from typing import Any
 import pandas as pd
 
 from ..engine import parsing, sample
-from ..engine.draw.charts import draw_sweep
+from ..engine.choose.headline import cost_meaning, explanation, headline
+from ..engine.choose.result import Result
+from ..engine.draw.curves import draw_plans
 from ..engine.progress import Monitor
-from ..engine.wording import cost_meaning, counted
+from ..engine.wording import counted
 from ..engine.write import listing, staging
+from ..engine.write.output import Output
+from ..engine.write.report import plans_html
 from ..files.write import targets
 from ..files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from ..job import Job
@@ -36,8 +40,12 @@ class _Run:
     def start(self, kind: str, endings: Sequence[str], layers: list[str], monitor: Monitor) -> Job:
         for path in self.paths:
             targets.check_kind(path, (".html",) if path in self._report else endings)
-        roles = ("route", "candidates", "existing", "sites")
+        roles = ("route", "candidates", "existing", "demand", "sites")
         inputs = {role: self._keywords.pop(role, None) for role in roles}
+        if self._keywords.get("distance") == "straight" and not (
+            inputs["candidates"] or "every" in self._keywords
+        ):
+            inputs["route"], inputs["candidates"] = None, inputs["route"]
         job = Job(kind, inputs, self._keywords, monitor)
         for path in self.paths:
             targets.check_target(path, layers, overwrite=self.overwrite, inputs=job.inputs)
@@ -62,36 +70,47 @@ def plan(kind: str, keywords: dict[str, Any]) -> None:
     if run.as_json:
         terminal.print_json(_as_document(made))
     else:
-        result, tables = made._result, made._output.tables
-        terminal.show(listing.sites(result, tables["sites"], MOST_ROWS))
-        if any(len(part.eligible.existing) for part in result.parts):
-            terminal.show(listing.existing(result, tables["existing"], MOST_ROWS))
-        if "sweep" in tables:
-            terminal.show(listing.sweep(tables["sweep"], MOST_ROWS))
-        terminal.say(result.headline(), bold=True)
-        terminal.say(result.explanation())
+        _print(made._result, made._output)
     run.finish(made.warnings)
 
 
-def sweep(keywords: dict[str, Any]) -> None:
+def _print(result: Result, output: Output) -> None:
+    tables, options = output.tables, result.options
+    terminal.show(listing.sites(result, tables["sites"], MOST_ROWS))
+    if result.existing_count:
+        terminal.show(listing.existing(result, tables["existing"], MOST_ROWS))
+    for name in ("sweep", "tradeoff"):
+        if name in tables:
+            terminal.show(listing.plans(tables[name], options, MOST_ROWS))
+    terminal.say(headline(result), bold=True)
+    terminal.say(explanation(result))
+    terminal.keep_with_result(output.cautions)
+
+
+def compare(kind: str, keywords: dict[str, Any]) -> None:
+    """A sweep or a trade-off."""
     run = _Run(keywords)
     with terminal.running() as monitor:
-        ks = parsing.counts(keywords.pop("k"), "k")
-        table, warnings = run.start("sweep", targets.FOR_SWEEP, [], monitor).sweep(ks)
+        ks = parsing.counts(keywords.pop("k"), "k") if kind == "sweep" else None
+        job = run.start(kind, targets.FOR_PLANS, [], monitor)
+        frame, output = job.compare(ks)
+        table, options = output.tables[kind], job.options
         for path in run.paths:
             if path.suffix.lower() in targets.SPREADSHEETS:
-                content = spreadsheet_bytes(path, pd.DataFrame(table.columns), "sweep")
+                content = spreadsheet_bytes(path, frame, kind)
+            elif path.suffix.lower() == ".html":
+                content = plans_html(kind, table, options, output.warnings).encode(errors="replace")
             else:
                 from ..display.figure import picture_bytes
 
-                content = picture_bytes([draw_sweep(table)], path.suffix)
+                content = picture_bytes([draw_plans(table, options)], path.suffix)
             staging.write_bytes(path, content)
     if run.as_json:
-        terminal.print_json({"sweep": table.records(), "warnings": warnings})
+        terminal.print_json({kind: frame.to_dict("records"), "warnings": output.warnings})
     else:
-        terminal.show(listing.sweep(table, most=len(table)))
-        terminal.say(cost_meaning(int(keywords.get("c", 1))))
-    run.finish(warnings)
+        terminal.show(listing.plans(table, options, most=len(table)))
+        terminal.say(cost_meaning(options))
+    run.finish(output.warnings)
 
 
 def locate(keywords: dict[str, Any]) -> None:
@@ -117,7 +136,10 @@ def locate(keywords: dict[str, Any]) -> None:
     else:
         terminal.show(listing.located(survey, most=20))
         located = counted(int(frame["chainage_m"].count()), "point")
-        terminal.say(f"{located} located along {survey.length / 1000:,.1f} km of route.", bold=True)
+        terminal.say(
+            f"{located} located along {job.options.distance_text(survey.length)} of route.",
+            bold=True,
+        )
     run.finish(warnings)
 
 
@@ -155,6 +177,11 @@ def _as_document(made: Plan) -> dict[str, Any]:
         document["free_objective_m"] = result.optimum.objective
     if result.survey.has_corridors:
         document["corridors"] = tables["summary"].records()
-    if "sweep" in tables:
-        document["sweep"] = tables["sweep"].records()
+    if result.survey.has_value:
+        document |= {"total_value": made.total_value, "value_bound": made.value_bound}
+    for name in ("sweep", "gaps"):
+        if name in tables:
+            document[name] = tables[name].records()
+    if made.tradeoff is not None:
+        document["tradeoff"] = made.tradeoff.to_dict("records")
     return document

@@ -53,6 +53,12 @@ def warn(notes: Iterable[str]) -> None:
         say(f"Warning: {note}", aside=True, fg="yellow")
 
 
+def keep_with_result(cautions: Iterable[str]) -> None:
+    """On a screen the warnings follow the result anyway. In a file they would be lost."""
+    for caution in () if sys.stdout.isatty() else cautions:
+        say(f"Note: {caution}")
+
+
 def show(listing: Listing) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for title, is_number in zip(listing.header, listing.is_number):

@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.choose.result import Result
 from ..engine.draw import palette
 from ..engine.measure.surface import Earth
-from ..engine.wording import distance_text
+from ..engine.read.layers import Table, line_parts
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import folium
 
 MOST_CANDIDATES = 3000
+LINES = (("route", palette.ROUTE, 3), ("gaps", palette.GAP, 6), ("paths", palette.PATH, 4))
 BADGE = (
     '<div style="width:22px;height:22px;border-radius:{round};border:2px solid #fff;background:'
     '{colour};color:#fff;font:bold 11px/18px sans-serif;text-align:center;box-sizing:border-box">'
@@ -24,7 +25,7 @@ BADGE = (
 )
 
 
-def interactive_map(result: Result, tiles: str | None) -> folium.Map:
+def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None) -> folium.Map:
     try:
         import folium
     except ImportError:
@@ -35,8 +36,9 @@ def interactive_map(result: Result, tiles: str | None) -> folium.Map:
     surface, candidates = result.survey.surface, result.survey.candidates
     if not isinstance(surface, Earth):
         raise InputError("A planar plan has no place on a web map. Use plan.plot().")
-    lines = [surface.line_to_map(part.route.points)[:, ::-1] for part in result.parts]
-    middle = float(np.median(lines[0][:, 1]))
+    middle = float(
+        np.median(surface.to_map(candidates.points[result.parts[0].eligible.rows])[:, 0])
+    )
 
     def places(points: Array) -> list[list[float]]:
         xy = surface.to_map(points)  # on the route's side of the date line:
@@ -54,8 +56,15 @@ def interactive_map(result: Result, tiles: str | None) -> folium.Map:
             place, 3, tooltip=tip, color=palette.CANDIDATE, fill=True, weight=1
         )
         dot.add_to(group)
-    for part, line in zip(result.parts, lines):
-        folium.PolyLine(line.tolist(), color=palette.ROUTE).add_to(page)
+    for name, colour, width in LINES:
+        for xy in layers[name].lines or () if name in layers else ():
+            xy = xy - [360 * round((xy[0, 0] - middle) / 360), 0]
+            pieces = [piece[:, ::-1].tolist() for piece in line_parts(xy)]
+            width = 1 if len(pieces) > 1 else width
+            folium.PolyLine(
+                pieces if len(pieces) > 1 else pieces[0], color=colour, weight=width
+            ).add_to(page)
+    for part in result.parts:
         for member, place in enumerate(places(result.points(part))):
             is_new = member < part.spacing.new
             colour = palette.EXISTING
@@ -64,12 +73,14 @@ def interactive_map(result: Result, tiles: str | None) -> folium.Map:
             badge = BADGE.format(
                 round="50%" if is_new else 0, colour=colour, number=part.number(member)
             )
-            cost = distance_text(part.spacing.costs[member])
-            tip = _inert(f"{result.label(part, member)}: cost {cost} (higher is better)")
+            tip, cost = result.label(part, member), part.spacing.costs[member]
+            if not np.isnan(cost):
+                tip += f": cost {result.options.distance_text(cost)} (higher is better)"
             icon = folium.DivIcon(badge, icon_size=(22, 22), icon_anchor=(11, 11))
-            folium.Marker(place, tooltip=tip, icon=icon).add_to(page)
+            folium.Marker(place, tooltip=_inert(tip), icon=icon).add_to(page)
     folium.LayerControl().add_to(page)
-    everything = np.vstack(lines)
+    shown = [points for part in result.parts for points in (part.route.points, result.points(part))]
+    everything = np.array(places(np.vstack(shown)))
     page.fit_bounds([everything.min(axis=0).tolist(), everything.max(axis=0).tolist()])
     return page
 

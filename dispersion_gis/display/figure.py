@@ -12,11 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
+from ..engine.choose.headline import explanation, headline
 from ..engine.choose.result import Result
+from ..engine.choose.site_warnings import warnings_of
 from ..engine.draw import palette
-from ..engine.draw.charts import draw_strip, draw_sweep
+from ..engine.draw.curves import draw_plans
 from ..engine.draw.plan_map import draw_map
 from ..engine.draw.shapes import WIDTH, Area, Dots, Drawing, Line, Shape, Text
+from ..engine.draw.strip import draw_strips
+from ..engine.wording import Caution
 
 POINTS = 0.8  # typographic points to a unit of the page
 BORDER = 24.0
@@ -25,20 +29,21 @@ ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
 
 
 def plan_drawings(result: Result) -> list[Drawing]:
-    lines = [(line, 19, palette.INK) for line in textwrap.wrap(result.headline(), 88)]
-    about = result.explanation()
+    title, about = headline(result), explanation(result)
     if len(result.parts) > MOST_STRIPS:
         about += f" The first {MOST_STRIPS} corridors are drawn out below; the report has them all."
+    lines = [(line, 19, palette.INK) for line in textwrap.wrap(title, 86)]
     lines += [(line, 13, palette.FAINT_INK) for line in textwrap.wrap(about, 140)]
-    heading = Drawing(result.headline(), 0)
+    for caution in (one for one in warnings_of(result) if isinstance(one, Caution)):
+        lines += [(line, 13, palette.EXISTING) for line in textwrap.wrap(caution, 140)]
+    heading = Drawing(title, 0)
     for line, size, colour in lines:
         heading.add(Text(0, heading.height + size / 2, line, size, colour, bold=size > 13))
         heading.height += size * 1.55
     heading.height += 6
-    drawings = [heading, draw_map(result), *map(draw_strip, result.parts[:MOST_STRIPS])]
-    if result.sweep is not None:
-        drawings.append(draw_sweep(result.sweep, result.k_on_curve))
-    return drawings
+    tables = (table for table in (result.tradeoff, result.sweep) if table is not None)
+    curves = [draw_plans(table, result.options, result) for table in tables]
+    return [heading, draw_map(result), *draw_strips(result, MOST_STRIPS), *curves]
 
 
 def figure_of(drawings: Sequence[Drawing], new_figure: Callable[..., Figure] = Figure) -> Figure:

@@ -8,9 +8,12 @@ from ..solvers.api import METHODS
 from ..solvers.arrays import Array
 from ..solvers.errors import CancelledError, DispersionError, InputError, OutputError
 from . import parsing, sample
-from .choose import workflow
+from .choose import comparisons, workflow
 from .choose.result import Result
+from .combinations import check_request
+from .labels import with_labels
 from .locate.survey import make_survey
-from .options import Options, Spec
+from .measure.route import Route
+from .options import CHOICES, NOUNS, Options, Spec
 from .progress import Monitor
-from .wording import distance_text
+from .wording import Caution, amount_text, distance_text, number, use_marks

@@ -9,12 +9,23 @@ from typing import Any, Callable, NamedTuple
 from ..solvers.api import METHODS
 from ..solvers.errors import InputError
 from . import parsing
+from .wording import UNITS, distance_text
 
 SELECT = frozenset({"select"})
-CHOOSING = SELECT | {"sweep"}
+TRADEOFF = frozenset({"tradeoff"})
+CHOOSING = SELECT | TRADEOFF | {"sweep"}
 SCORING = SELECT | {"evaluate"}
 PLANNING = CHOOSING | SCORING
 EVERY_JOB = PLANNING | {"locate"}
+
+NOUNS = {  # for each role that a layer can have
+    "route": "the route",
+    "candidates": "the candidates",
+    "existing": "the existing sites",
+    "demand": "the demand",
+    "sites": "the sites to evaluate",
+}
+CHOICES = {"method": METHODS, "metric": ("route", "network", "straight"), "units": tuple(UNITS)}
 
 PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "k": parsing.count_or_column,
@@ -22,15 +33,19 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "count from 0": partial(parsing.count, least=0),
     "counts": parsing.counts,
     "distance": parsing.distance,
+    "floor": parsing.distance_or_share,
     "seconds": parsing.seconds,
     "point": parsing.point,
     "points": parsing.points,
     "ids": parsing.ids,
     "flag": parsing.flag,
     "yes or no": parsing.flag,
-    "method": parsing.text,
+    **{kind: partial(parsing.choice, choices) for kind, choices in CHOICES.items()},
     "route column": parsing.text,
     "column": parsing.text,
+    "columns": parsing.names,
+    "value": parsing.text,
+    "demand column": parsing.text,
     "filter": parsing.text,
     "text": parsing.text,
     "crs": lambda value, _name: value,
@@ -52,6 +67,7 @@ def option(topic: str, default: Any, kind: str, jobs: frozenset[str], label: str
 
 
 _sites, _route = partial(option, "Sites and spacing"), partial(option, "The route")
+_value, _reading = partial(option, "Value"), partial(option, "What people read")
 _what_if, _search = partial(option, "What-if and names"), partial(option, "Search and extras")
 
 
@@ -83,7 +99,7 @@ class Declared:
 @dataclass(frozen=True)
 class Options(Declared):
     k: int | str | None = _sites(
-        None, "k", SELECT, "Number of sites (k)",
+        None, "k", SELECT | TRADEOFF, "Number of sites (k)",
         "How many new sites to choose. With by: on each corridor, or the route attribute that "
         "holds each corridor's number.")
     c: int = _sites(
@@ -92,14 +108,44 @@ class Options(Declared):
         "1 keeps every pair apart. 2 or more tolerates close pairs, so set a minimum spacing too.")
     min_spacing: float = _sites(
         0, "distance", PLANNING, "Minimum spacing",
-        "The least distance along the route from a new site to any other site.")
+        "The least distance from a new site to any other site.")
     max_offset: float | None = _sites(
         None, "distance", PLANNING, "Maximum offset",
         "Leave out candidates and existing sites that are farther than this from the route.")
-    min_cost: float | None = _sites(
-        None, "distance", SELECT, "Minimum cost, in place of k",
-        "In place of k: choose the most sites that keep every cost at or above this.")
+    max_spacing: float | None = _sites(
+        None, "distance", PLANNING, "Maximum spacing",
+        "Close every gap: each point of the route is to lie within half of this from a site. "
+        "Without k, the fewest sites that do it.")
+    existing_offset: float | None = _sites(
+        None, "distance", PLANNING, "Maximum offset of existing sites",
+        "Count existing sites up to this far from the route, whatever the maximum offset.")
+    every: float | None = _sites(
+        None, "distance", PLANNING, "Candidate interval",
+        "In place of a candidate layer: make one every so far along the route, and at its ends.")
 
+    value: str | None = _value(
+        None, "value", PLANNING, "Value",
+        "The candidates' attribute to get the highest total of, such as population, while the "
+        "sites stay well spread.")
+    min_cost: float | str | None = _value(
+        None, "floor", PLANNING - TRADEOFF, "Minimum cost",
+        "The floor under every site's cost: a distance, or with value or demand a share of the "
+        "widest spread, such as 80%, which is the default there. Otherwise it stands in place of "
+        "k, and chooses the most sites that keep to it.")
+    demand_field: str | None = _value(
+        None, "demand column", PLANNING, "Demand attribute",
+        "The demand's attribute that says how much there is, such as people. Without it, 1 each.")
+    catchment: float | None = _value(
+        None, "distance", PLANNING, "Catchment",
+        "Demand is served if its own way to the route, and on to a site, is no longer than this.")
+    tradeoff: bool = _value(
+        False, "flag", SELECT, "Compare spread with value",
+        "Also list the plans from the widest spread to the best value.")
+
+    distance: str = _route(
+        "route", "metric", PLANNING, "Distance",
+        "Measure along one route, by the shortest path over the whole network of lines, or in a "
+        "straight line, which needs no lines.")
     start: tuple[float, float] | None = _route(
         None, "point", EVERY_JOB, "Start", "Where the route starts.")
     end: tuple[float, float] | None = _route(
@@ -135,7 +181,7 @@ class Options(Declared):
         None, "column", PLANNING, "Id attribute",
         "The candidates' attribute that ids refer to, where that is not evident.")
     name_field: str | None = _what_if(
-        None, "column", SCORING, "Name attribute",
+        None, "column", SCORING | TRADEOFF, "Name attribute",
         "The candidates' attribute that labels a site. By default, one called name or the like.")
 
     sweep: tuple[int, ...] | None = _search(
@@ -150,14 +196,23 @@ class Options(Declared):
     time_limit: float = _search(
         30, "seconds", PLANNING, "Time limit (seconds)",
         "Seconds for each solve. At the limit you get the best plan found and a proven bound.")
+
+    units: str | None = _reading(
+        None, "units", EVERY_JOB, "Units",
+        "The unit of the distances in sentences, tables and charts. Fields that end in _m stay "
+        "metres, and so do the plain numbers that you give.")
+    title: str | None = _reading(
+        None, "text", SCORING | TRADEOFF, "Title", "The heading of the report and the workbook.")
+    date: str | None = _reading(
+        None, "text", SCORING | TRADEOFF, "Date",
+        "The date under that heading, as you want it written. By default, today.")
+    columns: tuple[str, ...] = _reading(
+        (), "columns", SCORING, "Columns in the report",
+        "The candidates' attributes to show beside each site in the report, as in address,rent.")
     # fmt: on
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.method not in METHODS:
-            raise InputError(f"There is no method {self.method!r}. Use {', '.join(METHODS)}.")
-        if self.k is not None and self.min_cost is not None:
-            raise InputError("k and min_cost both set the number of sites. Give only one of them.")
         if isinstance(self.k, str) and self.by is None:
             raise InputError(
                 f"k must be a whole number, not {self.k!r}. It can name an attribute only "
@@ -169,11 +224,26 @@ class Options(Declared):
                 "out, or plan that corridor on its own."
             )
 
+    @property
+    def line_noun(self) -> str:
+        return "route" if self.distance == "route" else "network"
+
+    def distance_text(self, metres: float) -> str:
+        return distance_text(metres, self.units)
+
     def route_columns(self) -> dict[str, str]:
         """The route's attributes that are named, each under the option that names it."""
         named = {"by": self.by, "k": self.k}
         return {option: name for option, name in named.items() if isinstance(name, str)}
 
-    def of_route(self) -> tuple[Any, ...]:
-        """The options that a survey depends on. While they stay the same, it can be used again."""
-        return tuple(getattr(self, spec.name) for spec in self.specs("locate"))
+    def amount_column(self, role: str) -> tuple[str, str] | None:
+        """The option that names a layer's amounts, and what it says."""
+        option = "demand_field" if role == "demand" else "value"
+        name = None if role == "existing" else getattr(self, option)
+        return None if name is None else (option, name)
+
+    def of_survey(self) -> tuple[Any, ...]:
+        """What a survey depends on. While that stays the same, it can be used again."""
+        names = ["distance", "every", "value", "demand_field", "name_field"]
+        names += (spec.name for spec in self.specs("locate"))
+        return (self.route_columns(), *(getattr(self, name) for name in names))

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..solvers import checks
 from ..solvers.errors import InputError
+from .wording import UNITS, number
 
-METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048, "yd": 0.9144, "nmi": 1852.0}
+METRES = {**UNITS, "yd": 0.9144, "nmi": 1852.0}
 SPELLED_OUT = {
     "": "m", "metre": "m", "meter": "m", "kilometre": "km", "kilometer": "km",
     "mile": "mi", "foot": "ft", "feet": "ft", "yard": "yd",
@@ -39,6 +40,23 @@ def distance(value: Any, name: str) -> float:
     return checks.non_negative(float(match[1]) * METRES[str(unit)], name)
 
 
+def distance_or_share(value: Any, name: str) -> float | str:
+    """Metres, or a percentage, which stays text.
+
+    >>> distance_or_share(" 82,5 %", "d"), distance_or_share("2 km", "d")
+    ('82.5%', 2000.0)
+    """
+    if isinstance(value, str) and "%" in value:
+        return f"{100 * checks.share(value, name):.12g}%"
+    return distance(value, name)
+
+
+def choice(choices: Sequence[str], value: Any, name: str) -> str:
+    if text(value, name) not in choices:
+        raise InputError(f"There is no {name} {value!r}. Use {', '.join(choices)}.")
+    return value
+
+
 def count(value: Any, name: str, least: int = 1) -> int:
     return checks.whole_number(int(value) if _is_whole_text(value) else value, name, least)
 
@@ -54,7 +72,8 @@ def counts(value: Any, name: str) -> tuple[int, ...]:
     ((3, 4, 5, 10), (2, 4, 6))
     """
     problem = InputError(
-        f"{name} must list from 1 to {MOST_SWEEP_STEPS:,} values of k, as in 3..30 or 5,10,20, "
+        f"{name} must list from 1 to {number(MOST_SWEEP_STEPS)} values of k, as in 3..30 or "
+        "5,10,20, "
         f"not {value!r}."
     )
     found: set[int] = set()
@@ -80,7 +99,7 @@ def point(value: Any, name: str) -> tuple[float, float]:
             pair = value.split(",")
         else:
             pair = [value.x, value.y] if hasattr(value, "x") else list(value)
-        x, y = (float(number) for number in pair)
+        x, y = (float(one) for one in pair)
     except (TypeError, ValueError):
         x = y = math.nan
     if not math.isfinite(x + y):
@@ -91,7 +110,7 @@ def point(value: Any, name: str) -> tuple[float, float]:
 def points(value: Any, name: str) -> tuple[tuple[float, float], ...]:
     """One place or several; in text, separated by semicolons."""
     places: list[Any] = value.split(";") if isinstance(value, str) else list(_listed(value))
-    if places and all(isinstance(number, numbers.Real) for number in places):
+    if places and all(isinstance(one, numbers.Real) for one in places):
         places = [places]
     return tuple(point(place, name) for place in places)
 
@@ -100,6 +119,17 @@ def ids(value: Any, name: str) -> tuple[Any, ...]:
     if hasattr(value, "columns"):
         raise InputError(f"{name} takes ids, not a frame. Pass its index, or its column of ids.")
     return tuple(_listed(value))
+
+
+def names(value: Any, name: str) -> tuple[str, ...]:
+    """A list of attributes; in text, separated by commas.
+
+    >>> names("address, rent", "n"), names(["rent, net"], "n")
+    (('address', 'rent'), ('rent, net',))
+    """
+    if isinstance(value, str):
+        return tuple(filter(None, map(str.strip, value.split(","))))
+    return tuple(text(one, name) for one in _listed(value))
 
 
 def flag(value: Any, name: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Callable, TypeVar
 
 from ..solvers.errors import CancelledError, DispersionError
@@ -23,6 +24,9 @@ class Monitor:
             raise CancelledError("Cancelled.")
         if self.progress is not None:
             self.progress(stage, share)
+
+    def stage(self, name: str) -> Callable[[float], None]:
+        return partial(self.pulse, name)
 
     def each(
         self, stage: str, work: Callable[..., Answer], calls: Sequence[tuple[object, ...]]

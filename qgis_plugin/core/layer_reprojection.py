@@ -11,6 +11,8 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
+    QgsFeature,
+    QgsFields,
     QgsGeometry,
     QgsLineString,
     QgsPointXY,
@@ -26,10 +28,11 @@ from dispersion_gis.engine.read import (
     Places,
     Plane,
     find_column,
+    line_parts,
     name_column,
 )
 
-from .qt import tr
+from .qt import make_field, tr
 from .snapshot import WGS84, Snapshot
 
 LINE, AREA = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
@@ -114,7 +117,24 @@ class LayerReprojection:
         return Places(xy, names, reasons)
 
     def line(self, xy: Array, crs: QgsCoordinateReferenceSystem) -> QgsGeometry:
-        return QgsGeometry(QgsLineString(*self.projected(xy, crs).T.tolist()))
+        parts = [
+            QgsGeometry(QgsLineString(*self.projected(one, crs).T.tolist()))
+            for one in line_parts(xy)
+        ]
+        return parts[0] if len(parts) == 1 else QgsGeometry.collectGeometry(parts)
+
+    def made_layer(self, places: Places, count: int) -> Snapshot:
+        """The first of these places as a layer, as if it had been read."""
+        fields, features = QgsFields(), []
+        fields.append(make_field("name", "O"))
+        for row, (x, y) in enumerate(self.projected(places.xy[:count], self.output_crs).tolist()):
+            features.append(feature := QgsFeature(fields, row + 1))
+            feature.setAttributes([places.name(row) or None])
+            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
+        kind = QgsWkbTypes.Type.Point
+        return Snapshot(
+            tr("Made along the lines"), fields, self.output_crs, kind, count, list, None, features
+        )
 
     def projected(self, xy: Array, crs: QgsCoordinateReferenceSystem) -> Array:
         return _transformed(xy, QgsCoordinateTransform(self.crs, crs, self.context))

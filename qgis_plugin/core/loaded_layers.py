@@ -9,8 +9,16 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext
 
-from dispersion_gis.engine import InputError, Monitor, Options, Result, make_survey, workflow
-from dispersion_gis.engine.read import RowFinder, WhatIf, merge_sites
+from dispersion_gis.engine import (
+    InputError,
+    Monitor,
+    Options,
+    Result,
+    comparisons,
+    make_survey,
+    workflow,
+)
+from dispersion_gis.engine.read import Places, RowFinder, WhatIf, read_amounts
 from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
 
 from .layer_reprojection import LayerReprojection
@@ -36,20 +44,18 @@ class LoadedLayers:
                     tr("“{}” is empty. Choose a layer with features.").format(layer.name)
                 )
         self.layers, self._expressions = layers, contexts[1]
+        first = layers.get("candidates") or layers["route"]
         self.reprojection = reprojection = LayerReprojection(
-            layers["candidates"], contexts[0], planar=options.planar
+            first, contexts[0], planar=options.planar
         )
-        surface, self.notes = reprojection.surface, reprojection.notes
-        lines = reprojection.lines(layers["route"], options)
-        candidates = reprojection.places(layers["candidates"], options.name_field)
-        existing = reprojection.places(layers["existing"]) if "existing" in layers else None
-        self._given = None
-        if "sites" in layers:
-            merged = merge_sites(surface, candidates, reprojection.places(layers["sites"]))
-            layers["candidates"].append(layers["sites"], merged.added, contexts[0])
-            candidates, self._given = merged.candidates, merged.rows
-            self.notes += merged.notes
-        self.survey = make_survey(surface, lines, candidates, existing, options, monitor)
+        self.notes = reprojection.notes
+        lines = reprojection.lines(layers["route"], options) if "route" in layers else None
+        places = {role: self._places(role, options) for role in layers if role != "route"}
+        self.survey = survey = make_survey(reprojection.surface, lines, places, options, monitor)
+        if options.every:
+            layers["candidates"] = reprojection.made_layer(survey.candidates.places, survey.offered)
+        if survey.given is not None:
+            layers["candidates"].append(layers["sites"], survey.given.added, contexts[0])
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
@@ -57,7 +63,7 @@ class LoadedLayers:
 
     def plan(self, options: Options, monitor: Monitor, marks: Marks = NO_MARKS) -> Result:
         notes = list(self.notes)
-        given = self._given
+        given = self.survey.given and self.survey.given.rows
         if marks.scored:
             (given,) = rows_of(self.layers["candidates"], [marks.scored], notes)
             if len(given) < min(2, len(marks.scored)):
@@ -70,12 +76,13 @@ class LoadedLayers:
             result = workflow.select(self.survey, options, what_if, monitor)
         return replace(result, notes=(*notes, *result.notes))
 
-    def sweep(
-        self, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
+    def compare(
+        self, job: str, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
     ) -> tuple[Table, list[str]]:
         notes = list(self.notes)
         what_if = self._what_if(options, marks, notes)
-        table, more = workflow.sweep(self.survey, options, what_if, monitor)
+        work = comparisons.sweep if job == "sweep" else comparisons.tradeoff
+        table, more = work(self.survey, options, what_if, monitor)
         return table, notes + more
 
     def output(self, result: Result) -> Output:
@@ -85,6 +92,24 @@ class LoadedLayers:
 
     def located(self) -> Output:
         return located_output(self.survey, self.layers["candidates"].written_names, self.notes)
+
+    def _places(self, role: str, options: Options) -> Places:
+        """A value is a field or an expression. Sites to evaluate may do without their own."""
+        layer, named = self.layers[role], options.amount_column(role)
+        places = self.reprojection.places(
+            layer, options.name_field if role == "candidates" else None
+        )
+        if named is None:
+            return places
+        try:
+            amounts = read_amounts(layer.evaluated(self._expressions, named[1], named[0]))
+        except InputError:
+            if role == "sites":
+                return places
+            raise
+        return replace(
+            places, amounts=amounts if role == "sites" else amounts.checked(*named, layer.name)
+        )
 
     def _what_if(self, options: Options, marks: Marks, notes: list[str]) -> WhatIf:
         layer = self.layers["candidates"]

@@ -22,9 +22,12 @@ def titles() -> dict[str, str]:
         "sites": tr("Sites"),
         "existing": tr("Existing sites"),
         "replacements": tr("Replacements"),
+        "paths": tr("Ways to neighbours"),
+        "gaps": tr("Gaps"),
         "route": tr("Route"),
         "candidates": tr("Candidates"),
         "sweep": tr("Values of k"),
+        "tradeoff": tr("Spread against value"),
         "summary": tr("Summary"),
     }
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,9 @@ from qgis.PyQt import QtCore
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, Qt, QTime
 from qgis.PyQt.QtGui import QIcon
 
-from dispersion_gis.engine import Options
+from dispersion_gis.engine import with_labels
 
 FOLDER = Path(__file__).parent.parent
-LABELS = {spec.name: spec.label for spec in Options.specs()}
-OPTION = re.compile(  # a name that is also a plain word counts only in these phrases
-    r"\b[a-z]+_[a-z]+\b|(?<=[Ss]et )(loop|planar)\b|(?<=[Ww]ith )by\b|(?<=use )sweep\b"
-    r"|^(require|exclude|by|sweep|loop)(?= names| must| is)"
-)
 _TYPES = {"b": "Bool", "i": "LongLong", "f": "Double"}
 
 
@@ -32,13 +26,8 @@ def icon() -> QIcon:
 
 def in_qgis_words(message: object) -> str:
     """The engine names options as scripts do. Here they go by their labels."""
-    text = re.sub(r" \(--\w+\)", "", str(message)).replace("the crs options", "Layer Properties")
-    text = OPTION.sub(_label, text)
+    text = with_labels(message, tr).replace("the crs options", "Layer Properties")
     return text.replace("Set overwrite", tr("Tick “Overwrite an earlier result”"))
-
-
-def _label(name: re.Match[str]) -> str:
-    return f"“{tr(LABELS[name[0]]).split(',')[0]}”" if name[0] in LABELS else name[0]
 
 
 def make_field(name: str, kind: str) -> QgsField:

@@ -138,22 +138,27 @@ class Snapshot:
             self.wkb_type = QgsWkbTypes.Type.Unknown
 
     def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
-        context, expression, rows = QgsExpressionContext(context), QgsExpression(text), []
+        return np.flatnonzero(list(map(bool, self.evaluated(context, text, option))))
+
+    def evaluated(self, context: QgsExpressionContext, text: str, option: str) -> list[Any]:
+        """A field, or an expression, for each row."""
+        if self.fields.indexOf(text) >= 0:
+            return self.values(text)
+        context, expression, values = QgsExpressionContext(context), QgsExpression(text), []
         context.setFields(self.fields)
         expression.prepare(context)
         for name in set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}:
             if self.fields.lookupField(name) < 0:  # older QGIS would take it for a null
                 find_column(name, self.fields.names(), option, self.name)
-        for row, feature in enumerate(self.features):
+        for feature in self.features:
             context.setFeature(feature)
-            if plain(expression.evaluate(context)):
-                rows.append(row)
+            values.append(plain(expression.evaluate(context)))
             if expression.hasParserError() or expression.hasEvalError():
                 cause = expression.parserErrorString() or expression.evalErrorString()
                 raise InputError(
                     tr("{} cannot use “{}”: {}. Correct it.").format(option, text, cause.strip())
                 )
-        return np.array(rows, dtype=np.intp)
+        return values
 
     def _place_by_columns(self) -> None:
         """A spreadsheet that was opened as a plain table."""

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateTransform,
     QgsFeature,
@@ -52,7 +53,12 @@ class Layer:
         self._loaded, self._table = loaded, table
         self._source = loaded.layers[table.source] if table.source else None
         self.crs = loaded.reprojection.output_crs
-        self.wkb_type = QgsWkbTypes.Type.LineString if table.lines else QgsWkbTypes.Type.NoGeometry
+        self.wkb_type = QgsWkbTypes.Type.NoGeometry
+        if table.lines is not None:
+            has_parts = any(np.isnan(xy).any() for xy in table.lines)
+            self.wkb_type = (
+                QgsWkbTypes.Type.MultiLineString if has_parts else QgsWkbTypes.Type.LineString
+            )
         fields = [make_field(name, column.dtype.kind) for name, column in table.columns.items()]
         self._nested: list[int] = []
         self._as_text: list[int] = []
@@ -85,13 +91,16 @@ class Layer:
         for at, record in enumerate(table.records()):
             if not at % 2000:
                 monitor.pulse(stage, at / len(table))
-            values, geometry = list(record.values()), QgsGeometry()
+            values = [json.dumps(one) if isinstance(one, list) else one for one in record.values()]
+            geometry = QgsGeometry()
             if source is not None:
                 original = source.features[at if table.rows is None else table.rows[at]]
                 values[table.leading : table.leading] = self._theirs(original, source.written)
                 geometry = moved(original.geometry(), transform)
             elif table.lines:
                 geometry = reprojection.line(table.lines[at], self.crs)
+                if QgsWkbTypes.isMultiType(self.wkb_type):
+                    geometry.convertToMultiType()
             feature = QgsFeature(self.fields)
             feature.setAttributes(values)
             feature.setGeometry(geometry)

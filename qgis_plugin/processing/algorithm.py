@@ -27,7 +27,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from dispersion_gis.engine import CancelledError, DispersionError, Monitor, Options, Spec
+from dispersion_gis.engine import (
+    CancelledError,
+    DispersionError,
+    Monitor,
+    Options,
+    Spec,
+    check_request,
+)
 
 from ..core import project
 from ..core.layer_reprojection import measuring_crs
@@ -178,6 +185,7 @@ class Run:
         }
 
     def loaded(self, options: Options) -> LoadedLayers:
+        check_request(self._algorithm.job, options, self._snapshots)
         contexts = (
             self.context.transformContext(),
             QgsExpressionContext(self.context.expressionContext()),

@@ -41,7 +41,7 @@ def parameter_for(spec: Spec, *, advanced: bool, places: str) -> QgsProcessingPa
         parameter = QgsProcessingParameterNumber(
             name, label, numbers.Double, spec.default, False, 0
         )
-    elif kind == "distance":
+    elif kind in ("distance", "floor"):
         parameter = QgsProcessingParameterDistance(name, label, spec.default, "", optional, 0)
         parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
     elif kind == "point":
@@ -82,7 +82,7 @@ def value_of(
     if plain(values.get(parameter.name())) in (None, ""):
         return spec.default
     given, read = (parameter, values, context), QgsProcessingParameters
-    if spec.kind in (*LEAST, "seconds", "distance"):
+    if spec.kind in (*LEAST, "seconds", "distance", "floor"):
         return read.parameterAsDouble(*given)
     if spec.kind == "point":
         point = read.parameterAsPoint(*given, crs)

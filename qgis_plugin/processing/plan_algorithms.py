@@ -16,10 +16,11 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import Options, OutputError, Spec
+from dispersion_gis.engine.write import explanation, headline
 
 from ..core import project, writing
 from ..core.option_text import K_FIELD
-from ..core.qt import plain, tr
+from ..core.qt import in_qgis_words, plain, tr
 from .algorithm import Algorithm, Run, Values
 
 OFFERED = ("sites", "candidates", "route")  # to the next step of a model
@@ -56,7 +57,9 @@ class PlanAlgorithm(Algorithm):
         if report is not None:
             writing.export(loaded, result, report, run.overwrite, run.monitor)
         run.warn(output.warnings)
-        run.feedback.pushInfo(f"{result.headline()}\n{result.explanation()}")
+        run.feedback.pushInfo(
+            f"{in_qgis_words(headline(result))}\n{in_qgis_words(explanation(result))}"
+        )
         self.written = path
         if self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
             self._to_load = [name for name in (*OFFERED, "existing") if name in output.tables]

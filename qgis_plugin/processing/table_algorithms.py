@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import Options, Spec
-from dispersion_gis.engine.write import Output, staging, sweep_html
+from dispersion_gis.engine.write import Output, plans_html, staging
 
 from ..core import project, writing
 from ..core.loaded_layers import LoadedLayers
@@ -142,10 +142,10 @@ class Sweep(TableAlgorithm):
         options, chart = Options(sweep=run.given.pop("k"), **run.given), run.path("CHART")
         where = self.output(run)
         loaded = run.loaded(options)
-        table, warnings = loaded.sweep(options, run.monitor)
+        table, warnings = loaded.compare("sweep", options, run.monitor)
         output = Output({self.layer: table}, {}, warnings)
         results = {"OUTPUT": self.write(run, where, loaded, output)}
         if chart is not None:
-            staging.write_bytes(chart, sweep_html(table, options.c, run.warnings).encode())
+            staging.write_bytes(chart, plans_html("sweep", table, options, run.warnings).encode())
             results["CHART"] = str(chart)
         return results

@@ -210,7 +210,8 @@ class Column(Editor):
 
 EDITORS: dict[str, type[Any]] = {
     "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
-    "distance": Distance, "point": Points, "points": Points, "flag": Flag, "yes or no": Choice,
+    "distance": Distance, "floor": Distance, "point": Points, "points": Points,
+    "flag": Flag, "yes or no": Choice,
     "method": Choice, "column": Column, "route column": Column,
 }  # fmt: skip
 

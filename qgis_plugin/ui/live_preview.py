@@ -119,7 +119,7 @@ class LivePreview(QObject):
     def _refresh(self) -> None:
         try:
             options = self._form.options()
-            key = options.of_route(), options.name_field, options.route_columns()
+            key = options.of_survey()
             if key != self._route_key or (self.loaded is None and not self.worker.busy):
                 self._unload()
                 self._show(None)
@@ -165,4 +165,4 @@ class LivePreview(QObject):
 
 
 def _curve(loaded: LoadedLayers, options: Options, marks: Marks, monitor: Monitor) -> Table:
-    return loaded.sweep(options, monitor, marks)[0]
+    return loaded.compare("sweep", options, monitor, marks)[0]

@@ -56,12 +56,12 @@ class Overlay:
             crs, survey = self._canvas.mapSettings().destinationCrs(), loaded.survey
             routes = [corridor.route for corridor in survey.corridors if corridor.route]
             lines = [
-                loaded.reprojection.line(survey.surface.line_to_map(one.points), crs)
+                loaded.reprojection.line(survey.surface.line_to_map(one.line), crs)
                 for one in routes
             ]
             self.route.setToGeometry(QgsGeometry.collectGeometry(lines), None)
             for route in routes:
-                ends = route.chainage[route.bridges()]
+                ends = route.measure[route.bridges()]
                 ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
                 for place, (first, last) in zip(
                     self._places(loaded, route.at(ends.mean(axis=1))), ends

@@ -16,9 +16,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from dispersion_gis.engine.write import Listing, palette
+from dispersion_gis.engine.write import Listing, explanation, headline, palette
 
-from ..core.qt import tr
+from ..core.qt import in_qgis_words, tr
 from .curve import Curve
 from .form import note
 from .live_preview import Preview
@@ -104,7 +104,7 @@ class Results(QWidget):
             return
         result, sites = preview.result, preview.sites
         more = tr(" The first {} sites are listed.").format(len(sites.rows)) if sites.more else ""
-        self._say(result.headline(), result.explanation() + more)
+        self._say(in_qgis_words(headline(result)), in_qgis_words(explanation(result)) + more)
         self.curve.set_current(None if result.evaluated else result.k_on_curve)
         if before != len(sites.header):
             self.table.resizeColumnsToContents()

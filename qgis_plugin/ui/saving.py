@@ -92,7 +92,9 @@ def _complete(preview: Preview, monitor: Monitor) -> Result:
     options = preview.result.options
     if options.sweep is None:
         return preview.result
-    return replace(preview.result, sweep=preview.loaded.sweep(options, monitor, preview.marks)[0])
+    return replace(
+        preview.result, sweep=preview.loaded.compare("sweep", options, monitor, preview.marks)[0]
+    )
 
 
 def _write(

@@ -9,15 +9,18 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InputError
+from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
 from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Lines
+from ..wording import Caution
 from .linework import Linework
 from .single_route import assemble
 from .waypoints import Stops
+from .whole_network import assemble_network, no_linework, unjoined
 
 UNNAMED = "(no value)"
 
@@ -27,7 +30,7 @@ class Corridor:
     id: str | None  # None for the only route, without ``by``
     features: Array  # its rows of the route layer
     segments: tuple[Array, Array]  # starts and ends: of the route, or of linework that gave none
-    route: Route | None = None
+    route: Route | Network | None = None
     notes: list[str] = field(default_factory=list)
     error: DispersionError | None = None
 
@@ -36,12 +39,16 @@ class Corridor:
         return self.route.length if self.route and self.route.loop else None
 
     def about(self, message: object) -> str:
-        return str(message) if self.id is None else f"Corridor {self.id}: {message}"
+        text = str(message) if self.id is None else f"Corridor {self.id}: {message}"
+        return Caution(text) if isinstance(message, Caution) else text
 
 
 def make_corridors(
-    lines: Lines, surface: Plane, options: Options, monitor: Monitor
+    lines: Lines | None, surface: Plane, options: Options, monitor: Monitor
 ) -> list[Corridor]:
+    if lines is None:
+        ground = no_linework(surface)
+        return [Corridor(None, np.empty(0, np.intp), ground.segments, ground)]
     ids: list[Any] = [None]
     corridor = np.zeros(lines.feature.max(initial=0) + 1, dtype=np.intp)
     if options.by is not None:
@@ -55,14 +62,13 @@ def make_corridors(
         for vertices in groups(of_vertex, len(ids))
     ]
     corridors = []
-    answers = monitor.each("Assembling the route", _assemble, calls)
+    answers = monitor.each("Assembling the linework", _assemble, calls)
     for label, features, call, answer in zip(ids, groups(corridor, len(ids)), calls, answers):
         if isinstance(answer, DispersionError):
             corridors.append(Corridor(label, features, _raw_segments(*call[:3]), error=answer))
         else:
             route, notes = answer
-            segments = route.points[:-1], route.points[1:]
-            corridors.append(Corridor(label, features, segments, route, notes))
+            corridors.append(Corridor(label, features, route.segments, route, notes))
     raise_if_all_failed(corridors, [corridor.error for corridor in corridors])
     return corridors
 
@@ -82,7 +88,12 @@ def raise_if_all_failed(corridors: list[Corridor], answers: list[Any]) -> None:
 
 def _assemble(
     surface: Plane, vertices: Array, piece: Array, options: Options, _monitor: Monitor
-) -> tuple[Route, list[str]]:
+) -> tuple[Route | Network, list[str]]:
+    if options.distance == "straight":
+        return unjoined(Linework.from_map(surface, vertices, piece)), []
+    if options.distance == "network":
+        as_drawn = Linework.from_map(surface, vertices, piece, densify=False)
+        return assemble_network(as_drawn, options.max_gap)
     given = [place for place in (options.start, *options.via, options.end) if place is not None]
     xy = np.array(given, dtype=float).reshape(-1, 2)
     if not surface.holds(xy).all():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
+from ..measure.network import Network
 from ..measure.route import Route
 from ..wording import distance_text
 from .graph import Graph
@@ -29,10 +30,11 @@ class LeftOut:
         self._branching = distance > max(corridor, min(WIDEST_MEDIAN, route.length / 1000))
         self._branching &= self._joined
         beside = (distance > touch) & ~self._branching & (~self._away | self._joined)
+        self.branches = float(self._lengths[self._branching].sum())
         self.beside = float(self._lengths[beside].sum())
 
     def notes(self, *, steered: bool) -> list[str]:
-        branches = float(self._lengths[self._branching].sum())
+        branches = self.branches
         is_dual = self.beside > max(self._route.length / 4, branches)
         total, notes = float(self._lengths.sum()), []
         if branches:
@@ -80,17 +82,17 @@ class LeftOut:
         return notes
 
 
-def bridge_notes(route: Route) -> list[str]:
+def bridge_notes(route: Route | Network) -> list[str]:
     bridges = route.bridges()
     if not len(bridges):
         return []
-    widths = np.diff(route.chainage[bridges], axis=1).ravel()
+    widths = np.diff(route.measure[bridges], axis=1).ravel()
     widest = [
         f"{distance_text(widths[gap])} at {route.surface.place_text(route.points[bridges[gap, 0]])}"
         for gap in np.argsort(-widths, kind="stable")[:MOST_LISTED]
     ]
     return [
         f"{len(bridges):,} gap(s) in the linework were bridged, and count as "
-        f"{distance_text(widths.sum())} of the route: {'; '.join(widest)}"
+        f"{distance_text(widths.sum())} of its length: {'; '.join(widest)}"
         + ("; and narrower ones." if len(bridges) > MOST_LISTED else ".")
     ]

@@ -31,7 +31,7 @@ class Linework:
     piece: Array  # the number of each point's piece, counting from 0
 
     @classmethod
-    def from_map(cls, surface: Plane, xy: Array, piece: Array) -> Linework:
+    def from_map(cls, surface: Plane, xy: Array, piece: Array, *, densify: bool = True) -> Linework:
         """Drop repeated vertices and pieces without length, and split long segments."""
         check_vertex_count(len(xy))
         if not surface.holds(xy).all():
@@ -47,7 +47,7 @@ class Linework:
         firsts = run_starts(piece)
         kept[firsts] = np.logical_or.reduceat(kept, firsts)
         joined = np.diff(piece[kept]) == 0
-        points, origin = surface.densify(points[kept], joined)
+        points, origin = surface.densify(points[kept], joined & densify)
         return cls(surface, points, np.append(0, np.cumsum(~joined))[origin])
 
     @cached_property

@@ -62,6 +62,8 @@ def assemble(
         notes += left_out.notes(steered=stops.has_start and stops.has_end)
         if left_out.beside > route.length / 2 and not len(stops.points):
             route = _northward_or_eastward(route)
+        if not (stops.has_start and stops.has_end):
+            route = replace(route, branches=left_out.branches)
     elif stops.has_start != stops.has_end:
         notes += _cut_short_note(route, whole_length - route.length)
     notes += _doubled_note(route, linework.corridor) if linework.piece[-1] else []

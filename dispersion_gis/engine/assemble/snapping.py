@@ -11,7 +11,7 @@ A bridge only ever joins two parts that were not connected, so none can be a sho
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,14 @@ def connect(linework: Linework, max_gap: float) -> Graph:
     return _bridge_the_rest(graph, touch, max_gap)
 
 
+def bridge_gaps(graph: Graph, linework: Linework, max_gap: float) -> Graph:
+    """For a whole network, where a crossing is no junction, and so no place for a bridge."""
+    graph = _bridge_dead_ends(graph, linework, max_gap, certain_only=True)
+    graph = _bridge_dead_ends(graph, linework, max_gap, certain_only=False)
+    crossers = graph.component[graph.edges[crossings(graph, linework.touch)[0], 0]]
+    return _bridge_the_rest(graph, linework.touch, max_gap, but=crossers)
+
+
 def _is_whole(graph: Graph) -> bool:
     return not graph.component.any()
 
@@ -62,8 +70,16 @@ def _join_touching(graph: Graph, touch: float) -> Graph:
 
 
 def _join_crossings(graph: Graph, touch: float) -> Graph:
+    one, other, share, other_share = crossings(graph, touch)
+    graph, nodes = graph.split(np.append(one, other), np.append(share, other_share))
+    ours, theirs = nodes.reshape(2, -1)
+    return graph.joined(ours, theirs, np.inf)
+
+
+def crossings(graph: Graph, touch: float) -> tuple[Array, Array, Array, Array]:
+    """Edges of minor parts, the edges of other parts that they cross, and how far along each."""
     if _is_whole(graph):
-        return graph
+        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0)
     part = graph.component[graph.edges[:, 0]]
     minor = np.flatnonzero((part != graph.main_component) & ~graph.bridged)
     hits = Hits.joined(
@@ -82,11 +98,7 @@ def _join_crossings(graph: Graph, touch: float) -> Graph:
         other_share = dot(np.cross(other_start - start, along), up) / turn
     cross = (np.abs(share - 0.5) <= 0.5 + 1e-9) & (np.abs(other_share - 0.5) <= 0.5 + 1e-9)
     cross &= ~graph.bridged[other]
-    graph, nodes = graph.split(
-        np.append(one[cross], other[cross]), np.append(share[cross], other_share[cross])
-    )
-    ours, theirs = nodes.reshape(2, -1)
-    return graph.joined(ours, theirs, np.inf)
+    return one[cross], other[cross], share[cross], other_share[cross]
 
 
 def _bridge_dead_ends(
@@ -192,10 +204,10 @@ class _Parts:
         return np.array([self._root(part) for part in range(len(self._parent))])[self._component]
 
 
-def _bridge_the_rest(graph: Graph, touch: float, max_gap: float) -> Graph:
+def _bridge_the_rest(graph: Graph, touch: float, max_gap: float, but: Any = ()) -> Graph:
     """For parts with no dead end at the gap: rings, or two carriageways that join before it."""
     added = graph.component == graph.main_component
-    outside = np.flatnonzero(~added)
+    outside = np.flatnonzero(~added & ~np.isin(graph.component, but))
     links = []
     while len(outside):
         edges = np.flatnonzero(added[graph.edges[:, 0]])

@@ -1,4 +1,4 @@
-"""Who takes part on each corridor: the candidates left to choose from, and the existing sites."""
+"""Who takes part on each corridor: the eligible candidates, existing sites and demand."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InfeasibleError, InputError
 from ..locate.survey import Survey
-from ..measure.distances import NOISE, Distances
+from ..measure.distances import NOISE, AlongRoute, ByMetric
 from ..measure.spacing import Spacing
 from ..options import Options
 from ..read.layers import WhatIf
-from ..wording import counted, distance_text, listed
+from ..wording import counted, listed, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +22,32 @@ class Eligible:
 
     rows: Array  # of the candidates, in order along the route
     existing: Array  # rows of the existing sites that count, in order
-    distances: Distances  # between those candidates, followed by those existing sites
+    distances: (
+        AlongRoute | ByMetric
+    )  # between those candidates, those existing sites, and the demand
     offsets: Array  # of the candidates
     required: Array  # indices into the rows
+    values: Array | None  # of the candidates
+    weights: Array | None  # of the demand that a site on this corridor could serve
+    catchments: Array  # what is left of the catchment once that demand has reached the route
     reach: float  # how far from the route an existing site may be
     left_out: str  # why there are no more candidates, for an error message
     error: DispersionError | None  # why there is no route
 
+    @property
+    def has_value(self) -> bool:
+        return self.values is not None or self.weights is not None
+
+    @property
+    def existing_places(self) -> Array:
+        return len(self.rows) + np.arange(len(self.existing))
+
+    @property
+    def demand_places(self) -> Array:
+        return len(self.rows) + len(self.existing) + np.arange(len(self.catchments))
+
     def spacing(self, chosen: Array, c: int) -> Spacing:
-        return Spacing(self.distances, chosen, len(self.rows) + np.arange(len(self.existing)), c)
+        return Spacing(self.distances, chosen, self.existing_places, c)
 
 
 class Eligibility:
@@ -40,26 +57,29 @@ class Eligibility:
         self, survey: Survey, options: Options, what_if: WhatIf, on_offer: Array | None = None
     ) -> None:
         self._survey, self._options = survey, options
-        candidates = survey.candidates
-        self.required, self.excluded = np.zeros((2, len(candidates.corridor)), dtype=bool)
+        candidates, amounts = survey.candidates, survey.candidates.places.amounts
+        self.required, self.excluded = np.zeros((2, len(candidates)), dtype=bool)
         self.required[what_if.required] = self.excluded[what_if.excluded] = True
+        self.no_value = np.isnan(amounts.values) if amounts else np.zeros(len(candidates), bool)
         self._refuse(self.required & self.excluded, "is both forced in and ruled out. Choose one")
-        self._refuse(
-            self.required & (candidates.corridor < 0),
-            "must be in the plan, but has no usable position. Give it one",
-        )
+        for lacks, what in ((candidates.corridor < 0, "position"), (self.no_value, "value")):
+            problem = f"must be in the plan, but has no usable {what}. Give it one"
+            self._refuse(self.required & lacks, problem)
         limit = np.inf if options.max_offset is None else options.max_offset
-        self._limit_text = f"max_offset ({distance_text(options.max_offset or 0)})"
+        self._limit_text = f"max_offset ({options.distance_text(options.max_offset or 0)})"
         self.far = candidates.located.offset > limit
         self.too_far = self.far & ~(self.required if on_offer is None else on_offer)
-        self.each = [self._eligible(number) for number in range(len(survey.corridors))]
+        self.left_out = self.too_far | self.excluded | self.no_value
+        self.each = [self._eligible(at) for at in range(len(survey.corridors))]
 
     def notes(self) -> list[str]:
         notes, candidates, existing = [], self._survey.candidates, self._survey.existing
+        text, line = self._options.distance_text, self._options.line_noun
         if self.too_far.any():
             notes.append(
-                f"Left out, farther than {self._limit_text} from the route: "
-                f"{np.count_nonzero(self.too_far):,} of {counted(len(self.far), 'candidate')}."
+                f"Left out, farther than {self._limit_text} from the {line}: "
+                f"{number(np.count_nonzero(self.too_far))} of "
+                f"{counted(len(self.far), 'candidate')}."
             )
         kept = np.flatnonzero(self.far & self.required).tolist()
         if kept:
@@ -67,24 +87,18 @@ class Eligibility:
             notes.append(
                 f"In the plan as you asked, though farther than {self._limit_text}: {names}."
             )
+        offsets = existing.located.offset
         for corridor, eligible, rows in zip(self._survey.corridors, self.each, existing.along):
-            far = rows[existing.located.offset[rows] > eligible.reach]
-            far = far[np.argsort(existing.located.offset[far])].tolist()
-            if far:
-                names = listed(
-                    (
-                        f"{existing.label(row)} ({distance_text(existing.located.offset[row])})"
-                        for row in far
-                    ),
-                    len(far),
+            far = rows[offsets[rows] > eligible.reach]
+            if len(far):
+                nearest_first = far[np.argsort(offsets[far])].tolist()
+                each = (f"{existing.label(row)} ({text(offsets[row])})" for row in nearest_first)
+                note = (
+                    f"{counted(len(far), 'existing site')} left out, farther than "
+                    f"{text(eligible.reach)} from the {line} (existing_offset sets that): "
+                    f"{listed(each, len(far))}."
                 )
-                notes.append(
-                    corridor.about(
-                        f"{counted(len(far), 'existing site')} left out, farther than "
-                        f"{distance_text(eligible.reach)} from the route (max_offset sets that): "
-                        f"{names}."
-                    )
-                )
+                notes.append(corridor.about(note))
         return notes
 
     def refusal(self, eligible: Eligible) -> DispersionError | None:
@@ -99,9 +113,9 @@ class Eligibility:
             *map(survey.candidates.label, rows.tolist()),
             *map(survey.existing.label, eligible.existing.tolist()),
         ]
-        one = int(spacing.costs[: len(rows)].argmin())
+        one, apart = int(spacing.costs[: len(rows)].argmin()), spacing.min_gap
         return InfeasibleError(
-            f"{labels[one]} is forced in, but lies {distance_text(spacing.min_gap)} from "
+            f"{labels[one]} is forced in, but lies {self._options.distance_text(apart)} from "
             f"{labels[spacing.neighbours[one, 0]]}. Lower min_spacing, or do not force it in."
         )
 
@@ -111,30 +125,40 @@ class Eligibility:
                 f"Candidate {self._survey.candidates.label(int(wrong.argmax()))} {problem}."
             )
 
-    def _eligible(self, number: int) -> Eligible:
-        survey, corridor = self._survey, self._survey.corridors[number]
-        candidates, existing = survey.candidates, survey.existing
-        everyone = candidates.along[number]
-        rows = everyone[~(self.too_far | self.excluded)[everyone]]
-        reach = self._options.max_offset
-        if reach is None:
-            reach = float(
-                np.clip(corridor.route.length / 10 if corridor.route else 0, 1000, 25_000)
-            )
-        old = existing.along[number]
-        old = old[existing.located.offset[old] <= reach]
+    def _eligible(self, at: int) -> Eligible:
+        survey, corridor, options = self._survey, self._survey.corridors[at], self._options
+        candidates, amounts = survey.candidates, survey.candidates.places.amounts
+        everyone = candidates.along[at]
+        rows = everyone[~self.left_out[everyone]]
+        is_straight = options.distance == "straight"  # where the way to a line means nothing
+        span = corridor.route.span if corridor.route else 0
+        usual = np.inf if is_straight else float(np.clip(span / 10, 1000, 25_000))
+        reach = next(
+            one for one in (options.existing_offset, options.max_offset, usual) if one is not None
+        )
+        old = survey.existing.along[at]
+        old = old[~(survey.existing.located.offset[old] > reach)] if corridor.route else old[:0]
+
+        demand = survey.demand.along[at]
+        way = np.zeros(len(demand)) if is_straight else survey.demand.located.offset[demand]
+        catchments = (options.catchment or 0) * (1 + NOISE) - np.round(way, 6)
+        near = (catchments >= 0) & (survey.weights[demand] > 0)
         missing = {
             f"beyond {self._limit_text}": np.count_nonzero(self.too_far[everyone]),
             "ruled out": np.count_nonzero((self.excluded & ~self.too_far)[everyone]),
             "without a usable position": len(candidates.reasons),
+            "without a usable value": np.count_nonzero(self.no_value[everyone]),
         }
         return Eligible(
             rows,
             old,
-            survey.distances(corridor, rows, old),
-            np.round(candidates.located.offset[rows], 6),
+            survey.distances(corridor, rows, old, demand[near]),
+            np.nan_to_num(np.round(candidates.located.offset[rows], 6)),
             np.flatnonzero(self.required[rows]),
+            amounts.values[rows] if amounts else None,
+            survey.weights[demand[near]] if survey.has_demand else None,
+            catchments[near],
             reach,
-            ", ".join(f"{count:,} {why}" for why, count in missing.items() if count),
+            ", ".join(f"{number(count)} {why}" for why, count in missing.items() if count),
             corridor.error,
         )

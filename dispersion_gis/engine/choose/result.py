@@ -7,19 +7,22 @@ from functools import cached_property
 
 import numpy as np
 
+from ...solvers import Solution
 from ...solvers.arrays import Array, order_by, run_starts
 from ..assemble.corridors import Corridor
 from ..locate.survey import Survey
-from ..measure.distances import NOISE
+from ..measure.distances import NOISE, ByMetric
+from ..measure.network import Network
 from ..measure.route import Route
-from ..measure.spacing import Spacing
+from ..measure.spacing import Spacing, least
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
 from ..options import Options
 from ..read.layers import Table
-from ..wording import cost_meaning, counted, distance_text
 from .eligibility import Eligibility, Eligible
-from .solving import Answer, Choice
+from .rules import open_gaps
+from .solving import Answer
+from .worth import Served, served
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +30,45 @@ class CorridorPlan:
     """The plan on one corridor."""
 
     corridor: Corridor
-    route: Route
+    route: Route | Network
     eligible: Eligible
-    choice: Choice
+    solution: Solution
     spacing: Spacing
     sites_before: int  # on earlier corridors
     existing_before: int
 
     @cached_property
     def rows(self) -> Array:
-        return self.eligible.rows[self.choice.indices]
+        return self.eligible.rows[self.solution.indices]
 
     @property
     def bottleneck(self) -> Array:
         costs = self.spacing.costs[: self.spacing.new]
-        return costs <= costs.min() * (1 + NOISE)
+        return costs <= self.spacing.objective * (1 + NOISE)
+
+    @cached_property
+    def served(self) -> Served:
+        return served(self.eligible, self.solution.indices)
+
+    @cached_property
+    def gaps_beside(self) -> Array:
+        """Before and after each site; NaN at the ends of an open route, and off a route."""
+        beside = np.full((2, len(self.spacing.places)), np.nan)
+        if isinstance(self.route, Route):
+            first, second, gaps = self.spacing.gaps
+            beside[0, second], beside[1, first] = gaps, gaps
+        return beside
+
+    @cached_property
+    def paths(self) -> list[Array]:
+        """Off a route: in space, from each new site to each of the neighbours in its cost."""
+        distances, spacing = self.eligible.distances, self.spacing
+        if not isinstance(distances, ByMetric) or not spacing.neighbours.size:
+            return []
+        ways = zip(
+            self.solution.indices, spacing.places[spacing.neighbours], spacing.apart.max(axis=1)
+        )
+        return [path for way in ways for path in distances.paths(*way)]
 
     def number(self, member: int) -> str:
         """Of a site: "3" for a new site, "E3" for an existing one."""
@@ -58,6 +85,7 @@ class Result:
     answers: list[Answer]  # for each corridor
     optimum: Result | None = None  # the free plan that this one is measured against
     sweep: Table | None = None
+    tradeoff: Table | None = None
     evaluated: bool = False  # the sites were given, not chosen
     notes: tuple[str, ...] = ()  # from reading the layers, and from the steps around the solve
 
@@ -65,10 +93,10 @@ class Result:
     def parts(self) -> list[CorridorPlan]:
         parts, new, old = [], 0, 0
         each = zip(self.survey.corridors, self.eligibility.each, self.answers)
-        for corridor, eligible, choice in each:
-            if isinstance(choice, Choice) and (route := corridor.route):
-                spacing = eligible.spacing(choice.indices, self.options.c)
-                parts.append(CorridorPlan(corridor, route, eligible, choice, spacing, new, old))
+        for corridor, eligible, solution in each:
+            if isinstance(solution, Solution) and (route := corridor.route):
+                spacing = eligible.spacing(solution.indices, self.options.c)
+                parts.append(CorridorPlan(corridor, route, eligible, solution, spacing, new, old))
                 new, old = new + spacing.new, old + len(eligible.existing)
         return parts
 
@@ -78,20 +106,42 @@ class Result:
 
     @property
     def objective(self) -> float:
-        return min(part.choice.objective for part in self.parts)
+        return least([part.solution.objective for part in self.parts])
 
     @property
     def upper_bound(self) -> float:
-        return min(part.choice.upper_bound for part in self.parts)
+        return least([part.solution.upper_bound for part in self.parts])
+
+    @property
+    def total_value(self) -> float | None:
+        totals = (part.solution.total_value or 0 for part in self.parts)
+        return float(sum(totals)) if self.survey.has_value else None
+
+    @property
+    def value_bound(self) -> float | None:
+        bounds = (part.solution.value_bound or 0 for part in self.parts)
+        return float(sum(bounds)) if self.survey.has_value else None
+
+    @property
+    def all_demand(self) -> float:
+        return float(np.nansum(self.survey.weights))
+
+    @property
+    def existing_count(self) -> int:
+        return sum(len(part.eligible.existing) for part in self.parts)
 
     @property
     def optimal(self) -> bool:
-        return all(isinstance(answer, Choice) and answer.optimal for answer in self.answers)
+        return all(isinstance(answer, Solution) and answer.optimal for answer in self.answers)
 
     @property
     def k_on_curve(self) -> int | None:
         """Where a sweep's curve shows this plan."""
         return None if self.survey.has_corridors else len(self.rows)
+
+    def open_gaps(self, part: CorridorPlan, *, own: bool = False) -> Array:
+        """Chainages between which no candidate could serve the route; or no site of the plan."""
+        return open_gaps(part.eligible, self.options, part.solution.indices if own else None)
 
     def name(self, part: CorridorPlan, member: int) -> str:
         new = part.spacing.new
@@ -118,6 +168,8 @@ class Result:
         """For each of ``members``, the nearest other on any corridor, and its distance."""
         points = np.vstack([self.points(part) for part in self.parts])
         own = np.arange(len(points))
+        if len(points) < 2:
+            return own, np.full(len(points), np.nan)
         before, after = (norm(points - np.roll(points, step, axis=0)) for step in (1, -1))
         nearest = np.where(before < after, own - 1, own + 1) % len(points)
         best = np.minimum(before, after)
@@ -127,47 +179,3 @@ class Result:
             hits = hits.only(run_starts(hits.point))
             nearest[hits.point], best[hits.point] = hits.segment, hits.distance
         return nearest, self.survey.surface.distance(points, points[nearest])
-
-    def headline(self) -> str:
-        """The result in a sentence."""
-        existing = sum(len(part.eligible.existing) for part in self.parts)
-        what = counted(len(self.rows), "new site" if existing else "site")
-        what += f" among {existing:,} existing" if existing else ""
-        where = f"{distance_text(self.survey.length)} of route"
-        if self.survey.has_corridors:
-            solved, total = len(self.parts), counted(len(self.answers), "corridor")
-            where = total if solved == len(self.answers) else f"{solved} of {total}"
-        return (
-            f"{what} along {where}: the smallest cost is {distance_text(self.objective)}, "
-            f"{self._proof()}."
-        )
-
-    def explanation(self) -> str:
-        """What a cost is, and how the plan compares with the free optimum."""
-        meaning, free = cost_meaning(self.options.c), self.optimum
-        if free is None:
-            return meaning
-        loss = free.objective - self.objective
-        best = "optimum" if free.optimal else "best plan found"
-        if self.options.min_cost is not None and len(free.rows) != len(self.rows):
-            return (
-                f"The free {best} has {counted(len(free.rows), 'site')} at that minimum cost, "
-                f"against {len(self.rows):,} in this plan. {meaning}"
-            )
-        versus = f"The free {best}, with {counted(len(free.rows), 'site')}, "
-        if abs(loss) <= NOISE * free.objective:
-            return f"{versus}does no better. {meaning}"
-        share = f" ({abs(loss) / free.objective:.1%})" if free.objective else ""
-        return (
-            f"{versus}reaches {distance_text(free.objective)}: this plan is "
-            f"{distance_text(abs(loss))}{share} {'below' if loss > 0 else 'above'} that. {meaning}"
-        )
-
-    def _proof(self) -> str:
-        if all(part.choice.optimal for part in self.parts):
-            ruled = self.optimum is not None and not self.evaluated
-            return "proven optimal" + (" under your what-if rules" if ruled else "")
-        if self.evaluated:
-            return "as given"
-        gap = max(1 - part.choice.objective / (part.choice.upper_bound or 1) for part in self.parts)
-        return "not proven optimal" + (f" (within {gap:.2%} of the bound)" if gap > 0 else "")

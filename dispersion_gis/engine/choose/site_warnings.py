@@ -4,48 +4,110 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...solvers import Solution
 from ...solvers.arrays import Array
-from ..wording import distance_text, listed
+from ..measure.route import Route
+from ..wording import Caution, amount_text, counted, listed
+from .replacements import MOST_SITES, is_too_large
 from .result import CorridorPlan, Result
-from .solving import Choice
+from .straight_lines import straight_line_warnings
 
 FAR_SHARE, FAR_AT_MOST = 0.05, 10_000.0  # of the route's length, and in metres
 TWINS = 0.25  # of the mean gap
-MEANDER = 0.25  # of the distance along the route
 
 
 def warnings_of(result: Result) -> list[str]:
+    """Those that change what the result means are of the type Caution."""
     notes = [*result.notes, *result.survey.notes(), *result.eligibility.notes()]
     for corridor, answer in zip(result.survey.corridors, result.answers):
-        if not isinstance(answer, Choice):
-            notes.append(corridor.about(f"no plan. {answer}"))
-        elif answer.caveat:
-            notes.append(corridor.about(answer.caveat.strip()))
+        if not isinstance(answer, Solution):
+            notes.append(corridor.about(Caution(f"no plan. {answer}")))
     for part in result.parts:
-        found = _far_off(result, part) + _twins(result, part) + _two_passes(result, part)
-        notes += map(part.corridor.about, found)
+        found = [] if result.evaluated else _unproven(result, part.solution)
+        found += map(
+            Caution, _open_gaps(result, part) + _far_off(result, part) + _twins(result, part)
+        )
+        notes += map(part.corridor.about, found + _two_passes(result, part))
+    options = result.options
+    if (
+        result.survey.has_value
+        and not result.evaluated
+        and options.k is None
+        and not (options.min_cost or options.min_spacing or options.max_spacing)
+    ):
+        notes.append(Caution("Nothing limits the sites or keeps them apart. Set k or min_cost."))
+    if options.replacements and any(map(is_too_large, result.parts)):
+        notes.append(f"No replacements are listed for more than {MOST_SITES} sites here.")
     if result.survey.has_corridors:
         notes.append(
             "Each corridor is planned on its own: sites on different corridors do not see each "
             "other, and count in neither cost nor spacing."
         )
-    return notes + _close_across_country(result)
+    return notes + straight_line_warnings(result)
+
+
+def _unproven(result: Result, solution: Solution) -> list[str]:
+    text, count = result.options.distance_text, len(solution.indices)
+    if solution.optimal:
+        if solution.ties_settled or solution.method != "auto":
+            return []
+        aim = "objective" if solution.total_value is None else "total"
+        return [f"The {aim} is optimal, but an equally good plan may have wider gaps."]
+    facts = []
+    if (solution.count_bound or 0) > count:
+        facts.append(
+            f"{count} sites reach min_cost, but up to {solution.count_bound} are not ruled out"
+        )
+    if solution.total_value is None or solution.value_bound is None:
+        if solution.objective < solution.upper_bound:
+            facts.append(
+                f"its objective is {text(solution.objective)}, and no plan can pass "
+                f"{text(solution.upper_bound)}"
+            )
+    elif solution.total_value < solution.value_bound:
+        facts.append(
+            f"its total is {amount_text(solution.total_value)}, and no plan can pass "
+            f"{amount_text(solution.value_bound)}"
+        )
+    if solution.widest and not solution.widest.optimal:
+        facts.append(f"the widest spread may be up to {text(solution.widest.upper_bound)}")
+    why = f": {'; '.join(facts)}" if facts else ""
+    return [Caution(f"The plan is not proven optimal{why}. A higher time_limit may narrow that.")]
+
+
+def _open_gaps(result: Result, part: CorridorPlan) -> list[str]:
+    gaps, text = result.open_gaps(part), result.options.distance_text
+    if not len(gaps):
+        return []
+    lengths = gaps[:, 1] - gaps[:, 0]
+    texts = (f"{text(lengths[at])} from {text(gaps[at, 0])} on" for at in np.argsort(-lengths))
+    return [
+        f"No candidate or existing site can serve {text(lengths.sum())} of the route, in "
+        f"{counted(len(gaps), 'gap')}: {listed(texts, len(gaps))}. Add candidates there, or raise "
+        "max_offset or max_spacing."
+    ]
 
 
 def _worst_first(result: Result, part: CorridorPlan, distances: Array, limit: float) -> str:
     members = np.flatnonzero(distances > limit)
     members = members[np.argsort(-distances[members])]
-    texts = (f"{result.label(part, at)}, {distance_text(distances[at])}" for at in members.tolist())
+    texts = (
+        f"{result.label(part, at)}, {result.options.distance_text(distances[at])}"
+        for at in members.tolist()
+    )
     return listed(texts, len(members))
 
 
 def _far_off(result: Result, part: CorridorPlan) -> list[str]:
-    if result.options.max_offset is not None:
+    if result.options.max_offset is not None or result.options.distance == "straight":
         return []
     located, notes = result.survey.candidates.located.only(part.rows), []
-    limit = min(FAR_SHARE * part.route.length, FAR_AT_MOST)
+    limit = min(FAR_SHARE * part.route.span, FAR_AT_MOST)
     if far := _worst_first(result, part, located.offset, limit):
-        notes.append(f"Far from the route: {far}. Set max_offset to leave such candidates out.")
+        notes.append(
+            f"Far from the {result.options.line_noun}: {far}. Set max_offset to leave such "
+            "candidates out."
+        )
     if beyond := _worst_first(result, part, located.beyond, limit / 5):
         notes.append(
             f"Beyond an end of the route, and counted as at that end: {beyond}. Set max_offset to "
@@ -56,24 +118,32 @@ def _far_off(result: Result, part: CorridorPlan) -> list[str]:
 
 def _twins(result: Result, part: CorridorPlan) -> list[str]:
     first, second, gaps = part.spacing.gaps
+    if not len(gaps):
+        return []
     close = (np.minimum(first, second) < part.spacing.new) & (gaps < TWINS * (gaps.mean() or 1))
     twins = np.flatnonzero(close)
     if not len(twins):
         return []
     pairs = (
         f"{result.label(part, first[at])} and {result.label(part, second[at])}, "
-        f"{distance_text(gaps[at])} apart"
+        f"{result.options.distance_text(gaps[at])} apart"
         for at in twins[np.argsort(gaps[twins])]
     )
     least = result.options.min_spacing
-    remedy = f"Raise min_spacing from {distance_text(least)}" if least else "Set min_spacing"
+    remedy = (
+        f"Raise min_spacing from {result.options.distance_text(least)}"
+        if least
+        else "Set min_spacing"
+    )
     return [
-        f"Twin sites, where the mean gap is {distance_text(gaps.mean())}: "
+        f"Twin sites, where the mean gap is {result.options.distance_text(gaps.mean())}: "
         f"{listed(pairs, len(twins))}. {remedy} to keep them apart."
     ]
 
 
 def _two_passes(result: Result, part: CorridorPlan) -> list[str]:
+    if not isinstance(part.route, Route) or not len(part.rows):
+        return []
     candidates = result.survey.candidates
     located = candidates.located.only(part.rows)
     other = part.route.second_pass(candidates.points[part.rows], located)
@@ -81,37 +151,12 @@ def _two_passes(result: Result, part: CorridorPlan) -> list[str]:
     if not len(members):
         return []
     texts = (
-        f"{result.label(part, at)}, counted at {distance_text(located.chainage[at])} and not at "
-        f"{distance_text(other[at])}"
+        f"{result.label(part, at)}, counted at "
+        f"{result.options.distance_text(located.chainage[at])} and not at "
+        f"{result.options.distance_text(other[at])}"
         for at in members.tolist()
     )
     return [
         f"The route passes twice, and the nearer pass is used: {listed(texts, len(members))}. "
         "Set start and end to keep to one pass."
-    ]
-
-
-def _close_across_country(result: Result) -> list[str]:
-    """Pairs that are near in a straight line: across a meander, or on two corridors."""
-    nearest, direct = result.nearest_as_the_crow_flies
-    along = np.concatenate([part.spacing.nearest_gap for part in result.parts])
-    close = np.flatnonzero(direct < np.maximum(along / 2, result.options.min_spacing))
-    meanders: dict[frozenset[int], str] = {}
-    corridors: dict[frozenset[int], str] = {}
-    for index in close[np.argsort(direct[close])].tolist():
-        (part, member), (other_part, other) = result.members[index], result.members[nearest[index]]
-        if member >= part.spacing.new:
-            continue
-        pair, apart = frozenset({index, int(nearest[index])}), distance_text(direct[index])
-        one, another = result.label(part, member), result.label(other_part, other)
-        if other_part is not part:
-            ids = part.corridor.id, other_part.corridor.id
-            corridors.setdefault(pair, f"{one} on {ids[0]} and {another} on {ids[1]}, {apart}")
-        elif direct[index] < MEANDER * along[index]:
-            meanders.setdefault(pair, f"{one} and {another}, {apart}")
-    kinds = (("though on different corridors", corridors), ("though not along the route", meanders))
-    return [
-        f"Close in a straight line, {though}: {listed(pairs.values(), len(pairs))}."
-        for though, pairs in kinds
-        if pairs
     ]

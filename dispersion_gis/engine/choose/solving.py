@@ -1,40 +1,121 @@
-"""Put one corridor to the solvers, and word their refusals in metres."""
+"""Put one corridor to the solvers that suit it, and word their refusals in the user's units."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Union, cast
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, Union
 
-from ...solvers import Progress, Solution, checks, most_sites, solve
-from ...solvers.api import SpacingError
+from ...solvers import Demand, Progress, Solution, checks, floor
 from ...solvers.arrays import Array
-from ...solvers.errors import DispersionError, InfeasibleError, InputError
-from ...solvers.line.problem import make_problem
-from ...solvers.line.swaps import Swaps, nearby_swaps
-from ..measure.distances import NOISE, AlongRoute
+from ...solvers.errors import (
+    CoverageError,
+    DispersionError,
+    FloorError,
+    InfeasibleError,
+    InputError,
+    SpacingError,
+)
+from ...solvers.line_solver import LineSolver
+from ...solvers.metric_solver import MetricSolver
+from ..measure.distances import NOISE, AlongRoute, ByMetric
 from ..options import Options
 from ..progress import Monitor
-from ..wording import counted, distance_text
+from ..wording import counted, number, share_text
 from .eligibility import Eligible
+from .worth import site_values
 
-MOST_NOISE = 1e-4  # metres
+MOST_NOISE = 1e-4  # metres: objectives this close count as equal
 
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    indices: Array  # into the eligible rows, in order
-    objective: float
-    upper_bound: float
-    optimal: bool
-    caveat: str = ""
-
-
-Answer = Union[Choice, DispersionError]
+Answer = Union[Solution, DispersionError]
 Count = Union[int, DispersionError, None]  # of sites to choose, or why there is none
 
 
-def choose(eligible: Eligible, k: Count, options: Options, monitor: Monitor) -> Choice:
-    """Without k, the most sites that reach ``min_cost``."""
+def choose(eligible: Eligible, k: Count, options: Options, monitor: Monitor) -> Solution:
+    """Without k, the count follows from ``min_cost``, ``max_spacing`` or the best total."""
+    k = _checked(eligible, k)
+    solver = make_solver(eligible, options, monitor)
+    with _worded(k, options):
+        if eligible.has_value:
+            return floor.best_under_floor(solver, k, floor_for(k, options), options.time_limit)
+        return solver.widest(k, float(options.min_cost or 0), options.time_limit)
+
+
+def trade_off(
+    eligible: Eligible, k: Count, options: Options, monitor: Monitor
+) -> tuple[list[Solution], bool]:
+    k = _checked(eligible, k)
+    solver = make_solver(eligible, options, replace(monitor, progress=None))
+    with _worded(k, replace(options, min_cost=None)):
+        return floor.tradeoff(solver, k, options.time_limit, monitor.stage("Comparing plans"))
+
+
+def floor_for(k: int | None, options: Options) -> float | str:
+    return floor.default_floor(k, options.min_cost, options.min_spacing, options.max_spacing)
+
+
+def score(eligible: Eligible, chosen: Array, options: Options) -> Solution:
+    """These sites as a plan, of which nothing is proven yet."""
+    if not len(chosen):
+        raise InputError("None of the sites to evaluate lies on it.")
+    if not (options.max_spacing or (eligible.has_value and len(chosen) == 1)):
+        checks.enough_sites(len(chosen), options.c, len(chosen), len(eligible.existing))
+    spacing = eligible.spacing(chosen, options.c)
+    costs = spacing.costs[: len(chosen)]
+    given = Solution(chosen, costs, spacing.objective, math.inf, False, "given", True)
+    if not eligible.has_value:
+        return given
+    return replace(given, total_value=site_values(eligible, chosen).sum(), value_bound=math.inf)
+
+
+def tolerance(eligible: Eligible) -> float:
+    line = eligible.distances
+    if not isinstance(line, AlongRoute):
+        return MOST_NOISE / 100
+    return min(MOST_NOISE, NOISE * float(line.chainage[: len(eligible.rows)].max(initial=0)))
+
+
+def make_solver(eligible: Eligible, options: Options, monitor: Monitor) -> floor.Solver:
+    def report(progress: Progress) -> None:
+        if monitor.progress is not None:
+            gap = abs(1 - progress.objective / (progress.upper_bound or 1))
+            within = f" (within {share_text(gap)} of the bound)" if gap < 1 else ""
+            share = min(progress.elapsed / (options.time_limit or 1), 1)
+            monitor.progress(f"Choosing sites{within}", share)
+
+    distances, count = eligible.distances, len(eligible.rows)
+    rules: dict[str, Any] = {
+        "c": options.c,
+        "min_spacing": options.min_spacing * (1 - NOISE),
+        "require": eligible.required,
+        "value": eligible.values,
+        "preference": eligible.offsets,
+        "tolerance": tolerance(eligible),
+        "noise": NOISE,
+        "progress": report,
+        "cancelled": monitor.cancelled,
+    }
+    places = distances.ids if isinstance(distances, ByMetric) else distances.chainage
+    rules["existing"] = places[eligible.existing_places]
+    if eligible.weights is not None:
+        rules["demand"] = Demand(
+            places[eligible.demand_places], eligible.catchments, eligible.weights
+        )
+    if isinstance(distances, ByMetric):
+        return MetricSolver(distances.metric, places[:count], **rules)
+    return LineSolver(
+        places[:count],
+        loop_length=distances.lap,
+        extent=(0, distances.length),
+        max_spacing=options.max_spacing and options.max_spacing * (1 + NOISE),
+        method=options.method,
+        **rules,
+    )
+
+
+def _checked(eligible: Eligible, k: Count) -> int | None:
     if isinstance(k, DispersionError):
         raise k
     available = len(eligible.rows)
@@ -45,108 +126,45 @@ def choose(eligible: Eligible, k: Count, options: Options, monitor: Monitor) -> 
             + (f" (not counting {eligible.left_out})" if eligible.left_out else "")
             + (". Lower k, or add candidates." if available else ". Widen the choice.")
         )
-    if k is None:
-        return _most(eligible, options, monitor)
-    return _choice(_solve(eligible, k, options, monitor))
+    return k
 
 
-def score(eligible: Eligible, chosen: Array, options: Options) -> float:
-    """The objective of these sites."""
-    if not len(chosen):
-        raise InputError("None of the sites to evaluate lies on it.")
-    checks.enough_sites(len(chosen), options.c, len(chosen), len(eligible.existing))
-    return float(eligible.spacing(chosen, options.c).costs[: len(chosen)].min())
-
-
-def swaps(eligible: Eligible, chosen: Array, options: Options) -> Swaps:
-    """The candidates next to each site that could take its place."""
-    rules = {**_rules(eligible, options), "required": chosen, "preference": eligible.offsets}
-    problem = make_problem(k=len(chosen), **rules)
-    return nearby_swaps(problem, min(options.replacements, len(eligible.rows)))
-
-
-def _choice(solution: Solution) -> Choice:
-    caveat, value, bound = "", solution.objective, solution.upper_bound
-    if not solution.optimal:
-        caveat = (
-            f"The plan is not proven optimal: its objective is {distance_text(value)}, and no plan "
-            f"can pass {distance_text(bound)}. A higher time_limit may narrow that."
-        )
-    elif solution.method == "auto" and not solution.ties_settled:
-        caveat = "The objective is optimal, but an equally good plan may have wider gaps."
-    return Choice(solution.indices, value, bound, solution.optimal, caveat)
-
-
-def is_as_good(eligible: Eligible, objective: float, bound: float) -> bool:
-    return objective >= bound - _tolerance(eligible)
-
-
-def _tolerance(eligible: Eligible) -> float:
-    return min(
-        MOST_NOISE,
-        NOISE * float(cast(AlongRoute, eligible.distances).chainage[: len(eligible.rows)].max()),
-    )
-
-
-def _rules(eligible: Eligible, options: Options) -> dict[str, Any]:
-    line = cast(AlongRoute, eligible.distances)
-    return {
-        "positions": line.chainage[: len(eligible.rows)],
-        "existing": line.chainage[len(eligible.rows) :],
-        "loop_length": line.lap,
-        "c": options.c,
-        "min_spacing": options.min_spacing * (1 - NOISE),
-    }
-
-
-def _shared(eligible: Eligible, options: Options, monitor: Monitor) -> dict[str, Any]:
-    limits = {"time_limit": options.time_limit, "cancelled": monitor.cancelled}
-    return {**_rules(eligible, options), "require": eligible.required, **limits}
-
-
-def _solve(eligible: Eligible, k: int, options: Options, monitor: Monitor) -> Solution:
-    def report(progress: Progress) -> None:
-        if monitor.progress is not None:
-            gap = 1 - progress.objective / (progress.upper_bound or 1)
-            share = min(progress.elapsed / (options.time_limit or 1), 1)
-            monitor.progress(f"Choosing sites (within {gap:.1%} of the bound)", share)
-
+@contextmanager
+def _worded(k: int | None, options: Options) -> Iterator[None]:
+    """The solvers know no units."""
+    text = options.distance_text
     try:
-        return solve(
-            k=k,
-            method=options.method,
-            preference=eligible.offsets,
-            tolerance=_tolerance(eligible),
-            progress=report,
-            **_shared(eligible, options, monitor),
-        )
+        yield
     except SpacingError as error:
+        fit = f"{counted(error.most, 'site')} fit{'s' * (error.most == 1)}"
+        fit = f"at most {fit}, not {k}" if error.is_most else f"{fit}, but {k} do not"
         raise InfeasibleError(
-            f"At {distance_text(options.min_spacing)} apart at most "
-            f"{counted(error.most, 'site')} fit{'s' * (error.most == 1)}, not {k}. "
-            "Lower k or min_spacing."
+            f"At {text(options.min_spacing)} apart {fit}. Lower k or min_spacing."
         ) from None
-
-
-def _most(eligible: Eligible, options: Options, monitor: Monitor) -> Choice:
-    wanted = options.min_cost or 0
-    shared = _shared(eligible, options, monitor)
-    fit = most_sites(min_cost=wanted * (1 - NOISE), **shared)
-    if not fit.count:
-        fewest = max(options.c + 1 - len(eligible.existing), len(eligible.required), 1)
-        reached = _solve(eligible, fewest, options, monitor).objective
+    except CoverageError as error:
         raise InfeasibleError(
-            f"No plan was found that keeps every cost at {distance_text(wanted)}: even with "
-            f"{counted(fewest, 'site')} the smallest is {distance_text(reached)}. Lower min_cost."
-        )
-    solution = _solve(eligible, fit.count, options, monitor)
-    found = score(eligible, fit.indices, options)
-    best = _choice(solution)
-    if not solution.optimal and solution.objective < found:  # time ran out below what fitted
-        best = Choice(
-            fit.indices, found, solution.upper_bound, False, "The plan is not proven optimal."
-        )
-    if fit.optimal:
-        return best
-    caveat = f"{fit.count} sites reach min_cost, but up to {fit.upper_bound} are not ruled out."
-    return Choice(best.indices, best.objective, best.upper_bound, False, f"{caveat} {best.caveat}")
+            f"Closing every gap to max_spacing ({text(options.max_spacing or 0)}) takes at least "
+            f"{counted(error.fewest, 'new site')}, not {k}. Raise k to {number(error.fewest)}, or "
+            "leave it out."
+        ) from None
+    except FloorError as error:
+        raise InfeasibleError(
+            f"No plan was found that keeps every cost at {text(float(options.min_cost or 0))}: "
+            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the smallest is at "
+            "most "
+            f"{text(error.reached)}. Lower min_cost."
+        ) from None
+    except InfeasibleError:
+        limits = {
+            name: getattr(options, name) for name in ("min_spacing", "max_spacing", "min_cost")
+        }
+        rules = [
+            f"{name} ({limit if isinstance(limit, str) else text(limit)})"
+            for name, limit in limits.items()
+            if limit
+        ]
+        raise InfeasibleError(
+            f"No plan{f' with {k} sites' if k else ''} keeps to "
+            f"{' and '.join(rules) or 'the rules'}."
+            " Loosen that, or offer more candidates."
+        ) from None

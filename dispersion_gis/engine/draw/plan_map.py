@@ -6,8 +6,10 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..choose.result import CorridorPlan, Result
+from ..measure.network import Network
+from ..measure.route import Route
 from ..measure.surface import unit
-from ..wording import distance_text
+from ..wording import UNITS, distance_text
 from . import palette
 from .shapes import WIDTH, Area, Dots, Drawing, Line, Text, path, round_step, uprights
 
@@ -15,6 +17,7 @@ MARGIN, LEGEND = 56.0, 34.0
 LOWEST, TALLEST = 260.0, 620.0
 MOST_NUMBERED = 150
 MOST_OVER_THE_ROUTE = 300  # candidates; more would hide it
+MOST_STROKES = 40_000  # of a network; with more, it is drawn on a coarser grid
 SITE_RADIUS, NAME_SIZE, LONGEST_NAME = 10.0, 13.0, 28
 AROUND = ((1, -1), (1, 1), (-1, -1), (-1, 1), (1.3, 0), (-1.3, 0), (0, -1.6), (0, 1.6))
 
@@ -24,18 +27,29 @@ def draw_map(result: Result) -> Drawing:
     drawing = Drawing("Map of the route and the sites", page.height + LEGEND)
     drawing.add(Area(path((0, 0), (1, 0), (1, 1), (0, 1)) * [WIDTH, page.height], palette.LAND))
     candidates = result.survey.candidates
-    left_out = result.eligibility.too_far | result.eligibility.excluded
+    left_out = result.eligibility.left_out
     placed = candidates.corridor >= 0
     offered = Dots(page.visible(candidates.points[placed & ~left_out]), palette.CANDIDATE, 1.9)
     drawing.add(
         Dots(page.visible(candidates.points[placed & left_out]), palette.LEFT_OUT, 1.9), offered
     )
 
-    lines = [_thinned(page.place(route.points)) for route in page.routes]
-    for line in lines:
+    routes = [_thinned(page.place(one.points)) for one in page.routes if isinstance(one, Route)]
+    for line in routes:
         drawing.add(Line(line, palette.ROUTE, 2.4), *_arrows(line))
-    if len(offered.xy) <= MOST_OVER_THE_ROUTE:
+    for network in (one for one in page.routes if isinstance(one, Network)):
+        drawing.add(Line(_strokes(*map(page.place, network.segments)), palette.NETWORK, 0.8))
+    paths = [_thinned(page.place(way)) for part in result.parts for way in part.paths]
+    gaps = [
+        _thinned(page.place(part.route.part(*gap)))
+        for part in result.parts
+        if isinstance(part.route, Route)
+        for gap in result.open_gaps(part)
+    ]
+    drawing.add(*(Line(line, palette.GAP, 5) for line in gaps))
+    if len(offered.xy) <= MOST_OVER_THE_ROUTE or not routes:
         drawing.add(offered)
+    drawing.add(*(Line(line, palette.PATH, 2.2) for line in paths))
     for route in page.routes:
         drawing.add(Dots(page.place(route.points[route.bridges()[:, 0]]), palette.BRIDGE, 2.6))
 
@@ -44,8 +58,8 @@ def draw_map(result: Result) -> Drawing:
     for part, xy in zip(result.parts, places):
         drawing.add(*site_markers(part, xy, numbered=numbered))
     if numbered:
-        drawing.add(*_names(result, places, np.vstack(lines), page.height))
-    drawing.add(*_scale_bar(page), *_legend(result, page, bool(left_out.any())))
+        drawing.add(*_names(result, places, np.vstack([*routes, *paths, *places]), page.height))
+    drawing.add(*_scale_bar(page, result.options.units), *_legend(result, page))
     return drawing
 
 
@@ -72,6 +86,8 @@ class _Page:
         self.routes = [corridor.route for corridor in result.survey.corridors if corridor.route]
         self._surface = result.survey.surface
         shown = [route.points for route in self.routes] + [result.points(p) for p in result.parts]
+        if result.options.distance == "straight":
+            shown.append(result.survey.candidates.points[result.parts[0].eligible.rows])
         points = np.vstack(shown)
         self._centre = (points.min(axis=0) + points.max(axis=0)) / 2
         flat = self._surface.flattened(points, self._centre)
@@ -94,6 +110,23 @@ class _Page:
 def _thinned(line: Array) -> Array:
     moves = np.diff(np.rint(line * 2), axis=0).any(axis=1)
     return line[np.append(True, moves) | (np.arange(len(line)) == len(line) - 1)]
+
+
+def _strokes(starts: Array, ends: Array) -> Array:
+    """Segments as one line that lifts the pen, less those that would not show."""
+    grid = 0.5
+    while True:
+        cells = np.rint(np.hstack([starts, ends]) / grid).astype(np.int64)
+        cells = cells[(cells[:, :2] != cells[:, 2:]).any(axis=1)]
+        cells = cells[
+            np.sort(np.unique(cells @ 4096 ** np.arange(4, dtype=np.int64), return_index=True)[1])
+        ]
+        if len(cells) <= MOST_STROKES:
+            break
+        grid *= 2
+    points = np.column_stack([cells * grid, np.full((len(cells), 2), np.nan)]).reshape(-1, 3, 2)
+    joined = np.flatnonzero((cells[1:, :2] == cells[:-1, 2:]).all(axis=1))
+    return np.delete(points.reshape(-1, 2), np.append(3 * joined + 1, 3 * joined + 2), axis=0)
 
 
 def _arrows(line: Array) -> list[Area]:
@@ -135,11 +168,11 @@ def _names(result: Result, places: list[Array], line: Array, height: float) -> l
     return texts
 
 
-def _scale_bar(page: _Page) -> list[Line | Text]:
-    metres = round_step(60 / page.scale)
+def _scale_bar(page: _Page, units: str | None) -> list[Line | Text]:
+    metres = UNITS[units or "m"] * round_step(60 / page.scale / UNITS[units or "m"])
     right, y = WIDTH - 4, page.height + LEGEND / 2
     left = right - metres * page.scale
-    label = distance_text(metres)
+    label = distance_text(metres, units)
     return [
         Line(path((left, y), (right, y)), palette.FAINT_INK, 1.2),
         Line(uprights(np.array([left, right]), y - 4, y + 4), palette.FAINT_INK, 1.2),
@@ -147,13 +180,15 @@ def _scale_bar(page: _Page) -> list[Line | Text]:
     ]
 
 
-def _legend(result: Result, page: _Page, any_left_out: bool) -> list[Dots | Text]:
+def _legend(result: Result, page: _Page) -> list[Dots | Text]:
     entries = [
         ("Site", palette.SITE, 6, True),
-        ("Bottleneck (smallest cost)", palette.BOTTLENECK, 6, True),
+        ("Closest together", palette.BOTTLENECK, 6, any(p.bottleneck.any() for p in result.parts)),
         ("Existing", palette.EXISTING, 4.5, any(len(p.eligible.existing) for p in result.parts)),
         ("Candidate", palette.CANDIDATE, 2.5, True),
-        ("Left out", palette.LEFT_OUT, 2.5, any_left_out),
+        ("Left out", palette.LEFT_OUT, 2.5, result.eligibility.left_out.any()),
+        ("Way to neighbour", palette.PATH, 2.5, result.options.distance != "route"),
+        ("Cannot be served", palette.GAP, 3.5, any(len(result.open_gaps(p)) for p in result.parts)),
         ("Bridged gap", palette.BRIDGE, 2.6, any(route.bridged.any() for route in page.routes)),
     ]
     shapes: list[Dots | Text] = []

@@ -32,6 +32,7 @@ class Route:
     points: Array  # in space; a loop repeats its first point at the end
     bridged: Array  # for each segment: whether it spans a gap in the linework
     loop: bool = False
+    branches: float = 0.0  # the length of the linework that leaves it, unless the user chose so
 
     @classmethod
     def through(cls, surface: Plane, points: Array, bridged: Array | None = None) -> Route:
@@ -53,6 +54,23 @@ class Route:
     @property
     def length(self) -> float:
         return float(self.chainage[-1])
+
+    @property
+    def span(self) -> float:
+        """How far it reaches, which says what is near to it."""
+        return self.length
+
+    @property
+    def line(self) -> Array:
+        return self.points
+
+    @property
+    def measure(self) -> Array:
+        return self.chainage
+
+    @property
+    def segments(self) -> tuple[Array, Array]:
+        return self.points[:-1], self.points[1:]
 
     @property
     def opening(self) -> float:
@@ -78,6 +96,18 @@ class Route:
 
     def at(self, chainage: Array) -> Array:
         return np.column_stack([np.interp(chainage, self.chainage, axis) for axis in self.points.T])
+
+    def stations(self, every: float) -> Array:
+        """A chainage every so far from the start, and that of the end."""
+        steps = np.arange(max(np.ceil(self.length / every - 1e-6), 1)) * every
+        return steps if self.loop else np.append(steps, self.length)
+
+    def part(self, start: float, stop: float) -> Array:
+        """The points between two chainages. On a loop, it may run on past the route's start."""
+        if stop > self.length and self.loop:
+            return np.vstack([self.part(start, self.length), self.part(0, stop - self.length)[1:]])
+        first, last = np.searchsorted(self.chainage, [start, stop])
+        return self.at(np.concatenate([[start], self.chainage[first:last], [stop]]))
 
     def chainage_of(self, hits: Hits) -> Array:
         start = self.chainage[hits.segment]

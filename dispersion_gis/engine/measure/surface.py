@@ -7,16 +7,21 @@ space ``(n, 3)``.
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
+from ..wording import distance_text
 
 EQUATORIAL_RADIUS = 6378137.0
 POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - 1 / 298.257223563)
 ECCENTRICITY_SQUARED = 1 - (POLAR_RADIUS / EQUATORIAL_RADIUS) ** 2
 LONGEST_CHORD = 1000.0  # metres; such a chord is one part in 10^9 shorter than its arc
 NEARLY_ANTIPODAL = 12_700_000.0
+LONG_ARC = 400_000.0  # metres: from here on, Lambert's formula is the more exact
+RADII = np.array([EQUATORIAL_RADIUS, EQUATORIAL_RADIUS, POLAR_RADIUS])
 MOST_VERTICES = 10_000_000
 
 
@@ -36,6 +41,7 @@ class Plane:
     """Map coordinates lie on a flat grid, whose unit is so many metres."""
 
     decimals = 1
+    units: str | None = None  # in which messages give distances
 
     def __init__(self, unit: float = 1.0) -> None:
         self._unit = unit
@@ -70,6 +76,14 @@ class Plane:
         each the index of the given point that it is, or follows.
         """
         return points, np.arange(len(points))
+
+    def speaking(self, units: str | None) -> Plane:
+        same = copy(self)
+        same.units = units
+        return same
+
+    def distance_text(self, metres: float) -> str:
+        return distance_text(metres, self.units)
 
     def place_text(self, point: Array) -> str:
         """In the form that ``start`` and ``end`` accept."""
@@ -115,18 +129,21 @@ class Earth(Plane):
     def line_to_map(self, points: Array) -> Array:
         """Longitudes run on past ±180°, so that a line over the date line draws in one piece."""
         xy = self.to_map(points)
-        xy[1:, 0] -= 360 * np.cumsum(np.rint(np.diff(xy[:, 0]) / 360))
+        real = np.flatnonzero(~np.isnan(xy[:, 0]))  # a row of NaN parts two lines
+        xy[real[1:], 0] -= 360 * np.cumsum(np.rint(np.diff(xy[real, 0]) / 360))
         return xy
 
     def up(self, points: Array) -> Array:
         return unit(points * [1, 1, 1 / (1 - ECCENTRICITY_SQUARED)])
 
     def distance(self, first: Array, second: Array) -> Array:
-        """The arc over the chord, on the sphere that fits the ellipsoid there."""
+        """The geodesic: over a short chord, the arc on the sphere that fits the ellipsoid there."""
         first, second = self._lifted(first), self._lifted(second)
         sine = (first[..., 2] + second[..., 2]) / (2 * POLAR_RADIUS)
         diameter = 2 * POLAR_RADIUS / (1 - ECCENTRICITY_SQUARED * sine**2)
-        return diameter * np.arcsin(np.minimum(norm(first - second) / diameter, 1))
+        arc = diameter * np.arcsin(np.minimum(norm(first - second) / diameter, 1))
+        is_long = arc > LONG_ARC
+        return np.where(is_long, _lambert(first, second), arc) if is_long.any() else arc
 
     def densify(self, points: Array, joined: Array) -> tuple[Array, Array]:
         """Halve repeatedly. The geodesic runs very nearly straight above a chord's middle."""
@@ -151,5 +168,13 @@ class Earth(Plane):
     @staticmethod
     def _lifted(points: Array) -> Array:
         """From a chord, which sags by up to 2 cm, to the surface."""
-        radii = np.array([EQUATORIAL_RADIUS, EQUATORIAL_RADIUS, POLAR_RADIUS])
-        return points / norm(points / radii)[..., None]
+        return points / norm(points / RADII)[..., None]
+
+
+def _lambert(first: Array, second: Array) -> Array:
+    """Lambert's formula for long lines, good to two parts in a million but near the antipode."""
+    middle, across = (first + second) / RADII, (first - second) / RADII
+    angle = 2 * np.arctan2(norm(across), norm(middle))
+    shortening = (angle - np.sin(angle)) * unit(middle)[..., 2] ** 2
+    shortening += (angle + np.sin(angle)) * unit(across)[..., 2] ** 2
+    return EQUATORIAL_RADIUS * angle - (EQUATORIAL_RADIUS - POLAR_RADIUS) / 2 * shortening

@@ -8,7 +8,6 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Earth, Plane
-from ..wording import distance_text
 
 SAMPLE = 1000
 ELSEWHERE = 200_000.0  # metres: a layer that comes no nearer to the route does not belong to it
@@ -49,13 +48,14 @@ def check_fit(
     if could_be_swapped and np.median(_offsets(surface, route, sample[:, ::-1])) < typical / 10:
         raise InputError(
             f"Latitude and longitude seem to be swapped, in {what} or in the route: the two lie "
-            f"about {distance_text(typical)} apart, but fit when swapped. {SWAP_REMEDY}"
+            f"about {surface.distance_text(typical)} apart, but fit when swapped. {SWAP_REMEDY}"
         )
     if must_be_near and offsets.min() > ELSEWHERE:
         nearest = _offsets(surface, route, usable).min()
         if nearest > ELSEWHERE:
             raise InputError(
-                f"The nearest of {what} is {distance_text(nearest)} from the route; they lie "
+                f"The nearest of {what} is {surface.distance_text(nearest)} from the route; they "
+                "lie "
                 f"around {surface.place_text(surface.to_space(sample)[0])}. One of the two layers "
                 "has the wrong CRS, or is the wrong file. Give it its true CRS (the crs options)."
             )
@@ -66,6 +66,15 @@ def null_island(surface: Plane, route: SegmentTree, xy: Array) -> Array:
     zeros = (xy[:, 0] == 0) & (xy[:, 1] == 0)
     is_far = isinstance(surface, Earth) and _offsets(surface, route, np.zeros((1, 2))) > ELSEWHERE
     return zeros & is_far
+
+
+def stand_in_for_route(surface: Plane, xy: Array) -> SegmentTree:
+    """Without a route, a sample of the candidates says where the plan is."""
+    usable = xy[surface.holds(xy)]
+    if not len(usable):
+        raise InputError("No candidate has a usable position. Check their coordinates and CRS.")
+    points = surface.to_space(_sample(usable[usable.any(axis=1)] if usable.any() else usable))
+    return SegmentTree(points, points)
 
 
 def _sample(xy: Array) -> Array:

@@ -11,21 +11,19 @@ from ...solvers.errors import InputError
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Plane
 from ..wording import counted
-from .crs_checks import check_positions
+from .amounts import Amounts, read_amounts
 from .layers import Places
 
 SAME_PLACE = 1.0  # metres
 
 
-class Merged(NamedTuple):
-    candidates: Places  # followed by the sites that were not among them
-    rows: Array  # of the sites there
-    added: Array  # those sites' rows in their own layer
+class GivenSites(NamedTuple):
+    rows: Array  # among the candidates
+    added: Array  # the rows in their own layer of those that were not, and now follow them
     notes: list[str]
 
 
-def merge_sites(surface: Plane, candidates: Places, sites: Places) -> Merged:
-    check_positions(surface, sites.xy, "the sites to evaluate")
+def merge_sites(surface: Plane, candidates: Places, sites: Places) -> tuple[Places, GivenSites]:
     unusable = np.flatnonzero(~surface.holds(sites.xy))
     if len(unusable):
         raise InputError(
@@ -35,12 +33,17 @@ def merge_sites(surface: Plane, candidates: Places, sites: Places) -> Merged:
     rows = _matches(surface, candidates.xy, sites.xy)
     added = np.flatnonzero(rows < 0)
     if not len(added):
-        return Merged(candidates, rows, added, [])
+        return candidates, GivenSites(rows, added, [])
     rows[added] = len(candidates.xy) + np.arange(len(added))
     names = [*map(candidates.name, range(len(candidates.xy))), *map(sites.name, added.tolist())]
-    merged = Places(np.vstack([candidates.xy, sites.xy[added]]), names, candidates.reasons)
+    amounts = candidates.amounts
+    if amounts is not None:
+        values, reasons = sites.amounts or read_amounts([None] * len(sites.xy))
+        reasons = {int(rows[at]): reasons[at] for at in added.tolist() if at in reasons}
+        amounts = Amounts(np.append(amounts.values, values[added]), {**amounts.reasons, **reasons})
+    merged = Places(np.vstack([candidates.xy, sites.xy[added]]), names, candidates.reasons, amounts)
     note = f"Added to the candidates, as none lies there: {counted(len(added), 'given site')}."
-    return Merged(merged, rows, added, [note])
+    return merged, GivenSites(rows, added, [note])
 
 
 def _matches(surface: Plane, candidates: Array, sites: Array) -> Array:

@@ -10,6 +10,8 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
+from ..wording import number
+from .amounts import Amounts
 from .columns import id_text
 
 MOST_ROWS = 20_000_000
@@ -29,11 +31,12 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Candidates or existing sites, one for each row of their layer."""
+    """Candidates, existing sites or demand, one for each row of their layer."""
 
     xy: Array  # NaN where a row has no position
     names: Sequence[Any] | None = None  # None for a null
     reasons: Mapping[int, str] = field(default_factory=dict)  # why a row has no position
+    amounts: Amounts | None = None  # the candidates' values, or the demand's weights
 
     def name(self, row: int) -> str:
         return "" if self.names is None else id_text(self.names[row])
@@ -54,10 +57,13 @@ class Table:
     columns: dict[str, Array]  # a null is NaN or None
     source: str | None = None  # "candidates" or "existing"
     rows: Array | None = None  # of the source; None for all
-    lines: list[Array] | None = None
+    lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
+
+    def only(self, which: Array | list[int] | slice) -> Table:
+        return Table({name: column[which] for name, column in self.columns.items()})
 
     @property
     def leading(self) -> int:
@@ -72,9 +78,16 @@ class Table:
         ]
 
 
+def line_parts(xy: Array) -> list[Array]:
+    """Of one of a table's lines."""
+    breaks = np.flatnonzero(np.isnan(xy[:, 0]))
+    return [xy[start + 1 : stop] for start, stop in zip([-1, *breaks], [*breaks, len(xy)])]
+
+
 def check_size(rows: int, what: str) -> None:
     if rows > MOST_ROWS:
         raise InputError(
-            f"There are {rows:,} rows in {what}; the limit is {MOST_ROWS:,}. Cut the layer to the "
+            f"There are {number(rows)} rows in {what}; the limit is {number(MOST_ROWS)}. Cut the "
+            "layer to the "
             "area of the route."
         )

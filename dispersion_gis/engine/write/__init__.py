@@ -1,5 +1,6 @@
 """Step 5, write: a result's tables, the GeoPackage, spreadsheets and the report."""
 
+from ..choose.headline import branches_left_out, explanation, headline, value_noun
 from ..choose.site_warnings import warnings_of
 from ..draw import palette
 from ..read.layers import Table
@@ -7,4 +8,4 @@ from . import geopackage, listing, spreadsheet, staging, tables
 from .field_names import safe_names
 from .listing import Listing
 from .output import SOURCES, Output, located_output, plan_output
-from .report import report_html, sweep_html
+from .report import plans_html, report_html

@@ -5,10 +5,17 @@ from __future__ import annotations
 from html import escape
 from typing import Any, Callable, NamedTuple
 
+import numpy as np
+
+from ..choose.headline import value_noun
 from ..choose.result import Result
 from ..locate.survey import Survey
+from ..options import Options
 from ..read.layers import Table
+from ..wording import UNITS, number, share_text
 from . import tables
+
+LONGEST_NAMES = 110  # letters, for the sites of one plan in a trade-off
 
 
 class Listing(NamedTuple):
@@ -19,7 +26,7 @@ class Listing(NamedTuple):
 
     def html(self) -> str:
         def row(tag: str, cells: list[str]) -> str:
-            sides = ("right" if number else "left" for number in self.is_number)
+            sides = ("right" if is_number else "left" for is_number in self.is_number)
             parts = (
                 f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides)
@@ -28,7 +35,7 @@ class Listing(NamedTuple):
 
         body = "".join(row("td", cells) for cells in self.rows)
         table = f"<table><thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>"
-        return table + (f"<p>And {self.more:,} more rows.</p>" if self.more else "")
+        return table + (f"<p>And {number(self.more)} more rows.</p>" if self.more else "")
 
 
 Record = dict[str, Any]
@@ -36,100 +43,134 @@ Column = tuple[str, bool, Callable[[Record], Any]]
 
 
 def sites(result: Result, table: Table, most: int) -> Listing:
-    name = result.survey.candidates.places.name
-    return _listing(
-        table,
+    name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
+    return of.listing(
         most,
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(site["row"])),
-        _km("At km", "chainage_m", table),
-        _km("Offset km", "offset_m", table),
-        _km("Cost km", "cost_m", table),
-        (
-            "Note",
-            False,
-            lambda site: ", ".join(n for n in ("bottleneck", "required") if site.get(n)),
-        ),
+        of.amount("Newly served" if result.survey.has_demand else "Value", "site_value"),
+        of.share("Of all demand", "demand_share"),
+        of.distance("At", "chainage_m"),
+        of.distance("Offset", "offset_m"),
+        of.distance("Cost", "cost_m"),
+        ("Note", False, lambda site: ", ".join(filter(site.get, ("bottleneck", "required")))),
     )
 
 
 def existing(result: Result, table: Table, most: int) -> Listing:
     name = result.survey.existing.places.name
-    numbered = [(row, number) for row, number in enumerate(table.columns["site_no"]) if number]
+    numbered = [(row, label) for row, label in enumerate(table.columns["site_no"]) if label]
     rows = [row for row, _ in sorted(numbered, key=lambda pair: int(pair[1][1:]))]
-    counted = Table({key: column[rows] for key, column in table.columns.items()})
-    return _listing(
-        counted,
+    of = _Columns(table.only(rows), result.options.units)
+    return of.listing(
         most,
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(rows[site["row"]])),
-        _km("At km", "chainage_m", counted),
-        _km("Cost before, km", "cost_before_m", counted),
-        _km("Cost after, km", "cost_after_m", counted),
+        of.distance("At", "chainage_m"),
+        of.distance("Cost before,", "cost_before_m"),
+        of.distance("Cost after,", "cost_after_m"),
+        of.amount("Served before", "demand_before"),
+        of.amount("Lost to new sites", "demand_lost"),
     )
 
 
 def replacements(result: Result, table: Table, most: int) -> Listing:
-    name = result.survey.candidates.places.name
-    return _listing(
-        table,
+    name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
+    return of.listing(
         most,
         ("Site", True, lambda swap: swap["replaces"]),
         ("Now", False, lambda swap: name(result.rows[swap["replaces"] - 1])),
         ("Could be", False, lambda swap: result.survey.candidates.label(swap["row"])),
-        _km("Shift km", "shift_m", table),
-        _km("Smallest cost then, km", "objective_m", table),
+        of.distance("Shift", "shift_m"),
+        of.amount("Total then", "total_value"),
+        of.distance("Smallest cost then,", "objective_m"),
     )
 
 
+def gaps(table: Table, options: Options, most: int) -> Listing:
+    of = _Columns(table, options.units)
+    spans = (("From", "from_m"), ("To", "to_m"), ("Length", "length_m"))
+    return of.listing(most, *(of.distance(*span) for span in spans))
+
+
 def located(survey: Survey, most: int) -> Listing:
-    table = tables.located(survey)
-    return _listing(
-        table,
+    of = _Columns(tables.located(survey), survey.surface.units)
+    return of.listing(
         most,
         ("Point", False, lambda point: survey.candidates.label(point["row"])),
-        _km("At km", "chainage_m", table),
-        _km("Offset km", "offset_m", table),
+        of.distance("At", "chainage_m"),
+        of.distance("Offset", "offset_m"),
         ("Side", False, lambda point: point["side"] or ""),
     )
 
 
-def sweep(table: Table, most: int) -> Listing:
-    return _listing(
-        table,
+def plans(table: Table, options: Options, most: int) -> Listing:
+    """Of a sweep or a trade-off."""
+
+    def proof(row: Record) -> str:
+        return row.get("note") or ("proven" if row["optimal"] else "not proven")
+
+    def names(row: Record) -> str:
+        text = row.get("names", "")
+        return (
+            text if len(text) <= LONGEST_NAMES else f"{text[:LONGEST_NAMES].rpartition(';')[0]}; …"
+        )
+
+    of = _Columns(table, options.units)
+    is_twice = options.c == 1 and "total_value" in table.columns  # the gap is then the cost
+    return of.listing(
         most,
-        ("k", True, lambda row: row["k"]),
-        _km("Smallest cost km", "objective_m", table),
-        _km("Smallest gap km", "min_gap_m", table),
-        (
-            "Optimal",
-            False,
-            lambda row: row["note"] or ("proven" if row["optimal"] else "not proven"),
-        ),
+        ("k", True, lambda row: row.get("k", "")),
+        of.amount(value_noun(options).capitalize(), "total_value"),
+        of.distance("Smallest cost", "" if is_twice else "objective_m"),
+        of.distance("Smallest gap", "min_gap_m"),
+        ("Optimal", False, proof),
+        ("Sites", False, names),
     )
 
 
-def _km(label: str, column: str, table: Table) -> Column:
-    decimals = 1 if (abs(table.columns[column]) >= 10_000).any() else 3
+class _Columns:
+    """Formats for a table's columns. One that it lacks, or that would be blank, is left out."""
 
-    def text(record: Record) -> str:
-        return "" if record[column] is None else f"{record[column] / 1000:,.{decimals}f}"
+    def __init__(self, table: Table, units: str | None) -> None:
+        self._table, self._units = table, units or "km"
 
-    return label, True, text
+    def distance(self, label: str, column: str) -> Column:
+        metres = UNITS[self._units]
+        decimals = 0 if metres <= 1 else 1 if self._reaches(column, 10 * metres) else 3
+        return self._numbers(
+            f"{label} {self._units}", column, lambda m: number(m / metres, f",.{decimals}f")
+        )
 
+    def amount(self, label: str, column: str) -> Column:
+        form = ",.0f" if self._reaches(column, 1000) else ".4g"
+        return self._numbers(label, column, lambda value: number(value, form))
 
-def _listing(table: Table, most: int, *columns: Column) -> Listing:
-    """A column that would be blank is left out."""
-    if "route_id" in table.columns:
-        columns = (("Corridor", False, lambda record: record["route_id"]), *columns)
-    records = Table({name: column[:most] for name, column in table.columns.items()}).records()
-    for at, record in enumerate(records):
-        record["row"] = at if table.rows is None else int(table.rows[at])
-    cells = [[str(value(record)) for record in records] for _, _, value in columns]
-    shown = [at for at, column in enumerate(cells) if any(column)]
-    return Listing(
-        [columns[at][0] for at in shown],
-        [columns[at][1] for at in shown],
-        [list(row) for row in zip(*(cells[at] for at in shown))],
-        len(table) - len(records),
-    )
+    def share(self, label: str, column: str) -> Column:
+        return self._numbers(label, column, share_text)
+
+    def listing(self, most: int, *columns: Column) -> Listing:
+        table = self._table
+        columns = (("Corridor", False, lambda record: record.get("route_id", "")), *columns)
+        records = table.only(slice(most)).records()
+        for at, record in enumerate(records):
+            record["row"] = at if table.rows is None else int(table.rows[at])
+        cells = [[str(value(record)) for record in records] for _, _, value in columns]
+        shown = [at for at, column in enumerate(cells) if any(column)]
+        return Listing(
+            [columns[at][0] for at in shown],
+            [columns[at][1] for at in shown],
+            [list(row) for row in zip(*(cells[at] for at in shown))],
+            len(table) - len(records),
+        )
+
+    def _reaches(self, column: str, size: float) -> bool:
+        return bool((np.abs(self._table.columns.get(column, 0)) >= size).any())
+
+    @staticmethod
+    def _numbers(label: str, column: str, text: Callable[[float], str]) -> Column:
+        return (
+            label,
+            True,
+            lambda record: "" if record.get(column) is None else text(record[column]),
+        )

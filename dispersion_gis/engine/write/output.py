@@ -10,8 +10,10 @@ from ..choose.result import Result
 from ..choose.site_warnings import warnings_of
 from ..locate.survey import Survey
 from ..read.layers import Table
+from ..wording import Caution
 from . import tables
 from .field_names import safe_names
+from .summary import summary
 
 SOURCES = {"candidates": "candidates", "existing": "existing sites"}
 
@@ -22,6 +24,11 @@ class Output:
     names: dict[str, list[str]]  # for each source, what its attributes are called in the output
     warnings: list[str]
 
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings that change what the result means, to be shown beside it."""
+        return [one for one in self.warnings if isinstance(one, Caution)]
+
 
 def plan_output(
     result: Result, attributes: Mapping[str, Sequence[Any]], reading: dict[str, Any]
@@ -29,7 +36,7 @@ def plan_output(
     """``attributes`` has each source's column names; ``reading`` is kept in the summary."""
     layers, warnings = tables.plan_tables(result), warnings_of(result)
     names = _names(layers, attributes, warnings)
-    layers["summary"] = tables.summary(result, warnings, reading)
+    layers["summary"] = summary(result, warnings, reading)
     return Output(layers, names, warnings)
 
 

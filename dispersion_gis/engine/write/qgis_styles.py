@@ -9,7 +9,8 @@ from typing import Any
 from ..draw import palette
 from ..read.columns import name_column
 
-STYLED = ("sites", "candidates", "route", "existing", "replacements")
+STYLED = ("sites", "candidates", "route", "existing", "replacements", "paths", "gaps")
+LINES = ("route", "paths", "gaps")
 COLUMNS = (
     "id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), "
     "f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256), "
@@ -34,15 +35,15 @@ def store(connection: sqlite3.Connection, layer: str, geometry_type: str) -> Non
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, "
         "update_time) VALUES ('', '', ?, 'geom', 'Site dispersion', ?, '', 1, '', '', "
         "strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))",
-        [layer, _qml(layer, name, polygons="POLYGON" in geometry_type.upper())],
+        [layer, _qml(layer, name, geometry_type.upper())],
     )
 
 
-def _qml(layer: str, name_field: str | None, *, polygons: bool) -> str:
+def _qml(layer: str, name_field: str | None, geometry_type: str) -> str:
     rules, symbols = "", ""
-    for number, (label, condition, parts) in enumerate(_rules(layer)):
-        symbol = _symbol("line" if layer == "route" else "marker", number, parts)
-        if polygons:
+    for number, (label, condition, parts) in enumerate(_rules(layer, geometry_type)):
+        symbol = _symbol("line" if layer in LINES else "marker", number, parts)
+        if "POLYGON" in geometry_type:
             symbol = _symbol("fill", number, _parcel() + _at_centre(number, parts))
         rules += _tag("rule", key=f"rule{number}", symbol=number, label=label, filter=condition)
         symbols += symbol
@@ -60,7 +61,7 @@ def _qml(layer: str, name_field: str | None, *, polygons: bool) -> str:
     )
 
 
-def _rules(layer: str) -> list[tuple[str, str, str]]:
+def _rules(layer: str, geometry_type: str) -> list[tuple[str, str, str]]:
     if layer == "sites":
         return [
             ("Site", 'NOT "bottleneck"', _marker(palette.SITE, 6) + _number()),
@@ -77,6 +78,12 @@ def _rules(layer: str) -> list[tuple[str, str, str]]:
         ]
     if layer == "replacements":
         return [("Could replace a site", "", _marker(palette.REPLACEMENT, 2.6, "diamond"))]
+    if layer == "paths":
+        return [("Way to a neighbour", "", _stroke(palette.PATH, 0.8))]
+    if layer == "gaps":
+        return [("No candidate can serve this", "", _stroke(palette.GAP, 1.6))]
+    if geometry_type == "MULTILINESTRING":
+        return [("Network", "", _stroke(palette.NETWORK, 0.3))]
     arrow = _symbol("marker", "@0@1", _marker(palette.ROUTE, 5, "filled_arrowhead"))
     spacing = {"interval": 45, "offset_along_line": 20, "average_angle_length": 8}
     arrows = _part("MarkerLine", arrow, placement="interval", **spacing)

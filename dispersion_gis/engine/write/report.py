@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 from ...version import VERSION
+from ..choose.headline import cost_meaning, explanation, headline
 from ..choose.result import Result
 from ..draw import palette
-from ..draw.charts import draw_strip, draw_sweep
+from ..draw.curves import draw_plans
 from ..draw.plan_map import draw_map
+from ..draw.strip import draw_strips
+from ..labels import with_labels
 from ..options import Options
 from ..read.layers import Table
-from ..wording import cost_meaning, distance_text
 from . import listing
 from .output import Output
 
 MOST_ROWS = 500
+QUESTIONS = {"tradeoff": "What does spread give up?", "sweep": "How many sites?"}
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 STYLE = f"""
 body {{ font: 15px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: {palette.INK};
@@ -42,47 +46,53 @@ ul {{ border-left: 3px solid {palette.EXISTING}; margin: .5em 0; padding-left: 1
 
 
 def report_html(result: Result, output: Output) -> str:
-    tables = output.tables
+    tables, options = output.tables, result.options
+    others = [one for one in output.warnings if one not in output.cautions]
     body = [
         "<h1>Site plan</h1>",
-        f'<p class="headline">{escape(result.headline())}</p>',
-        _aside(result.explanation()),
+        f'<p class="headline">{escape(with_labels(headline(result)))}</p>',
+        _aside(with_labels(explanation(result))),
+        _bullets(map(with_labels, output.cautions)),
         draw_map(result).svg(),
-        *(draw_strip(part).svg() for part in result.parts),
+        *(strip.svg() for strip in draw_strips(result)),
         _section(
             "Sites",
-            "The bottleneck sites have the smallest cost, which is what the plan is judged by.",
+            "The bottleneck sites are those closest to their neighbours.",
             listing.sites(result, tables["sites"], MOST_ROWS),
         ),
-        f"<h2>Warnings</h2>{_bullets(output.warnings) or _aside('None.')}",
     ]
+    if "gaps" in tables:
+        about = "No candidate or existing site is near enough to these stretches of the route."
+        body.append(
+            _section("Gaps that stay open", about, listing.gaps(tables["gaps"], options, MOST_ROWS))
+        )
     if "existing" in tables:
         about = "Where a cost falls, a new site has become one of that site's nearest neighbours."
-        body.append(
-            _section(
-                "Existing sites", about, listing.existing(result, tables["existing"], MOST_ROWS)
-            )
-        )
-    if "sweep" in tables:
-        body += [
-            '<div class="together"><h2>How many sites?</h2>',
-            f"{draw_sweep(tables['sweep'], result.k_on_curve).svg()}</div>",
-            listing.sweep(tables["sweep"], MOST_ROWS).html(),
-        ]
+        existing = listing.existing(result, tables["existing"], MOST_ROWS)
+        body.append(_section("Existing sites", about, existing))
+    for name, question in QUESTIONS.items():
+        if name in tables:
+            chart = draw_plans(tables[name], options, result).svg()
+            body.append(f'<div class="together"><h2>{question}</h2>{chart}</div>')
+            body.append(listing.plans(tables[name], options, MOST_ROWS).html())
     if "replacements" in tables:
         about = "Nearby candidates that could take a site's place while all the others stay."
         swaps = listing.replacements(result, tables["replacements"], MOST_ROWS)
         body.append(_section("If a site falls through", about, swaps))
     body += [
+        f"<h2>Warnings</h2>{_bullets(map(with_labels, others))}" if others else "",
         f'<div class="together"><h2>Parameters</h2>{_parameters(result, output).html()}</div>',
     ]
     return _page(body)
 
 
-def sweep_html(sweep: Table, c: int, warnings: list[str]) -> str:
-    table = listing.sweep(sweep, len(sweep)).html()
-    heading = f"<h1>How many sites?</h1>{_aside(cost_meaning(c))}"
-    return _page([heading, draw_sweep(sweep).svg(), table, _bullets(warnings)])
+def plans_html(name: str, table: Table, options: Options, warnings: list[str]) -> str:
+    """The page of a sweep or a trade-off."""
+    heading = f"<h1>{QUESTIONS[name]}</h1>{_aside(cost_meaning(options))}"
+    rows = listing.plans(table, options, len(table)).html()
+    return _page(
+        [heading, draw_plans(table, options).svg(), rows, _bullets(map(with_labels, warnings))]
+    )
 
 
 def _page(body: list[str]) -> str:
@@ -99,7 +109,7 @@ def _page(body: list[str]) -> str:
 def summary_html(result: Result, output: Output, most_rows: int) -> str:
     """A fragment for a notebook."""
     return (
-        f"<div><p><strong>{escape(result.headline())}</strong><br>{escape(result.explanation())}</p>"
+        f"<div><p><strong>{escape(headline(result))}</strong><br>{escape(explanation(result))}</p>"
         f"{listing.sites(result, output.tables['sites'], most_rows).html()}"
         f"{_bullets(output.warnings)}</div>"
     )
@@ -109,8 +119,9 @@ def _aside(text: str) -> str:
     return f'<p class="aside">{escape(text)}</p>'
 
 
-def _bullets(texts: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" if texts else ""
+def _bullets(texts: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+    return items and f"<ul>{items}</ul>"
 
 
 def _section(title: str, about: str, table: listing.Listing) -> str:
@@ -121,7 +132,7 @@ def _parameters(result: Result, output: Output) -> listing.Listing:
     given = json.loads(output.tables["summary"].columns["parameters"][0])
     always = ("c", "min_spacing", "max_offset", "max_gap", "method", "time_limit")
     rows = [
-        [spec.label, _shown(getattr(result.options, spec.name), spec.kind)]
+        [spec.label, _shown(getattr(result.options, spec.name), spec.kind, result.options)]
         for spec in Options.specs()
         if spec.name in given or spec.name in always
     ]
@@ -134,11 +145,11 @@ def _parameters(result: Result, output: Output) -> listing.Listing:
     return listing.Listing(["Parameter", "Value"], [False, False], rows, 0)
 
 
-def _shown(value: Any, kind: str) -> str:
+def _shown(value: Any, kind: str, options: Options) -> str:
     if value is None:
         return "none"
-    if kind == "distance":
-        return distance_text(value)
+    if kind in ("distance", "floor") and not isinstance(value, str):
+        return options.distance_text(value)
     if kind == "counts" and len(value) == value[-1] - value[0] + 1:
         return f"{value[0]} to {value[-1]}"
     return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -7,16 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...engine.options import EVERY_JOB, PLANNING, Declared, option
+from ...engine.options import EVERY_JOB, NOUNS, PLANNING, Declared, option
 from ...solvers.errors import InputError
 
 EVALUATE = frozenset({"evaluate"})
-NOUNS = {
-    "route": "the route",
-    "candidates": "the candidates",
-    "existing": "the existing sites",
-    "sites": "the sites to evaluate",
-}
 _file = partial(option, "Reading files")
 
 
@@ -67,6 +61,9 @@ class FileOptions(Declared):
     existing_layer: str | None = _layer("existing", PLANNING)
     existing_where: str | None = _where("existing", PLANNING, "closed IS NULL")
     existing_crs: Any = _crs("existing", PLANNING)
+    demand_layer: str | None = _layer("demand", PLANNING)
+    demand_where: str | None = _where("demand", PLANNING, "age > 65")
+    demand_crs: Any = _crs("demand", PLANNING)
     sites_layer: str | None = _layer("sites", EVALUATE)
     sites_where: str | None = _where("sites", EVALUATE, "ours = 1")
     sites_crs: Any = _crs("sites", EVALUATE)
@@ -88,7 +85,7 @@ class FileOptions(Declared):
     def check_against(self, roles: Collection[str]) -> None:
         """Refuse an option for an input that is not there. ``sites_where`` can stand alone."""
         for name in self.changed():
-            role = name.partition("_")[0]
+            role = "candidates" if name in ("layer", "where", "crs") else name.partition("_")[0]
             if role in NOUNS and role not in roles and name != "sites_where":
                 raise InputError(
                     f"{name} describes {NOUNS[role]}, but there are none. Set {role} (--{role}) "

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 
 from ...engine.assemble.linework import check_vertex_count
 from ...engine.measure.surface import Earth, Plane
 from ...engine.options import Options
+from ...engine.read.amounts import Amounts, read_amounts
 from ...engine.read.columns import find_column, name_column
 from ...engine.read.layers import NOT_A_PLACE, Lines, Places
 from ...engine.wording import counted
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .file_options import Request
-from .source import Source
+from .source import Source, geo_frame, plain_values
 
 WGS84 = pyproj.CRS("EPSG:4326")
 POINT, MULTIPOINT = 0, 4  # Shapely's type ids; from MULTIPOINT on, a geometry has parts
@@ -26,11 +29,12 @@ POINT, MULTIPOINT = 0, 4  # Shapely's type ids; from MULTIPOINT on, a geometry h
 class FrameReprojection:
     """WGS84 longitude and latitude; or, with ``planar``, the candidates' grid."""
 
-    def __init__(self, route: Source, candidates: Source, *, planar: bool) -> None:
+    def __init__(self, sources: Mapping[str, Source], *, planar: bool) -> None:
         self._planar, self.surface = planar, Plane() if planar else Earth()
         self._crs: pyproj.CRS | None = WGS84
+        own = [self._crs_of(sources[role]) for role in ("candidates", "route") if role in sources]
         if planar:
-            self._crs = self._crs_of(candidates) or self._crs_of(route)
+            self._crs = own[0] or own[-1]
             if self._crs is not None and self._crs.is_geographic:
                 raise InputError(
                     "planar measures on the candidates' grid, but their coordinates are degrees. "
@@ -38,7 +42,7 @@ class FrameReprojection:
                 )
             if self._crs is not None:
                 self.surface = Plane(self._crs.axis_info[0].unit_conversion_factor)
-        self.output_crs = self._crs_of(candidates)
+        self.output_crs = own[0]
 
     def lines(self, source: Source, request: Request, options: Options) -> Lines:
         geometry = np.asarray(source.frame.geometry.array)
@@ -68,7 +72,7 @@ class FrameReprojection:
         }
         return Lines(self._converted(xy, source, request), piece, feature, columns)
 
-    def places(self, source: Source, request: Request, name_field: str | None = None) -> Places:
+    def places(self, source: Source, request: Request, options: Options) -> Places:
         geometry = np.array(source.frame.geometry.array)
         kinds = shapely.get_type_id(geometry)
         other = np.flatnonzero(kinds > POINT)
@@ -83,9 +87,13 @@ class FrameReprojection:
         found, rows = shapely.get_coordinates(geometry, return_index=True)
         xy = np.full((len(geometry), 2), np.nan)
         xy[rows] = self._converted(found, source, request)
-        column = name_column(source.columns, name_field)
+        name_field, is_candidates = options.name_field, request.role == "candidates"
+        column = name_column(
+            source.columns, name_field if is_candidates or name_field in source.columns else None
+        )
         reasons = {**dict.fromkeys(lines.tolist(), NOT_A_PLACE), **source.reasons}
-        return Places(xy, None if column is None else source.values(column).tolist(), reasons)
+        names = None if column is None else source.values(column).tolist()
+        return Places(xy, names, reasons, _amounts(source, request, options))
 
     def stops(self, given: Any) -> Any:
         """A GeoSeries or GeoDataFrame brings its own CRS to ``start``, ``end`` or ``via``."""
@@ -94,9 +102,18 @@ class FrameReprojection:
             points = points.to_crs(self._crs)
         return shapely.get_coordinates(points.array).tolist()
 
-    def line_geometry(self, xy: Array) -> shapely.LineString:
+    def line_geometry(self, xy: Array) -> shapely.Geometry:
         """In the candidates' CRS."""
-        return shapely.LineString(_transformed(xy, self._crs, self.output_crs))
+        breaks = np.isnan(xy[:, 0])
+        points = _transformed(xy[~breaks], self._crs, self.output_crs)
+        lines = shapely.linestrings(points, indices=np.cumsum(breaks)[~breaks])
+        return shapely.multilinestrings(lines) if breaks.any() else lines[0]
+
+    def made_source(self, places: Places, count: int) -> Source:
+        """The first of these places as a layer, as if it had been read."""
+        points = shapely.points(_transformed(places.xy[:count], self._crs, self.output_crs))
+        names = {} if places.names is None else {"name": places.names[:count]}
+        return Source(geo_frame(pd.DataFrame(names, index=range(count)), points, self.output_crs))
 
     def shapes(self, source: Source, rows: Array | slice) -> Array:
         """The geometry of these rows, in the candidates' CRS."""
@@ -131,6 +148,19 @@ class FrameReprojection:
                 f"The CRS of {request.noun} cannot be converted to that of the other layers. Give "
                 f"its true CRS with {request.option('crs')}."
             ) from None
+
+
+def _amounts(source: Source, request: Request, options: Options) -> Amounts | None:
+    """Sites to evaluate need no value of their own if they are among the candidates."""
+    named = options.amount_column(request.role)
+    if named is None or (request.role == "sites" and named[1] not in source.columns):
+        return None
+    column = source.column(find_column(named[1], source.columns, named[0], request.noun))
+    is_numeric = column.dtype.kind in "biuf"
+    amounts = read_amounts(
+        column.to_numpy(float, na_value=np.nan) if is_numeric else plain_values(column)
+    )
+    return amounts if request.role == "sites" else amounts.checked(*named, request.noun)
 
 
 def _transformed(xy: Array, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Array:

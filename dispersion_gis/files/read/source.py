@@ -30,8 +30,11 @@ class Source:
     def columns(self) -> list[Any]:
         return [column for column in self.frame.columns if column != self.frame.geometry.name]
 
-    def values(self, column: Any) -> Array:
-        return plain_values(self.frame.iloc[:, list(self.frame.columns).index(column)])
+    def column(self, name: Any) -> pd.Series:
+        return self.frame.iloc[:, list(self.frame.columns).index(name)]
+
+    def values(self, name: Any) -> Array:
+        return plain_values(self.column(name))
 
 
 def plain_values(column: pd.Series) -> Array:

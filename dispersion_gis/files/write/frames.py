@@ -17,6 +17,9 @@ def frame_of(
     if table.lines is not None:
         lines = [reprojection.line_geometry(xy) for xy in table.lines]
         return geo_frame(ours, lines, reprojection.output_crs)
+    if "sites" in table.columns:  # of a trade-off: rows become the user's own index
+        index = sources["candidates"].frame.index
+        ours["sites"] = [index[rows].tolist() for rows in table.columns["sites"]]
     if table.source is None:
         return ours
     source = sources[table.source]

@@ -12,7 +12,7 @@ SPREADSHEETS = (".csv", ".xlsx")
 PICTURES = (".png", ".svg", ".pdf")
 FOR_PLAN = (".gpkg", ".html", *SPREADSHEETS, *PICTURES)
 FOR_LOCATED = (".gpkg", *SPREADSHEETS)
-FOR_SWEEP = (*SPREADSHEETS, *PICTURES)
+FOR_PLANS = (".html", *SPREADSHEETS, *PICTURES)
 
 
 def check_kind(path: Path, allowed: Sequence[str]) -> None:
