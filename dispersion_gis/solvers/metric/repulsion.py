@@ -82,6 +82,5 @@ def repel(
             level = field.gap + 0.6 * (level - field.gap)
         else:
             level = gap * (1 + (HIGHEST_LEVEL - 1) * random.uniform(0.3, 1))
-            field.move(
-                random.integers(len(sites)), random.integers(len(places)), HIGHEST_LEVEL * gap
-            )
+            at, to = random.integers([len(sites), len(places)]).tolist()
+            field.move(at, to, HIGHEST_LEVEL * gap)
