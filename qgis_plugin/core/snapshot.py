@@ -16,6 +16,7 @@ from qgis.core import (
     QgsCsException,
     QgsExpression,
     QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
@@ -51,9 +52,10 @@ class Snapshot:
     features: list[QgsFeature] = field(default_factory=list)
     reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
     crs_is_assumed: bool = False
+    where: tuple[QgsExpressionContext, str] | None = None  # only rows that match it are kept
 
     @classmethod
-    def of(cls, layer: QgsVectorLayer, *, selected_only: bool) -> Snapshot:
+    def of(cls, layer: QgsVectorLayer, *, selected_only: bool, where: str = "") -> Snapshot:
         if not layer.isValid():
             raise InputError(
                 tr("The layer “{}” cannot be read. Repair its data source.").format(layer.name())
@@ -71,6 +73,7 @@ class Snapshot:
         def fetch() -> Iterable[QgsFeature]:
             return source.getFeatures(request)
 
+        scopes = QgsExpressionContextUtils.globalProjectLayerScopes
         return cls(
             layer.name(),
             layer.fields(),
@@ -79,6 +82,7 @@ class Snapshot:
             count,
             fetch,
             origin_of(layer),
+            where=(QgsExpressionContext(scopes(layer)), where) if where.strip() else None,
         )
 
     def read(self, monitor: Monitor) -> None:
@@ -93,6 +97,8 @@ class Snapshot:
             time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             self._place_by_columns()
+        if self.where is not None and self.features:
+            self._keep_matching(*self.where)
 
     @cached_property
     def written(self) -> list[int]:
@@ -159,6 +165,14 @@ class Snapshot:
                     tr("{} cannot use “{}”: {}. Correct it.").format(option, text, cause.strip())
                 )
         return values
+
+    def _keep_matching(self, context: QgsExpressionContext, text: str) -> None:
+        rows = self.matching(context, text, tr("The filter of “{}”").format(self.name)).tolist()
+        if not rows:
+            message = tr("No row of “{}” matches the filter “{}”. Loosen it.")
+            raise InputError(message.format(self.name, text))
+        self.features = [self.features[row] for row in rows]
+        self.reasons = {at: self.reasons[row] for at, row in enumerate(rows) if row in self.reasons}
 
     def _place_by_columns(self) -> None:
         """A spreadsheet that was opened as a plain table."""
