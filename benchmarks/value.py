@@ -10,12 +10,12 @@ import pulp
 from scipy import optimize, sparse
 from spopt.locate import MCLP
 
-from dispersion_gis.solvers import solve
+from dispersion_gis.solvers import Demand, solve
 from dispersion_gis.solvers.arrays import Array, expand
-from dispersion_gis.solvers.value import Demand, most_valuable
+from dispersion_gis.solvers.value import most_valuable
 
-from .measuring import allocated, report, span, timed
 from .scatter import KINDS, LENGTH, SEEDS, positions
+from .timing import allocated, report, span, timed
 
 FLOOR_SHARE = 0.8
 CATCHMENT = LENGTH / 50
@@ -71,7 +71,7 @@ def against_highs(kind: str, c: int, target: int) -> None:
         peer_seconds, total = timed(with_highs, line, 50, c, options)
         assert best.optimal
         assert best.ties_settled
-        assert np.isclose(best.total_value, total)
+        assert np.isclose(best.total_value or 0, total)
         times.append((seconds, peer_seconds))
     compare(f"c={c} n=1e4 k=50 {kind}", "HiGHS", times, target)
 
@@ -93,7 +93,7 @@ def against_argsort(kind: str) -> None:
 
 def proven_gap(kind: str) -> None:
     runs = [timed(most_valuable, line, 20, 3, **given) for line, given in cases(kind, 1000, 20, 3)]
-    gaps = [100 * (1 - best.total_value / best.value_bound) for _, best in runs]
+    gaps = [100 * (1 - (best.total_value or 0) / (best.value_bound or 1)) for _, best in runs]
     figures = f"{span([seconds for seconds, _ in runs])} s; gap {span(gaps, '.2g')}%"
     report(f"c=3 n=1,000 k=20 {kind}", figures, "1%", max(gaps) <= 1)
 
@@ -108,7 +108,7 @@ def against_spopt(kind: str) -> None:
         peer_seconds, total = timed(with_spopt, line, 20, demand)
         assert best.optimal
         assert best.ties_settled
-        assert np.isclose(best.total_value, total)
+        assert np.isclose(best.total_value or 0, total)
         times.append((seconds, peer_seconds))
     compare(f"demand n=500 m=5,000 k=20 {kind}", "spopt", times, 100)
 

@@ -40,8 +40,10 @@ class Plan:
         reprojection: FrameReprojection,
         reading: dict[str, Any],
     ) -> None:
-        self._result, self._sources, self._reprojection = result, sources, reprojection
-        self._reading = reading
+        self._result = result.with_columns(
+            sources["candidates"].columns, sources["candidates"].values
+        )
+        self._sources, self._reprojection, self._reading = sources, reprojection, reading
         self._frames: dict[str, pd.DataFrame] = {}
 
     @property
@@ -63,6 +65,11 @@ class Plan:
     def existing(self) -> gpd.GeoDataFrame | None:
         """The existing sites, if any, with ``cost_before_m`` and ``cost_after_m``."""
         return self._frame("existing")
+
+    @property
+    def demand(self) -> gpd.GeoDataFrame | None:
+        """The demand, if any, with its ``status`` and the site that it is ``served_by``."""
+        return self._frame("demand")
 
     @property
     def replacements(self) -> gpd.GeoDataFrame | None:

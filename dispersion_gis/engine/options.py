@@ -128,7 +128,7 @@ class Options(Declared):
         "The candidates' attribute to get the highest total of, such as population, while the "
         "sites stay well spread.")
     min_cost: float | str | None = _value(
-        None, "floor", PLANNING - TRADEOFF, "Minimum cost",
+        None, "floor", PLANNING - TRADEOFF, "Spread to keep",
         "The floor under every site's cost: a distance, or with value or demand a share of the "
         "widest spread, such as 80%, which is the default there. Otherwise it stands in place of "
         "k, and chooses the most sites that keep to it.")

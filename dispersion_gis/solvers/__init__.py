@@ -7,12 +7,12 @@ The names below are the public interface. The modules behind them may change.
 
 from .api import Capacity, most_sites, solve
 from .clock import Progress
+from .demand import Demand
 from .errors import CancelledError, DispersionError, InfeasibleError, InputError
 from .line.costs import site_costs
 from .line_solver import solve_value
 from .metric_solver import solve_matrix
 from .solution import Solution
-from .value import Demand
 
 __all__ = [
     "CancelledError",

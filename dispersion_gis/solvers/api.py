@@ -11,13 +11,13 @@ import numpy as np
 from . import audit, checks, paper
 from .arrays import Array
 from .clock import Clock, Progress
-from .errors import CancelledError, InfeasibleError, InputError, SpacingError
+from .errors import CancelledError, InputError, SpacingError
 from .line.auto import TIE, Outcome, optimise
-from .line.costs import site_costs
 from .line.decision import count_bracket, fit_most
 from .line.greedy import earliest_plan
-from .line.problem import Problem, make_problem
-from .line.windows import objective, smallest_forced_gap
+from .line.problem import Problem
+from .line.request import Request
+from .line.windows import objective
 from .solution import Solution
 
 METHODS = ("auto", *paper.METHODS)
@@ -97,14 +97,10 @@ def solve(
     clock = Clock(checks.seconds(time_limit), progress, cancelled)
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. Use one of: {', '.join(METHODS)}.")
-    request = _Request(positions, c, min_spacing, existing, loop_length, require)
+    request = Request(positions, c, min_spacing, existing, loop_length, require)
     k = checks.whole_number(k, "k")
     checks.enough_sites(k, request.c, len(request.positions), len(request.existing))
-    if k < len(request.required):
-        raise InputError(
-            f"{len(request.required)} sites are required, but k is {k}. Required sites count "
-            "towards k: raise k or require fewer."
-        )
+    request.check_room(k)
     problem = request.problem(k, preference)
     noise = 0
     if method == "auto":
@@ -115,7 +111,7 @@ def solve(
         plan = paper.run(method, problem, clock)
         outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
 
-    indices = request.audited(problem, outcome.plan, k)
+    indices = request.audited(problem, problem.caller_indices(outcome.plan), k)
     costs = request.costs(indices)
     value = float(costs.min())
     claimed = outcome.bound - max(outcome.bound // TIE, noise) if outcome.optimal else 0
@@ -150,7 +146,7 @@ def most_sites(
     0
     """
     clock = Clock(checks.seconds(time_limit), cancelled=cancelled)
-    request = _Request(positions, c, min_spacing, existing, loop_length, require)
+    request = Request(positions, c, min_spacing, existing, loop_length, require)
     problem = request.problem(len(request.positions))
     threshold = problem.to_grid(checks.non_negative(min_cost, "min_cost"))
     most, nothing = count_bracket(problem, threshold), request.required[:0]
@@ -162,7 +158,9 @@ def most_sites(
         total if total + len(request.existing) > request.c else 0
         for total in (most.value + len(request.required), most.bound + len(request.required))
     )
-    indices = request.audited(problem, most.plan, count) if count else nothing
+    indices = (
+        request.audited(problem, problem.caller_indices(most.plan), count) if count else nothing
+    )
     audit.check_objective(count, 0, bound, 0)
     if count:
         least = float(request.costs(indices).min())
@@ -170,62 +168,7 @@ def most_sites(
     return Capacity(count, bound, indices)
 
 
-class _Request:
-    """The checked arguments that both entry points share."""
-
-    def __init__(
-        self, positions: Any, c: Any, spacing: Any, existing: Any, loop_length: Any, require: Any
-    ) -> None:
-        self.positions = checks.finite_positions(positions, "positions")
-        if not len(self.positions):
-            raise InputError("positions is empty. Give the candidates' distances along the line.")
-        self.existing = checks.finite_positions(existing, "existing")
-        self.c = checks.whole_number(c, "c")
-        self.spacing = checks.non_negative(spacing, "min_spacing")
-        self.lap = checks.lap_length(loop_length, self.positions, self.existing)
-        self.required = checks.candidate_indices(require, len(self.positions), "require")
-
-    def along_line(self, indices: Array) -> Array:
-        return indices[np.lexsort([indices, self.positions[indices]])]
-
-    def problem(self, k: int, preference: Any = None) -> Problem:
-        problem = make_problem(
-            self.positions,
-            k,
-            self.c,
-            min_spacing=self.spacing,
-            existing=self.existing,
-            loop_length=self.lap,
-            required=self.required,
-            preference=preference,
-        )
-        if smallest_forced_gap(problem) < problem.spacing:
-            raise InfeasibleError(
-                "A required site is closer than min_spacing to another required or existing "
-                "site. Lower min_spacing, or do not require that site."
-            )
-        return problem
-
-    def audited(self, problem: Problem, plan: Array, count: int) -> Array:
-        """The caller's indices in order along the line, once they are seen to keep the rules."""
-        indices = problem.caller_indices(plan)
-        audit.check_choice(indices, len(self.positions), count, self.required)
-        indices = indices[np.lexsort([indices, self.positions[indices]])]
-        sites = self.positions[indices]
-        audit.check_spacing(sites, self.existing, self.spacing, self.lap, self.slack(problem))
-        return indices
-
-    def costs(self, indices: Array) -> Array:
-        sites = self.positions[indices]
-        return site_costs(sites, self.c, existing=self.existing, loop_length=self.lap)
-
-    def slack(self, problem: Problem) -> float:
-        """How far the grid and floating point may move a distance."""
-        farthest = max(-self.positions.min(), self.positions.max())
-        return (8 + 1e-14 * problem.span) / problem.scale + 1e-15 * float(farthest)
-
-
-def _feasible_plan(problem: Problem, request: _Request, clock: Clock) -> Array:
+def _feasible_plan(problem: Problem, request: Request, clock: Clock) -> Array:
     """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
     if not (problem.spacing and problem.k):
         ranks = np.arange(problem.k, dtype=np.int64)

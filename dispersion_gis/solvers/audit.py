@@ -43,6 +43,11 @@ def check_objective(objective: float, least: float, most: float, slack: float) -
     )
 
 
+def check_rules(holds: bool) -> None:
+    """For the rules that only the solver's own model can state, such as coverage."""
+    _demand(holds, "breaks one of its rules")
+
+
 def _demand(holds: object, fault: str) -> None:
     if not holds:
         raise DispersionError(

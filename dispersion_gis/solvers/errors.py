@@ -25,9 +25,9 @@ class SpacingError(InfeasibleError):
 
 
 class CoverageError(InfeasibleError):
-    """Too few sites to close every gap. It takes the ``fewest``."""
+    """Too few sites to close every gap. ``fewest`` do, and with ``is_fewest`` no fewer can."""
 
-    fewest = 0
+    fewest, is_fewest = 0, True
 
 
 class FloorError(InfeasibleError):
@@ -40,6 +40,10 @@ class FloorError(InfeasibleError):
         error = cls(f"With {count} sites the smallest cost is at most {reached:g}. Lower min_cost.")
         error.reached, error.count = reached, count
         return error
+
+
+class OutOfTimeError(DispersionError):
+    """The search ended with no plan, and no proof that there is none."""
 
 
 class OutputError(DispersionError):

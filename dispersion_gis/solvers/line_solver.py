@@ -9,33 +9,12 @@ from . import checks
 from .api import most_sites, solve
 from .arrays import Array
 from .clock import Progress
+from .demand import Demand
 from .errors import FloorError
 from .floor import best_under_floor, default_floor
 from .line.costs import site_costs
 from .solution import Solution
-from .value import Demand, most_valuable
-
-
-def _adapt(call: Any, valued: bool) -> Solution:
-    from .errors import CoverageError
-    from .value import TooFewSitesError
-
-    try:
-        s = call()
-    except TooFewSitesError as e:
-        error = CoverageError(str(e))
-        error.fewest = e.fewest
-        raise error from None
-    return Solution(
-        s.indices,
-        s.costs,
-        s.objective,
-        s.upper_bound,
-        s.optimal,
-        "auto",
-        s.ties_settled,
-        *((s.total_value, s.value_bound) if valued else ()),
-    )
+from .value import most_valuable
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,20 +44,17 @@ class LineSolver:
         return solve(self.positions, k, method=self.method, **self._rules(seconds), **self._ties())
 
     def richest(self, k: int | None, floor: float, start: Array | None, seconds: float) -> Solution:
-        return _adapt(
-            lambda: most_valuable(
-                self.positions,
-                k,
-                value=self.value,
-                demand=self.demand,
-                min_cost=floor * (1 - self.noise),
-                max_spacing=self.max_spacing,
-                extent=self.extent,
-                start=start,
-                **self._rules(seconds),
-                **self._ties(),
-            ),
-            self.value is not None or self.demand is not None,
+        return most_valuable(
+            self.positions,
+            k,
+            value=self.value,
+            demand=self.demand,
+            min_cost=floor * (1 - self.noise),
+            max_spacing=self.max_spacing,
+            extent=self.extent,
+            start=start,
+            **self._rules(seconds),
+            **self._ties(),
         )
 
     def _rules(self, seconds: float) -> dict[str, Any]:

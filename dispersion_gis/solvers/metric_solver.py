@@ -18,8 +18,8 @@ from .floor import best_under_floor, default_floor
 from .solution import Solution
 
 if TYPE_CHECKING:
+    from .demand import Demand
     from .metric import Metric
-    from .value import Demand
 
 
 @dataclass(frozen=True, eq=False)

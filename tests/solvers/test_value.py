@@ -22,11 +22,12 @@ def check(case):
         assert getattr(caught.value, "fewest", None) == expected, case
         return
     found = most_valuable(case.positions, case.k, case.c, **case.options())
+    valued = case.value is not None or case.demand is not None
     chosen = found.indices.tolist()
     assert len(set(chosen)) == len(chosen) in case.counts(), case
     assert case.allows(chosen, case.servers()), case
     assert (case.total(chosen), case.objective(chosen)) == optimum, case
-    assert found.total_value == found.value_bound == optimum[0], case
+    assert found.total_value == found.value_bound == (optimum[0] if valued else None), case
     assert (found.optimal, found.ties_settled) == (True, True), case
     objective = optimum[1] if optimum[1] < math.inf else math.nan
     assert [found.objective, found.upper_bound] == pytest.approx([objective] * 2, nan_ok=True)

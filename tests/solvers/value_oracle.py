@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass
 from itertools import combinations
 
-from dispersion_gis.solvers.value import Demand
+from dispersion_gis.solvers import Demand
 
 from .oracle import Case
 

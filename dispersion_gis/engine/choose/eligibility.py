@@ -22,13 +22,12 @@ class Eligible:
 
     rows: Array  # of the candidates, in order along the route
     existing: Array  # rows of the existing sites that count, in order
-    distances: (
-        AlongRoute | ByMetric
-    )  # between those candidates, those existing sites, and the demand
+    distances: AlongRoute | ByMetric  # between those candidates and sites, and the demand
     offsets: Array  # of the candidates
     required: Array  # indices into the rows
     values: Array | None  # of the candidates
-    weights: Array | None  # of the demand that a site on this corridor could serve
+    demand: Array  # the rows that a site on this corridor could serve
+    weights: Array | None  # of that demand
     catchments: Array  # what is left of the catchment once that demand has reached the route
     reach: float  # how far from the route an existing site may be
     left_out: str  # why there are no more candidates, for an error message
@@ -156,6 +155,7 @@ class Eligibility:
             np.nan_to_num(np.round(candidates.located.offset[rows], 6)),
             np.flatnonzero(self.required[rows]),
             amounts.values[rows] if amounts else None,
+            demand[near],
             survey.weights[demand[near]] if survey.has_demand else None,
             catchments[near],
             reach,

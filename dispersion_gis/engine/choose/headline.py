@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from typing import Callable
 
@@ -18,6 +19,14 @@ from .solving import floor_for
 MUCH = 0.25  # of the linework: leaving out more is part of the result
 LONGEST_NAME = 30  # of a value; anything longer is an expression
 HOW = {"route": "along the route", "network": "over the network", "straight": "in a straight line"}
+
+
+def title_of(options: Options) -> str:
+    return options.title or "Site plan"
+
+
+def date_of(options: Options) -> str:
+    return datetime.date.today().isoformat() if options.date is None else options.date
 
 
 def headline(result: Result) -> str:
@@ -151,8 +160,7 @@ def _branches(result: Result) -> str:
         return ""
     return (
         f" The route leaves out {_brief(result, branches)} of branching lines: to plan on them "
-        "all, "
-        'set distance="network".'
+        'all, set distance="network".'
     )
 
 

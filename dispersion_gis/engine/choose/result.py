@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Callable
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from ..measure.spacing import Spacing, least
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
 from ..options import Options
+from ..read.columns import find_column
 from ..read.layers import Table
 from .eligibility import Eligibility, Eligible
 from .rules import open_gaps
@@ -88,6 +91,13 @@ class Result:
     tradeoff: Table | None = None
     evaluated: bool = False  # the sites were given, not chosen
     notes: tuple[str, ...] = ()  # from reading the layers, and from the steps around the solve
+    columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # to show beside the sites
+
+    def with_columns(self, names: Sequence[Any], values: Callable[[Any], Any]) -> Result:
+        """Take the option ``columns`` from the candidates' attributes, which only a front has."""
+        wanted = self.options.columns
+        found = [find_column(name, names, "columns", "the candidates") for name in wanted]
+        return replace(self, columns={str(name): values(name) for name in found})
 
     @cached_property
     def parts(self) -> list[CorridorPlan]:

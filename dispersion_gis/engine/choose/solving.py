@@ -143,7 +143,8 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
         ) from None
     except CoverageError as error:
         raise InfeasibleError(
-            f"Closing every gap to max_spacing ({text(options.max_spacing or 0)}) takes at least "
+            f"Closing every gap to max_spacing ({text(options.max_spacing or 0)}) takes "
+            f"{'at least' if error.is_fewest else 'perhaps as many as'} "
             f"{counted(error.fewest, 'new site')}, not {k}. Raise k to {number(error.fewest)}, or "
             "leave it out."
         ) from None
@@ -151,8 +152,7 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
         raise InfeasibleError(
             f"No plan was found that keeps every cost at {text(float(options.min_cost or 0))}: "
             f"{'with' if k else 'even with'} {counted(error.count, 'site')} the smallest is at "
-            "most "
-            f"{text(error.reached)}. Lower min_cost."
+            f"most {text(error.reached)}. Lower min_cost."
         ) from None
     except InfeasibleError:
         limits = {
@@ -165,6 +165,5 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
         ]
         raise InfeasibleError(
             f"No plan{f' with {k} sites' if k else ''} keeps to "
-            f"{' and '.join(rules) or 'the rules'}."
-            " Loosen that, or offer more candidates."
+            f"{' and '.join(rules) or 'the rules'}. Loosen that, or offer more candidates."
         ) from None

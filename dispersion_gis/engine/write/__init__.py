@@ -1,8 +1,16 @@
 """Step 5, write: a result's tables, the GeoPackage, spreadsheets and the report."""
 
-from ..choose.headline import branches_left_out, explanation, headline, value_noun
+from ..choose.headline import (
+    branches_left_out,
+    date_of,
+    explanation,
+    headline,
+    title_of,
+    value_noun,
+)
 from ..choose.site_warnings import warnings_of
 from ..draw import palette
+from ..draw.strip import draw_strips
 from ..read.layers import Table
 from . import geopackage, listing, spreadsheet, staging, tables
 from .field_names import safe_names

@@ -18,16 +18,10 @@ from ...solvers.errors import OutputError
 from . import qgis_styles, staging
 from .staging import Inputs
 
-PLAN_LAYERS: tuple[str, ...] = (
-    "sites",
-    "candidates",
-    "route",
-    "existing",
-    "replacements",
-    "sweep",
-    "summary",
-)
-PLAN_LAYERS += ("paths", "gaps", "tradeoff")
+PLAN_LAYERS = (
+    "sites", "candidates", "route", "existing", "replacements", "sweep", "summary",
+    "demand", "paths", "gaps", "tradeoff",
+)  # fmt: skip
 MARK = "Written by dispersion-gis"
 VERSION = "1.2"  # of the GeoPackage standard: older GDAL warns of newer ones
 PATIENCE = 2.0  # seconds to wait for another writer

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from html import escape
 from typing import Any, Callable, NamedTuple
 
@@ -11,11 +13,27 @@ from ..choose.headline import value_noun
 from ..choose.result import Result
 from ..locate.survey import Survey
 from ..options import Options
+from ..read.columns import id_text
 from ..read.layers import Table
 from ..wording import UNITS, number, share_text
 from . import tables
 
 LONGEST_NAMES = 110  # letters, for the sites of one plan in a trade-off
+IDS = re.compile(r"(?i)(id|no|nr|code|zip|plz|fips|ref|phone)\b")
+
+
+class Figure(str):
+    """A number as people read it. A workbook takes its ``value``, and shows it in this ``form``."""
+
+    value: float
+    form: str
+
+    @classmethod
+    def of(cls, value: float, decimals: int, grouped: bool = True) -> Figure:
+        figure = cls(number(value, f"{',' * grouped}.{decimals}f"))
+        figure.value = round(value, decimals) if decimals else round(value)
+        figure.form = ("#,##0" if grouped else "0") + ("." + "0" * decimals) * bool(decimals)
+        return figure
 
 
 class Listing(NamedTuple):
@@ -48,6 +66,7 @@ def sites(result: Result, table: Table, most: int) -> Listing:
         most,
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(site["row"])),
+        *(of.attribute(label, values) for label, values in result.columns.items()),
         of.amount("Newly served" if result.survey.has_demand else "Value", "site_value"),
         of.share("Of all demand", "demand_share"),
         of.distance("At", "chainage_m"),
@@ -129,6 +148,21 @@ def plans(table: Table, options: Options, most: int) -> Listing:
     )
 
 
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    return Figure.of(cell, 0, grouped=False)
+
+
+def _decimals(amounts: Any) -> int:
+    """Enough for four digits of the largest, and none that every amount can do without."""
+    known = np.abs(np.asarray(amounts, dtype=float))
+    known = known[np.isfinite(known) & (known > 0)]
+    most = max(0, 3 - int(np.floor(np.log10(known.max())))) if len(known) else 0
+    full = known.round(most)
+    return next(count for count in range(most + 1) if (known.round(count) == full).all())
+
+
 class _Columns:
     """Formats for a table's columns. One that it lacks, or that would be blank, is left out."""
 
@@ -138,16 +172,35 @@ class _Columns:
     def distance(self, label: str, column: str) -> Column:
         metres = UNITS[self._units]
         decimals = 0 if metres <= 1 else 1 if self._reaches(column, 10 * metres) else 3
-        return self._numbers(
-            f"{label} {self._units}", column, lambda m: number(m / metres, f",.{decimals}f")
-        )
+        label = f"{label} {self._units}"
+        return self._numbers(label, column, lambda length: Figure.of(length / metres, decimals))
 
     def amount(self, label: str, column: str) -> Column:
-        form = ",.0f" if self._reaches(column, 1000) else ".4g"
-        return self._numbers(label, column, lambda value: number(value, form))
+        decimals = _decimals(self._table.columns.get(column, ()))
+        return self._numbers(label, column, lambda value: Figure.of(value, decimals))
+
+    def attribute(self, label: str, values: Sequence[Any]) -> Column:
+        """One of the user's own, in full. Years and ids get no separators."""
+        shown = [values[row] for row in np.asarray(self._table.rows)]
+        known = [one for one in shown if id_text(one)]
+        is_number = bool(known) and all(type(one) in (int, float) for one in known)
+        is_amount = is_number and max(map(abs, known)) >= 10_000 and not IDS.search(label)
+
+        def text(record: Record) -> str:
+            value = values[record["row"]]
+            if not (is_number and id_text(value)):
+                return id_text(value)
+            return number(value, "," * is_amount + ("d" if isinstance(value, int) else ".12g"))
+
+        return label, is_number, text
 
     def share(self, label: str, column: str) -> Column:
-        return self._numbers(label, column, share_text)
+        def text(value: float) -> Figure:
+            figure = Figure(share_text(value))
+            figure.value, figure.form = round(value, 4), "0.0%"
+            return figure
+
+        return self._numbers(label, column, text)
 
     def listing(self, most: int, *columns: Column) -> Listing:
         table = self._table
@@ -155,7 +208,7 @@ class _Columns:
         records = table.only(slice(most)).records()
         for at, record in enumerate(records):
             record["row"] = at if table.rows is None else int(table.rows[at])
-        cells = [[str(value(record)) for record in records] for _, _, value in columns]
+        cells = [[_text(value(record)) for record in records] for _, _, value in columns]
         shown = [at for at, column in enumerate(cells) if any(column)]
         return Listing(
             [columns[at][0] for at in shown],

@@ -15,7 +15,7 @@ from . import tables
 from .field_names import safe_names
 from .summary import summary
 
-SOURCES = {"candidates": "candidates", "existing": "existing sites"}
+SOURCES = {"candidates": "candidates", "existing": "existing sites", "demand": "demand"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ...solvers import Solution
 from ...solvers.arrays import Array
 from ..choose.replacements import replacements
 from ..choose.result import Result
-from ..choose.worth import site_values
+from ..choose.worth import nearest_serving, site_values
 from ..locate.placing import Placed
 from ..locate.survey import Survey
 from ..measure.route import Route
@@ -29,6 +29,7 @@ def plan_tables(result: Result) -> dict[str, Table]:
         "paths": _paths(result) if options.distance != "route" else None,
         "gaps": _gaps(result) if options.max_spacing else None,
         "existing": _existing(result) if len(result.survey.existing) else None,
+        "demand": _demand(result) if result.survey.has_demand else None,
         "replacements": _replacements(result) if options.replacements else None,
         "sweep": result.sweep,
         "tradeoff": result.tradeoff,
@@ -143,6 +144,24 @@ def _existing(result: Result) -> Table:
         **({"demand_before": served, "demand_lost": lost} if result.survey.has_demand else {}),
     }
     return Table(columns, "existing")
+
+
+def _demand(result: Result) -> Table:
+    placed = result.survey.demand
+    status = _status(result, placed, "not served")
+    served_by = np.full(len(status), None, dtype=object)
+    for part in result.parts:
+        eligible, rows = part.eligible, part.eligible.demand
+        new, to_new = nearest_serving(eligible, part.solution.indices)
+        old, to_old = nearest_serving(eligible, eligible.existing_places)
+        numbers = texts(map(part.number, range(len(part.spacing.places))))
+        nearest = np.where(to_new < to_old, new, part.spacing.new + old)
+        is_served = np.isfinite(np.minimum(to_new, to_old))
+        served_by[rows[is_served]] = numbers[nearest[is_served]]
+        status[rows[is_served]] = "newly served"
+        status[rows[np.isfinite(to_old)]] = "served before"
+    columns = {**_located(result.survey, placed, slice(None)), "status": status}
+    return Table({**columns, "served_by": served_by}, "demand")
 
 
 def _replacements(result: Result) -> Table:

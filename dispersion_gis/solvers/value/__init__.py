@@ -1,15 +1,6 @@
 """The most valuable plan that is still well spread. See docs/value-algorithms.md."""
 
-from .api import OutOfTimeError, TooFewSitesError, ValuedSolution, fewest_sites, most_valuable
+from .api import most_valuable
 from .coverage import uncoverable
-from .demand import Demand
 
-__all__ = [
-    "Demand",
-    "OutOfTimeError",
-    "TooFewSitesError",
-    "ValuedSolution",
-    "fewest_sites",
-    "most_valuable",
-    "uncoverable",
-]
+__all__ = ["most_valuable", "uncoverable"]

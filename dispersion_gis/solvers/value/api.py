@@ -1,75 +1,39 @@
-"""The entry points: check the arguments, settle the count, the total and the ties, and report."""
+"""The entry point: check the arguments, settle the count, the total and the ties, and report."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
 
-from .. import checks
-from ..api import _Request
+from .. import audit, checks
 from ..arrays import Array
 from ..clock import Clock, Progress
-from ..errors import CancelledError, DispersionError, InfeasibleError, InputError
+from ..demand import Demand, checked_demand
+from ..errors import (
+    CancelledError,
+    CoverageError,
+    DispersionError,
+    InfeasibleError,
+    InputError,
+    OutOfTimeError,
+)
 from ..line.bounds import objective_bound
-from ..line.costs import site_costs
 from ..line.greedy import earliest_plan
 from ..line.problem import HUGE
+from ..line.request import Request
 from ..line.search import Bracket
+from ..solution import Solution
 from .contest import Contest
 from .coverage import checked_extent, checked_spacing
-from .demand import Demand, checked_demand
 from .places import Grid, line_up, with_coverage, with_demand
 from .steps import Count
 from .ties import drop_useless, even_out, widen
 
 # The share of the time limit at which each stage stops.
 COUNT_END, TOTAL_END, TIES_END = 0.5, 0.9, 0.97
-
-
-@dataclass(frozen=True, eq=False)
-class ValuedSolution:
-    """The chosen sites, and what is proven about them.
-
-    Attributes
-    ----------
-    indices
-        Into the caller's positions, in order along the line.
-    costs, objective
-        Each chosen site's cost, and the smallest. NaN where no site has c neighbours.
-    total_value
-        The chosen sites' summed value, or the demand that they newly serve.
-    value_bound
-        No plan has a higher total.
-    optimal
-        Whether the total is proven the highest; with neither value nor demand, the objective.
-        Where the fewest sites were asked for, their count is proven too.
-    ties_settled
-        Whether the objective is proven the highest among the plans with the best total.
-    upper_bound
-        No plan with this total or more has a higher objective.
-    """
-
-    indices: Array
-    costs: Array
-    objective: float
-    total_value: float
-    value_bound: float
-    optimal: bool
-    ties_settled: bool
-    upper_bound: float
-
-
-class TooFewSitesError(InfeasibleError):
-    """k sites cannot meet ``max_spacing``. ``fewest`` is how many do."""
-
-    fewest = 0
-
-
-class OutOfTimeError(DispersionError):
-    """The search ended with no plan, and no proof that there is none."""
 
 
 def most_valuable(
@@ -92,11 +56,13 @@ def most_valuable(
     time_limit: float | None = 30,
     progress: Callable[[Progress], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
-) -> ValuedSolution:
+) -> Solution:
     """Choose the sites with the best total whose costs all reach ``min_cost``.
 
     Of plans with the best total, the one with the best objective wins. Arguments that are not
-    listed here are those of :func:`~dispersion_gis.solvers.solve`.
+    listed here are those of :func:`~dispersion_gis.solvers.solve`. The ``upper_bound`` is on the
+    plans with this total or more. Where the fewest sites are asked for, ``optimal`` covers their
+    count too.
 
     Parameters
     ----------
@@ -104,7 +70,7 @@ def most_valuable(
         The number of new sites. None asks for the fewest that meet ``max_spacing``, or without it
         for the count with the best total.
     value, demand
-        A number for each position, or the points to serve. With neither, every total is 0.
+        A number for each position, or the points to serve.
     max_spacing
         Every point lies within half of this from a site, unless no place is that near to it.
     extent
@@ -123,7 +89,7 @@ def most_valuable(
     [2]
     """
     clock = Clock(checks.seconds(time_limit), progress, cancelled)
-    request = _Request(positions, c, min_spacing, existing, loop_length, require)
+    request = Request(positions, c, min_spacing, existing, loop_length, require)
     task = _Task(request, min_cost, preference, clock)
     task.cover(max_spacing, extent)
     task.weigh(value, demand)
@@ -147,41 +113,8 @@ def most_valuable(
     return task.settle(best, noise, counted)
 
 
-def fewest_sites(
-    positions: Any,
-    max_spacing: float,
-    c: int = 1,
-    *,
-    min_cost: float = 0,
-    min_spacing: float = 0,
-    extent: tuple[float, float] | None = None,
-    existing: Any = (),
-    loop_length: float | None = None,
-    require: Any = (),
-    time_limit: float | None = 30,
-    cancelled: Callable[[], bool] | None = None,
-) -> int:
-    """The fewest new sites that meet ``max_spacing`` and the other rules of :func:`most_valuable`.
-
-    Raises :class:`OutOfTimeError` if the count is not proven in time.
-
-    Examples
-    --------
-    >>> fewest_sites([0, 4, 5, 9, 10], 8)
-    2
-    """
-    clock = Clock(checks.seconds(time_limit), cancelled=cancelled)
-    request = _Request(positions, c, min_spacing, existing, loop_length, require)
-    task = _Task(request, min_cost, None, clock)
-    task.cover(checked_spacing(max_spacing), extent)
-    path, proven = task.fewest([], 1)
-    if not proven:
-        raise task.undecided()
-    return len(path) - task.old
-
-
 class _Task:
-    def __init__(self, request: _Request, min_cost: Any, preference: Any, clock: Clock) -> None:
+    def __init__(self, request: Request, min_cost: Any, preference: Any, clock: Clock) -> None:
         self.request, self.clock, self.old = request, clock, len(request.existing)
         size = len(request.positions)
         self.preference = np.zeros(size) if preference is None else preference
@@ -220,11 +153,7 @@ class _Task:
 
     def count_for(self, k: int) -> Count:
         checks.enough_sites(k, -1, len(self.request.positions), self.old)
-        if k < len(self.request.required):
-            raise InputError(
-                f"{len(self.request.required)} sites are required, but k is {k}. Required sites "
-                "count towards k: raise k or require fewer."
-            )
+        self.request.check_room(k)
         return Count(k + self.old, exact=True)
 
     def contest(self, count: Count, known: list[Array], valued: bool = True) -> Contest:
@@ -286,44 +215,45 @@ class _Task:
             path, proven = self.fewest([], 1)
             if len(path) > best.count.least:
                 fewest = len(path) - self.old
-                error = TooFewSitesError(
+                error = CoverageError(
                     f"With k = {k} some gap exceeds max_spacing. {fewest} new sites "
                     f"{'are the fewest that' if proven else 'would'} do: raise k or max_spacing."
                 )
-                error.fewest = fewest
+                error.fewest, error.is_fewest = fewest, proven
                 return error
         return InfeasibleError(
             f"No plan of {k}{'' if best.count.exact else ' or more'} new sites keeps all the "
             f"rules. Lower {'k, ' if best.count.exact else ''}min_cost or min_spacing."
         )
 
-    def settle(self, best: Contest, noise: int, counted: bool) -> ValuedSolution:
+    def settle(self, best: Contest, noise: int, counted: bool) -> Solution:
         places, request, scale = self.places, self.request, self.problem.scale
         assert best.path is not None
         noise = max(noise, request.c * self.grid.rounding)
         path, bound = self._break_ties(best, best.path, noise)
-        if not (best.count.allows(path) and places.allows(path, self.floor)):
-            raise AssertionError("The plan breaks its own rules.")
+        audit.check_rules(best.count.allows(path) and places.allows(path, self.floor))
         self.clock.report()
 
-        indices = request.along_line(places.source[path][places.source[path] >= 0])
-        costs = np.full(len(indices), np.nan)
-        if len(path) > request.c:
-            sites = request.positions[indices]
-            costs = site_costs(sites, request.c, existing=request.existing, loop_length=request.lap)
+        chosen = places.source[path][places.source[path] >= 0]
+        indices = request.audited(self.problem, chosen, len(path) - self.old)
+        costs = request.costs(indices) if len(path) > request.c else np.full(len(indices), np.nan)
         objective = float(costs.min()) if len(costs) else math.nan
+        if not math.isnan(objective):
+            slack = request.c * request.slack(self.problem)
+            audit.check_objective(objective, self.floor / scale, math.inf, slack)
         total = places.total(path)
         settled = best.closed and places.objective(path) + noise >= bound
-        return ValuedSolution(
+        found = Solution(
             indices,
             costs,
             objective,
-            total_value=total,
-            value_bound=total if best.closed else max(total, best.bound),
-            optimal=counted and (best.closed if self.valued else settled),
-            ties_settled=settled,
             upper_bound=objective if settled else max(objective, bound / scale),
+            optimal=counted and (best.closed if self.valued else settled),
+            method="auto",
+            ties_settled=settled,
         )
+        most = total if best.closed else max(total, best.bound)
+        return replace(found, total_value=total, value_bound=most) if self.valued else found
 
     def _break_ties(self, best: Contest, path: Array, noise: int) -> tuple[Array, int]:
         """The best of the paths that tie with this one, and a bound on their objective."""

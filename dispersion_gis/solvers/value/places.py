@@ -13,10 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, run_starts
+from ..demand import Demand
 from ..line.costs import nearest_windows
 from ..line.problem import HUGE, Problem
+from .catchments import Catchments
 from .coverage import last_covering
-from .demand import Catchments, Demand
 
 TIE = 1e-12  # totals that agree to this share of their terms differ by rounding alone
 

@@ -7,34 +7,12 @@ for each pair counts it once. On a loop a catchment may run on into a second lap
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import checks
 from ..arrays import Array
 from ..clock import Clock
-from ..errors import InputError
-
-
-class Demand(NamedTuple):
-    """Point j is served by a site within ``reach[j]`` of ``positions[j]``; never, if negative."""
-
-    positions: Any
-    reach: Any
-    weights: Any
-
-
-def checked_demand(demand: Demand) -> Demand:
-    parts = [
-        checks.finite_positions(part, f"demand.{name}")
-        for name, part in zip(Demand._fields, demand)
-    ]
-    if len({len(part) for part in parts}) != 1:
-        raise InputError("demand needs one position, one reach and one weight for each point.")
-    if (parts[2] < 0).any():
-        raise InputError("demand.weights must be zero or more. Leave out the negative ones.")
-    return Demand(*parts)
 
 
 class Catchments(NamedTuple):
