@@ -11,14 +11,14 @@ from ..measure.spatial_index import Hits, SegmentTree
 from ..measure.surface import dot, norm, unit
 from .graph import Graph
 
-TWINS, TWIN_SAMPLES = 0.8, 1000
+TWINS, TWIN_SAMPLES = 0.3, 1000
 STRAIGHT = 0.8  # the cosine of the sharpest turn into or out of a gap
 SAMPLES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # along a gap
 MOST_ENDS = 2000  # more are a street graph, and no ring
 
 
 def twin_parts(graph: Graph, part: Array, corridor: float) -> set[tuple[int, int]]:
-    """The pairs of parts that both run mostly beside each other. ``part`` labels the nodes."""
+    """The pairs of parts that each run much of the way beside the other. ``part`` labels nodes."""
     edge_part, total = part[graph.edges[:, 0]], np.cumsum(graph.lengths)
     spots = (np.arange(TWIN_SAMPLES) + 0.5) / TWIN_SAMPLES * total[-1]
     edges = np.searchsorted(total, spots)
@@ -30,8 +30,8 @@ def twin_parts(graph: Graph, part: Array, corridor: float) -> set[tuple[int, int
     }
     own = edge_part[edges].tolist()
     sizes, beside = Counter(own), Counter((own[sample], other) for sample, other in seen)
-    mostly = {pair for pair, count in beside.items() if count >= max(10, TWINS * sizes[pair[0]])}
-    return {(one, other) for one, other in mostly if (other, one) in mostly}
+    much = {pair for pair, count in beside.items() if count >= max(10, TWINS * sizes[pair[0]])}
+    return {(one, other) for one, other in much if (other, one) in much}
 
 
 def mend(graph: Graph, corridor: float, max_gap: float) -> Graph:

@@ -7,10 +7,9 @@ import numpy as np
 from ...solvers.arrays import Array, expand, run_starts
 from ..measure.route import Route
 from ..measure.surface import dot, norm, unit
-from .folds import find_fold, runs_twice
+from .folds import RETRACE, find_folds, runs_twice
 from .linework import Linework, row_numbers
 
-RETRACE = 3.0  # metres: a way back that is closer than this is the same line, not a carriageway
 ROUNDABOUT = 10  # corridor widths: a closed piece shorter than this is a junction, not a detour
 
 
@@ -27,8 +26,11 @@ def continuous_path(linework: Linework, ring_share: float) -> Route | None:
         return None
     if path.opening <= linework.touch:
         return None if runs_twice(path, linework.corridor) else path
-    folds = (find_fold(way, linework.corridor) for way in (path, path.reversed()))
-    return None if any(fold and fold.width > RETRACE for fold in folds) else path
+    for fold in find_folds(path, linework.corridor):
+        comes_back = fold.returns and any(fold.lasts) and fold.width > RETRACE
+        if comes_back and fold.is_dual(path, linework.corridor):
+            return None
+    return path
 
 
 class _Pieces:

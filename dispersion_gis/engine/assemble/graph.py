@@ -10,7 +10,7 @@ import numpy as np
 from ...solvers.arrays import Array, order_by
 from ..measure.route import Route
 from ..measure.spatial_index import SegmentTree
-from ..measure.surface import Plane, norm
+from ..measure.surface import Plane, dot, norm, unit
 from .linework import Linework
 
 EVERY = slice(None)
@@ -50,6 +50,10 @@ class Graph:
         return norm(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]])
 
     @cached_property
+    def directions(self) -> Array:
+        return unit(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]])
+
+    @cached_property
     def tree(self) -> SegmentTree:
         return self.tree_of(EVERY)
 
@@ -61,6 +65,11 @@ class Graph:
     def main_component(self) -> int:
         """The one with the most linework."""
         return int(np.bincount(self.component[self.edges[:, 0]], self.lengths).argmax())
+
+    @cached_property
+    def main_lines(self) -> Array:
+        """Which edges are linework of the main component, and no bridges."""
+        return (self.component[self.edges[:, 0]] == self.main_component) & ~self.bridged
 
     def tree_of(self, edges: Array | slice) -> SegmentTree:
         return SegmentTree(self.points[self.edges[edges, 0]], self.points[self.edges[edges, 1]])
@@ -74,6 +83,18 @@ class Graph:
         flat = self.edges[among].ravel()
         slots = np.flatnonzero(np.bincount(flat)[flat] == 1)
         return flat[slots], flat[slots ^ 1]
+
+    def crossings(self, one: Array, other: Array) -> tuple[Array, Array]:
+        """For pairs of edges, how far along each they cross, from 0 to 1, or NaN."""
+        start, other_start = self.at(one, 0), self.at(other, 0)
+        along, other_along = self.at(one, 1) - start, self.at(other, 1) - other_start
+        up = self.surface.up(start)
+        turn = dot(np.cross(along, other_along), up)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share = dot(np.cross(other_start - start, other_along), up) / turn
+            other_share = dot(np.cross(other_start - start, along), up) / turn
+        cross = (np.abs(share - 0.5) <= 0.5 + 1e-9) & (np.abs(other_share - 0.5) <= 0.5 + 1e-9)
+        return np.where(cross, share, np.nan), np.where(cross, other_share, np.nan)
 
     def split(self, edges: Array, shares: Array) -> tuple[Graph, Array]:
         """Put a node at each of these places, unless one is there. Returns the nodes too."""

@@ -10,6 +10,7 @@ import numpy as np
 from ...solvers.arrays import Array, run_starts
 from ...solvers.errors import InputError
 from ..measure.surface import MOST_VERTICES, Plane, norm
+from ..wording import number
 
 TOUCH = 0.1  # metres: lines this close meet
 CORRIDOR = 90.0  # metres: lines this close may be the two sides of one road
@@ -19,7 +20,7 @@ WIDEST_CORRIDOR = 300.0
 def check_vertex_count(vertices: int) -> None:
     if vertices > MOST_VERTICES:
         raise InputError(
-            f"The route has {vertices:,} vertices; the limit is {MOST_VERTICES:,}. "
+            f"The route has {number(vertices)} vertices; the limit is {number(MOST_VERTICES)}. "
             "Filter or simplify it."
         )
 

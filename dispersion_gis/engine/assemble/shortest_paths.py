@@ -30,6 +30,13 @@ class Walk(NamedTuple):
     def chainage(self) -> Array:
         return np.append(0, np.cumsum(self.graph.lengths[self.steps // 2]))
 
+    def edges_at(self, places: Array) -> tuple[Array, Array]:
+        """The edge at each of these chainages, and the share of the way from its first node."""
+        position = np.interp(places, self.chainage(), np.arange(len(self.steps) + 1))
+        index = np.minimum(position.astype(np.intp), len(self.steps) - 1)
+        steps, share = self.steps[index], position - index
+        return steps // 2, np.where(steps % 2, 1 - share, share)
+
     def as_drawn(self) -> float:
         """The length that is walked the way it was drawn, less the length against it."""
         edges, sign = self.steps // 2, 1 - 2 * (self.steps % 2)
@@ -54,19 +61,26 @@ class Reach(NamedTuple):
 
 
 class Walker:
-    """Dijkstra's algorithm. Bridges count as nothing, so that none makes a path look longer."""
+    """Dijkstra's algorithm. Unless weighted, bridges count as nothing: none lengthens a path."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, bridge_weight: Array | float = 0) -> None:
         self.graph = graph
         flat = graph.edges.ravel()
         steps = np.argsort(flat, kind="stable")
         self._origin: list[int] = flat.tolist()
         self._steps: list[int] = steps.tolist()
         self._first = np.searchsorted(flat[steps], np.arange(len(graph.points) + 1)).tolist()
-        self._weights: list[float] = np.where(graph.bridged, 0, graph.lengths).tolist()
+        self._weights: list[float] = (
+            np.where(graph.bridged, bridge_weight, 1) * graph.lengths
+        ).tolist()
 
-    def reach(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> Reach:
-        """Distances from the sources, each with its head start, avoiding the closed edges."""
+    def reach(
+        self, sources: Mapping[int, float], closed: Iterable[int] = (), limit: float = math.inf
+    ) -> Reach:
+        """Distances from the sources, each with its head start, avoiding the closed edges.
+
+        The search stops at the first nodes beyond the limit.
+        """
         origin, steps, first, weights = self._origin, self._steps, self._first, self._weights.copy()
         for edge in closed:
             weights[edge] = math.inf
@@ -77,7 +91,7 @@ class Walker:
         heapify(queue)
         while queue:
             so_far, node = heappop(queue)
-            if so_far > distance[node]:
+            if so_far > distance[node] or so_far > limit:
                 continue
             for step in steps[first[node] : first[node + 1]]:
                 other, total = origin[step ^ 1], so_far + weights[step >> 1]
@@ -85,6 +99,13 @@ class Walker:
                     distance[other], last_step[other] = total, step
                     heappush(queue, (total, other))
         return Reach(np.array(distance), last_step)
+
+    def diameter(self, node: int) -> Walk:
+        """Go to the farthest node, and again. Exact in a tree, and near enough with cycles."""
+        for _ in range(3):
+            reach = self.reach({node: 0.0})
+            node = reach.farthest()
+        return self.walk_to(reach, node)
 
     def walk_to(self, reach: Reach, node: int) -> Walk:
         steps = []

@@ -10,10 +10,9 @@ from ...solvers.errors import InputError
 from ..measure.route import Route
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
-from ..wording import distance_text
-from .continuous_path import RETRACE, continuous_path
-from .folds import doubled_length
-from .graph import Graph
+from ..wording import Caution
+from .continuous_path import continuous_path
+from .doubling_back import doubling_notes, steer_along
 from .left_out import LeftOut, bridge_notes
 from .linework import Linework
 from .main_path import RING_SHARE, main_path
@@ -22,7 +21,6 @@ from .waypoints import Stops, steer
 
 NEARLY_CLOSED = 0.02  # of the length: ends this close may have been meant to meet
 DEMANDED_RING = 0.5  # of the length: with loop set, a ring this long sheds its tail
-DOUBLED = 0.12  # of the length
 FAR_STOP = 0.05  # of the linework's extent
 
 
@@ -50,7 +48,8 @@ def assemble(
         if route.loop and _keep_to_ring(stops, route, tree, linework.corridor):
             route = _turn_ring(route, stops)
         elif graph is None:
-            route = steer(Graph.along(route), stops, 0, []).route()
+            route, loops_shed = steer_along(route, stops, linework.corridor)
+            notes += loops_shed
         else:
             if loop and len(stops.points) > 2 and not (stops.has_start and stops.has_end):
                 stops = stops.round_trip()
@@ -60,22 +59,15 @@ def assemble(
     if graph is not None:
         left_out = LeftOut(graph, route, linework.touch, linework.corridor)
         notes += left_out.notes(steered=stops.has_start and stops.has_end)
-        if left_out.beside > route.length / 2 and not len(stops.points):
+        if left_out.has_two_sides and not len(stops.points):
             route = _northward_or_eastward(route)
         if not (stops.has_start and stops.has_end):
             route = replace(route, branches=left_out.branches)
     elif stops.has_start != stops.has_end:
         notes += _cut_short_note(route, whole_length - route.length)
-    notes += _doubled_note(route, linework.corridor) if linework.piece[-1] else []
-    if (
-        loop is None
-        and not route.loop
-        and route.opening <= min(max_gap, NEARLY_CLOSED * route.length)
-    ):
-        notes.append(
-            f"The route's ends are only {distance_text(route.opening)} apart, but it is measured "
-            "as an open line. If it is a ring, set loop."
-        )
+    as_drawn = graph is None and not (stops.has_start and stops.has_end)
+    notes += doubling_notes(route, linework.corridor, as_drawn=as_drawn)
+    notes += _nearly_closed_note(route, max_gap) if loop is None else []
     return replace(route, loop=False) if loop is False else route, bridge_notes(route) + notes
 
 
@@ -88,22 +80,22 @@ def _close(route: Route, linework: Linework, max_gap: float, *, demand: bool) ->
         return route
     if route.opening > max_gap:
         raise InputError(
-            f"loop is set, but the route's ends are {distance_text(route.opening)} apart. "
-            "Raise max_gap to bridge that, or do not set loop."
+            f"loop is set, but the route's ends are {route.surface.distance_text(route.opening)} "
+            "apart. Raise max_gap to bridge that, or do not set loop."
         )
     return route.closed(bridged=True)
 
 
 def _check_stops(stops: Stops, tree: SegmentTree, linework: Linework) -> list[str]:
-    notes = []
+    notes, surface = list[str](), linework.surface
     for name, point, away in zip(stops.names(), stops.points, tree.nearest(stops.points).distance):
         fact = (
-            f"{name} ({linework.surface.place_text(point)}) is {distance_text(away)} from the route"
+            f"{name} ({surface.place_text(point)}) is {surface.distance_text(away)} from the route"
         )
         if away > max(linework.extent, 10_000):
             raise InputError(f"{fact}. Give it as LON,LAT, longitude first (X,Y with planar).")
         if away > FAR_STOP * linework.extent:
-            notes.append(f"{fact}; the nearest place on the route is used.")
+            notes.append(Caution(f"{fact}; the nearest place on the route is used."))
     return notes
 
 
@@ -138,18 +130,17 @@ def _cut_short_note(route: Route, left_out: float) -> list[str]:
     if left_out < route.length / 100:
         return []
     return [
-        f"{distance_text(left_out)} of the line is left out, on the shorter side of the given "
-        "point. Set both start and end to choose the side."
+        f"{route.surface.distance_text(left_out)} of the line is left out, on the shorter side of "
+        "the given point. Set both start and end to choose the side."
     ]
 
 
-def _doubled_note(route: Route, corridor: float) -> list[str]:
-    """Lines too far apart to be taken for one road may still be one."""
-    doubled, width = doubled_length(route, min(route.length / 100, 5 * corridor))
-    if doubled < DOUBLED * route.length or width <= RETRACE:
+def _nearly_closed_note(route: Route, max_gap: float) -> list[str]:
+    if route.loop or route.opening > min(max_gap, NEARLY_CLOSED * route.length):
         return []
     return [
-        f"For {distance_text(doubled)} the route runs beside an earlier part of itself, about "
-        f"{distance_text(width)} away. If that is a second carriageway, set start and end, both "
-        "on the same one."
+        Caution(
+            f"The route's ends are only {route.surface.distance_text(route.opening)} apart, but it "
+            "is measured as an open line. If it is a ring, set loop."
+        )
     ]

@@ -89,15 +89,8 @@ def crossings(graph: Graph, touch: float) -> tuple[Array, Array, Array, Array]:
         ]
     )
     one, other = minor[hits.point], hits.segment
-    start, other_start = graph.at(one, 0), graph.at(other, 0)
-    along, other_along = graph.at(one, 1) - start, graph.at(other, 1) - other_start
-    up = graph.surface.up(start)
-    turn = dot(np.cross(along, other_along), up)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        share = dot(np.cross(other_start - start, other_along), up) / turn
-        other_share = dot(np.cross(other_start - start, along), up) / turn
-    cross = (np.abs(share - 0.5) <= 0.5 + 1e-9) & (np.abs(other_share - 0.5) <= 0.5 + 1e-9)
-    cross &= ~graph.bridged[other]
+    share, other_share = graph.crossings(one, other)
+    cross = ~np.isnan(share) & ~graph.bridged[other]
     return one[cross], other[cross], share[cross], other_share[cross]
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..measure.spatial_index import Hits
-from ..wording import distance_text
 from .folds import DETOUR, SLENDER
 from .graph import Graph
 from .shortest_paths import Walk, Walker
@@ -108,7 +107,7 @@ def _unconnected(graph: Graph, reached: Array) -> InputError:
     closest = hits.distance.argmin()
     return InputError(
         "No line connects start, via and end: the linework stops at a gap of "
-        f"{distance_text(hits.distance[closest])} at "
+        f"{graph.surface.distance_text(hits.distance[closest])} at "
         f"{graph.surface.place_text(others[closest])}. Raise max_gap to bridge it, or move "
         "the points."
     )
