@@ -1,8 +1,12 @@
-"""QGIS styles for our layers, as QML, stored in the GeoPackage's ``layer_styles`` table."""
+"""QGIS styles for our layers, as QML, stored in the GeoPackage's ``layer_styles`` table.
+
+They name no font, so QGIS takes the system's own, and never reports one as missing.
+"""
 
 from __future__ import annotations
 
 import sqlite3
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -11,6 +15,11 @@ from ..read.columns import name_column
 
 STYLED = ("sites", "candidates", "route", "existing", "replacements", "paths", "gaps")
 LINES = ("route", "paths", "gaps")
+OPEN = "\"status\" IN ('available', 'selected')"
+COUNTED = "\"status\" = 'counted'"
+# A site's diameter in millimetres: smaller in a crowd, and larger with its value.
+CROWDED = 'coalesce(scale_linear(maximum("site_no"), 15, 70, 6, 3.8), 6)'
+WORTH = 'coalesce(0.8 + 0.7 * sqrt(max("site_value", 0) / max(maximum("site_value"), 0)), 0.8)'
 COLUMNS = (
     "id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), "
     "f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256), "
@@ -29,19 +38,19 @@ def store(connection: sqlite3.Connection, layer: str, geometry_type: str) -> Non
     fields = [
         name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", [layer])
     ]
-    name = name_column([field for field in fields if field != "route_id"])
     connection.execute(
         "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, "
         "update_time) VALUES ('', '', ?, 'geom', 'Site dispersion', ?, '', 1, '', '', "
         "strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))",
-        [layer, _qml(layer, name, geometry_type.upper())],
+        [layer, qml(layer, fields, geometry_type)],
     )
 
 
-def _qml(layer: str, name_field: str | None, geometry_type: str) -> str:
-    rules, symbols = "", ""
-    for number, (label, condition, parts) in enumerate(_rules(layer, geometry_type)):
+def qml(layer: str, fields: Sequence[str], geometry_type: str) -> str:
+    """For one of ``STYLED``. The geometry's type is as in WKT."""
+    rules, symbols, geometry_type = "", "", geometry_type.upper()
+    for number, (label, condition, parts) in enumerate(_rules(layer, fields, geometry_type)):
         symbol = _symbol("line" if layer in LINES else "marker", number, parts)
         if "POLYGON" in geometry_type:
             symbol = _symbol("fill", number, _parcel() + _at_centre(number, parts))
@@ -49,9 +58,10 @@ def _qml(layer: str, name_field: str | None, geometry_type: str) -> str:
         symbols += symbol
     body = _tag("rules", rules, key="root") + _tag("symbols", symbols)
     style = _tag("renderer-v2", body, type="RuleRenderer")
-    labelled = name_field is not None and layer in ("sites", "existing")
+    name = name_column([field for field in fields if field != "route_id"])
+    labelled = name is not None and layer in ("sites", "existing")
     if labelled:
-        style += _labels(str(name_field), palette.INK if layer == "sites" else palette.EXISTING)
+        style += _labels(str(name), is_new=layer == "sites", is_area="POLYGON" in geometry_type)
     return _tag(
         "qgis",
         style,
@@ -61,33 +71,37 @@ def _qml(layer: str, name_field: str | None, geometry_type: str) -> str:
     )
 
 
-def _rules(layer: str, geometry_type: str) -> list[tuple[str, str, str]]:
+def _rules(layer: str, fields: Sequence[str], geometry_type: str) -> list[tuple[str, str, str]]:
+    """The legend's label, the filter and the symbol's parts."""
     if layer == "sites":
+        by_value = "site_value" in fields
+        size, name = (
+            (f"{CROWDED} * {WORTH}", "Site, sized by value") if by_value else (CROWDED, "Site")
+        )
         return [
-            ("Site", 'NOT "bottleneck"', _marker(palette.SITE, 6) + _number()),
-            ("Bottleneck", '"bottleneck"', _marker(palette.BOTTLENECK, 6) + _number()),
+            (name, 'NOT "bottleneck"', _numbered(palette.SITE, size)),
+            ("Bottleneck site", '"bottleneck"', _numbered(palette.BOTTLENECK, size)),
         ]
     if layer == "candidates":
-        dot, faint = _marker(palette.CANDIDATE, 1.6), _marker(palette.LEFT_OUT, 1.3)
-        offered = "\"status\" IN ('available', 'selected')"
-        return [("Candidate", offered, dot), ("Left out", "ELSE", faint)]
+        dot, faint = _marker(palette.CANDIDATE, 1.6), _hollow(1.2, "circle")
+        return [("Candidate", OPEN, dot), ("Left out", "ELSE", faint)]
     if layer == "existing":
         return [
-            ("Existing site", "\"status\" = 'counted'", _marker(palette.EXISTING, 3.2, "square")),
-            ("Left out", "ELSE", _marker(palette.LEFT_OUT, 2.4, "square")),
+            ("Existing site", COUNTED, _marker(palette.EXISTING, 3, "square")),
+            ("Existing, not counted", "ELSE", _hollow(1.8, "square")),
         ]
     if layer == "replacements":
         return [("Could replace a site", "", _marker(palette.REPLACEMENT, 2.6, "diamond"))]
     if layer == "paths":
-        return [("Way to a neighbour", "", _stroke(palette.PATH, 0.8))]
+        return [("Way to a neighbour", "", _cased(palette.PATH, 0.8))]
     if layer == "gaps":
-        return [("No candidate can serve this", "", _stroke(palette.GAP, 1.6))]
+        return [("Gap that stays open", "", _cased(palette.GAP, 1.6))]
     if geometry_type == "MULTILINESTRING":
-        return [("Network", "", _stroke(palette.NETWORK, 0.3))]
-    arrow = _symbol("marker", "@0@1", _marker(palette.ROUTE, 5, "filled_arrowhead"))
+        return [("Network", "", _stroke(palette.ROUTE, 0.3, 150))]
+    arrow = _symbol("marker", "@0@2", _marker(palette.ROUTE, 5, "filled_arrowhead"))
     spacing = {"interval": 45, "offset_along_line": 20, "average_angle_length": 8}
     arrows = _part("MarkerLine", arrow, placement="interval", **spacing)
-    return [("Route, in its direction", "", _stroke(palette.ROUTE, 0.7) + arrows)]
+    return [("Route", "", _cased(palette.ROUTE, 0.7) + arrows)]
 
 
 def _tag(tag: str, body: str = "", /, **attributes: Any) -> str:
@@ -116,28 +130,53 @@ def _rgb(colour: str, alpha: int = 255) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
 
 
-def _marker(colour: str, size: float, shape: str = "circle") -> str:
-    outline = {"outline_color": _rgb(palette.WHITE), "outline_width": size / 14}
-    return _part("SimpleMarker", name=shape, color=_rgb(colour), size=size, **outline)
+def _computed(tag: str = "data_defined_properties", /, **expressions: str) -> str:
+    active, kind = _value("active", "true", "bool"), _value("type", 3, "int")
+    properties = "".join(
+        _map(active + _value("expression", expression) + kind, name=name)
+        for name, expression in expressions.items()
+    )
+    return _tag(tag, _map(_map(properties, name="properties") + _value("type", "collection")))
 
 
-def _stroke(colour: str, width: float) -> str:
-    return _part("SimpleLine", line_color=_rgb(colour), line_width=width, joinstyle="round")
+def _marker(colour: str, size: float, shape: str = "circle", computed: str = "") -> str:
+    outline = {"outline_color": _rgb(palette.WHITE), "outline_width": round(size / 16, 2)}
+    return _part("SimpleMarker", computed, name=shape, color=_rgb(colour), size=size, **outline)
 
 
-def _number() -> str:
-    source = _value("active", "true", "bool") + _value("expression", 'to_string("site_no")')
-    character = _map(source + _value("type", 3, "int"), name="char")
-    collection = _map(_map(character, name="properties") + _value("type", "collection"))
-    return _part(
+def _hollow(size: float, shape: str) -> str:
+    outline = {"outline_color": _rgb(palette.CANDIDATE), "outline_width": 0.15}
+    return _part("SimpleMarker", name=shape, color=_rgb(palette.WHITE), size=size, **outline)
+
+
+def _stroke(colour: str, width: float, alpha: int = 255) -> str:
+    ends = {"joinstyle": "round", "capstyle": "round"}
+    return _part("SimpleLine", line_color=_rgb(colour, alpha), line_width=width, **ends)
+
+
+def _cased(colour: str, width: float) -> str:
+    """A white edge sets the line off from the roads and rivers of a basemap."""
+    return _stroke(palette.WHITE, width + 0.6, 200) + _stroke(colour, width)
+
+
+def _numbered(colour: str, size: str) -> str:
+    letters = f'{size} * if("site_no" < 100, 0.54, 0.42)'
+    computed = _computed(
+        char='to_string("site_no")',
+        size=letters,
+        offset=f"array(0, -0.12 * {letters})",
+        fontFamily="'sans-serif'",  # as a fixed name QGIS would look for it, and miss it
+    )
+    return _marker(colour, 6, computed=_computed(size=size)) + _part(
         "FontMarker",
-        _tag("data_defined_properties", collection),
+        computed,
         chr="1",
-        font="Arial",
-        font_style="Bold",
+        font="",
         color=_rgb(palette.WHITE),
-        size=3.1,
-        offset="0,-0.35",
+        outline_color=_rgb(palette.WHITE),  # for bold, which would need a font's name
+        outline_width=0.1,
+        size=3.2,
+        offset="0,-0.4",
     )
 
 
@@ -151,11 +190,15 @@ def _at_centre(number: int, parts: str) -> str:
     return _part("CentroidFill", marker, point_on_surface=1, point_on_all_parts=0)
 
 
-def _labels(field: str, colour: str) -> str:
-    halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.9, bufferColor=_rgb(palette.WHITE))
-    text = _tag(
-        "text-style", halo, fieldName=field, isExpression=0, fontSize=9, textColor=_rgb(colour)
-    )
-    placement = _tag("placement", placement=0, dist=3.6, distUnits="MM", priority=9)
-    settings = _tag("settings", text + placement + _tag("rendering", drawLabels=1, obstacle=1))
-    return _tag("labeling", settings, type="simple")
+def _labels(field: str, *, is_new: bool, is_area: bool) -> str:
+    """Clear of the symbols, with a round halo. Those of new sites come first."""
+    white = _rgb(palette.WHITE, 235)
+    halo = _tag("text-buffer", bufferDraw=1, bufferSize=0.7, bufferColor=white, bufferJoinStyle=128)
+    letters = {"fontSize": 9, "fontWeight": 75} if is_new else {"fontSize": 8, "fontItalic": 1}
+    ink = _rgb(palette.INK)
+    text = _tag("text-style", halo, fieldName=field, isExpression=0, textColor=ink, **letters)
+    around = {"placement": 0, "dist": 3.6} if is_area else {"placement": 6, "dist": 0.3}
+    placement = _tag("placement", offsetType=1, priority=9 if is_new else 4, **around)
+    rendering = _tag("rendering", drawLabels=1, obstacle=1, obstacleFactor=2 if is_new else 1)
+    shown = "" if is_new else _computed("dd_properties", Show=COUNTED)
+    return _tag("labeling", _tag("settings", text + placement + rendering + shown), type="simple")

@@ -1,0 +1,169 @@
+"""The print layout and its PDF."""
+
+import base64
+import errno
+from pathlib import Path
+
+import pytest
+from driving import add, made_up, road_and_plots, write
+from planning import saved_plan
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsLayoutFrame,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutUtils,
+    QgsPrintLayout,
+    QgsProject,
+)
+from site_dispersion.core.print_layout import OutputError, add_layout, export_pdf
+
+TRICKY = "<b>[% 1 + 1 %] & $CURRENT_DATE [%'x'%]"
+
+
+def layout_of(folder, inputs=None, basemap=(), **options):
+    inputs = inputs or dict(zip(("route", "candidates"), road_and_plots()))
+    plan = saved_plan(folder / "plan.gpkg", inputs, **options)
+    return add_layout(QgsProject.instance(), *plan, list(basemap))
+
+
+def texts(layout):
+    return [one.currentText() for one in layout.items() if isinstance(one, QgsLayoutItemLabel)]
+
+
+def cells(layout):
+    table = layout.itemById("Sites").multiFrame()
+    return [[cell.content() for cell in row] for row in table.tableContents()]
+
+
+def strip(layout):
+    return base64.b64decode(layout.itemById("Strip diagram").picturePath()[7:]).decode()
+
+
+def test_page_holds_the_plan_on_the_projects_basemap(tmp_path):
+    crs = QgsCoordinateReferenceSystem("EPSG:25832")
+    QgsProject.instance().setCrs(crs)
+    land = made_up("Land", ["Polygon((0 -900, 9000 -900, 9000 900, 0 -900))"])
+    layout = layout_of(tmp_path, basemap=[land], k=3, title="Depots", date="May", units="mi")
+    assert {"Depots", "May"} < set(texts(layout))
+    assert "no two sites are closer than 3.11 mi" in layout.itemById("Headline").currentText()
+    assert [row[:3] for row in cells(layout)] == [
+        ["1", "p0", "0.000"],
+        ["2", "p5", "3.108"],
+        ["3", "p10", "6.216"],
+    ]
+    picture = layout.itemById("Map")
+    assert [one.name() for one in picture.layers()] == ["sites", "route", "candidates", "Land"]
+    assert picture.crs() == crs
+    assert picture.extent().contains(picture.layers()[0].extent())
+    assert layout.itemById("Legend").linkedMap() is picture
+    assert layout.pageCollection().pageCount() == 1
+
+
+@pytest.mark.parametrize("ellipsoid", ["NONE", "EPSG:7030"])
+@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326", "EPSG:32632"])
+def test_scale_bar_is_true_on_the_ground(tmp_path, crs, ellipsoid):
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(crs))
+    QgsProject.instance().setEllipsoid(ellipsoid)
+    layout = layout_of(tmp_path, k=2, units="ft")
+    bar, picture = layout.itemById("Scale bar"), layout.itemById("Map")
+    feet = bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit()
+    bar.setNumberOfSegments(4)  # from 0 to 8,000 ft: as many digits as to 4,000
+    bar.resizeToMinimumWidth()
+    longer = bar.sizeWithUnits().width()
+    bar.setNumberOfSegments(2)
+    bar.resizeToMinimumWidth()
+    segment = (longer - bar.sizeWithUnits().width()) / 2
+    road = picture.sizeWithUnits().width() / 1.16  # 10 km, and the map's edges
+    assert (bar.unitLabel(), feet) == ("ft", pytest.approx(2000))
+    assert segment / road == pytest.approx(feet * 0.3048 / 10_000, rel=0.015)
+
+
+def test_users_text_stays_text(tmp_path):
+    road = made_up("Road", ["LineString(0 0, 9000 0)"], "&field=road:string", [[TRICKY]])
+    shapes = ["Point(0 0)", "Point(9000 8000)"]
+    plots = made_up("Plots", shapes, "&field=name:string", [[TRICKY], [TRICKY]])
+    inputs = {"route": road, "candidates": plots}
+    layout = layout_of(tmp_path, inputs, k=2, by="road", title=TRICKY, date=TRICKY)
+    assert texts(layout).count(TRICKY) == 2
+    assert TRICKY in layout.itemById("Caution").currentText()
+    assert cells(layout)[0][:3] == [TRICKY, "1", TRICKY]
+    assert "&lt;b&gt;[% 1 + 1 %] &amp; $CURRENT_DATE" in strip(layout)
+
+
+def test_long_table_shows_every_row_within_the_pages(tmp_path):
+    layout = layout_of(tmp_path, dict(zip(("route", "candidates"), road_and_plots(130))), k=130)
+    table, pages = layout.itemById("Sites").multiFrame(), layout.pageCollection()
+    context = QgsLayoutUtils.createRenderContextForLayout(layout, None)
+    shown = [
+        table.rowsVisible(context, frame.rect().height(), 0, True, False)
+        for frame in table.frames()
+    ]
+    assert (sum(shown), len(cells(layout))) == (130, 130)
+    assert f"Page 2 of {pages.pageCount()}" in texts(layout)
+    for item in layout.items():
+        if isinstance(item, QgsLayoutItem) and item.id():
+            assert pages.page(item.page()).sceneBoundingRect().contains(item.sceneBoundingRect())
+
+
+def test_network_has_paths_and_no_strip(tmp_path):
+    layout = layout_of(tmp_path, k=3, distance="network")
+    assert layout.itemById("Strip diagram") is None
+    assert "paths" in [one.name() for one in layout.itemById("Map").layers()]
+
+
+def test_gaps_are_listed(tmp_path):
+    inputs = dict(zip(("route", "candidates"), road_and_plots(3)))
+    layout = layout_of(tmp_path, inputs, max_spacing="4 km")
+    frames = [one for one in layout.items() if isinstance(one, QgsLayoutFrame)]
+    assert {one.id(): len(one.multiFrame().tableContents()) for one in frames} == {
+        "Sites": 3,
+        "Gaps that stay open": 2,
+    }
+
+
+def test_layout_replaces_none_and_is_whole_in_a_moved_project(tmp_path):
+    project, before, after = QgsProject.instance(), tmp_path / "before", tmp_path / "after"
+    own = QgsPrintLayout(project)
+    own.setName("Site plan")
+    project.layoutManager().addLayout(own)
+    before.mkdir()
+    layout = layout_of(before, k=3)
+    held = strip(layout), cells(layout)
+    assert project.write(str(before / "project.qgz"))
+    project.clear()
+    before.rename(after)
+    assert project.read(str(after / "project.qgz"))
+    assert not project.layoutManager().layoutByName("Site plan").multiFrames()
+    layout = project.layoutManager().layoutByName("Site plan (2)")
+    assert (strip(layout), cells(layout)) == held
+    assert [one.featureCount() for one in layout.itemById("Map").layers()] == [3, 1, 11]
+
+
+def test_pdf_is_replaced_only_by_a_whole_one(tmp_path, monkeypatch):
+    layout, path = layout_of(tmp_path, k=3), tmp_path / "board" / "plan.pdf"
+    with pytest.raises(OutputError, match="folder does not exist"):
+        export_pdf(layout, path)
+    path.parent.mkdir()
+    path.write_bytes(b"earlier")
+
+    def held_by_a_viewer(*_paths):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", held_by_a_viewer)
+        with pytest.raises(OutputError, match="no other program holds the file"):
+            export_pdf(layout, path)
+    assert [one.read_bytes() for one in path.parent.iterdir()] == [b"earlier"]
+    export_pdf(layout, path)
+    assert [one.read_bytes()[:5] for one in path.parent.iterdir()] == [b"%PDF-"]
+
+
+def test_pdf_never_takes_the_place_of_data(tmp_path):
+    layout = layout_of(tmp_path, k=3)
+    with pytest.raises(OutputError, match=r"ends in \.pdf"):
+        export_pdf(layout, tmp_path / "plan.gpkg")
+    base = write(road_and_plots()[0], tmp_path / "base.geojson").rename(tmp_path / "base.pdf")
+    add(base)
+    with pytest.raises(OutputError, match="is an input"):
+        export_pdf(layout, base)
