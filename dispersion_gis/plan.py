@@ -12,10 +12,12 @@ from .engine.choose.result import Result
 from .engine.progress import Monitor
 from .engine.write import report, staging
 from .engine.write.output import SOURCES, Output, plan_output
+from .engine.write.spreadsheet import check_excel_rows
+from .engine.write.workbook import plan_workbook
 from .files.read.frame_reprojection import FrameReprojection
 from .files.read.source import Source
 from .files.write import targets
-from .files.write.formats import spreadsheet_bytes, write_geopackage
+from .files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from .files.write.frames import frame_of
 
 if TYPE_CHECKING:
@@ -143,7 +145,8 @@ class Plan:
         """Write the plan. The name's ending says how.
 
         ``.gpkg`` holds every layer, and other layers in the file survive. ``.html`` is the report,
-        ``.csv`` and ``.xlsx`` list the sites, and ``.png``, ``.svg`` and ``.pdf`` show the plot.
+        ``.csv`` lists the sites, ``.xlsx`` adds sheets about the plan, and ``.png``, ``.svg`` and
+        ``.pdf`` show the plot.
         An earlier result is replaced only with ``overwrite``, and an input never.
         """
         self._write(Path(path).expanduser(), overwrite, Monitor())
@@ -192,7 +195,10 @@ class Plan:
         elif suffix == ".html":
             page = report.report_html(self._result, self._output)
             staging.write_bytes(path, page.encode(errors="replace"))
-        elif suffix in targets.SPREADSHEETS:
+        elif suffix == ".xlsx":
+            check_excel_rows(len(self.sites), path)
+            staging.write_bytes(path, plan_workbook(self._result, self._output, *flat(self.sites)))
+        elif suffix == ".csv":
             staging.write_bytes(path, spreadsheet_bytes(path, self.sites, "sites"))
         else:
             from .display.figure import picture_bytes, plan_drawings

@@ -137,7 +137,10 @@ def locate(**keywords: Any) -> None:
 @main.command()
 @click.argument("folder", type=PATH, default="demo")
 def demo(folder: Path) -> None:
-    """Plan nine sites on the Danube. The sample and the results go to FOLDER (default: demo)."""
+    """Plan nine sites on the Danube: for spread alone, and then for people.
+
+    The sample and the results go to FOLDER (default: demo).
+    """
     from . import runs
 
     runs.demo(folder)

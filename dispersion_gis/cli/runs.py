@@ -26,6 +26,12 @@ from . import terminal
 from .terminal import MOST_ROWS
 
 
+DEMOS: list[tuple[str, str, dict[str, Any]]] = [
+    ("danube_spread", "Nine towns, as far apart as can be", {"min_cost": "100%"}),
+    ("danube_plan", "Nine towns, well spread, with the most people", {}),
+]
+
+
 class _Run:
     """Takes the command's own flags out of the keywords, and leaves the declared options."""
 
@@ -153,8 +159,11 @@ def demo(folder: Path) -> None:
             if not (folder / name).exists():  # a copy that the user has edited stays
                 staging.write_bytes(folder / name, (sample.FOLDER / name).read_bytes())
     inputs = {"route": folder / sample.ROUTE, "candidates": folder / sample.TOWNS}
-    outputs = [folder / f"danube_plan{ending}" for ending in (".gpkg", ".png", ".html")]
-    plan("select", {**inputs, **sample.OPTIONS, "output": outputs, "overwrite": True})
+    for name, heading, options in DEMOS:
+        terminal.say(f"\n{heading}\n", bold=True)
+        outputs = [folder / f"{name}{ending}" for ending in (".gpkg", ".png", ".html")]
+        keywords = {**inputs, **sample.OPTIONS, **options, "title": heading}
+        plan("select", {**keywords, "output": outputs, "overwrite": True})
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:

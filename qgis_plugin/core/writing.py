@@ -20,7 +20,17 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from dispersion_gis.engine import Monitor, Result
-from dispersion_gis.engine.write import Output, Table, geopackage, report_html, spreadsheet, staging
+from dispersion_gis.engine.write import (
+    Output,
+    Sheet,
+    Table,
+    geopackage,
+    plan_workbook,
+    report_html,
+    spreadsheet,
+    staging,
+    workbook_bytes,
+)
 
 from . import time_zones
 from .loaded_layers import LoadedLayers
@@ -29,7 +39,6 @@ from .snapshot import moved
 
 NESTED = (8, 9, 11)  # Qt's type numbers of a map, a list and a list of strings
 ADD_LAYER = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-SPREADSHEETS = {".xlsx": "XLSX", ".ods": "ODS"}
 
 
 def _is_nested(field: QgsField) -> bool:
@@ -138,12 +147,15 @@ def write_geopackage(
 def export(
     loaded: LoadedLayers, result: Result, path: Path, overwrite: bool, monitor: Monitor
 ) -> None:
-    """The report, or the sites as CSV or Excel, by the name's ending."""
+    """The report, the workbook, or the sites as CSV, by the name's ending."""
     staging.check_file(path, overwrite=overwrite, inputs=loaded.inputs)
-    output = loaded.output(result)
-    if path.suffix.lower() in (".csv", ".xlsx"):
+    output, ending = loaded.output(result), path.suffix.lower()
+    sites = Layer(loaded, output.tables["sites"], output.names)
+    if ending == ".xlsx":
+        rows = _for_excel(sites.features(monitor, tr("Writing {}").format("sites")), path)
+        staging.write_bytes(path, plan_workbook(result, output, sites.fields.names(), rows))
+    elif ending == ".csv":
         with staging.draft_of(path) as draft:
-            sites = Layer(loaded, output.tables["sites"], output.names)
             write_file(sites, "sites", draft, path, monitor)
             staging.move_into_place(draft, path)
     else:
@@ -158,11 +170,14 @@ def write_file(
     if ending == ".csv":
         rows = [list(map(plain, one.attributes())) for one in features]
         draft.write_bytes(spreadsheet.csv_bytes(layer.fields.names(), rows))
-    elif ending in SPREADSHEETS:
+    elif ending == ".xlsx":
+        sheet = Sheet(name, layer.fields.names(), _for_excel(features, path))
+        draft.write_bytes(workbook_bytes([sheet]))
+    elif ending == ".ods":
         rows = [one.attributes() for one in features]
         spreadsheet.check_excel_rows(len(rows), path)
-        fields, cells = _for_sheet(layer.fields, rows, ending)
-        _write(layer, cells, draft, path, _options(SPREADSHEETS[ending], name), fields)
+        fields, cells = _for_ods(layer.fields, rows)
+        _write(layer, cells, draft, path, _options("ODS", name), fields)
     else:
         options = _options(QgsVectorFileWriter.driverForExtension(ending), name)
         options.fileEncoding = encoding
@@ -186,16 +201,25 @@ def write_table(
     _write(layer, features, path, path, options)
 
 
-def _for_sheet(
-    fields: QgsFields, rows: list[list[Any]], ending: str
-) -> tuple[QgsFields, list[QgsFeature]]:
+def _for_excel(features: Iterable[QgsFeature], path: Path) -> list[list[Any]]:
+    def cell(value: Any) -> Any:
+        if isinstance(value, (QDate, QDateTime, QTime)) and value.isValid() and not has_zone(value):
+            return getattr(value, f"toPy{type(value).__name__[1:]}")()
+        return plain(value)
+
+    rows = [list(map(cell, one.attributes())) for one in features]
+    spreadsheet.check_excel_rows(len(rows), path)
+    return rows
+
+
+def _for_ods(fields: QgsFields, rows: list[list[Any]]) -> tuple[QgsFields, list[QgsFeature]]:
     """GDAL types whole columns, so one value that must be text makes text of its column."""
 
     def cell(value: Any, name: str) -> Any:
         if isinstance(value, (QDate, QDateTime, QTime)) and not has_zone(value):
             return value
         value = spreadsheet.excel_value(plain(value), name)
-        is_formula = ending == ".ods" and isinstance(value, str) and value.startswith("of:=")
+        is_formula = isinstance(value, str) and value.startswith("of:=")
         return f"'{value}" if is_formula else value
 
     typed, columns = QgsFields(), []

@@ -59,11 +59,16 @@ def cost_meaning(options: Options) -> str:
     )
 
 
+def value_name(options: Options) -> str:
+    name = options.value or options.demand_field or ""
+    if 0 < len(name) <= LONGEST_NAME:
+        return name.strip('"')
+    return "value" if options.value else "demand"
+
+
 def value_noun(options: Options) -> str:
     """What is totalled."""
-    name = options.value or options.demand_field or ""
-    name = name.strip('"') if 0 < len(name) <= LONGEST_NAME else ""
-    return f"total {name or 'value'}" if options.value else f"newly served {name or 'demand'}"
+    return f"{'total' if options.value else 'newly served'} {value_name(options)}"
 
 
 def _brief(result: Result, metres: float) -> str:
@@ -173,8 +178,10 @@ def _floor(result: Result) -> str:
     if math.isnan(floor):
         return ""
     share = floor_for(len(result.rows), options)
-    who = "The optimum keeps every cost" if result.evaluated else "Every cost is kept"
-    text = f"{who} at {options.distance_text(floor)} or more"
+    who = "The optimum" if result.evaluated else "The plan"
+    at_least = f"{options.distance_text(floor)} or more"
+    kept = f"its sites {at_least} apart" if options.c == 1 else f"every cost at {at_least}"
+    text = f"{who} has to keep {kept}"
     text += f", which is {share} of the widest spread" if isinstance(share, str) else ""
     return text + (
         ": that is the default, and min_cost sets it." if options.min_cost is None else "."

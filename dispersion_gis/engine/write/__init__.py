@@ -17,3 +17,5 @@ from .field_names import safe_names
 from .listing import Listing
 from .output import SOURCES, Output, located_output, plan_output
 from .report import plans_html, report_html
+from .workbook import plan_workbook
+from .xlsx import Sheet, workbook_bytes

@@ -9,7 +9,7 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..choose.headline import value_noun
+from ..choose.headline import value_name, value_noun
 from ..choose.result import Result
 from ..locate.survey import Survey
 from ..options import Options
@@ -62,12 +62,13 @@ Column = tuple[str, bool, Callable[[Record], Any]]
 
 def sites(result: Result, table: Table, most: int) -> Listing:
     name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
+    worth = _capital(value_name(result.options))
     return of.listing(
         most,
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(site["row"])),
         *(of.attribute(label, values) for label, values in result.columns.items()),
-        of.amount("Newly served" if result.survey.has_demand else "Value", "site_value"),
+        of.amount("Newly served" if result.survey.has_demand else worth, "site_value"),
         of.share("Of all demand", "demand_share"),
         of.distance("At", "chainage_m"),
         of.distance("Offset", "offset_m"),
@@ -112,6 +113,27 @@ def gaps(table: Table, options: Options, most: int) -> Listing:
     return of.listing(most, *(of.distance(*span) for span in spans))
 
 
+def summary(result: Result, table: Table) -> Listing:
+    """A row for each corridor."""
+    of, noun = _Columns(table, result.options.units), value_noun(result.options)
+    return of.listing(
+        len(table),
+        ("New sites", True, lambda row: row["k"]),
+        of.amount(_capital(noun), "total_value"),
+        of.share("Demand served before", "share_before"),
+        of.share("Demand served after", "share_after"),
+        of.distance("Closest two sites,", "min_gap_m"),
+        of.distance("Smallest cost,", "objective_m" if result.options.c > 1 else ""),
+        of.distance("Widest possible,", "widest_m"),
+        of.distance(f"Length of the {result.options.line_noun},", "route_length_m"),
+        ("Optimal", False, lambda row: row["error"] or _proof(row)),
+    )
+
+
+def _proof(row: Record) -> str:
+    return row.get("note") or ("proven" if row["optimal"] else "not proven")
+
+
 def located(survey: Survey, most: int) -> Listing:
     of = _Columns(tables.located(survey), survey.surface.units)
     return of.listing(
@@ -126,9 +148,6 @@ def located(survey: Survey, most: int) -> Listing:
 def plans(table: Table, options: Options, most: int) -> Listing:
     """Of a sweep or a trade-off."""
 
-    def proof(row: Record) -> str:
-        return row.get("note") or ("proven" if row["optimal"] else "not proven")
-
     def names(row: Record) -> str:
         text = row.get("names", "")
         return (
@@ -140,12 +159,16 @@ def plans(table: Table, options: Options, most: int) -> Listing:
     return of.listing(
         most,
         ("k", True, lambda row: row.get("k", "")),
-        of.amount(value_noun(options).capitalize(), "total_value"),
+        of.amount(_capital(value_noun(options)), "total_value"),
         of.distance("Smallest cost", "" if is_twice else "objective_m"),
         of.distance("Smallest gap", "min_gap_m"),
-        ("Optimal", False, proof),
+        ("Optimal", False, _proof),
         ("Sites", False, names),
     )
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _text(cell: Any) -> str:

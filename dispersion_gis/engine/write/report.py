@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable
 from html import escape
-from typing import Any
 
 from ...version import VERSION
-from ..choose.headline import cost_meaning, explanation, headline
+from ..choose.headline import cost_meaning, date_of, explanation, headline, title_of
 from ..choose.result import Result
 from ..draw import palette
 from ..draw.curves import draw_plans
@@ -18,18 +16,21 @@ from ..labels import with_labels
 from ..options import Options
 from ..read.layers import Table
 from . import listing
+from .assumptions import assumptions
 from .output import Output
 
 MOST_ROWS = 500
-QUESTIONS = {"tradeoff": "What does spread give up?", "sweep": "How many sites?"}
+QUESTIONS = {"tradeoff": "Spread against value", "sweep": "How many sites?"}
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 STYLE = f"""
 body {{ font: 15px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: {palette.INK};
   background: #fff; max-width: 62rem; margin: 2.5rem auto; padding: 0 1.25rem; }}
-h1 {{ font-size: .85em; letter-spacing: .08em; text-transform: uppercase; margin: 0;
-  color: {palette.FAINT_INK}; }}
+header {{ display: flex; justify-content: space-between; align-items: baseline; gap: 2em;
+  border-bottom: 2px solid {palette.SITE}; }}
+header span {{ color: {palette.FAINT_INK}; white-space: nowrap; }}
+h1 {{ font-size: 1.9em; line-height: 1.2; margin: 0 0 .2em; }}
 h2 {{ font-size: 1.15em; margin: 1.8em 0 .3em; break-after: avoid; }}
-.headline {{ font-size: 1.6em; line-height: 1.25; font-weight: 600; margin: .3em 0;
+.headline {{ font-size: 1.25em; line-height: 1.3; font-weight: 600; margin: .7em 0 .3em;
   color: {palette.SITE}; }}
 .aside, footer {{ color: {palette.FAINT_INK}; margin: .3em 0 .8em; }}
 h2 + .aside {{ break-after: avoid; }}
@@ -49,7 +50,7 @@ def report_html(result: Result, output: Output) -> str:
     tables, options = output.tables, result.options
     others = [one for one in output.warnings if one not in output.cautions]
     body = [
-        "<h1>Site plan</h1>",
+        _heading(title_of(options), options),
         f'<p class="headline">{escape(with_labels(headline(result)))}</p>',
         _aside(with_labels(explanation(result))),
         _bullets(map(with_labels, output.cautions)),
@@ -81,27 +82,32 @@ def report_html(result: Result, output: Output) -> str:
         body.append(_section("If a site falls through", about, swaps))
     body += [
         f"<h2>Warnings</h2>{_bullets(map(with_labels, others))}" if others else "",
-        f'<div class="together"><h2>Parameters</h2>{_parameters(result, output).html()}</div>',
+        f'<div class="together"><h2>Assumptions</h2>{assumptions(result, output).html()}</div>',
     ]
-    return _page(body)
+    return _page(title_of(options), body)
 
 
 def plans_html(name: str, table: Table, options: Options, warnings: list[str]) -> str:
     """The page of a sweep or a trade-off."""
-    heading = f"<h1>{QUESTIONS[name]}</h1>{_aside(cost_meaning(options))}"
+    title = options.title or QUESTIONS[name]
+    heading = _heading(title, options) + _aside(cost_meaning(options))
     rows = listing.plans(table, options, len(table)).html()
-    return _page(
-        [heading, draw_plans(table, options).svg(), rows, _bullets(map(with_labels, warnings))]
-    )
+    chart = draw_plans(table, options).svg()
+    return _page(title, [heading, chart, rows, _bullets(map(with_labels, warnings))])
 
 
-def _page(body: list[str]) -> str:
+def _heading(title: str, options: Options) -> str:
+    return f"<header><h1>{escape(title)}</h1><span>{escape(date_of(options))}</span></header>"
+
+
+def _page(title: str, body: list[str]) -> str:
     footer = f"<footer>Made with dispersion-gis {VERSION}.</footer>"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<link rel="icon" href="data:,"><title>Site plan</title><style>{STYLE}</style></head>\n'
+        f'<link rel="icon" href="data:,"><title>{escape(title)}</title>'
+        f"<style>{STYLE}</style></head>\n"
         f"<body>{''.join(body)}{footer}</body></html>\n"
     )
 
@@ -126,30 +132,3 @@ def _bullets(texts: Iterable[str]) -> str:
 
 def _section(title: str, about: str, table: listing.Listing) -> str:
     return f"<h2>{title}</h2>{_aside(about)}{table.html()}" if table.rows else ""
-
-
-def _parameters(result: Result, output: Output) -> listing.Listing:
-    given = json.loads(output.tables["summary"].columns["parameters"][0])
-    always = ("c", "min_spacing", "max_offset", "max_gap", "method", "time_limit")
-    rows = [
-        [spec.label, _shown(getattr(result.options, spec.name), spec.kind, result.options)]
-        for spec in Options.specs()
-        if spec.name in given or spec.name in always
-    ]
-    declared = {spec.name for spec in Options.specs()}
-    rows += [
-        [name.replace("_", " ").capitalize(), str(value)]
-        for name, value in given.items()
-        if name not in declared
-    ]
-    return listing.Listing(["Parameter", "Value"], [False, False], rows, 0)
-
-
-def _shown(value: Any, kind: str, options: Options) -> str:
-    if value is None:
-        return "none"
-    if kind in ("distance", "floor") and not isinstance(value, str):
-        return options.distance_text(value)
-    if kind == "counts" and len(value) == value[-1] - value[0] + 1:
-        return f"{value[0]} to {value[-1]}"
-    return ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)

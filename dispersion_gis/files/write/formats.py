@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import io
 import json
 import warnings
 from collections.abc import Mapping
@@ -18,7 +17,8 @@ import pyogrio
 from ...engine.progress import Monitor
 from ...engine.write import geopackage, staging
 from ...engine.write.field_names import safe_names
-from ...engine.write.spreadsheet import check_excel_rows, csv_bytes, excel_value
+from ...engine.write.spreadsheet import check_excel_rows, csv_bytes
+from ...engine.write.xlsx import Sheet, workbook_bytes
 from .. import gdal_paths
 from ..read.source import Source, geo_frame, plain_values
 
@@ -129,36 +129,4 @@ def spreadsheet_bytes(path: Path, frame: pd.DataFrame, sheet_name: str) -> bytes
     if path.suffix.lower() == ".csv":
         return csv_bytes(header, rows)
     check_excel_rows(len(rows), path)
-    return _workbook(header, rows, sheet_name)
-
-
-def _workbook(header: list[str], rows: list[tuple[Any, ...]], sheet_name: str) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(sheet_name)
-    sheet.freeze_panes = "A2"
-
-    def cell_of(value: Any, name: str = "") -> Any:
-        value = excel_value(value, name)
-        cell = WriteOnlyCell(sheet, value)
-        if isinstance(value, str):
-            cell.data_type = "s"  # never a formula
-        elif name.endswith("_m"):
-            cell.number_format = "#,##0"
-        return cell
-
-    titles = [cell_of(name) for name in header]
-    for at, title in enumerate(titles):
-        title.font = Font(bold=True)
-        widest = max(len(str(row[at] or "")) for row in [header, *rows[:100]])
-        sheet.column_dimensions[get_column_letter(at + 1)].width = min(widest + 2, 30)
-    cells = [[cell_of(value, name) for value, name in zip(row, header)] for row in rows]
-    for row in [titles, *cells]:
-        sheet.append(row)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return workbook_bytes([Sheet(sheet_name, header, rows)])
