@@ -25,7 +25,6 @@ from ..solvers.errors import InputError, OutputError
 from . import terminal
 from .terminal import MOST_ROWS
 
-
 DEMOS: list[tuple[str, str, dict[str, Any]]] = [
     ("danube_spread", "Nine towns, as far apart as can be", {"min_cost": "100%"}),
     ("danube_plan", "Nine towns, well spread, with the most people", {}),
@@ -155,12 +154,13 @@ def demo(folder: Path) -> None:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise OutputError(f"Cannot create {folder}: {error.strerror}. Name another.") from None
-        for name in (sample.ROUTE, sample.TOWNS, sample.CREDITS):
+        for name in (sample.ROUTE, sample.TOWNS, sample.STREETS, sample.CAFES, sample.CREDITS):
             if not (folder / name).exists():  # a copy that the user has edited stays
                 staging.write_bytes(folder / name, (sample.FOLDER / name).read_bytes())
     inputs = {"route": folder / sample.ROUTE, "candidates": folder / sample.TOWNS}
     for name, heading, options in DEMOS:
-        terminal.say(f"\n{heading}\n", bold=True)
+        for line in ("", heading, ""):
+            terminal.say(line, bold=True)
         outputs = [folder / f"{name}{ending}" for ending in (".gpkg", ".png", ".html")]
         keywords = {**inputs, **sample.OPTIONS, **options, "title": heading}
         plan("select", {**keywords, "output": outputs, "overwrite": True})

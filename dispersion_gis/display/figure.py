@@ -20,6 +20,7 @@ from ..engine.draw.curves import draw_plans
 from ..engine.draw.plan_map import draw_map
 from ..engine.draw.shapes import WIDTH, Area, Dots, Drawing, Line, Shape, Text
 from ..engine.draw.strip import draw_strips
+from ..engine.labels import with_labels
 from ..engine.wording import Caution
 
 POINTS = 0.8  # typographic points to a unit of the page
@@ -29,13 +30,14 @@ ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
 
 
 def plan_drawings(result: Result) -> list[Drawing]:
-    title, about = headline(result), explanation(result)
+    title, about = with_labels(headline(result)), with_labels(explanation(result))
     if len(result.parts) > MOST_STRIPS:
         about += f" The first {MOST_STRIPS} corridors are drawn out below; the report has them all."
-    lines = [(line, 19, palette.INK) for line in textwrap.wrap(title, 86)]
+    lines = [(line, 26, palette.SITE) for line in textwrap.wrap(result.options.title or "", 62)]
+    lines += [(line, 19, palette.INK) for line in textwrap.wrap(title, 86)]
     lines += [(line, 13, palette.FAINT_INK) for line in textwrap.wrap(about, 140)]
     for caution in (one for one in warnings_of(result) if isinstance(one, Caution)):
-        lines += [(line, 13, palette.EXISTING) for line in textwrap.wrap(caution, 140)]
+        lines += [(line, 13, palette.EXISTING) for line in textwrap.wrap(with_labels(caution), 140)]
     heading = Drawing(title, 0)
     for line, size, colour in lines:
         heading.add(Text(0, heading.height + size / 2, line, size, colour, bold=size > 13))

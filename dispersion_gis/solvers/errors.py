@@ -33,12 +33,12 @@ class CoverageError(InfeasibleError):
 class FloorError(InfeasibleError):
     """No plan keeps the floor: with ``count`` sites, the objective is at most ``reached``."""
 
-    reached, count = 0.0, 0
+    reached, count, is_reached = 0.0, 0, False
 
     @classmethod
-    def at(cls, reached: float, count: int) -> FloorError:
+    def at(cls, reached: float, count: int, *, is_reached: bool = False) -> FloorError:
         error = cls(f"With {count} sites the smallest cost is at most {reached:g}. Lower min_cost.")
-        error.reached, error.count = reached, count
+        error.reached, error.count, error.is_reached = reached, count, is_reached
         return error
 
 

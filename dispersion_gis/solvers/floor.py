@@ -62,7 +62,7 @@ def best_under_floor(solver: Solver, k: int | None, min_cost: Any, seconds: floa
     if share and not math.isnan(widest.objective):
         floor = share * widest.objective
     if widest.upper_bound < floor * (1 - solver.noise):
-        raise FloorError.at(widest.upper_bound, len(widest.indices))
+        raise FloorError.at(widest.upper_bound, len(widest.indices), is_reached=widest.optimal)
     start = None if widest.objective < floor * (1 - solver.noise) else widest.indices
     best = replace(solver.richest(len(widest.indices), floor, start, _left(deadline)), floor=floor)
     if share and not widest.optimal:  # the true floor may lie above the one that was used

@@ -68,7 +68,8 @@ class LineSolver:
         fit = most_sites(self.positions, floor * (1 - self.noise), **self._rules(seconds))
         if not fit.count:
             fewest = max(self.c + 1 - len(self.existing), len(self.require), 1)
-            raise FloorError.at(self.widest(fewest, 0, seconds).upper_bound, fewest)
+            widest = self.widest(fewest, 0, seconds)
+            raise FloorError.at(widest.upper_bound, fewest, is_reached=widest.optimal)
         best = self.widest(fit.count, 0, seconds)
         sites = self.positions[fit.indices]
         costs = site_costs(sites, self.c, existing=self.existing, loop_length=self.loop_length)

@@ -41,7 +41,7 @@ def test_the_report_opens_cleanly_and_names_stay_text(plan, tmp_path):
     assert "&lt;script&gt;alert(1)&lt;/script&gt;" in dom
     assert not re.search(r"<script|<b>|https?:", dom)
     assert dom.count("<svg") == 3
-    for part in ("proven optimal", "Existing sites", "How many sites?", "Warnings", "Parameters"):
+    for part in ("proven optimal", "Existing sites", "How many sites?", "Warnings", "Assumptions"):
         assert part in dom
 
     page.write_text(page.read_text("utf-8").replace('<path d="M', '<path d="Mx', 1), "utf-8")

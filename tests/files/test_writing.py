@@ -191,8 +191,10 @@ def test_text_stays_text_in_spreadsheets(tmp_path):
     plan = dg.select_sites(road(), PLOTS.assign(name=names, **{"=head": -1.5}), 4)
     plan.to_file(tmp_path / "sites.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "sites.xlsx").active
-    assert [(cell.value, cell.data_type) for cell in sheet["B"][1:]] == [(n, "s") for n in names]
-    assert (sheet["C1"].data_type, sheet["C2"].value) == ("s", -1.5)
+    columns = {head.value: [head, *cells] for head, *cells in sheet.columns}
+    for name in ("Site name", "name"):
+        assert [(c.value, c.data_type) for c in columns[name][1:]] == [(n, "s") for n in names]
+    assert (columns["=head"][0].data_type, columns["=head"][1].value) == ("s", -1.5)
     plan.to_file(tmp_path / "sites.csv")
     table = pd.read_csv(tmp_path / "sites.csv")
     assert table.name.tolist() == ["'=1+1", "'@SUM(A1)", "<script>", "-5"]

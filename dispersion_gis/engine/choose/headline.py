@@ -213,6 +213,7 @@ def _versus(result: Result) -> str:
         return ""
     best, count = "optimum" if free.optimal else "best plan found", counted(len(free.rows), "site")
     if len(free.rows) != len(result.rows) and not result.survey.has_value:
+        count += " at that minimum cost" if result.options.min_cost else ""
         return f"The free {best} has {count}, against {number(len(result.rows))} in this plan."
     versus, own, theirs = f"The free {best}, with {count}, ", result.objective, free.objective
     reaches = text(theirs)

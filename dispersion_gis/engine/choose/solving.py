@@ -151,8 +151,8 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
     except FloorError as error:
         raise InfeasibleError(
             f"No plan was found that keeps every cost at {text(float(options.min_cost or 0))}: "
-            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the smallest is at "
-            f"most {text(error.reached)}. Lower min_cost."
+            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the smallest is "
+            f"{'' if error.is_reached else 'at most '}{text(error.reached)}. Lower min_cost."
         ) from None
     except InfeasibleError:
         limits = {

@@ -53,7 +53,7 @@ def report_html(result: Result, output: Output) -> str:
         _heading(title_of(options), options),
         f'<p class="headline">{escape(with_labels(headline(result)))}</p>',
         _aside(with_labels(explanation(result))),
-        _bullets(map(with_labels, output.cautions)),
+        _warnings("Warnings", output.cautions),
         draw_map(result).svg(),
         *(strip.svg() for strip in draw_strips(result)),
         _section(
@@ -81,7 +81,7 @@ def report_html(result: Result, output: Output) -> str:
         swaps = listing.replacements(result, tables["replacements"], MOST_ROWS)
         body.append(_section("If a site falls through", about, swaps))
     body += [
-        f"<h2>Warnings</h2>{_bullets(map(with_labels, others))}" if others else "",
+        _warnings("More warnings" if output.cautions else "Warnings", others),
         f'<div class="together"><h2>Assumptions</h2>{assumptions(result, output).html()}</div>',
     ]
     return _page(title_of(options), body)
@@ -93,7 +93,7 @@ def plans_html(name: str, table: Table, options: Options, warnings: list[str]) -
     heading = _heading(title, options) + _aside(cost_meaning(options))
     rows = listing.plans(table, options, len(table)).html()
     chart = draw_plans(table, options).svg()
-    return _page(title, [heading, chart, rows, _bullets(map(with_labels, warnings))])
+    return _page(title, [heading, chart, rows, _warnings("Warnings", warnings)])
 
 
 def _heading(title: str, options: Options) -> str:
@@ -128,6 +128,10 @@ def _aside(text: str) -> str:
 def _bullets(texts: Iterable[str]) -> str:
     items = "".join(f"<li>{escape(text)}</li>" for text in texts)
     return items and f"<ul>{items}</ul>"
+
+
+def _warnings(title: str, texts: list[str]) -> str:
+    return f"<h2>{title}</h2>{_bullets(map(with_labels, texts))}" if texts else ""
 
 
 def _section(title: str, about: str, table: listing.Listing) -> str:
