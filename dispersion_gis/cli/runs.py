@@ -86,7 +86,7 @@ def _print(result: Result, output: Output) -> None:
         terminal.show(listing.existing(result, tables["existing"], MOST_ROWS))
     for name in ("sweep", "tradeoff"):
         if name in tables:
-            terminal.show(listing.plans(tables[name], options, MOST_ROWS))
+            terminal.show(listing.plans(tables[name], options, MOST_ROWS, str))
     terminal.say(headline(result), bold=True)
     terminal.say(explanation(result))
     terminal.keep_with_result(output.cautions)
@@ -113,7 +113,7 @@ def compare(kind: str, keywords: dict[str, Any]) -> None:
     if run.as_json:
         terminal.print_json({kind: frame.to_dict("records"), "warnings": output.warnings})
     else:
-        terminal.show(listing.plans(table, options, most=len(table)))
+        terminal.show(listing.plans(table, options, len(table), str))
         terminal.say(cost_meaning(options))
     run.finish(output.warnings)
 

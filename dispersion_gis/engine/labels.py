@@ -8,6 +8,7 @@ from typing import Callable
 from .options import Options
 
 LABELS = {spec.name: spec.label for spec in Options.specs()}
+FOR_SCRIPTS = re.compile(r" \(--[\w-]+\)|, and min_cost sets it| \(\w+ sets that\)")
 OPTION = re.compile(  # a name that is also a plain word counts only in these phrases
     r"\b[a-z]+_[a-z]+\b|(?<=[Ss]et )(loop|planar|value|every|catchment)\b|(?<=[Ww]ith )by\b"
     r"|(?<=use )sweep\b|(?<=Make )every\b|(?<=made by )every\b"
@@ -25,5 +26,5 @@ def with_labels(message: object, translate: Callable[[str], str] = str) -> str:
     def label(name: re.Match[str]) -> str:
         return f"“{translate(LABELS[name[0]])}”" if name[0] in LABELS else name[0]
 
-    text = OPTION.sub(label, re.sub(r" \(--[\w-]+\)", "", str(message)))
+    text = OPTION.sub(label, FOR_SCRIPTS.sub("", str(message)))
     return re.sub(r'distance="(\w+)"', lambda way: f"“{translate('Distance')}: {way[1]}”", text)

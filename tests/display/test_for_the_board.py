@@ -113,7 +113,7 @@ def test_a_warning_that_changes_the_meaning_stands_above_the_map(tmp_path):
 
 def test_the_workbook_leads_with_the_result_and_keeps_every_column(tmp_path):
     plan = dg.select_sites(road(), PLOTS, 2, value="footfall", units="mi", title="=1+1")
-    sheets = pd.read_excel(written(plan, tmp_path / "plan.xlsx"), sheet_name=None)
+    sheets = pd.read_excel(written(plan, tmp_path / "plan.xlsx"), None, engine="openpyxl")
     assert list(sheets) == ["sites", "summary", "assumptions", "warnings"]
     sites = sheets["sites"]
     assert list(sites)[:4] == ["No.", "Site name", "Site footfall", "At mi"]

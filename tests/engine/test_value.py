@@ -84,6 +84,9 @@ def test_demand_is_shared_out():
     assert plan.summary[["share_before", "share_after"]].iloc[0].tolist() == pytest.approx(
         [30 / 310, 150 / 310]
     )
+    assert plan.demand.served_by.fillna("").tolist() == ["E1", "1", "1", "2", "", "", ""]
+    fates = ["served before"] * 2 + ["newly served"] * 2 + ["not served", "no value: empty"]
+    assert plan.demand.status.tolist() == [*fates, "no value: below zero"]
     assert "48.4% is served within 1 km, against 9.7% before" in plan._repr_html_()
     assert says(plan.warnings, "2 demand points", "row 6 (empty)", "row 7 (-1, below zero)")
 
@@ -184,7 +187,7 @@ def test_existing_sites_have_their_own_reach():
         ({"min_cost": "80%"}, "Set value or demand"),
         ({"min_cost": "120%", "value": "worth"}, "from 0% to 100%"),
         ({"k": None, "min_cost": "80%", "value": "worth"}, "needs k"),
-        ({"min_cost": "11 km", "value": "worth"}, "with 2 sites the smallest is at most 9 km"),
+        ({"min_cost": "11 km", "value": "worth"}, "with 2 sites the smallest is 9 km"),
         ({"value": "worth", "method": "exhaustive"}, "paper's methods"),
         ({"value": "wroth"}, "no such attribute"),
         ({"tradeoff": True}, "weighs spread against value"),

@@ -18,6 +18,7 @@ from .solving import floor_for
 
 MUCH = 0.25  # of the linework: leaving out more is part of the result
 LONGEST_NAME = 30  # of a value; anything longer is an expression
+AS_GIVEN = "as given"
 HOW = {"route": "along the route", "network": "over the network", "straight": "in a straight line"}
 
 
@@ -38,11 +39,12 @@ def headline(result: Result) -> str:
     floor = _least_floor(result) if result.options.c == 1 and not result.evaluated else math.nan
     spread, closest = _spread(result, floor), _brief(result, result.objective)
     facts = [f"{_total(result)}{spread and f', with {spread}'}{_price(result)}"]
-    facts += [f"The closest two are {closest} apart"] * (spread != _spread(result))
+    if spread != _spread(result):
+        among_old = f"In fact none is closer than {closest}"
+        facts.append(among_old if result.existing_count else f"The closest two are {closest} apart")
     facts += [gaps.capitalize()] * bool(gaps)
-    return (
-        f"{_what_and_where(result)}: {'. '.join(facts)}. The total is {proof}.{_branches(result)}"
-    )
+    facts.append(f"The sites are {proof}" if proof == AS_GIVEN else f"The total is {proof}")
+    return f"{_what_and_where(result)}: {'. '.join(facts)}.{_branches(result)}"
 
 
 def explanation(result: Result) -> str:
@@ -142,7 +144,7 @@ def _proof(result: Result) -> str:
         ruled = result.optimum is not None and not result.evaluated
         return "proven optimal" + (" under your what-if rules" if ruled else "")
     if result.evaluated:
-        return "as given"
+        return AS_GIVEN
     pairs = [
         (one.objective, one.upper_bound)
         if one.total_value is None

@@ -36,9 +36,9 @@ def broken_rules(
     if gap < options.min_spacing * (1 - NOISE):
         facts.append(f"Two of the sites are {text(gap)} apart, which breaks min_spacing.")
     if floor and given.objective < floor * (1 - NOISE):
+        what = "The least distance between sites is" if options.c == 1 else "The smallest cost is"
         facts.append(
-            f"A site's cost is only {text(given.objective)}, which breaks the floor of "
-            f"{text(floor)} (min_cost)."
+            f"{what} {text(given.objective)}, which breaks the floor of {text(floor)} (min_cost)."
         )
     own, anyway = (
         np.diff(open_gaps(eligible, options, one)).sum() for one in (given.indices, None)

@@ -6,8 +6,10 @@ import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
+from ..assemble.left_out import for_a_plan
 from ..measure.route import Route
 from ..wording import Caution, amount_text, counted, listed
+from .headline import branches_left_out
 from .replacements import MOST_SITES, is_too_large
 from .result import CorridorPlan, Result
 from .straight_lines import straight_line_warnings
@@ -18,7 +20,8 @@ TWINS = 0.25  # of the mean gap
 
 def warnings_of(result: Result) -> list[str]:
     """Those that change what the result means are of the type Caution."""
-    notes = [*result.notes, *result.survey.notes(), *result.eligibility.notes()]
+    survey = for_a_plan(result.survey.notes(), branches_in_headline=bool(branches_left_out(result)))
+    notes = [*result.notes, *survey, *result.eligibility.notes()]
     for corridor, answer in zip(result.survey.corridors, result.answers):
         if not isinstance(answer, Solution):
             notes.append(corridor.about(Caution(f"no plan. {answer}")))
@@ -80,7 +83,9 @@ def _open_gaps(result: Result, part: CorridorPlan) -> list[str]:
     if not len(gaps):
         return []
     lengths = gaps[:, 1] - gaps[:, 0]
-    texts = (f"{text(lengths[at])} from {text(gaps[at, 0])} on" for at in np.argsort(-lengths))
+    texts = (
+        f"{text(lengths[at])} long, starting at {text(gaps[at, 0])}" for at in np.argsort(-lengths)
+    )
     return [
         f"No candidate or existing site can serve {text(lengths.sum())} of the route, in "
         f"{counted(len(gaps), 'gap')}: {listed(texts, len(gaps))}. Add candidates there, or raise "

@@ -180,7 +180,7 @@ def _scale_bar(page: _Page, units: str | None) -> list[Line | Text]:
     ]
 
 
-def _legend(result: Result, page: _Page) -> list[Dots | Text]:
+def _legend(result: Result, page: _Page) -> list[Dots | Line | Text]:
     entries = [
         ("Site", palette.SITE, 6, True),
         ("Closest together", palette.BOTTLENECK, 6, any(p.bottleneck.any() for p in result.parts)),
@@ -191,11 +191,13 @@ def _legend(result: Result, page: _Page) -> list[Dots | Text]:
         ("Cannot be served", palette.GAP, 3.5, any(len(result.open_gaps(p)) for p in result.parts)),
         ("Bridged gap", palette.BRIDGE, 2.6, any(route.bridged.any() for route in page.routes)),
     ]
-    shapes: list[Dots | Text] = []
+    shapes: list[Dots | Line | Text] = []
     x, y = 8.0, page.height + LEGEND / 2
     for label, colour, radius, is_shown in entries:
         if is_shown:
             text = Text(x + 12, y, label, 12, palette.FAINT_INK)
-            shapes += [Dots(path((x, y)), colour, radius, square=label == "Existing"), text]
+            dot = Dots(path((x, y)), colour, radius, square=label == "Existing")
+            stroke = Line(path((x - 7, y), (x + 7, y)), colour, radius)
+            shapes += [stroke if colour in (palette.PATH, palette.GAP) else dot, text]
             x = text.box()[2] + 20
     return shapes

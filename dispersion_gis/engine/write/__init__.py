@@ -12,7 +12,7 @@ from ..choose.site_warnings import warnings_of
 from ..draw import palette
 from ..draw.strip import draw_strips
 from ..read.layers import Table
-from . import geopackage, listing, spreadsheet, staging, tables
+from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .field_names import safe_names
 from .listing import Listing
 from .output import SOURCES, Output, located_output, plan_output

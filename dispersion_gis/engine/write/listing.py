@@ -11,6 +11,7 @@ import numpy as np
 
 from ..choose.headline import value_name, value_noun
 from ..choose.result import Result
+from ..labels import with_labels
 from ..locate.survey import Survey
 from ..options import Options
 from ..read.columns import id_text
@@ -126,7 +127,7 @@ def summary(result: Result, table: Table) -> Listing:
         of.distance("Smallest cost,", "objective_m" if result.options.c > 1 else ""),
         of.distance("Widest possible,", "widest_m"),
         of.distance(f"Length of the {result.options.line_noun},", "route_length_m"),
-        ("Optimal", False, lambda row: row["error"] or _proof(row)),
+        ("Optimal", False, lambda row: with_labels(row["error"] or _proof(row))),
     )
 
 
@@ -145,8 +146,10 @@ def located(survey: Survey, most: int) -> Listing:
     )
 
 
-def plans(table: Table, options: Options, most: int) -> Listing:
-    """Of a sweep or a trade-off."""
+def plans(
+    table: Table, options: Options, most: int, worded: Callable[[str], str] = with_labels
+) -> Listing:
+    """Of a sweep or a trade-off. ``worded`` is applied to the reason why a k has no plan."""
 
     def names(row: Record) -> str:
         text = row.get("names", "")
@@ -162,7 +165,7 @@ def plans(table: Table, options: Options, most: int) -> Listing:
         of.amount(_capital(value_noun(options)), "total_value"),
         of.distance("Smallest cost", "" if is_twice else "objective_m"),
         of.distance("Smallest gap", "min_gap_m"),
-        ("Optimal", False, _proof),
+        ("Optimal", False, lambda row: worded(_proof(row))),
         ("Sites", False, names),
     )
 

@@ -149,6 +149,7 @@ def _existing(result: Result) -> Table:
 def _demand(result: Result) -> Table:
     placed = result.survey.demand
     status = _status(result, placed, "not served")
+    status[(status == "not served") & np.isnan(result.survey.weights)] = "no value: below zero"
     served_by = np.full(len(status), None, dtype=object)
     for part in result.parts:
         eligible, rows = part.eligible, part.eligible.demand
