@@ -5,7 +5,7 @@ SciPy is imported only once there is something to solve.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
@@ -37,31 +37,34 @@ class MetricSolver:
     noise: float = 1e-12
     progress: Callable[[Progress], object] | None = None
     cancelled: Callable[[], bool] | None = None
+    _found: dict[int | None, Array] = field(default_factory=dict)  # the last plan of each count
 
     def widest(self, k: int | None, floor: float, seconds: float) -> Solution:
-        return replace(self, value=None, demand=None).richest(k, floor, None, seconds)
+        """A plan found before is the start: under ``min_spacing``, another may be hard to find."""
+        return replace(self, value=None, demand=None).richest(k, floor, self._found.get(k), seconds)
 
     def richest(self, k: int | None, floor: float, start: Array | None, seconds: float) -> Solution:
         from .metric import choose
 
-        rules = {name: one for name, one in vars(self).items() if name != "noise"}
-        floor *= 1 - self.noise
-        from .metric import Demand
-
-        rules["demand"] = self.demand and Demand(*self.demand)
-        s = choose(k=k, min_cost=floor, start=start, time_limit=seconds, **rules)
-        return Solution(
-            s.indices,
-            s.costs,
-            s.objective,
-            s.upper_bound,
-            s.optimal,
-            "auto",
-            s.ties_settled,
-            s.total_value,
-            s.value_bound,
-            count_bound=s.count_bound if k is None and s.total_value is None else None,
+        rules = {name: one for name, one in vars(self).items() if name not in ("noise", "_found")}
+        best = choose(
+            k=k, min_cost=floor * (1 - self.noise), start=start, time_limit=seconds, **rules
         )
+        self._found[len(best.indices)] = best.indices
+        return best
+
+
+def require_scipy(purpose: str) -> None:
+    try:
+        from scipy.optimize import milp  # noqa: F401
+    except ImportError:
+        raise InputError(
+            f"{purpose} needs SciPy 1.10 or later, which this Python lacks. Run: python -m pip "
+            "install --upgrade scipy. For QGIS on Windows, run that in the OSGeo4W Shell from the "
+            "Start menu; on macOS, run import pip; pip.main(['install', '--user', 'scipy']) in "
+            "QGIS's Python console; on Linux, install the package python3-scipy. Then restart "
+            "QGIS. A plan along a route works without SciPy."
+        ) from None
 
 
 def solve_matrix(
@@ -85,7 +88,8 @@ def solve_matrix(
     Parameters
     ----------
     distances
-        From each place to each other. They need not obey the triangle inequality.
+        From each place to each other. They need not obey the triangle inequality, but must be
+        finite. The diagonal counts as zero.
     k
         The number of new sites. None takes the most that keep ``min_cost``, or with a ``value``
         whatever count gives the best total.
@@ -101,18 +105,22 @@ def solve_matrix(
     >>> best.indices.tolist(), best.objective, best.optimal
     ([0, 2, 3], 7.0, True)
     """
+    require_scipy("solve_matrix")
     from .metric import MatrixMetric
+    from .metric.request import checked_numbers, checked_places
 
     metric, seconds = MatrixMetric(distances), checks.seconds(time_limit)
-    existing = checks.candidate_indices(existing, metric.size, "existing")
-    require = checks.candidate_indices(require, metric.size, "require")
+    existing = np.unique(checked_places(existing, metric, "existing"))
+    require = checked_places(require, metric, "require")
     if np.isin(require, existing).any():
         raise InputError("A place is both required and existing. List it as only one of them.")
     candidates = np.delete(np.arange(metric.size), existing)
     if value is not None:
         if np.shape(value) != (metric.size,):
             raise InputError(f"value needs one number for each of the {metric.size} places.")
-        value = np.asarray(value)[candidates]
+        value = np.array(value, dtype=object)
+        value[existing] = 0
+        value = checked_numbers(value, metric.size, "value")[candidates]
     solver = MetricSolver(
         metric, candidates, c, min_spacing, existing, np.searchsorted(candidates, require), value,
         progress=progress, cancelled=cancelled,

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from dispersion_gis.solvers.metric import Demand, GraphMetric, MatrixMetric, PointMetric
+from dispersion_gis.solvers import Demand
+from dispersion_gis.solvers.metric import GraphMetric, MatrixMetric, PointMetric
 
 KINDS = ("graph", "points", "matrix")
 
@@ -101,3 +102,21 @@ def feasible_plans(distances, arguments):
                 if spaced and scored.objective >= arguments.get("min_cost", 0):
                     plans[plan] = scored
     return plans
+
+
+def widest_by_cliques(distances, k):
+    """The best objective for c = 1, by listing the sets of places that are all far enough apart."""
+
+    def fits(places, count, apart):
+        return not count or any(
+            fits([other for other in places[at + 1 :] if apart[place][other]], count - 1, apart)
+            for at, place in enumerate(places[: max(0, len(places) - count + 1)])
+        )
+
+    levels = np.unique(distances)
+    low, high = 0, len(levels)
+    while high - low > 1:
+        middle = (low + high) // 2
+        fit = fits(range(len(distances)), k, (distances >= levels[middle]).tolist())
+        low, high = (middle, high) if fit else (low, middle)
+    return levels[low]

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ...solvers import metric_solver
 from ...solvers.arrays import Array
-from ...solvers.errors import InputError
 from ..measure.distances import ByMetric
 from ..measure.network import Network
 from ..measure.surface import Earth, Plane
@@ -18,14 +18,7 @@ BEND = 20_000.0  # metres between the vertices of a geodesic, as it is drawn
 
 
 def require_scipy(distance: str) -> None:
-    try:
-        from scipy.optimize import milp  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f'distance="{distance}" needs SciPy 1.9 or later, which this Python lacks. For QGIS on '
-            "Windows, add python3-scipy in the OSGeo4W setup; on Debian or Ubuntu, install "
-            "python3-scipy; elsewhere, run pip install scipy. A plan along a route works without."
-        ) from None
+    metric_solver.require_scipy(f'distance="{distance}"')
 
 
 def metric_of(network: Network, corridor: int, layers: Sequence[Placed], distance: str) -> ByMetric:

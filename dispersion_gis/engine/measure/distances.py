@@ -92,7 +92,8 @@ class ByMetric:
         return Pairs(np.arange(len(places)), nearest[:, 0], apart[:, 0])
 
     def neighbours(self, places: Array, c: int) -> Pairs:
-        return self.closest(places, places, c)
+        found = self.metric.nearest(self.ids[places], self.ids[places], c)
+        return Pairs(np.arange(len(places)), *found)
 
     def gaps(self, places: Array) -> Pairs:
         """As on a line, a place is next to two others: here, its two nearest."""
@@ -102,7 +103,8 @@ class ByMetric:
         return Pairs(pairs[0], pairs[1], apart.ravel()[once])
 
     def closest(self, places: Array, others: Array, count: int) -> Pairs:
-        found = self.metric.nearest(self.ids[places], self.ids[others], count)
+        """A row for each of the places. One that is among the others finds itself."""
+        found = self.metric.closest(self.ids[places], self.ids[others], count)
         return Pairs(np.arange(len(places)), *found)
 
     def paths(self, place: int, others: Array, farthest: float) -> list[Array]:

@@ -1,57 +1,28 @@
-"""The entry point: check the arguments, share out the time, and check the plan."""
+"""The entry point: check the arguments, share out the time, and audit the plan."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
 
-from .. import checks
-from ..arrays import Array
+from .. import audit, checks
 from ..clock import Progress
-from ..errors import InputError
-from .demand import Demand
-from .metrics import Metric
+from ..demand import Demand
+from ..errors import FloorError, InputError, OutOfTimeError
+from ..solution import Solution
+from .metrics import ROUNDING, Metric
 from .request import Request, Rules, checked_indices, checked_numbers, checked_places, open_demand
 from .search import Search
+from .shortfall import UnderFloorError
+from .ties import settle_ties
 from .timetable import Timetable
 
-WRAP_UP_SHARE = 0.01  # of the limit, kept back to score and check the final plan
-
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """The chosen sites, and what is proven about them.
-
-    Attributes
-    ----------
-    indices
-        Into the candidates, ascending.
-    costs, objective
-        Each site's summed distance to its c nearest neighbours, and the smallest. NaN for a lone
-        site.
-    upper_bound
-        No plan with as high a total (or, without k and value, as many sites) spreads wider.
-    optimal
-        Whether the total is proven the highest; without one, the objective, and the count if free.
-    ties_settled
-        Whether the objective is proven too, and the choice among equal plans ran to its end.
-    total_value, value_bound
-        The total, and the most that any plan could have. None without value or demand.
-    count_bound
-        No plan has more sites. It is k where that was given.
-    """
-
-    indices: Array
-    costs: Array
-    objective: float
-    upper_bound: float
-    optimal: bool
-    ties_settled: bool
-    total_value: float | None
-    value_bound: float | None
-    count_bound: int
+WRAP_UP_SHARE = 0.02  # of the limit, kept back for the step that is running when time is up
+SECONDS_TO_EXPLAIN = 3.0  # for finding what can be kept, where the floor cannot
 
 
 def choose(
@@ -72,7 +43,7 @@ def choose(
     time_limit: float | None = 30,
     progress: Callable[[Progress], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
-) -> Choice:
+) -> Solution:
     """Choose sites that all cost ``min_cost`` or more: the best total, then the best objective.
 
     ``candidates`` and ``existing`` are places of the metric. ``require``, ``value``, ``preference``
@@ -80,7 +51,9 @@ def choose(
     of the ``demand`` served; with neither and no ``k``, it is the count. The other arguments are
     those of ``solvers.solve``.
 
-    Raises ``NoRoomError`` if it is proven that no plan exists, and ``OutOfTimeError`` or
+    With a total, ``upper_bound`` holds only for plans whose total is as high.
+
+    Raises an ``InfeasibleError`` if it is proven that no plan exists, and ``OutOfTimeError`` or
     ``CancelledError`` if the search stopped before it found one.
 
     Examples
@@ -117,10 +90,19 @@ def choose(
     tolerance = checks.non_negative(tolerance, "tolerance")
 
     clock.limit *= 1 - WRAP_UP_SHARE
-    search = Search(request, rules, clock)
-    clock.standing = search.standing
+    start = None if start is None else checked_indices(start, len(places), "start")
+    try:
+        return _solve(Search(request, rules, clock), start, tolerance, valued, counting)
+    except UnderFloorError:
+        explaining = Timetable(min(clock.left(), SECONDS_TO_EXPLAIN), None, cancelled)
+        raise _floor_error(request, rules, explaining) from None
+
+
+def _solve(search: Search, start: Any, tolerance: float, valued: bool, counting: bool) -> Solution:
+    request, rules = search.request, search.rules
+    search.clock.standing = search.standing
     if start is not None:
-        search.offer(request.plan(checked_indices(start, len(places), "start")))
+        search.offer(request.plan(start))
     search.begin()
     if not request.has_total:
         search.spread_everywhere()
@@ -131,26 +113,50 @@ def choose(
     if counting:
         search.fix_count()
     search.raise_objective()
-    widest = search.plan.objective >= search.bound
-    finished = search.settle_ties(tolerance, drop_useless=k is None and valued)
-    clock.report()
+    reached = search.plan.objective
+    widest = reached >= search.bound
+    finished = settle_ties(search, tolerance, drop_useless=valued and rules.fewest < rules.most)
+    _audit(request, rules, search, reached - tolerance)
+    search.clock.report()
 
     plan = search.plan
-    if not plan.keeps(rules, len(request.required)) or len(set(plan.sites)) < len(plan.sites):
-        raise RuntimeError("The plan breaks its own rules. This is a fault in dispersion-gis.")
     order = np.argsort(plan.sites)
     objective, bound = search.standing()
-    return Choice(
+    return Solution(
         indices=plan.sites[order],
         costs=np.where(np.isinf(plan.costs), np.nan, plan.costs)[order],
         objective=objective,
         upper_bound=objective if widest else bound,
         optimal=total_proven and (valued or widest),
+        method="auto",
         ties_settled=total_proven and widest and finished,
         total_value=plan.total if valued else None,
         value_bound=(plan.total if total_proven else search.total_bound) if valued else None,
-        count_bound=int(search.total_bound) if counting else search.most,
+        count_bound=int(search.total_bound) if counting else None,
     )
+
+
+def _audit(request: Request, rules: Rules, search: Search, reached: float) -> None:
+    """Score the plan afresh from the metric, and hold it against the caller's rules."""
+    claimed, loose = search.plan, 1 - ROUNDING
+    count = min(max(len(claimed.sites), rules.fewest), rules.most)
+    audit.check_choice(claimed.sites, len(request.places), count, request.required)
+    plan = request.plan(claimed.sites)
+    audit.check_rules(plan.gap >= loose * rules.spacing and plan.objective >= loose * rules.floor)
+    if plan.objective < math.inf:  # a lone site has no cost
+        least = max(reached, claimed.objective)
+        audit.check_objective(plan.objective, least, search.bound, ROUNDING * plan.objective)
+    least = max(claimed.total, search.rules.total) if search.request.has_total else -math.inf
+    audit.check_objective(plan.total, least, search.total_bound, 2 * request.rounding)
+
+
+def _floor_error(request: Request, rules: Rules, clock: Timetable) -> FloorError:
+    """With a bound on what the fewest sites reach. Raises if the spacing alone rules them out."""
+    request = replace(request, value=np.zeros(len(request.places)), demand=None)
+    bound, bare = rules.floor, Rules(rules.fewest, rules.fewest, rules.spacing, 0, 0)
+    with suppress(OutOfTimeError):
+        bound = min(bound, _solve(Search(request, bare, clock), None, 0, False, False).upper_bound)
+    return FloorError.at(bound, rules.fewest)
 
 
 def _count_range(request: Request, k: int | None, valued: bool) -> tuple[int, int]:

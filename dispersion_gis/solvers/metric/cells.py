@@ -84,7 +84,7 @@ class Cells:
     def _add(self, centres: Array, clock: Clock) -> None:
         metric, demand = self.request.metric, self.request.demand
         places = self.request.places[self.members]
-        targets = places if demand is None else np.append(places, demand.places)
+        targets = places if demand is None else np.append(places, demand.positions)
         for part in blocks(len(centres), STEP_SECONDS / (metric.row_seconds(len(targets)) + 1e-4)):
             clock.check()
             batch = centres[part][: self.capacity - len(self)]

@@ -16,6 +16,7 @@ from ..errors import InputError
 
 BLOCK = 1_000_000  # distances computed in one step
 ROUNDING = 1e-9  # the relative error that a computed distance may carry
+LONGEST = 1e150  # sums and squares of greater distances could overflow
 GEODESIC_ERROR = 0.01  # how far an approximate geodesic may break the triangle inequality
 
 
@@ -106,6 +107,8 @@ class MatrixMetric(Metric):
     def __init__(self, distances: Any) -> None:
         try:
             matrix = np.asarray(distances, dtype=np.float64)
+            if np.ma.is_masked(distances):
+                matrix = np.where(distances.mask, np.nan, matrix)
         except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"distances must be a square table of numbers ({error}).") from None
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
@@ -117,7 +120,11 @@ class MatrixMetric(Metric):
         for faulty, remedy in (
             (np.isnan, "Fill it in, or leave that place out."),
             (lambda cells: cells < 0, "A distance must be zero or more."),
-            (np.isinf, "For a pair with no connection give a large number, or leave a place out."),
+            (
+                lambda cells: cells > LONGEST,
+                "For a pair with no connection give a large number, such as ten times the longest "
+                "distance, or leave a place out.",
+            ),
         ):
             for rows in blocks(self.size, BLOCK / self.size):
                 for row, column in np.argwhere(faulty(matrix[rows]))[:1]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Array
+from ..demand import Demand, checked_demand
 from ..errors import InputError
-from .demand import Demand, served
 from .metrics import Metric
 
 TOTAL_ROUNDING = 1e-9  # totals this close, as a share of the largest single value, are equal
@@ -83,7 +83,7 @@ class Request:
         near = self.metric.nearest(places, np.append(places, self.existing), self.c)[1]
         total = math.fsum(self.value[sites])
         if self.demand is not None:
-            total = math.fsum(self.demand.weights[served(self.metric, self.demand, places)[0] >= 0])
+            total = math.fsum(self.demand.weights[_served(self.metric, self.demand, places)])
         return Plan(sites, summed(near), float(near.min(initial=np.inf)), total)
 
 
@@ -105,25 +105,27 @@ def checked_indices(values: Any, count: int, name: str) -> Array:
         raise InputError(f"{name} must list candidates by number, from 0 to {count - 1}.") from None
 
 
-def checked_numbers(values: Any, count: int, name: str, each: str = "candidate") -> Array:
+def checked_numbers(values: Any, count: int, name: str) -> Array:
     try:
         numbers = np.zeros(count) if values is None else np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a sequence of numbers ({error}).") from None
     if numbers.shape != (count,):
-        raise InputError(f"{name} needs one number for each {each}: {count}, not {numbers.size}.")
+        raise InputError(
+            f"{name} needs one number for each candidate: {count}, not {numbers.size}."
+        )
     for at in np.flatnonzero(~np.isfinite(numbers))[:1]:
-        raise InputError(f"{name}[{at}] is {numbers[at]}. Give every {each} a finite number.")
+        raise InputError(f"{name}[{at}] is {numbers[at]}. Give every candidate a finite number.")
     return numbers
 
 
 def open_demand(demand: Demand, metric: Metric, existing: Array) -> Demand:
     """The checked points that a new site could add to the total."""
-    places = checked_places(demand.places, metric, "demand.places")
-    reach = checked_numbers(demand.reach, len(places), "demand.reach", "demand point")
-    weights = checked_numbers(demand.weights, len(places), "demand.weights", "demand point")
-    for at in np.flatnonzero(weights < 0)[:1]:
-        raise InputError(f"demand.weights[{at}] is {weights[at]:g}. Weights must be zero or more.")
-    unserved = served(metric, Demand(places, reach, weights), existing)[0] < 0
-    keep = unserved & (weights > 0) & (reach >= 0)
+    places = checked_places(demand.positions, metric, "demand.positions")
+    _, reach, weights = checked_demand(demand)
+    keep = ~_served(metric, Demand(places, reach, weights), existing) & (weights > 0) & (reach >= 0)
     return Demand(places[keep], reach[keep], weights[keep])
+
+
+def _served(metric: Metric, demand: Demand, sites: Array) -> Array:
+    return metric.closest(demand.positions, sites, 1)[1][:, 0] <= demand.reach

@@ -1,4 +1,4 @@
-"""Settle a plan's aims one after another: any plan, the total, the objective, then the ties.
+"""Settle a plan's aims one after another: any plan, the total, then the objective.
 
 The invariant: ``plan`` keeps ``rules``, no plan that does has a total above ``total_bound``, and
 none with as high a total has an objective above ``bound``. What one stage reaches becomes a rule
@@ -10,11 +10,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import CancelledError, InfeasibleError
 from .ascent import Ascent
 from .balls import Balls
@@ -24,14 +22,14 @@ from .greedy import Traversal
 from .metrics import ROUNDING
 from .repulsion import repel
 from .request import Plan, Request, Rules, summed
-from .shortfall import no_plan
-from .swaps import enrich, even_out
+from .shortfall import UnderFloorError, no_room, out_of_time
+from .swaps import enrich
 from .timetable import Timetable
 from .trials import Trials
 
 EFFORTS = 12  # more than any search that is getting anywhere has time for
-TIE_EFFORTS = 3
 ENRICHING_STEPS = 100
+GRACE_SECONDS = 0.5  # for a first plan, however short the limit
 MOST_TO_REPEL = 1000
 CELLS_A_SITE = 250  # with fewer, balls give the better bound
 
@@ -40,13 +38,14 @@ class Search:
     def __init__(self, request: Request, rules: Rules, clock: Timetable) -> None:
         self.request, self.rules, self.clock = request, rules, clock
         self.required = len(request.required)
-        self.plan = self._fixed = request.plan(request.required)
-        if not self.plan.keeps(rules._replace(fewest=0), self.required):
-            rule = "min_spacing" if self.plan.gap < rules.spacing else "min_cost"
+        self.plan = self.fixed = request.plan(request.required)
+        if self.plan.gap < rules.spacing:
             raise InfeasibleError(
-                f"A required site is too close to other required or existing sites for {rule}. "
-                f"Lower {rule}, or do not require that site."
+                "A required site is closer than min_spacing to another required or existing "
+                "site. Lower min_spacing, or do not require that site."
             )
+        if self.plan.objective < rules.floor:
+            raise UnderFloorError
         outside = request.metric.closest(request.places, request.existing, request.c)[1]
         allowed = (outside[:, 0] >= rules.spacing) & (summed(outside) >= rules.floor)
         allowed[request.required] = False
@@ -54,12 +53,12 @@ class Search:
         self.cells = Cells(request, self.eligible, outside)
         self.trials = Trials(self.cells, clock)
         self.traversal = Traversal(request, self.eligible, rules)
-        self._highest_cost = request.c * request.metric.span() * (1 + ROUNDING)
+        self.highest_cost = request.c * request.metric.span() * (1 + ROUNDING)
         alone = float(np.sort(summed(outside))[-rules.fewest])
-        self.bound = min(self.plan.objective, self._highest_cost, alone)
+        self.bound = min(self.plan.objective, self.highest_cost, alone)
         self.total_bound, self.most = math.inf, rules.most
         self._ascent: Ascent | None = None
-        self._tabulated = False
+        self.tabulated = False
 
     @property
     def has_plan(self) -> bool:
@@ -93,11 +92,15 @@ class Search:
         """Greedy plans, and the bounds that come with them."""
         request, rules, clock = self.request, self.rules, self.clock
         with clock.stage(0.6):
-            self.traversal.spread(clock)
-        self.offer(request.plan(self.traversal.sites()))
+            self.traversal.spread(clock, rules.most)
+        if (rules.spacing or rules.floor) and not self.has_plan:  # random sites would not do
+            with clock.at_least(GRACE_SECONDS):
+                self.traversal.spread(clock, rules.fewest)
+        with clock.keeping_back():  # the audit will score a plan too
+            self.offer(request.plan(self.traversal.sites()))
         self.bound = min(self.bound, self.traversal.objective_bound(rules.fewest))
         self.most = min(rules.most, self.traversal.count_bound())
-        self.total_bound = self._fixed.total + most_gain(
+        self.total_bound = self.fixed.total + most_gain(
             request.value[self.eligible], rules.fewest - self.required, self.most - self.required
         )
         if request.demand is not None:
@@ -153,28 +156,32 @@ class Search:
         with clock.stage(0.8):
             cells.include(self.request.required, clock)
             cells.include(self.plan.sites, clock)
-            self._tabulated = len(cells) == len(self.plan.sites) > 0
+            self.tabulated = len(cells) == len(self.plan.sites) > 0
             if self._whole_in_time():
                 cells.include(cells.members, clock)
             else:
                 cells.grow(int(min(self._affordable() / 2, 200 + 10 * len(cells))), clock)
-        self._tabulated |= cells.whole
+        self.tabulated |= cells.whole
 
     def find_any(self) -> None:
         """Raise an error unless there is a plan."""
-        rules, impossible = self.rules, self.most < self.rules.fewest
+        rules, bound = self.rules, self.most
         with self.clock.stage(0.95):
-            if self._tabulated and not impossible:
-                impossible = self._fit(rules, EFFORTS)
-            while self._tabulated and impossible and len(self.plan.sites) < rules.fewest - 1:
+            if self.tabulated and bound >= rules.fewest and self._fit(rules, EFFORTS):
+                bound = rules.fewest - 1
+            while self.tabulated and not rules.floor and len(self.plan.sites) < bound < rules.most:
                 count = len(self.plan.sites) + 1  # only to tell how many do fit
-                self._fit(rules._replace(fewest=count, most=count), 2)
-                if len(self.plan.sites) < count:
+                if self._fit(rules._replace(fewest=count, most=count), 2):
+                    bound = count - 1
+                elif len(self.plan.sites) < count:
                     break
-        if not self.has_plan:
-            if self.clock.was_cancelled and not impossible:
-                raise CancelledError("Cancelled before any plan was found.")
-            raise no_plan(rules, len(self.plan.sites), proven=impossible)
+        if self.has_plan:
+            return
+        if bound < rules.fewest:
+            raise no_room(rules, len(self.plan.sites), is_most=len(self.plan.sites) == bound)
+        if self.clock.was_cancelled:
+            raise CancelledError("Cancelled before any plan was found.")
+        raise out_of_time(rules, len(self.plan.sites))
 
     def _fit(self, rules: Rules, efforts: int) -> bool:
         """Look for a plan with enough sites. True if it is proven that there is none."""
@@ -192,7 +199,7 @@ class Search:
         worth = request.value if request.demand is None else request.demand.weights
         step = max(request.rounding, 0 if (worth % 1).any() else 0.5)
         with self.clock.stage(0.9):
-            while self._tabulated and effort < EFFORTS and not self.total_proven:
+            while self.tabulated and effort < EFFORTS and not self.total_proven:
                 table, rows = cells.actual(), cells.rows(self.plan.sites)
                 steps = min(ENRICHING_STEPS, 2 * len(table)) * 4**effort
                 for richer in enrich(
@@ -230,63 +237,5 @@ class Search:
         ascent = Ascent(self.trials, lambda plan: plan.objective, rules_at, self.plan, self.bound)
         self._ascent = ascent
         with self.clock.stage(0.96):
-            ascent.run(EFFORTS if self._tabulated else 0)
+            ascent.run(EFFORTS if self.tabulated else 0)
         self.plan, self.bound, self._ascent = ascent.plan, ascent.bound, None
-
-    def settle_ties(self, tolerance: float, *, drop_useless: bool) -> bool:
-        """Keep total and objective, and choose among what is left. True if that ran to its end."""
-        if not self._tabulated:
-            return False
-        required, c, objective = self.required, self.request.c, self.plan.objective
-        floor = max(self.rules.floor, objective - tolerance if c > 1 else objective)
-        self.rules, finished = self.rules._replace(floor=floor, required_floor=floor), []
-        with self.clock.stage(0.6):
-            if required and self.plan.costs[:required].min() <= objective + tolerance < math.inf:
-                self._raise("floor", self._free_objective, self._highest_cost)
-            if c > 1 and objective < math.inf:
-                widest = min(self.bound / c * (1 + ROUNDING), self._fixed.gap)
-                self._raise("spacing", lambda plan: plan.gap, widest)
-            finished.append("raising")
-        with self.clock.stage(1):
-            self._polish(tolerance, drop_useless)
-            finished.append("polishing")
-        return len(finished) == 2
-
-    def _free_objective(self, plan: Plan) -> float:
-        return float(plan.costs[self.required :].min(initial=np.inf))
-
-    def _raise(self, rule: str, measure: Callable[[Plan], float], bound: float) -> None:
-        def rules_at(level: float) -> Rules:
-            return self.rules._replace(**{rule: level})  # type: ignore[arg-type]
-
-        ascent = Ascent(self.trials, measure, rules_at, self.plan, bound)
-        try:
-            ascent.run(TIE_EFFORTS if self.request.c > 1 else EFFORTS)
-        finally:
-            self.plan, self.rules = ascent.plan, rules_at(measure(ascent.plan))
-
-    def _polish(self, tolerance: float, drop_useless: bool) -> None:
-        cells, floor = self.cells, max(self.rules.floor, self.plan.objective)
-        table, rows = cells.actual(), cells.rows(self.plan.sites)
-        rules = self.rules._replace(floor=floor, required_floor=self.plan.objective)
-
-        def shed(rows: Array) -> None:
-            for row in rows[np.argsort(table.plan(rows).costs, kind="stable")]:
-                self.clock.check()
-                rest = rows[rows != row]
-                if (
-                    row >= self.required
-                    and len(rest) >= rules.fewest
-                    and table.total(rest) >= rules.total
-                ):
-                    rows, self.plan = rest, cells.plan(rest)
-
-        if drop_useless:
-            shed(rows)
-        preference = self.request.preference[cells.members[cells.centres]]
-        for moved in even_out(
-            table, rules, cells.rows(self.plan.sites), preference, tolerance, self.clock
-        ):
-            self.plan = cells.plan(moved)
-        if drop_useless:
-            shed(cells.rows(self.plan.sites))

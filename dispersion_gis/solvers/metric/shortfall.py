@@ -2,36 +2,32 @@
 
 from __future__ import annotations
 
-from ..errors import DispersionError, InfeasibleError
+from ..errors import InfeasibleError, OutOfTimeError, SpacingError
 from .request import Rules
 
 
-class NoRoomError(InfeasibleError):
-    """It is proven that too few sites fit. ``most`` are known to, and more may."""
-
-    most = 0
+class UnderFloorError(InfeasibleError):
+    """No plan keeps the floor. The entry point goes on to find what can be kept."""
 
 
-class OutOfTimeError(DispersionError):
-    """Time ran out with no plan, and no proof that there is none. ``most`` are known to fit."""
+def no_room(rules: Rules, most: int, *, is_most: bool) -> InfeasibleError:
+    if rules.floor:
+        return UnderFloorError()
+    fit = f"at most {most} fit" if is_most else f"{most} fit"
+    error = SpacingError(
+        f"There is no room for {rules.fewest} new sites {rules.spacing:g} apart: {fit}. Lower k or "
+        "min_spacing."
+    )
+    error.most, error.is_most = most, is_most
+    return error
 
-    most = 0
 
-
-def no_plan(rules: Rules, most: int, *, proven: bool) -> DispersionError:
+def out_of_time(rules: Rules, most: int) -> OutOfTimeError:
     limits = {"min_spacing": rules.spacing, "min_cost": rules.floor}
     names = [name for name, limit in limits.items() if limit]
-    kept = " and ".join(f"{name} = {limits[name]:g}" for name in names)
-    plan = f"plan of {rules.fewest} new site{'s' * (rules.fewest > 1)} that keeps {kept}"
-    known = f"{most} {'is' if most == 1 else 'are'} known to fit"
     lower = " or ".join(["k"] * (rules.fewest == rules.most > 1) + names)
-    error: NoRoomError | OutOfTimeError = (
-        NoRoomError(f"There is no {plan}; {known}. Lower {lower}.")
-        if proven
-        else OutOfTimeError(
-            f"Time ran out before a {plan} was found or ruled out; {known}. Raise time_limit, or "
-            f"lower {lower}."
-        )
+    return OutOfTimeError(
+        f"Time ran out before a plan of {rules.fewest} new site{'s' * (rules.fewest > 1)} that "
+        f"keeps {' and '.join(names)} was found or ruled out; {most} "
+        f"{'is' if most == 1 else 'are'} known to fit. Raise time_limit, or lower {lower}."
     )
-    error.most = most
-    return error

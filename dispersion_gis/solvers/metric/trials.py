@@ -54,7 +54,7 @@ class Trials:
         answer = Answer() if cells.whole else self._refined(rules, start, effort, best)
         if answer.rows is None and answer.bound > -math.inf:
             if effort:
-                cells.grow(len(cells) * 21 // 20, self.clock)
+                cells.grow(10 + len(cells) * 21 // 20, self.clock)
             rows, bound = None, math.inf
             if cells.whole or cells.request.c > 1 or cells.request.has_total or effort > 1:
                 rows, bound = decide(cells.actual(), rules, effort, self.clock, best=best)
