@@ -19,14 +19,17 @@ from .engine.combinations import check_request
 from .engine.locate.survey import Survey, make_survey
 from .engine.options import NOUNS, Options
 from .engine.progress import Monitor
+from .engine.read.columns import find_column
+from .engine.read.positions import UndecidedError
 from .engine.read.row_lookup import RowFinder
 from .engine.write.output import Output, located_output
-from .files.read.file_options import FileOptions
+from .files.read.file_options import FileOptions, Request
 from .files.read.filters import matching
 from .files.read.frame_reprojection import FrameReprojection
+from .files.read.guide import Guide
 from .files.read.loading import load
 from .files.read.sheets import check_named_columns
-from .files.read.source import Source, geo_frame
+from .files.read.source import Source, geo_frame, stacked
 from .files.write.frames import frame_of
 from .plan import Plan
 from .solvers.arrays import Array
@@ -50,10 +53,8 @@ class Job:
         roles = [role for role, layer in inputs.items() if layer is not None]
         check_request(kind, self.options, roles)
         self._reading.check_against(roles)
-        self._sources: dict[str, Source] = {}
-        for role in roles:
-            monitor.pulse(f"Reading {NOUNS[role]}")
-            self._sources[role] = load(inputs[role], self._reading.request(role))
+        self._guide = Guide(planar=self.options.planar)
+        self._sources = self._read({role: inputs[role] for role in roles})
         check_named_columns(self._reading, self._sources.values())
         self._reprojection = FrameReprojection(self._sources, planar=self.options.planar)
         for name, frame in stops.items():
@@ -63,7 +64,7 @@ class Job:
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
-        return [(source.path, source.layer) for source in self._sources.values() if source.path]
+        return [one for source in self._sources.values() for one in source.inputs]
 
     def select(self) -> Plan:
         survey, what_if = self._survey(), self._finder().what_if()
@@ -95,8 +96,31 @@ class Job:
                 candidates.frame = _appended(candidates, sites.attributes.iloc[added], shapes)
         return self._plan(workflow.evaluate(survey, self.options, rows, self._monitor))
 
+    def _read(self, inputs: dict[str, Any]) -> dict[str, Source]:
+        """The route comes first, to show how tables are meant. Without one, any sure layer does."""
+        sources, undecided = {}, []
+        for role in sorted(inputs, key="route".__ne__):
+            self._monitor.pulse(f"Reading {NOUNS[role]}")
+            try:
+                sources[role] = load(inputs[role], self._request(role))
+            except UndecidedError:
+                if self._guide.source is not None or role == "route" or len(inputs) == 1:
+                    raise
+                undecided.append(role)
+            else:
+                self._guide.offer(sources[role], role)
+        sources.update({role: load(inputs[role], self._request(role)) for role in undecided})
+        route, options = sources.get("route"), self.options
+        is_whole = self._reading.route_where is None and options.by is None
+        if route and route.needs_filter and is_whole and options.distance == "route":
+            raise InputError(route.needs_filter)
+        return {role: sources[role] for role in inputs}
+
+    def _request(self, role: str) -> Request:
+        return self._reading.request(role, self._guide)
+
     def _survey(self) -> Survey:
-        reprojection, options, request = self._reprojection, self.options, self._reading.request
+        reprojection, options, request = self._reprojection, self.options, self._request
         layers = dict(self._sources)
         route = layers.pop("route", None)
         lines = None if route is None else reprojection.lines(route, request("route"), options)
@@ -108,6 +132,8 @@ class Job:
             self._sources["candidates"] = reprojection.made_source(
                 survey.candidates.places, survey.offered
             )
+        for name in options.columns if "sites" not in layers else ():  # before the long work
+            find_column(name, self._sources["candidates"].columns, "columns", "the candidates")
         return survey
 
     def _finder(self) -> RowFinder:
@@ -143,14 +169,6 @@ def _check_names(kind: str, keywords: dict[str, Any]) -> None:
 def _appended(candidates: Source, added: pd.DataFrame, shapes: Array) -> gpd.GeoDataFrame:
     """The candidates, and then more rows with all their attributes."""
     first, geometry = candidates.attributes, candidates.frame.geometry
-    if first.columns.has_duplicates or added.columns.has_duplicates:
-        raise InputError(
-            "Some attributes share a name, so the sites cannot join the candidates. Rename them."
-        )
     if first.index.dtype.kind in "iu":
         added = added.set_axis(first.index.max() + 1 + np.arange(len(added)))
-    nullable = (
-        one.astype(dict.fromkeys(one.select_dtypes("signedinteger"), "Int64"))
-        for one in (first, added)
-    )
-    return geo_frame(pd.concat(nullable), [*geometry, *shapes], geometry.crs, geometry.name)
+    return geo_frame(stacked([first, added]), [*geometry, *shapes], geometry.crs, geometry.name)

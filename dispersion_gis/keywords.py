@@ -41,10 +41,10 @@ class LocateKeywords(TypedDict, total=False):
     loop: bool | None
     planar: bool | None
     by: str | None
-    layer: str | None
+    layer: str | Iterable[str] | None
     where: str | None
     crs: str | int | Crs | None
-    route_layer: str | None
+    route_layer: str | Iterable[str] | None
     route_where: str | None
     route_crs: str | int | Crs | None
     x_field: str | None
@@ -66,10 +66,10 @@ class _Planning(LocateKeywords, total=False):
     id_field: str | None
     method: Method | None
     time_limit: float | None
-    existing_layer: str | None
+    existing_layer: str | Iterable[str] | None
     existing_where: str | None
     existing_crs: str | int | Crs | None
-    demand_layer: str | None
+    demand_layer: str | Iterable[str] | None
     demand_where: str | None
     demand_crs: str | int | Crs | None
 
@@ -110,6 +110,6 @@ class SelectKeywords(_Choosing, _Scoring, total=False):
 
 
 class EvaluateKeywords(_Scoring, total=False):
-    sites_layer: str | None
+    sites_layer: str | Iterable[str] | None
     sites_where: str | None
     sites_crs: str | int | Crs | None

@@ -24,6 +24,7 @@ METAVARS = {
     "k": "N", "count": "N", "count from 0": "N", "counts": "A..B", "distance": "DISTANCE",
     "seconds": "SECONDS", "point": "LON,LAT", "points": "LON,LAT", "ids": "ID",
     "route column": "NAME", "column": "NAME", "filter": "SQL", "text": "NAME", "crs": "CRS",
+    "layers": "NAME",
     "floor": "DISTANCE|N%", "columns": "NAME,NAME", "value": "NAME", "demand column": "NAME",
     **{kind: "|".join(choices) for kind, choices in CHOICES.items()},
 }  # fmt: skip
@@ -79,7 +80,7 @@ def _flag(spec: Spec) -> click.Option:
         return click.Option([f"--{name}"], is_flag=True, help=spec.help)
     if spec.kind == "yes or no":
         return click.Option([f"--{name}/--no-{name}"], default=None, help=spec.help)
-    repeats = spec.kind in ("points", "ids")
+    repeats = spec.kind in ("points", "ids", "layers")
     about = spec.help + (" May be repeated." if repeats else "")
     if spec.default:
         about += f" Default: {spec.default}{' m' if spec.kind == 'distance' else ''}."

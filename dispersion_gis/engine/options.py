@@ -44,6 +44,7 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "route column": parsing.text,
     "column": parsing.text,
     "columns": parsing.names,
+    "layers": parsing.layer_names,
     "value": parsing.text,
     "demand column": parsing.text,
     "filter": parsing.text,

@@ -132,6 +132,12 @@ def names(value: Any, name: str) -> tuple[str, ...]:
     return tuple(text(one, name) for one in _listed(value))
 
 
+def layer_names(value: Any, name: str) -> str | tuple[str, ...] | None:
+    """One name, which may hold a comma, or a list of several."""
+    given = tuple(text(one, name) for one in _listed(value))
+    return given if len(given) > 1 else next(iter(given), None)
+
+
 def flag(value: Any, name: str) -> bool:
     if not isinstance(value, (bool, np.bool_)):
         raise InputError(f"{name} must be True or False, not {value!r}.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,15 @@ from dispersion_gis.engine import Array, InputError, Options
 from dispersion_gis.engine.read import (
     NOT_A_PLACE,
     Earth,
+    Grid,
     Lines,
     Places,
     Plane,
     find_column,
     line_parts,
     name_column,
+    outline,
+    with_columns,
 )
 
 from .qt import make_field, tr
@@ -49,19 +53,29 @@ class LayerReprojection:
     def __init__(
         self, candidates: Snapshot, context: QgsCoordinateTransformContext, *, planar: bool
     ) -> None:
-        self.context, self.output_crs, self._planar = context, candidates.crs, planar
-        self.crs = measuring_crs(candidates.crs, planar)
+        self.context, self._candidates, self._planar = context, candidates, planar
         self.notes: list[str] = []
-        self.surface: Plane = Earth()
-        if planar and self.crs.isGeographic():
+        self._guide: tuple[Array, Snapshot, Array | None] | None = (
+            None  # shows how tables are meant
+        )
+        self._measure_in(QgsCoordinateReferenceSystem() if candidates.table else candidates.crs)
+
+    @property
+    def output_crs(self) -> QgsCoordinateReferenceSystem:
+        return self._candidates.crs
+
+    def _measure_in(self, crs: QgsCoordinateReferenceSystem) -> None:
+        self.crs = measuring_crs(crs, self._planar)
+        if self._planar and self.crs.isGeographic():
             raise InputError(
                 tr("The candidates are in degrees, not on a grid. Untick “Measure on the grid”.")
             )
-        if planar:
-            metre = QgsUnitTypes.DistanceUnit.DistanceMeters
-            self.surface = Plane(QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), metre))
+        self.surface: Plane = _plane(self.crs) if self._planar else Earth()
 
     def lines(self, route: Snapshot, options: Options) -> Lines:
+        if self._candidates.table:  # which has no grid of its own
+            self._measure_in(route.crs)
+        self._hear(route)
         found: dict[Any, list[tuple[int, Array]]] = {LINE: [], AREA: []}
         for row, feature in enumerate(route.features):
             for part in _parts(feature.geometry()):
@@ -85,11 +99,15 @@ class LayerReprojection:
             columns[name] = [values[row] for row in rows]
         xy = self._converted(np.vstack([vertices for _, vertices in pieces]), route)
         piece = np.repeat(np.arange(len(pieces)), [len(vertices) for _, vertices in pieces])
+        self._guide = xy, route, piece
         return Lines(xy, piece, feature_of, columns)
 
     def places(self, layer: Snapshot, name_field: str | None = None) -> Places:
+        if layer.table:
+            layer.place(self._grids())
+        self._hear(layer)
         if QgsWkbTypes.geometryType(layer.wkb_type) == LINE:
-            message = tr("“{}” holds lines, not points or areas. Were the layers swapped?")
+            message = tr("“{}” holds lines, not points or areas. Choose a layer of places.")
             raise InputError(message.format(layer.name))
         xy, reasons = np.full((len(layer.features), 2), np.nan), dict(layer.reasons)
         for row, feature in enumerate(layer.features):
@@ -107,14 +125,15 @@ class LayerReprojection:
         placed = ~np.isnan(xy[:, 0])
         xy[placed] = self._converted(xy[placed], layer)
         if layer.crs_is_assumed:
-            note = tr("The coordinates of “{}” were read as WGS84 longitude and latitude.")
-            self.notes.append(note.format(layer.name))
+            note = tr("The coordinates of {} were read as WGS84 longitude and latitude.")
+            self.notes.append(note.format(with_columns(f"“{layer.name}”", layer.read_from)))
         column = name_column(layer.fields.names(), name_field)
         names = None if column is None else layer.values(column)
         if any("\ufffd" in str(name) for name in names or ()):
             note = tr("Names in “{}” are garbled. Set its encoding in Layer Properties.")
             self.notes.append(note.format(layer.name))
-        return Places(xy, names, reasons)
+        self._guide = self._guide or (xy, layer, None)
+        return Places(xy, names, reasons, None, layer.read_from, partial(self._swapped, layer.crs))
 
     def line(self, xy: Array, crs: QgsCoordinateReferenceSystem) -> QgsGeometry:
         parts = [
@@ -139,6 +158,32 @@ class LayerReprojection:
     def projected(self, xy: Array, crs: QgsCoordinateReferenceSystem) -> Array:
         return _transformed(xy, QgsCoordinateTransform(self.crs, crs, self.context))
 
+    def _hear(self, layer: Snapshot) -> None:
+        """Also whatever the layer has to say later, when an expression uses its fields."""
+        self.notes += [note for note in layer.notes if note not in self.notes]
+        layer.notes = self.notes
+
+    def _grids(self) -> list[Grid]:
+        """A table is in degrees, or on the grid of the route."""
+        if self._guide is None:
+            return [Grid(self.surface, None, self.crs if self.crs.isValid() else None)]
+        xy, layer, piece = self._guide
+        guide, is_route = (
+            outline(xy, np.arange(len(xy)) if piece is None else piece),
+            piece is not None,
+        )
+        grids = [Grid(self.surface, guide, self.crs if self.crs.isValid() else None, "", is_route)]
+        if not self._planar and layer.crs.isValid() and not layer.crs.isGeographic():
+            name = layer.crs.authid() or layer.crs.description() or layer.name
+            grids.append(
+                Grid(_plane(layer.crs), self.projected(guide, layer.crs), layer.crs, name, is_route)
+            )
+        return grids
+
+    def _swapped(self, crs: QgsCoordinateReferenceSystem, xy: Array) -> Array:
+        own = self.projected(xy, crs)[:, ::-1]
+        return _transformed(own, QgsCoordinateTransform(crs, self.crs, self.context))
+
     def _converted(self, xy: Array, layer: Snapshot) -> Array:
         if len(xy) and not (self._planar or layer.crs.isValid()):
             message = tr(
@@ -146,6 +191,11 @@ class LayerReprojection:
             )
             raise InputError(message.format(layer.name))
         return _transformed(xy, QgsCoordinateTransform(layer.crs, self.crs, self.context))
+
+
+def _plane(crs: QgsCoordinateReferenceSystem) -> Plane:
+    metre = QgsUnitTypes.DistanceUnit.DistanceMeters
+    return Plane(QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metre))
 
 
 def _parts(geometry: QgsGeometry) -> Iterator[QgsGeometry]:

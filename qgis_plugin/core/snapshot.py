@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -21,19 +22,28 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
-    QgsPointXY,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 
-from dispersion_gis.engine import Array, InputError, Monitor
-from dispersion_gis.engine.read import check_size, coordinates, find_column, id_text
-from dispersion_gis.engine.write import safe_names
+from dispersion_gis.engine import Array, Caution, InputError, Monitor
+from dispersion_gis.engine.read import (
+    Earth,
+    Grid,
+    TablePositions,
+    as_compared,
+    check_size,
+    could_be_degrees,
+    find_column,
+    read_positions,
+    with_columns,
+)
 
 from . import time_zones
-from .qt import make_field, plain, tr
+from .plain_table import PlainTable
+from .qt import plain, tr
 
 WGS84 = "EPSG:4326"
 
@@ -53,22 +63,36 @@ class Snapshot:
     reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
     crs_is_assumed: bool = False
     where: tuple[QgsExpressionContext, str] | None = None  # only rows that match it are kept
+    is_selection: bool = False
+    notes: list[str] = field(default_factory=list)  # on how it was read
+    read_from: str = ""  # the columns of a table that gave the positions, in words
+    table: PlainTable | None = None
+    _doubts: dict[str, str] = field(default_factory=dict)  # to be said where a field is used
 
     @classmethod
-    def of(cls, layer: QgsVectorLayer, *, selected_only: bool, where: str = "") -> Snapshot:
+    def of(
+        cls,
+        layer: QgsVectorLayer,
+        *,
+        selected_only: bool,
+        where: str = "",
+        ids: Sequence[int] | None = None,
+    ) -> Snapshot:
+        """``where`` is an expression. ``ids`` stand in for the layer's present selection."""
         if not layer.isValid():
             raise InputError(
                 tr("The layer “{}” cannot be read. Repair its data source.").format(layer.name())
             )
         source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
-        count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
+        selection = list(layer.selectedFeatureIds() if ids is None else ids)
+        count = len(selection) if selected_only else layer.featureCount()
         if selected_only:
             if not count:
                 message = tr(
                     "Nothing is selected in “{}”. Select features, or untick “Selected only”."
                 )
                 raise InputError(message.format(layer.name()))
-            request.setFilterFids(layer.selectedFeatureIds())
+            request.setFilterFids(selection)
 
         def fetch() -> Iterable[QgsFeature]:
             return source.getFeatures(request)
@@ -83,6 +107,7 @@ class Snapshot:
             fetch,
             origin_of(layer),
             where=(QgsExpressionContext(scopes(layer)), where) if where.strip() else None,
+            is_selection=selected_only or bool(layer.subsetString()),
         )
 
     def read(self, monitor: Monitor) -> None:
@@ -96,9 +121,23 @@ class Snapshot:
         if self.origin is not None:
             time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            self._place_by_columns()
-        if self.where is not None and self.features:
+            self._read_table()
+        elif self.where is not None and self.features:
             self._keep_matching(*self.where)
+
+    def place(self, grids: Sequence[Grid]) -> None:
+        """Give a plain table the positions that fit the route. The first grid is the usual one."""
+        if not self.table:
+            return
+        finder = self.table.finder(grids)
+        found = read_positions(finder, finder.find())
+        if found.reading.grid.in_degrees and not could_be_degrees(found.xy):
+            message = tr(
+                "The coordinates of {} are not degrees, and do not fit the route in its own CRS. "
+                "Use “Create points layer from table” in the Processing toolbox, with their CRS."
+            )
+            raise InputError(message.format(with_columns(f"“{self.name}”", found.read_from)))
+        self._take(self.table, found)
 
     @cached_property
     def written(self) -> list[int]:
@@ -149,6 +188,7 @@ class Snapshot:
     def evaluated(self, context: QgsExpressionContext, text: str, option: str) -> list[Any]:
         """A field, or an expression, for each row."""
         if self.fields.indexOf(text) >= 0:
+            self._use(text)
             return self.values(text)
         context, expression, values = QgsExpressionContext(context), QgsExpression(text), []
         context.setFields(self.fields)
@@ -156,7 +196,7 @@ class Snapshot:
         for name in set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}:
             if self.fields.lookupField(name) < 0:  # older QGIS would take it for a null
                 find_column(name, self.fields.names(), option, self.name)
-        for feature in self.features:
+        for feature in self._as_compared(expression):
             context.setFeature(feature)
             values.append(plain(expression.evaluate(context)))
             if expression.hasParserError() or expression.hasEvalError():
@@ -166,6 +206,57 @@ class Snapshot:
                 )
         return values
 
+    def _as_compared(self, expression: QgsExpression) -> Iterable[QgsFeature]:
+        """QGIS would compare "9,800" with a number letter by letter."""
+        numbers = {}
+        for at in set(map(self.fields.lookupField, expression.referencedColumns())) - {-1}:
+            name = self.fields.at(at).name()
+            self._use(name)
+            if not self.fields.at(at).isNumeric():
+                numbers[at] = as_compared(
+                    self.values(name), name, expression.expression(), self.notes
+                )
+        changed = {at: column for at, column in numbers.items() if column is not None}
+        for row, feature in enumerate(self.features):
+            copy = QgsFeature(feature) if changed else feature
+            for at, column in changed.items():
+                copy.setAttribute(at, column[row])
+            yield copy
+
+    def _use(self, name: str) -> None:
+        if name in self._doubts:
+            self.notes[:] = [note for note in self.notes if note != self._doubts[name]]
+            self.notes.append(Caution(self._doubts[name]))
+
+    def _read_table(self) -> None:
+        """As far as it can be read without the route."""
+        self.table = table = PlainTable(
+            self.name, self.fields, self.features, self.origin and self.origin[0]
+        )
+        if table.is_reread and self.is_selection:
+            message = tr(
+                "QGIS does not show the columns of “{}”, so its rows cannot be selected. Remove "
+                "the lines above the file's header, or use all its rows."
+            )
+            raise InputError(message.format(self.name))
+        found, finder = (
+            None,
+            table.finder([Grid(Earth(), None, QgsCoordinateReferenceSystem(WGS84))]),
+        )
+        with suppress(InputError):
+            found = read_positions(finder, finder.find())
+        self._take(table, found)
+
+    def _take(self, table: PlainTable, found: TablePositions | None) -> None:
+        self.fields, self.features, self._doubts, self.notes, found = table.rows(found)
+        if found is not None:
+            self.reasons, self.read_from = found.reasons, found.read_from
+            self.crs = found.reading.grid.crs or QgsCoordinateReferenceSystem()
+            self.wkb_type = QgsWkbTypes.Type.Unknown if found.is_wkt else QgsWkbTypes.Type.Point
+            self.crs_is_assumed = found.is_assumed and found.reading.grid.in_degrees
+        if self.where is not None and self.features:
+            self._keep_matching(*self.where)
+
     def _keep_matching(self, context: QgsExpressionContext, text: str) -> None:
         rows = self.matching(context, text, tr("The filter of “{}”").format(self.name)).tolist()
         if not rows:
@@ -173,46 +264,6 @@ class Snapshot:
             raise InputError(message.format(self.name, text))
         self.features = [self.features[row] for row in rows]
         self.reasons = {at: self.reasons[row] for at, row in enumerate(rows) if row in self.reasons}
-
-    def _place_by_columns(self) -> None:
-        """A spreadsheet that was opened as a plain table."""
-        if coordinates.position_columns(self.fields.names()) is None:
-            self._take_header_from_rows()
-        names = self.fields.names()
-        where = coordinates.position_columns(names)
-        xy = None
-        if where is not None and where.y is not None:
-            xy, self.reasons = coordinates.read_positions(
-                self.values(names[where.x]), self.values(names[where.y])
-            )
-        if where is None or xy is None or not coordinates.could_be_degrees(xy):
-            message = tr(
-                "“{}” has no geometry, and no columns of latitude and longitude. Rename its "
-                "columns, or use “Create points layer from table” in the Processing toolbox."
-            )
-            raise InputError(message.format(self.name))
-        for row, (x, y) in enumerate(xy.tolist()):
-            if row not in self.reasons:
-                self.features[row].setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
-        self.crs, self.wkb_type = QgsCoordinateReferenceSystem(WGS84), QgsWkbTypes.Type.Point
-        self.crs_is_assumed = not where.in_degrees
-
-    def _take_header_from_rows(self) -> None:
-        """GDAL misses a sheet's header under a title, or above cells that are all text."""
-        top = [
-            [id_text(plain(cell)) for cell in one.attributes()]
-            for one in self.features[: coordinates.TOP_ROWS]
-        ]
-        at = coordinates.header_row(top, coordinates.position_columns)
-        if at is None:
-            return
-        self.fields, self.features = QgsFields(), self.features[at + 1 :]
-        for name in safe_names(top[at], ()):
-            self.fields.append(make_field(name, "O"))
-        for feature in self.features:
-            cells = [id_text(plain(cell)) or None for cell in feature.attributes()]
-            feature.setFields(self.fields)
-            feature.setAttributes(cells)
 
 
 def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:

@@ -96,7 +96,7 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path, encoding, names):
     assert (told.name.tolist(), told.attrs["warnings"]) == (names, [])
 
 
-def test_eastings_need_a_crs_and_odd_headers_need_naming(tmp_path):
+def test_eastings_need_a_crs_and_odd_headers_may_be_named(tmp_path):
     grid = load(tmp_path, text()).to_crs(32615)
     rows = with_positions(*((f"{p.y:,.3f}", f"{p.x:.3f}") for p in grid.geometry))
     content = text([*HEADER[:3], "Northing", "Easting"], rows)
@@ -104,8 +104,7 @@ def test_eastings_need_a_crs_and_odd_headers_need_naming(tmp_path):
         load(tmp_path, content)
     check_clean(load(tmp_path, content, crs="EPSG:32615").to_crs(4326))
     odd = text([*HEADER[:3], "up", "across"])
-    with pytest.raises(dg.InputError, match=r"up, across.*x_field"):
-        load(tmp_path, odd)
+    check_clean(load(tmp_path, odd))
     check_clean(load(tmp_path, odd, x_field="across", y_field="up"))
 
 
@@ -127,9 +126,7 @@ def test_a_row_without_a_position_stays_with_its_reason(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (text([*HEADER[:3], "lon", "lat"]), "swapped"),
         (text().replace("Besançon", '"Besançon'), "Row 3.*quotation mark"),
-        (text([*HEADER[:3], "lat", "lon", "latitude"]), "Several columns"),
         (text(rows=[]), "is empty"),
         (text(rows=[["a", "b", "c", "", ""]]), "No row.*usable position"),
         ("name,lat,lon\na,48,1,-91,4\n", "decimal commas"),

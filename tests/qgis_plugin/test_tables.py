@@ -1,8 +1,9 @@
 """Plain tables are read as the library reads them, and any layer can be filtered."""
 
 import pytest
-from driving import add, road_and_plots
-from qgis.core import QgsExpressionContextUtils
+from driving import add, made_up, road_and_plots
+from qgis.core import QgsExpressionContext, QgsExpressionContextUtils, QgsProject
+from site_dispersion.core.loaded_layers import LoadedLayers, Options
 from site_dispersion.core.snapshot import InputError, Monitor, Snapshot
 
 
@@ -31,3 +32,83 @@ def test_a_filter_on_a_table_under_a_title(tmp_path):
 def test_a_filter_that_gives_nothing_says_why(where, words):
     with pytest.raises(InputError, match=words):
         filtered(road_and_plots()[1], where)
+
+
+NAMES = ["a", "b", "c", "d"]
+LON = ["9.000123", "9.040123", "9.080123", "9.120123"]
+LAT = ["47.853512", "47.853634", "47.853756", "47.853478"]  # along the made-up road
+EAST, NORTH = [500_009, 503_002, 505_994, 508_987], [5_300_020, 5_300_030, 5_300_040, 5_300_010]
+
+
+def sheet(tmp_path, columns, before="", under="", after="", separator=","):
+    lines = (separator.join(map(str, row)) + "\n" for row in zip(*columns.values()))
+    text = f"{before}{separator.join(columns)}\n{under}{''.join(lines)}{after}"
+    (tmp_path / "sites.csv").write_text(text, "utf-8")
+    return add(tmp_path / "sites.csv", "Sites")
+
+
+def loaded(table, route=True, **options):
+    layers = {"route": road_and_plots()[0]} if route else {}
+    snapshots = {
+        role: Snapshot.of(layer, selected_only=False)
+        for role, layer in {**layers, "candidates": table}.items()
+    }
+    contexts = QgsProject.instance().transformContext(), QgsExpressionContext()
+    return LoadedLayers(snapshots, Options(**options), contexts, Monitor())
+
+
+@pytest.mark.parametrize(
+    ("columns", "layout", "words"),
+    [
+        ({"緯度": LAT, "経度": LON}, {}, "'経度' as longitude"),
+        ({"lat": LON, "lon": LAT}, {}, "swapped"),
+        ({"at": [f"{y}, {x}" for x, y in zip(LON, LAT)]}, {"separator": ";"}, "latitude, long"),
+        ({"form": [f"POINT({y} {x})" for x, y in zip(LON, LAT)]}, {}, "latitude, longitude"),
+        ({"X": NORTH, "Y": EAST}, {}, "EPSG:32632"),
+        ({"b": LAT, "l": LON}, {"before": "Our sites\n\n", "separator": ";"}, "from its file"),
+    ],
+)
+def test_the_route_shows_how_a_table_is_meant(tmp_path, columns, layout, words):
+    layers = loaded(sheet(tmp_path, {"name": NAMES, **columns}, **layout))
+    chainage = layers.survey.candidates.located.chainage
+    assert chainage == pytest.approx([9, 3003, 5996, 8990], abs=5)
+    assert layers.layers["candidates"].values("name") == NAMES
+    assert words in " ".join(layers.located().warnings)
+
+
+def test_numbers_units_and_totals(tmp_path):
+    columns = {
+        "no": [1, 2, 3, 4],
+        "lat": LAT,
+        "lon": LON,
+        "people": ["950", "1,200", "$30", "2,500"],
+    }
+    table = sheet(tmp_path, columns, "", ";°N;°E;a day\n", "Total;;;4,680\n", ";")
+    layers = loaded(table, value="people")
+    assert layers.layers["candidates"].values("people") == [950, 1200, 30, 2500]
+    assert layers.layers["candidates"].values("no") == [1, 2, 3, 4]
+    output = layers.output(layers.plan(Options(k=2, value="people", min_cost=1), Monitor()))
+    assert output.tables["sites"].columns["site_value"].tolist() == [1200, 2500]
+    assert "'2,500' was read as 2500" in " ".join(output.cautions)
+    assert filtered(table, "people > 1000").values("no") == [2, 4]
+
+
+def test_a_filter_compares_typed_numbers_in_any_layer():
+    rows = [["9,800"], ["21,200"], ["118,000"]]
+    plots = made_up("Plots", ["Point(0 0)"] * 3, "&field=footfall:string", rows)
+    snapshot = filtered(plots, "footfall > 20000")
+    assert snapshot.values("footfall") == ["21,200", "118,000"]
+    assert "was read as 9800" in snapshot.notes[0]
+    assert filtered(plots, "footfall = '9,800'").values("footfall") == ["9,800"]
+
+
+def test_where_the_data_cannot_decide_the_user_is_asked(tmp_path):
+    table = sheet(tmp_path, {"b": LAT, "l": LON})
+    with pytest.raises(InputError, match="no route shows.*Rename"):
+        loaded(table, route=False, distance="straight")
+
+
+def test_stored_ids_stand_in_for_the_selection():
+    snapshot = Snapshot.of(road_and_plots()[1], selected_only=True, ids=[2, 3])
+    snapshot.read(Monitor())
+    assert sorted(snapshot.values("name")) == ["p1", "p2"]

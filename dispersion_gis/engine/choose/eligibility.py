@@ -61,9 +61,13 @@ class Eligibility:
         self.required[what_if.required] = self.excluded[what_if.excluded] = True
         self.no_value = np.isnan(amounts.values) if amounts else np.zeros(len(candidates), bool)
         self._refuse(self.required & self.excluded, "is both forced in and ruled out. Choose one")
-        for lacks, what in ((candidates.corridor < 0, "position"), (self.no_value, "value")):
-            problem = f"must be in the plan, but has no usable {what}. Give it one"
-            self._refuse(self.required & lacks, problem)
+        lacking = {"position": candidates.reasons, "value": amounts.reasons if amounts else {}}
+        for what, reasons in lacking.items():
+            for row in filter(self.required.__getitem__, reasons):
+                raise InputError(
+                    f"Candidate {candidates.label(row)} must be in the plan, but has no usable "
+                    f"{what} ({reasons[row]}). Give it one."
+                )
         limit = np.inf if options.max_offset is None else options.max_offset
         self._limit_text = f"max_offset ({options.distance_text(options.max_offset or 0)})"
         self.far = candidates.located.offset > limit

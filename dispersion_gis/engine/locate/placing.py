@@ -12,12 +12,14 @@ from ..assemble.corridors import Corridor, groups
 from ..measure.network import Network
 from ..measure.route import Located
 from ..measure.spatial_index import SegmentTree
-from ..measure.surface import Plane
+from ..measure.surface import Plane, norm
 from ..progress import Monitor
-from ..read.crs_checks import null_island, stand_in_for_route
+from ..read.crs_checks import null_island, stand_in_for_route, swapped_rows
 from ..read.layers import NO_GEOMETRY, Places
 from ..wording import Caution, counted, listed, number
 from .stations import Stations
+
+SWAPPED = "it fits only when its coordinates are swapped"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +51,22 @@ class Placed:
 
     def notes(self, noun: str, *, negative: bool = True) -> list[str]:
         """On the rows that cannot be used. ``negative`` says whether an amount may be."""
-        notes = [f"No usable position for {text}." for text in self._list(self.reasons, noun)]
+        read = f" Positions were read from {self.places.read_from}." * bool(self.places.read_from)
+        kind = Caution if SWAPPED in self.reasons.values() else str
+        notes = [
+            kind(f"No usable position for {text}.{read}") for text in self._list(self.reasons, noun)
+        ]
         if self.places.amounts is not None:
-            values, reasons = self.places.amounts
+            values, reasons, doubts = self.places.amounts
             below = () if negative else np.flatnonzero(values < 0).tolist()
             reasons = {
                 **reasons,
                 **{row: f"{number(values[row], ',g')}, below zero" for row in below},
             }
-            texts = self._list(reasons, noun)
+            texts = self._list(
+                {row: why for row, why in reasons.items() if row not in self.reasons}, noun
+            )
+            notes += doubts
             notes += [Caution(f"Left out, having no usable value: {text}.") for text in texts]
         return notes
 
@@ -109,8 +118,20 @@ class Locator:
                     column[rows] = found
         if stations:
             corridor[:made], unknown[0, :made], unknown[1:, :made] = *stations[1:], 0
+        strays = self._swapped(places, points, located.offset, usable)
+        reasons.update(dict.fromkeys(strays.tolist(), SWAPPED))
+        corridor[strays], unknown[:, strays], located.side[strays] = -1, np.nan, 0
         on_route = not any(isinstance(each.route, Network) for each in self._corridors)
         return Placed(places, points, corridor, located, reasons, len(self._corridors), on_route)
+
+    def _swapped(self, places: Places, points: Array, offsets: Array, usable: Array) -> Array:
+        """Without lines, the middle of the layer's own places stands in for them."""
+        tree = self.tree
+        if not len(self._owner) and usable.any():
+            middle = np.median(points[usable], axis=0)[None]
+            tree, offsets = SegmentTree(middle, middle), norm(points - middle)
+        strays = swapped_rows(self._surface, tree, places, np.where(usable, offsets, np.nan))
+        return strays[~(usable & np.isnan(offsets))[strays]]  # a corridor that failed tells nothing
 
 
 def _reason(xy: Array, is_zero: bool) -> str:

@@ -15,9 +15,11 @@ from ..measure.route import Route
 from ..measure.surface import Plane
 from ..options import NOUNS, Options
 from ..progress import Monitor
-from ..read.crs_checks import check_fit, check_positions
+from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
-from ..read.layers import Lines, Places
+from ..read.layers import Lines, Places, with_columns
+from ..read.totals import without_total
+from ..wording import counted, listed
 from .metrics import metric_of, require_scipy
 from .placing import Locator, Placed
 from .stations import make_stations
@@ -35,6 +37,7 @@ class Survey:
     existing: Placed
     demand: Placed
     given: GivenSites | None  # the layer of sites to evaluate, among the candidates
+    suspicions: list[str]  # about whole layers
     _metrics: dict[Corridor, ByMetric] = field(default_factory=dict)
 
     @property
@@ -85,7 +88,22 @@ class Survey:
         notes = [corridor.about(note) for corridor in self.corridors for note in corridor.notes]
         notes += self.candidates.notes(noun) + self.existing.notes("existing site")
         notes += self.demand.notes("demand point", negative=False)
-        return (self.given.notes if self.given else []) + notes
+        notes += self._far_off(noun) if noun != "candidate" else []
+        return (self.given.notes if self.given else []) + self.suspicions + notes
+
+    def _far_off(self, noun: str) -> list[str]:
+        """For points that are only located. A plan speaks of the sites that it chose."""
+        placed, offsets = self.candidates, self.candidates.located.offset
+        limits = np.array([far_limit(one.route.span) if one.route else 0 for one in self.corridors])
+        rows = np.flatnonzero(offsets > limits[placed.corridor])
+        if not len(rows):
+            return []
+        each = (
+            f"{placed.label(row)}, {self.surface.distance_text(offsets[row])}"
+            for row in rows[np.argsort(-offsets[rows])].tolist()
+        )
+        what = with_columns(counted(len(rows), noun), placed.places.read_from)
+        return [f"Far from the route, {what}: {listed(each, len(rows))}."]
 
 
 def make_survey(
@@ -102,7 +120,8 @@ def make_survey(
     if lines is not None:
         check_positions(surface, lines.xy, NOUNS["route"])
     for role, layer in places.items():
-        check_positions(surface, layer.xy, NOUNS[role])
+        check_positions(surface, layer.xy, with_columns(NOUNS[role], layer.read_from))
+    places = {role: without_total(layer) for role, layer in places.items()}
     corridors = make_corridors(lines, surface, options, monitor)
     stations = make_stations(surface, corridors, options.every) if options.every else None
     candidates, given = stations.places if stations else places["candidates"], None
@@ -110,10 +129,18 @@ def make_survey(
         candidates, given = merge_sites(surface, candidates, places["sites"])
     locator = Locator(surface, corridors, candidates, monitor)
     others = {role: places.get(role, NOWHERE) for role in ("existing", "demand")}
-    for role, layer in {"candidates": candidates, **others}.items():
-        check_fit(surface, locator.tree, layer.xy, NOUNS[role], must_be_near=role != "existing")
+    within = {"existing": np.inf, "demand": max(ELSEWHERE, options.catchment or 0)}
+    suspicions = [
+        note
+        for role, layer in {"candidates": candidates, **others}.items()
+        for note in check_fit(
+            surface, locator.tree, layer, NOUNS[role], within.get(role, ELSEWHERE)
+        )
+    ]
     placed, (existing, demand) = (
         locator.place(candidates, stations),
         map(locator.place, others.values()),
     )
-    return Survey(surface, options.distance, lines, corridors, placed, existing, demand, given)
+    return Survey(
+        surface, options.distance, lines, corridors, placed, existing, demand, given, suspicions
+    )

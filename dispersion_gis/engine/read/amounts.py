@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
@@ -13,15 +12,16 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
-from .coordinates import MISSING
+from ..wording import Caution
+from .numerals import is_missing, numeral, read_numbers
 
 LARGEST = 1e100  # so that every total is finite
-PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
 class Amounts(NamedTuple):
     values: Array  # NaN where a row has none
     reasons: dict[int, str]  # for each such row
+    notes: tuple[str, ...] = ()
 
     def checked(self, option: str, name: str, layer: str) -> Amounts:
         if len(self.reasons) == len(self.values):
@@ -32,25 +32,35 @@ class Amounts(NamedTuple):
         return self
 
 
-def read_amounts(cells: Sequence[Any] | Array) -> Amounts:
+def read_amounts(cells: Sequence[Any] | Array, name: object = "the values") -> Amounts:
     """A cell that is not a number is never taken as zero.
 
-    >>> read_amounts([3, "4.5", None, "many"]).reasons
+    >>> read_amounts([3, "$4.50", None, "many"]).reasons
     {2: 'empty', 3: "cannot read 'many'"}
     """
-    is_numeric = isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf"
-    values = np.array(cells if is_numeric else list(map(_amount, cells)), dtype=np.float64)
+    notes: tuple[str, ...] = ()
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+        values = cells.astype(np.float64)
+    else:
+        numbers = read_numbers({cell for cell in cells if isinstance(cell, str)})
+        values = np.array([_amount(cell, numbers.of) for cell in cells], dtype=np.float64)
+        notes = (Caution(numbers.note(name)),) if numbers.doubt else ()
     unusable = np.flatnonzero(~(np.abs(values) < LARGEST))
     values[unusable] = math.nan
-    return Amounts(values, {row: _reason(cells[row]) for row in unusable.tolist()})
+    return Amounts(values, {row: _reason(cells[row]) for row in unusable.tolist()}, notes)
 
 
-def _amount(cell: Any) -> float:
+def _amount(cell: Any, numbers: dict[str, float]) -> float:
     if isinstance(cell, str):
-        return float(cell) if PLAIN_NUMBER.fullmatch(cell.strip()) else math.nan
+        return numbers.get(cell, math.nan)
     return float(cell) if isinstance(cell, (Real, Decimal, np.bool_)) else math.nan
 
 
 def _reason(cell: Any) -> str:
-    text = "" if cell is None else str(cell).strip()
-    return "empty" if text.lower() in MISSING else f"cannot read {text[:40]!r}"
+    if is_missing(cell):
+        return "empty"
+    text = str(cell).strip()[:40]
+    found = numeral(text)
+    if found and abs(min(found.readings.values())) < LARGEST:
+        return f"{text!r} is not in the unit of the others"
+    return f"cannot read {text!r}"

@@ -17,6 +17,7 @@ NAME_PATTERNS = (
     r".*[ _]name|name[ _:].*",
     "town|city|place|address|ref",
     r"id|.*[ _]id",
+    r"(nom|nombre|nome|naam|nazwa)[ _].*|název|név|nimi|название|наименование|.*名[称前稱]?|이름",
 )
 
 

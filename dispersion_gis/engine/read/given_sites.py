@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Plane
 from ..wording import counted
 from .amounts import Amounts, read_amounts
-from .layers import Places
+from .layers import Places, with_columns
 
 SAME_PLACE = 1.0  # metres
 
@@ -27,8 +28,8 @@ def merge_sites(surface: Plane, candidates: Places, sites: Places) -> tuple[Plac
     unusable = np.flatnonzero(~surface.holds(sites.xy))
     if len(unusable):
         raise InputError(
-            f"Row {unusable[0] + 1} of the sites to evaluate has no usable position. Give it one, "
-            "or remove it."
+            f"Row {unusable[0] + 1} of {with_columns('the sites to evaluate', sites.read_from)} "
+            "has no usable position. Give it one, or remove it."
         )
     rows = _matches(surface, candidates.xy, sites.xy)
     added = np.flatnonzero(rows < 0)
@@ -38,10 +39,12 @@ def merge_sites(surface: Plane, candidates: Places, sites: Places) -> tuple[Plac
     names = [*map(candidates.name, range(len(candidates.xy))), *map(sites.name, added.tolist())]
     amounts = candidates.amounts
     if amounts is not None:
-        values, reasons = sites.amounts or read_amounts([None] * len(sites.xy))
+        values, reasons, notes = sites.amounts or read_amounts([None] * len(sites.xy))
         reasons = {int(rows[at]): reasons[at] for at in added.tolist() if at in reasons}
-        amounts = Amounts(np.append(amounts.values, values[added]), {**amounts.reasons, **reasons})
-    merged = Places(np.vstack([candidates.xy, sites.xy[added]]), names, candidates.reasons, amounts)
+        values = np.append(amounts.values, values[added])
+        amounts = Amounts(values, {**amounts.reasons, **reasons}, amounts.notes + notes)
+    xy = np.vstack([candidates.xy, sites.xy[added]])
+    merged = replace(candidates, xy=xy, names=names, amounts=amounts)
     note = f"Added to the candidates, as none lies there: {counted(len(added), 'given site')}."
     return merged, GivenSites(rows, added, [note])
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -37,6 +37,8 @@ class Places:
     names: Sequence[Any] | None = None  # None for a null
     reasons: Mapping[int, str] = field(default_factory=dict)  # why a row has no position
     amounts: Amounts | None = None  # the candidates' values, or the demand's weights
+    read_from: str = ""  # the columns of a table that gave the positions, in words
+    swapped: Callable[[Array], Array] = np.fliplr  # where places lie with the layer's axes swapped
 
     def name(self, row: int) -> str:
         return "" if self.names is None else id_text(self.names[row])
@@ -76,6 +78,10 @@ class Table:
             {name: None if value != value else value for name, value in zip(self.columns, row)}
             for row in zip(*lists)
         ]
+
+
+def with_columns(noun: str, read_from: str) -> str:
+    return f"{noun} ({read_from})" if read_from else noun
 
 
 def line_parts(xy: Array) -> list[Array]:

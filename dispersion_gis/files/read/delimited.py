@@ -2,35 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
-import io
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 import charset_normalizer
 
-from ...engine.read.coordinates import TOP_ROWS
+from ...engine.read.headers import Layout
+from ...engine.read.separators import TOP_LETTERS, evident_encoding, find_separator, split_rows
 from ...engine.wording import counted
 from ...solvers.errors import InputError
 from . import limits, sheets
 from .file_options import Request
 from .source import Source
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".psv")
 STRAY, UNUSUAL = re.compile("[\udc80-\udcff]"), re.compile("[^\x00-\x7f]")
-SEPARATORS = ",;\t|"
-TOP_LETTERS = 2_000_000  # in which the header is looked for
-MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 CODE_PAGES = [
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman",
     "cp850", "cp932", "gb18030", "cp949", "cp950",
@@ -40,21 +26,16 @@ CODE_PAGES = [
 def read(path: Path, request: Request) -> Source:
     with path.open("rb") as file:
         start = file.read(TOP_LETTERS)
-    rough_encoding = _evident_encoding(start[:200]) or "latin-1"
+    rough_encoding = evident_encoding(start[:200]) or "latin-1"
     limits.check_lines(path, rough_encoding)
-    csv.field_size_limit(2**31 - 1)  # a long line as WKT
     if len(start) == TOP_LETTERS:  # a look at the header may save reading a large file
-        with suppress(_NoHeader):
-            _layout(start.decode(rough_encoding, "replace"), request)
+        _layout(start.decode(rough_encoding, "replace"), request)
     text, notes = _decode(path.read_bytes(), path, request.encoding)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    try:
-        separator, header = _layout(text[:TOP_LETTERS], request)
-    except _NoHeader as error:
-        raise sheets.no_positions(error.args[0], request, str(path)) from None
+    separator, layout = _layout(text, request)
     rows: list[list[str]] = []
     try:
-        rows.extend(_rows(text, separator, strict=True))
+        rows.extend(split_rows(text, separator, strict=True))
     except csv.Error as error:
         if "expected after" not in str(error):
             raise InputError(
@@ -62,39 +43,20 @@ def read(path: Path, request: Request) -> Source:
                 "Close it, or remove it."
             ) from None
         rows = _leniently(text, separator, path)
-    source = sheets.from_rows(rows[header:], request, str(path))
+    source = sheets.from_rows(rows, layout, request, path.name)
     source.notes += notes
     return source
 
 
-class _NoHeader(Exception):
-    """Holds the row that looks most like one."""
-
-
-def _layout(start: str, request: Request) -> tuple[str, int]:
-    """The separator, and the row of the header."""
-    declared = re.match(r'"?sep=(.)"?\r?\n', start)
-    tops = {
-        separator: list(islice(_rows(start, separator, strict=False), TOP_ROWS))
-        for separator in (declared[1] if declared else SEPARATORS)
-    }
-    found = {separator: sheets.find_header(top, request) for separator, top in tops.items()}
-    headers = {separator: at for separator, at in found.items() if at is not None}
-    if not headers:
-        raise _NoHeader(max((row for top in tops.values() for row in top[:5]), key=len, default=[]))
-    separator = max(headers, key=lambda mark: len(tops[mark][headers[mark]]))
-    sheets.check_header(tops[separator][headers[separator]], request)
-    return separator, headers[separator]
-
-
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
-    lines = io.StringIO(text.replace("\x00", ""), newline="")
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+def _layout(text: str, request: Request) -> tuple[str, Layout]:
+    separator, top, layout = find_separator(text, (request.x_field, request.y_field))
+    sheets.check_header(top, layout, request)
+    return separator, layout
 
 
 def _leniently(text: str, separator: str, path: Path) -> list[list[str]]:
     """Text may follow a closing quote, provided that no stray quote has swallowed a row."""
-    rows = list(_rows(text, separator, strict=False))
+    rows = list(split_rows(text, separator))
     for number, row in enumerate(rows, 1):
         if any("\n" in cell and separator in cell for cell in row):
             raise InputError(
@@ -104,17 +66,8 @@ def _leniently(text: str, separator: str, path: Path) -> list[list[str]]:
     return rows
 
 
-def _evident_encoding(start: bytes) -> str | None:
-    for mark, marked in MARKS:
-        if start.startswith(mark):
-            return marked
-    if start.count(0) > len(start) / 4:
-        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    return None
-
-
 def _decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list[str]]:
-    if evident := _evident_encoding(content[:200]):
+    if evident := evident_encoding(content[:200]):
         return content.decode(evident), []
     text = content.decode("utf-8", errors="surrogateescape")
     strays = len(STRAY.findall(text))

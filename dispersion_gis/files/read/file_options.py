@@ -5,17 +5,22 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 from ...engine.options import EVERY_JOB, NOUNS, PLANNING, Declared, option
 from ...solvers.errors import InputError
 
+if TYPE_CHECKING:
+    from .guide import Guide
+
+Layers = Union[str, tuple[str, ...], None]
 EVALUATE = frozenset({"evaluate"})
 _file = partial(option, "Reading files")
 
 
 def _layer(role: str, jobs: frozenset[str]) -> Any:
-    return _file(None, "text", jobs, "Layer", f"The layer or sheet that holds {NOUNS[role]}.")
+    about = f"The layer, sheet or folder that holds {NOUNS[role]}. Several are taken together."
+    return _file(None, "layers", jobs, "Layer", about)
 
 
 def _where(role: str, jobs: frozenset[str], example: str) -> Any:
@@ -32,12 +37,13 @@ class Request(NamedTuple):
     """How to read one input."""
 
     role: str
-    layer: str | None
+    layer: tuple[str, ...] | None
     where: str | None
     crs: Any
     x_field: str | None
     y_field: str | None
     encoding: str | None
+    guide: Guide
 
     @property
     def noun(self) -> str:
@@ -52,35 +58,37 @@ class Request(NamedTuple):
 # fmt: off
 @dataclass(frozen=True)
 class FileOptions(Declared):
-    layer: str | None = _layer("candidates", EVERY_JOB)
+    layer: Layers = _layer("candidates", EVERY_JOB)
     where: str | None = _where("candidates", EVERY_JOB, "population > 20000")
     crs: Any = _crs("candidates", EVERY_JOB)
-    route_layer: str | None = _layer("route", EVERY_JOB)
+    route_layer: Layers = _layer("route", EVERY_JOB)
     route_where: str | None = _where("route", EVERY_JOB, "ref = 'A 5'")
     route_crs: Any = _crs("route", EVERY_JOB)
-    existing_layer: str | None = _layer("existing", PLANNING)
+    existing_layer: Layers = _layer("existing", PLANNING)
     existing_where: str | None = _where("existing", PLANNING, "closed IS NULL")
     existing_crs: Any = _crs("existing", PLANNING)
-    demand_layer: str | None = _layer("demand", PLANNING)
+    demand_layer: Layers = _layer("demand", PLANNING)
     demand_where: str | None = _where("demand", PLANNING, "age > 65")
     demand_crs: Any = _crs("demand", PLANNING)
-    sites_layer: str | None = _layer("sites", EVALUATE)
+    sites_layer: Layers = _layer("sites", EVALUATE)
     sites_where: str | None = _where("sites", EVALUATE, "ours = 1")
     sites_crs: Any = _crs("sites", EVALUATE)
     x_field: str | None = _file(
         None, "column", EVERY_JOB, "X column",
-        "A spreadsheet's column of longitudes or eastings, where its header is unusual.")
+        "A spreadsheet's column of longitudes or eastings, where the data leaves that open. Alone, "
+        "a column that holds both coordinates, with this one first.")
     y_field: str | None = _file(
-        None, "column", EVERY_JOB, "Y column", "Its column of latitudes or northings.")
+        None, "column", EVERY_JOB, "Y column", "Its column of latitudes or northings, likewise.")
     encoding: str | None = _file(
         None, "text", EVERY_JOB, "Encoding",
         "The encoding, such as cp1250, of CSV files that are not Unicode.")
     # fmt: on
 
-    def request(self, role: str) -> Request:
+    def request(self, role: str, guide: Guide) -> Request:
         own = (getattr(self, _full_name(role, name)) for name in ("layer", "where", "crs"))
         layer, where, crs = own
-        return Request(role, layer, where, crs, self.x_field, self.y_field, self.encoding)
+        layer = (layer,) if isinstance(layer, str) else layer
+        return Request(role, layer, where, crs, self.x_field, self.y_field, self.encoding, guide)
 
     def check_against(self, roles: Collection[str]) -> None:
         """Refuse an option for an input that is not there. ``sites_where`` can stand alone."""

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.read.comparing import TEXT_LITERAL, as_compared, is_ordered
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .source import Source
 
-TEXT_LITERAL = re.compile(r"'(?:[^']|'')*'")
 QUOTED_NAME = re.compile(r'"((?:[^"]|"")*)"')
 BARE_DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b")  # SQL would subtract the month and the day
 NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
@@ -42,14 +42,15 @@ def matching(source: Source, expression: str, option: str) -> Array:
     used = [column for name, column in known.items() if name and name in mentioned]
     definitions, columns = ["_row_ INTEGER"], [list(range(len(source.frame)))]
     for column in used:
+        source.use(column)
         values = [_storable(value) for value in source.values(column)]
         word = next((v for v in values if isinstance(v, str) and not NUMBER.fullmatch(v)), None)
-        ordered = rf'(?<!\w){re.escape(str(column))}"?\s*(<=?|>=?|between)\s*-?[\d.]'
-        if word is not None and re.search(ordered, outside_text, re.IGNORECASE):
-            raise problem(
-                f"{column} holds text such as {word[:30]!r}, which is not ordered as numbers are "
-                f"(CAST({column} AS REAL) would convert it)"
-            )
+        if word is not None:
+            numbers = as_compared(values, str(column), expression, source.notes)
+            if numbers is not None:
+                values, word = numbers, None
+            elif is_ordered(str(column), expression):
+                raise problem(f"{column} holds text such as {word[:30]!r}, not numbers")
         quoted = str(column).replace('"', '""')
         definitions.append(f'"{quoted}" {"NUMERIC" if word is None else "TEXT"}')
         columns.append(values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...engine.measure.surface import Earth, Plane
 from ...engine.options import Options
 from ...engine.read.amounts import Amounts, read_amounts
 from ...engine.read.columns import find_column, name_column
-from ...engine.read.layers import NOT_A_PLACE, Lines, Places
+from ...engine.read.layers import NOT_A_PLACE, Lines, Places, with_columns
 from ...engine.wording import counted
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
@@ -42,20 +43,21 @@ class FrameReprojection:
                 )
             if self._crs is not None:
                 self.surface = Plane(self._crs.axis_info[0].unit_conversion_factor)
-        self.output_crs = own[0]
+        self.output_crs, self._sources = own[0], sources
 
     def lines(self, source: Source, request: Request, options: Options) -> Lines:
         geometry = np.asarray(source.frame.geometry.array)
         drawn = geometry[shapely.get_dimensions(geometry) == 1]
         check_vertex_count(int(shapely.get_num_coordinates(drawn).sum(dtype=np.int64)))
-        parts, feature = _single_parts(geometry)
+        parts, feature = single_parts(geometry)
         dimensions = shapely.get_dimensions(parts)
         wanted = dimensions == (1 if (dimensions == 1).any() else 2)
         if not wanted.any():
-            raise InputError(
-                f"The route holds {'points' if len(parts) else 'no geometry'}, not lines. Were the "
-                "inputs swapped? The route comes first, and the candidates second."
-            )
+            holds = "points, not lines" if len(parts) else "no geometry"
+            remedy = "Give the lines of a road or river."
+            if len(parts) and self._candidates_are_lines():
+                remedy = "The candidates hold lines, so the two are swapped: the route comes first."
+            raise InputError(f"The route holds {holds}. {remedy}")
         parts, feature = parts[wanted], feature[wanted]
         if dimensions[wanted][0] == 2:
             parts = shapely.get_exterior_ring(parts)
@@ -79,8 +81,8 @@ class FrameReprojection:
         lines = other[shapely.get_dimensions(geometry[other]) == 1]
         if len(lines) and len(lines) == np.count_nonzero(kinds >= POINT):
             raise InputError(
-                f"The layer of {request.noun} holds lines, not points or areas. Were the inputs "
-                "swapped? The route comes first, and the candidates second."
+                f"The layer of {request.noun} holds lines, not points or areas. Give a layer "
+                "of places."
             )
         geometry[lines] = None
         geometry[other] = shapely.point_on_surface(geometry[other])
@@ -93,7 +95,9 @@ class FrameReprojection:
         )
         reasons = {**dict.fromkeys(lines.tolist(), NOT_A_PLACE), **source.reasons}
         names = None if column is None else source.values(column).tolist()
-        return Places(xy, names, reasons, _amounts(source, request, options))
+        amounts = _amounts(source, request, options)
+        swapped = partial(_swapped, self._crs, self._crs_of(source))
+        return Places(xy, names, reasons, amounts, source.read_from, swapped)
 
     def stops(self, given: Any) -> Any:
         """A GeoSeries or GeoDataFrame brings its own CRS to ``start``, ``end`` or ``via``."""
@@ -105,13 +109,13 @@ class FrameReprojection:
     def line_geometry(self, xy: Array) -> shapely.Geometry:
         """In the candidates' CRS."""
         breaks = np.isnan(xy[:, 0])
-        points = _transformed(xy[~breaks], self._crs, self.output_crs)
+        points = transformed(xy[~breaks], self._crs, self.output_crs)
         lines = shapely.linestrings(points, indices=np.cumsum(breaks)[~breaks])
         return shapely.multilinestrings(lines) if breaks.any() else lines[0]
 
     def made_source(self, places: Places, count: int) -> Source:
         """The first of these places as a layer, as if it had been read."""
-        points = shapely.points(_transformed(places.xy[:count], self._crs, self.output_crs))
+        points = shapely.points(transformed(places.xy[:count], self._crs, self.output_crs))
         names = {} if places.names is None else {"name": places.names[:count]}
         return Source(geo_frame(pd.DataFrame(names, index=range(count)), points, self.output_crs))
 
@@ -122,27 +126,32 @@ class FrameReprojection:
             shapes = shapes.to_crs(self.output_crs)
         return np.asarray(shapes)
 
+    def _candidates_are_lines(self) -> bool:
+        other = self._sources.get("candidates")
+        return other is not None and 1 in shapely.get_dimensions(other.frame.geometry.array)
+
     def _crs_of(self, source: Source) -> pyproj.CRS | None:
         return None if self._planar and source.crs_is_assumed else source.frame.crs
 
     def _converted(self, xy: Array, source: Source, request: Request) -> Array:
         crs = self._crs_of(source)
+        what = with_columns(request.noun, source.read_from)
         if not self._planar and len(xy):
             if crs is None or crs.geodetic_crs is None or "Undefined" in crs.name:
                 in_degrees = np.abs(xy[0]).max() <= 180
                 raise InputError(
-                    f"There is no CRS for {request.noun}, so {xy[0, 0]:.10g}, {xy[0, 1]:.10g} "
+                    f"There is no CRS for {what}, so {xy[0, 0]:.10g}, {xy[0, 1]:.10g} "
                     f"could be anywhere. Set {request.option('crs')}, such as "
                     f"{'EPSG:4326 for longitude and latitude' if in_degrees else 'EPSG:25832'}, or "
                     "set planar to measure on a local grid."
                 )
             if source.crs_is_assumed:
                 source.notes.append(
-                    f"The coordinates of {request.noun} were read as WGS84 longitude and latitude. "
+                    f"The coordinates of {what} were read as WGS84 longitude and latitude. "
                     f"If they are not, set {request.option('crs')}."
                 )
         try:
-            return _transformed(xy, crs, self._crs)
+            return transformed(xy, crs, self._crs)
         except pyproj.exceptions.ProjError:
             raise InputError(
                 f"The CRS of {request.noun} cannot be converted to that of the other layers. Give "
@@ -155,15 +164,18 @@ def _amounts(source: Source, request: Request, options: Options) -> Amounts | No
     named = options.amount_column(request.role)
     if named is None or (request.role == "sites" and named[1] not in source.columns):
         return None
-    column = source.column(find_column(named[1], source.columns, named[0], request.noun))
+    name = find_column(named[1], source.columns, named[0], request.noun)
+    source.use(name)
+    column = source.column(name)
     is_numeric = column.dtype.kind in "biuf"
     amounts = read_amounts(
-        column.to_numpy(float, na_value=np.nan) if is_numeric else plain_values(column)
+        column.to_numpy(float, na_value=np.nan) if is_numeric else plain_values(column),
+        repr(str(name)),
     )
     return amounts if request.role == "sites" else amounts.checked(*named, request.noun)
 
 
-def _transformed(xy: Array, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Array:
+def transformed(xy: Array, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Array:
     if source is None or target is None or source.equals(target, ignore_axis_order=True):
         return xy
     transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
@@ -172,7 +184,11 @@ def _transformed(xy: Array, source: pyproj.CRS | None, target: pyproj.CRS | None
     return np.column_stack(transformer.transform(xy[:, 0], xy[:, 1]))
 
 
-def _single_parts(geometry: Array) -> tuple[Array, Array]:
+def _swapped(measuring: pyproj.CRS | None, own: pyproj.CRS | None, xy: Array) -> Array:
+    return transformed(transformed(xy, measuring, own)[:, ::-1], own, measuring)
+
+
+def single_parts(geometry: Array) -> tuple[Array, Array]:
     """The parts that are not empty, however deeply nested, and the row that each comes from."""
     rows = np.arange(len(geometry))
     while True:

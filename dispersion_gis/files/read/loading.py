@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,28 +14,31 @@ import pyproj
 import shapely
 
 from ...engine.read.layers import check_size
-from ...solvers.errors import DispersionError, InputError
-from . import delimited, limits, sheets, vector, workbook
+from ...solvers.errors import InputError
+from . import limits, sheets
+from .containers import Contents, reported
 from .file_options import Request
 from .filters import matching
+from .layer_choice import read_chosen
 from .source import Source, geo_frame
 
 
 def load(given: Any, request: Request) -> Source:
+    try:
+        crs = None if request.crs is None else pyproj.CRS(request.crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{request.option('crs')} is {request.crs!r}, which is no known CRS. Give a code such "
+            "as EPSG:25832."
+        ) from None
     if isinstance(given, (str, os.PathLike)):
         source = _read(Path(given).expanduser(), request)
     else:
         source = _adopt(given, request)
     check_size(len(source.frame), request.noun)
     limits.check_attributes(len(source.frame.columns) - 1, request)
-    if request.crs is not None:
-        try:
-            source.frame = source.frame.set_crs(request.crs, allow_override=True)
-        except pyproj.exceptions.CRSError:
-            raise InputError(
-                f"{request.option('crs')} is {request.crs!r}, which is no known CRS. Give a code "
-                "such as EPSG:25832."
-            ) from None
+    if crs is not None:
+        source.frame = source.frame.set_crs(crs, allow_override=True)
     if not len(source.frame) and request.role != "existing":
         raise InputError(f"The layer of {request.noun} is empty. Give one that has features.")
     if request.where is not None:
@@ -68,30 +72,31 @@ def _adopt(given: Any, request: Request) -> Source:
 
 
 def _read(path: Path, request: Request) -> Source:
-    suffix = path.suffix.lower()
-    try:
-        if not path.exists():
-            raise InputError(f"The file {path} ({request.noun}) does not exist. Check the path.")
-        size = path.stat().st_size
-        if path.is_file() and not size:
-            raise InputError(f"The file {path} ({request.noun}) is empty. Save it again.")
-        if suffix != ".gpkg":
-            limits.check_bytes(size, path)
-        if suffix in workbook.SUFFIXES or (suffix in delimited.SUFFIXES and workbook.is_one(path)):
-            source = workbook.read(path, request)
-        elif suffix in delimited.SUFFIXES:
-            source = delimited.read(path, request)
-        elif suffix in (".parquet", ".geoparquet"):
-            source = _adopt(vector.read_parquet(path, request), request)
-        else:
-            source = vector.read(path, request)
-    except (DispersionError, MemoryError):
-        raise
-    except Exception as error:  # each format's library has errors of its own
-        cause = str(error).split("; It might help")[0].rstrip(".")
-        raise InputError(
-            f"Cannot read {path} ({request.noun}): {cause}. Check that the file is whole, or save "
-            "it as GeoPackage, CSV or Excel."
-        ) from error
+    with warnings.catch_warnings(record=True) as heard, Contents(request) as contents:
+        warnings.simplefilter("always")
+        with reported(f"{path} ({request.noun})"):
+            if not path.exists():
+                raise InputError(
+                    f"The file {path} ({request.noun}) does not exist. Check the path."
+                )
+            if path.is_file() and not path.stat().st_size:
+                raise InputError(f"The file {path} ({request.noun}) is empty. Save it again.")
+            source = read_chosen(path, contents.layers(path), request)
     source.path = path.absolute()
+    if request.role != "existing" or len(source.frame):
+        from_gdal = [str(one.message) for one in heard if one.category is RuntimeWarning]
+        _check_geometry(source, f"{path} ({request.noun})", from_gdal)
     return source
+
+
+def _check_geometry(source: Source, what: str, from_gdal: list[str]) -> None:
+    """GDAL gives no error for features or shapes that it cannot make out."""
+    if source.frame.geometry.isna().all():
+        said = "".join(f" GDAL says: {one.rstrip('.')}." for one in from_gdal[:1])
+        said += "".join(f" {note}" for note in source.notes)
+        fact = f"The geometry of {what} could not be read from any of its rows."
+        if not len(source.frame):
+            fact = f"No rows could be read from {what}."
+        raise InputError(
+            f"{fact}{said} If it shows in another program, export it from there as GeoPackage."
+        )

@@ -9,17 +9,31 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from ...engine.wording import Caution
 from ...solvers.arrays import Array
+from ...solvers.errors import InputError
 
 
 @dataclass(eq=False)
 class Source:
     frame: gpd.GeoDataFrame
     path: Path | None = None
-    layer: str = ""
+    layers: tuple[str, ...] = ()  # of the file
     reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
     notes: list[str] = field(default_factory=list)
     crs_is_assumed: bool = False  # columns such as x and y, with values that could be degrees
+    read_from: str = ""  # the columns of a table that gave the positions, in words
+    doubts: dict[Any, str] = field(default_factory=dict)  # to be said where a column is used
+    needs_filter: str = ""  # why its lines are not one route
+
+    @property
+    def inputs(self) -> list[tuple[Path, str]]:
+        """What must never be overwritten."""
+        return [(self.path, layer) for layer in self.layers or ("",) if self.path]
+
+    @property
+    def layer(self) -> str:
+        return self.layers[0] if self.layers else ""
 
     @property
     def attributes(self) -> pd.DataFrame:
@@ -33,6 +47,12 @@ class Source:
     def column(self, name: Any) -> pd.Series:
         return self.frame.iloc[:, list(self.frame.columns).index(name)]
 
+    def use(self, name: Any) -> None:
+        """The result depends on this column, so a doubt about its numbers is a caution."""
+        if name in self.doubts:
+            self.notes[:] = [note for note in self.notes if note != self.doubts[name]]
+            self.notes.append(Caution(self.doubts[name]))
+
     def values(self, name: Any) -> Array:
         return plain_values(self.column(name))
 
@@ -42,6 +62,17 @@ def plain_values(column: pd.Series) -> Array:
     values = column.astype(object).to_numpy(copy=True)
     values[column.isna().to_numpy()] = None
     return values
+
+
+def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Whole numbers stay whole where a table lacks their column."""
+    if any(one.columns.has_duplicates for one in tables):
+        raise InputError(
+            "Some attributes share a name, so the layers cannot be joined. Rename them."
+        )
+    return pd.concat(
+        one.astype(dict.fromkeys(one.select_dtypes("signedinteger"), "Int64")) for one in tables
+    )
 
 
 def geo_frame(

@@ -9,10 +9,12 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from ...engine.read.headers import SEEN_ROWS, find_layout
 from ...engine.read.layers import check_size
 from ...solvers.errors import InputError
 from . import limits, sheets
 from .file_options import Request
+from .layer_choice import ANYTHING, TABLE, TITLED_TABLE, Layer
 from .source import Source
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
@@ -28,32 +30,29 @@ def is_one(path: Path) -> bool:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read(path: Path, request: Request) -> Source:
+def layers(path: Path, request: Request) -> list[Layer]:
     book = _sheets(path)
-    if request.layer is not None:
-        names = [name for name in book if name.lower() == request.layer.lower()]
-        if not names:
-            raise InputError(
-                f"{path} has no sheet {request.layer!r}. Set {request.option('layer')} to one of: "
-                f"{', '.join(book)}."
-            )
-        book = {names[0]: book[names[0]]}
-    headers = {name: sheets.find_header(rows, request) for name, rows in book.items()}
-    fitting = [name for name, at in headers.items() if at is not None]
-    if len(fitting) > 1:
-        raise InputError(
-            f"Several sheets of {path} could be {request.noun}: {', '.join(fitting)}. Choose one "
-            f"with {request.option('layer')}."
-        )
-    if not fitting:
-        tops = (row for rows in book.values() for row in rows[:5])
-        raise sheets.no_positions(max(tops, key=len, default=[]), request, str(path))
-    rows = book[fitting[0]][headers[fitting[0]] :]
-    sheets.check_header(rows[0], request)
-    source = sheets.from_rows([row[:MOST_COLUMNS] for row in rows], request, str(path))
-    if any(cell != "" for row in rows for cell in row[MOST_COLUMNS:]):
-        source.notes.append(f"Not read: the cells of {path.name} past column {MOST_COLUMNS:,}.")
-    return source
+    return [
+        _layer(title, rows, path.name if len(book) == 1 else f"{title!r} of {path.name}", request)
+        for title, rows in book.items()
+    ]
+
+
+def _layer(title: str, rows: Rows, name: str, request: Request) -> Layer:
+    top = [row[:MOST_COLUMNS] for row in rows[:SEEN_ROWS]]
+    layout = find_layout(top, (request.x_field, request.y_field))
+
+    def read() -> Source:
+        sheets.check_header(rows, layout, request)
+        source = sheets.from_rows([row[:MOST_COLUMNS] for row in rows], layout, request, name)
+        if any(cell != "" for row in rows for cell in row[MOST_COLUMNS:]):
+            source.notes.append(f"Not read: the cells of {name} past column {MOST_COLUMNS:,}.")
+        return source
+
+    if layout.has_known_words:
+        return Layer((title,), read, TITLED_TABLE, lambda: ANYTHING)
+    is_table = sum(sum(cell != "" for cell in row) > 1 for row in top) > 1
+    return Layer((title,), read, TABLE, is_notable=is_table)
 
 
 def _sheets(path: Path) -> dict[str, Rows]:

@@ -1,0 +1,153 @@
+"""Numbers as people type them, and the rows of units and totals around them."""
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import dispersion_gis as dg
+from dispersion_gis.engine.read import read_amounts
+
+from ..made_up import says
+from .tables import LAT, LON, NAMES, PLACES, ROAD, table
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+FOOTFALL = [950, 21_200, 4150, 1_118_000, 30_500, 12_019, 64_300]
+BEST = 21_200 + 1_118_000 + 64_300  # of three sites that are 15 km apart
+WIDE = str.maketrans("0123456789,", "０１２３４５６７８９，")
+
+
+def plan_for(source, **options):
+    return dg.select_sites(ROAD, source, 3, value="footfall", min_cost="15 km", **options)
+
+
+def sheet(tmp_path, cells, **rows):
+    columns = {"no": range(1, 8), "name": NAMES, "lat": LAT, "lon": LON, "footfall": cells}
+    return table(tmp_path / "sites.csv", columns, **rows)
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "{:,}".format,
+        "${:,.2f}".format,
+        "USD {:,}".format,
+        "{:.6E}".format,
+        lambda n: f"{n:,}".replace(",", "."),
+        lambda n: f"{n:,},00 €".replace(",", ".", n // 1000 and 1 + (n > 10**6)),
+        lambda n: f"{n:,} zł".replace(",", "\u202f"),
+        lambda n: f"CHF {n:,}.–".replace(",", "’"),
+        lambda n: f"{n:,}円".translate(WIDE),
+        lambda n: str(n).translate(str.maketrans("0123456789", "٠١٢٣٤٥٦٧٨٩")),
+        lambda n: f"₹{n:,}".replace("1,118", "11,18"),
+    ],
+)
+def test_a_column_of_numbers_in_any_style(tmp_path, style):
+    path = sheet(tmp_path, list(map(style, FOOTFALL)))
+    plan = plan_for(path)
+    assert (plan.total_value, plan.candidates.footfall.tolist()) == (BEST, FOOTFALL)
+    layer = PLACES.assign(footfall=list(map(style, FOOTFALL)))
+    assert plan_for(layer).total_value == BEST
+    for source in (path, layer):
+        for where in ("footfall > 20000", "20000 < CAST(footfall AS REAL)"):
+            assert dg.locate(ROAD, source, where=where).footfall.size == 4
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["(1,200.50)", "−3", "4-", "-$5"], [-1200.5, -3, -4, -5]),
+        (["12 %", "7,5%"], [12, 7.5]),
+        (["5 km", "6 km", "300 m"], [5, 6, None]),
+        (["$5", "$6", "€7", "8"], [5, 6, None, 8]),
+        (["900", "1.2k", "3 million", "about 5", "#DIV/0!", "inf", "1-2"], [900, *[None] * 6]),
+        (["2024-01-02", "1.2.2024", "1,23,4", "12:30"], [None] * 4),
+    ],
+)
+def test_what_is_no_number_is_never_guessed(cells, values):
+    amounts = read_amounts(cells)
+    assert [None if one != one else one for one in amounts.values] == values
+    assert set(amounts.reasons) == {at for at, one in enumerate(values) if one is None}
+
+
+@pytest.mark.parametrize(
+    ("cells", "first", "is_said"),
+    [
+        (["1,234", "2,345"], 1234, True),
+        (["1.234", "2.345"], 1.234, True),
+        (["1.230", "950"], 1230, True),
+        (["1,234", "2,5"], 1.234, False),
+        (["1.234", "0.345"], 1.234, False),
+        (["1.234", "2.345.678"], 1234, False),
+    ],
+)
+def test_a_decimal_or_a_thousand_is_never_settled_in_silence(tmp_path, cells, first, is_said):
+    cells = (cells * 4)[:7]
+    for source in (sheet(tmp_path, cells), PLACES.assign(footfall=cells)):
+        plan = plan_for(source, require="Alder")
+        assert plan.sites.site_value.iloc[0] == first
+        assert sum("was read as" in one for one in plan.warnings) == is_said
+
+
+def test_thousands_as_text_in_excel(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "latitude", "longitude", "footfall", "zip"])
+    for at, cell in enumerate(
+        ["9,800", "21,200", "4,150", "118,000", "30,500", "12,019", "64,300"]
+    ):
+        book.active.append([f"Plot {at}", float(LAT[at]), float(LON[at]), cell, f"0{at}100"])
+    book.save(tmp_path / "plots.xlsx")
+    plan = dg.select_sites(ROAD, tmp_path / "plots.xlsx", 3, where="footfall > 20000")
+    assert plan.candidates.zip.tolist() == ["01100", "03100", "04100", "06100"]
+    assert says(plan.warnings, "'footfall', '9,800' was read as 9800")
+
+
+def test_a_word_among_the_numbers_is_left_out_and_named(tmp_path):
+    path = sheet(tmp_path, [*FOOTFALL[:3], "tbd", *FOOTFALL[4:]])
+    assert says(plan_for(path).warnings, "Dunlin (cannot read 'tbd')")
+    frame = dg.locate(ROAD, path, where="footfall < 5000")
+    assert frame.name.tolist() == ["Alder", "Cedar"]
+    assert says(frame.attrs["warnings"], "no number in 1 row", "'tbd'")
+    assert dg.locate(ROAD, path, where="footfall = 'tbd'").name.tolist() == ["Dunlin"]
+
+
+SUMS = [sum(map(float, axis)) for axis in (LAT, LON)]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        ["Total", "", "", "", sum(FOOTFALL)],
+        ["", "合計", "-", "-", f"{sum(FOOTFALL):,}"],
+        ["Samtals", "", "", "", sum(FOOTFALL)],
+        [28, "Summe", *SUMS, sum(FOOTFALL)],
+        ["", "All sites", SUMS[0] / 7, SUMS[1] / 7, sum(FOOTFALL)],
+        ["", "Grand total", LAT[0], LON[0], sum(FOOTFALL)],
+    ],
+)
+def test_units_and_totals_are_no_places(tmp_path, total):
+    units = ["", "", "°N", "°E", "people a day"]
+    path = sheet(tmp_path, FOOTFALL, before=[["Sites"]], under=[units], after=[[], total])
+    plan = plan_for(path)
+    assert (plan.total_value, plan.candidates.no.tolist()) == (BEST, [*range(1, 8)])
+    assert says(plan.warnings, "row of units")
+    assert says(plan.warnings, "total of other rows")
+    served = dg.select_sites(ROAD, PLACES, 2, demand=path, demand_field="footfall", catchment=1e5)
+    assert served.total_value == sum(FOOTFALL)
+
+
+def test_a_total_in_a_layer_or_a_frame_is_left_out_too():
+    rows = pd.concat([PLACES, PLACES[:1].assign(name="TOTAL")], ignore_index=True)
+    layer = rows.assign(footfall=[*FOOTFALL, sum(FOOTFALL)])
+    frame = pd.DataFrame(layer.drop(columns="geometry")).assign(
+        lon=[*LON, LON[0]], lat=[*LAT, LAT[0]]
+    )
+    for source in (layer, frame):
+        plan = plan_for(source)
+        assert plan.total_value == BEST
+        assert says(plan.warnings, "TOTAL (a total of other rows)")
+
+
+def test_filling_stations_called_total_stay(tmp_path):
+    columns = {"id": range(7), "name": ["Total"] * 7, "lat": LAT, "lon": LON, "footfall": FOOTFALL}
+    plan = plan_for(table(tmp_path / "sites.csv", columns))
+    assert (len(plan.candidates), plan.total_value) == (7, BEST)
