@@ -76,23 +76,21 @@ class Snapshot:
         *,
         selected_only: bool,
         where: str = "",
-        ids: Sequence[int] | None = None,
     ) -> Snapshot:
-        """``where`` is an expression. ``ids`` stand in for the layer's present selection."""
+        """``where`` is an expression that the rows must match."""
         if not layer.isValid():
             raise InputError(
                 tr("The layer “{}” cannot be read. Repair its data source.").format(layer.name())
             )
         source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
-        selection = list(layer.selectedFeatureIds() if ids is None else ids)
-        count = len(selection) if selected_only else layer.featureCount()
+        count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
         if selected_only:
             if not count:
                 message = tr(
                     "Nothing is selected in “{}”. Select features, or untick “Selected only”."
                 )
                 raise InputError(message.format(layer.name()))
-            request.setFilterFids(selection)
+            request.setFilterFids(layer.selectedFeatureIds())
 
         def fetch() -> Iterable[QgsFeature]:
             return source.getFeatures(request)

@@ -49,8 +49,9 @@ def test_every_layer_that_was_taken_is_guarded_as_an_input(tmp_path):
     path = tmp_path / "plan.gpkg"
     dg.select_sites(ROAD, PLACES[3:], 2).to_file(path)
     PLACES[:3].to_file(path, layer="more")
-    with pytest.raises(dg.OutputError, match="is an input"):
-        dg.select_sites(ROAD, path, 2, layer=["more", "sites"]).to_file(path, overwrite=True)
+    ROAD.to_file(tmp_path / "road.gpkg")
+    line = ["select", tmp_path / "road.gpkg", path, "-k", 2, "--layer", "more", "--layer", "sites"]
+    assert "is an input" in command(*line, "-o", path, "--overwrite").stderr
 
 
 def test_tables_and_archives_inside_a_zip(tmp_path):

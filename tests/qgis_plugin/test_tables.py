@@ -104,11 +104,5 @@ def test_a_filter_compares_typed_numbers_in_any_layer():
 
 def test_where_the_data_cannot_decide_the_user_is_asked(tmp_path):
     table = sheet(tmp_path, {"b": LAT, "l": LON})
-    with pytest.raises(InputError, match="no route shows.*Rename"):
+    with pytest.raises(InputError, match=r"no route shows.*Rename"):
         loaded(table, route=False, distance="straight")
-
-
-def test_stored_ids_stand_in_for_the_selection():
-    snapshot = Snapshot.of(road_and_plots()[1], selected_only=True, ids=[2, 3])
-    snapshot.read(Monitor())
-    assert sorted(snapshot.values("name")) == ["p1", "p2"]

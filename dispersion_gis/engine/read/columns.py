@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...solvers.errors import InputError
+from .headers import words
 
 NAME_PATTERNS = (
     "name",
@@ -31,9 +32,10 @@ def id_text(value: Any) -> str:
 
 
 def find_column(wanted: str, columns: Sequence[Any], option: str, layer: str) -> Any:
-    """The column of that name; failing that, the only one that differs in case."""
+    """The column of that name; failing that, the only one that differs in case or punctuation."""
     exact = [column for column in columns if str(column) == wanted]
     alike = exact or [column for column in columns if str(column).lower() == wanted.lower()]
+    alike = alike or [column for column in columns if words(column) == words(wanted) != ""]
     if len(alike) != 1:
         raise InputError(
             f"{option} names {wanted!r}, but there is no such attribute in {layer}. "
