@@ -8,7 +8,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
-from .core.qt import FOLDER, icon, tr
+from .core.qt import FOLDER, follow_locale, icon, tr
 from .processing.provider import Provider
 
 
@@ -17,7 +17,8 @@ class Plugin:
         self._iface = iface
         self._provider: Provider | None = None
         self.action: Any = None
-        self.dialog: Any = None
+        self.panel: Any = None
+        follow_locale()
         self._translator = QTranslator()
         language = QLocale(QgsApplication.locale())
         if self._translator.load(language, "site_dispersion", "_", str(FOLDER / "i18n")):
@@ -30,16 +31,16 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        self.action = QAction(icon(), tr("Site Dispersion…"), self._iface.mainWindow())
+        self.action = QAction(icon(), tr("Site Dispersion"), self._iface.mainWindow())
         self.action.setObjectName("siteDispersion")
-        self.action.setStatusTip(tr("Choose well-spread sites along a road or river"))
+        self.action.setStatusTip(tr("Choose well-spread sites on a road, a river or a network"))
         self.action.triggered.connect(self._open)
         self._iface.addToolBarIcon(self.action)
         self._iface.addPluginToVectorMenu(tr("Site Dispersion"), self.action)
 
     def unload(self) -> None:
-        if self.dialog is not None:
-            self.dialog.dispose()
+        if self.panel is not None:
+            self.panel.dispose()
         if self.action is not None:
             self._iface.removeToolBarIcon(self.action)
             self._iface.removePluginVectorMenu(tr("Site Dispersion"), self.action)
@@ -47,13 +48,11 @@ class Plugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         QCoreApplication.removeTranslator(self._translator)
-        self.dialog = self.action = self._provider = None
+        self.panel = self.action = self._provider = None
 
     def _open(self) -> None:
-        if self.dialog is None:
-            from .ui.dialog import Dialog  # qgis_process has no use for widgets
+        if self.panel is None:
+            from .ui.panel import Panel  # qgis_process has no use for widgets
 
-            self.dialog = Dialog(self._iface)
-        self.dialog.show()
-        self.dialog.raise_()
-        self.dialog.activateWindow()
+            self.panel = Panel(self._iface)
+        self.panel.setUserVisible(True)

@@ -34,6 +34,8 @@ def contents() -> dict[str, bytes]:
     for path in (ROOT / "sample_data").iterdir():
         if path.suffix in (".geojson", ".csv", ".md"):
             files[f"sample_data/{path.name}"] = path.read_bytes()
+    pages = runpy.run_path(str(ROOT / "scripts/manual.py"))["pages"](ROOT / "docs", "qgis.md")
+    files.update({f"help/{name}": content for name, content in pages.items()})
     return {**files, "metadata.txt": metadata().encode()}
 
 

@@ -23,7 +23,7 @@ from .build_plugin import NAME, ROOT, build
 
 REAL_DATA = ROOT.parent / "shared" / "data"
 PYTEST = "pytest _pytest py pluggy iniconfig packaging pygments exceptiongroup typing_extensions"
-XVFB = "xvfb-run --auto-servernum --server-args='-screen 0 1500x900x24'"
+XVFB = "xvfb-run --auto-servernum --server-args='-screen 0 1920x1080x24'"
 OFFSCREEN = "DISPLAY= QT_QPA_PLATFORM=offscreen"  # QGIS insists that DISPLAY exists
 SETTINGS = f"""[PythonPlugins]
 {NAME}=true

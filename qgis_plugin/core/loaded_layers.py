@@ -1,15 +1,18 @@
-"""The layers, read and located once, and the jobs that the dialog and Processing run on them."""
+"""The layers, read and located once, and the jobs that the panel and Processing run on them."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext
 
 from dispersion_gis.engine import (
+    Array,
+    Caution,
     InputError,
     Monitor,
     Options,
@@ -19,7 +22,13 @@ from dispersion_gis.engine import (
     workflow,
 )
 from dispersion_gis.engine.read import Places, RowFinder, WhatIf, read_amounts
-from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
+from dispersion_gis.engine.write import (
+    SOURCES,
+    Output,
+    Table,
+    located_output,
+    plan_output,
+)
 
 from .layer_reprojection import LayerReprojection
 from .qt import tr
@@ -70,25 +79,35 @@ class LoadedLayers:
                 message = tr("Too few sites are left to score. Select them again.")
                 raise InputError(" ".join([*notes[len(self.notes) :], message]))
         if given is not None:
-            result = workflow.evaluate(self.survey, options, given, monitor)
+            result = workflow.evaluate(self.survey, options, np.sort(given), monitor)
         else:
-            what_if = self._what_if(options, marks, notes)
+            what_if = self.what_if(options, marks, notes)
             result = workflow.select(self.survey, options, what_if, monitor)
-        return replace(result, notes=(*notes, *result.notes))
+        if (swapped := self._swapped(result.rows, marks, notes)) is not None:
+            result = workflow.evaluate(self.survey, options, swapped, monitor)
+        return self.presented(replace(result, notes=(*notes, *result.notes)), options)
+
+    def presented(self, result: Result, options: Options) -> Result:
+        """The same plan, under options that differ only in what people read."""
+        layer = self.layers["candidates"]
+        return replace(result, options=options).with_columns(layer.fields.names(), layer.values)
 
     def compare(
         self, job: str, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
     ) -> tuple[Table, list[str]]:
         notes = list(self.notes)
-        what_if = self._what_if(options, marks, notes)
+        what_if = self.what_if(options, marks, notes)
         work = comparisons.sweep if job == "sweep" else comparisons.tradeoff
         table, more = work(self.survey, options, what_if, monitor)
         return table, notes + more
 
-    def output(self, result: Result) -> Output:
+    def output(self, result: Result, scenario: dict[str, Any] | None = None) -> Output:
+        """The record of a scenario goes into the summary."""
         layers = self.layers.items()
         attributes = {role: one.written_names for role, one in layers if role in SOURCES}
-        return plan_output(result, attributes, {role: one.name for role, one in layers})
+        reading: dict[str, Any] = {role: one.name for role, one in layers}
+        record = {} if scenario is None else {"scenario": scenario}
+        return plan_output(result, attributes, {**reading, **record})
 
     def located(self) -> Output:
         return located_output(self.survey, self.layers["candidates"].written_names, self.notes)
@@ -111,9 +130,23 @@ class LoadedLayers:
             places, amounts=amounts if role == "sites" else amounts.checked(*named, layer.name)
         )
 
-    def _what_if(self, options: Options, marks: Marks, notes: list[str]) -> WhatIf:
+    def what_if(self, options: Options, marks: Marks, notes: list[str]) -> WhatIf:
         layer = self.layers["candidates"]
         matching = partial(layer.matching, self._expressions)
         typed = RowFinder(options, layer.fields.names(), layer.values, matching, notes).what_if()
         required, excluded = rows_of(layer, [marks.required, marks.excluded], notes)
         return WhatIf(np.union1d(typed.required, required), np.union1d(typed.excluded, excluded))
+
+    def _swapped(self, rows: Array, marks: Marks, notes: list[str]) -> Array | None:
+        """The rows after the swaps; None if they stay as they are."""
+        sites = set(rows.tolist())
+        for out, into in zip(marks.swapped_out, marks.swapped_in):
+            old, new = rows_of(self.layers["candidates"], [[out], [into]], notes)
+            if not (len(old) and len(new)):
+                continue
+            if old[0] in sites and new[0] not in sites:
+                sites ^= {int(old[0]), int(new[0])}
+            else:
+                note = tr("The swap of “{}” for “{}” does not fit this plan, and is ignored.")
+                notes.append(Caution(note.format(out.label, into.label)))
+        return None if sites == set(rows.tolist()) else np.array(sorted(sites), dtype=np.intp)

@@ -1,4 +1,4 @@
-"""Options that are typed or picked from a list, alike in the dialog and in Processing."""
+"""Options that are typed or picked from a list, alike in the panel and in Processing."""
 
 from __future__ import annotations
 

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsLayerTree,
+    QgsLayerTreeNode,
+    QgsLineSymbol,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
 
 from dispersion_gis.engine import OutputError
-from dispersion_gis.engine.write import staging
+from dispersion_gis.engine.write import palette, staging
 
 from .qt import tr
 from .snapshot import origin_of
 
 HIDDEN = ("replacements",)
+PLAN_MARK = "site_dispersion/plan"
+OF_SITES = {"site_no", "cost_m", "bottleneck"}
 
 
 def titles() -> dict[str, str]:
@@ -26,6 +39,7 @@ def titles() -> dict[str, str]:
         "gaps": tr("Gaps"),
         "route": tr("Route"),
         "candidates": tr("Candidates"),
+        "demand": tr("Demand"),
         "sweep": tr("Values of k"),
         "tradeoff": tr("Spread against value"),
         "summary": tr("Summary"),
@@ -52,9 +66,9 @@ def refresh(project: QgsProject, path: Path) -> None:
 
 def add_plan(
     project: QgsProject, path: Path, layers: Iterable[str], replaced: Iterable[str]
-) -> None:
+) -> dict[str, QgsVectorLayer]:
     """Add a group for the plan, in place of the layers that it has replaced in the file."""
-    root, gone, written = project.layerTreeRoot(), set(replaced), set(layers)
+    root, gone = project.layerTreeRoot(), set(replaced)
     stale = [one.id() for one, name in open_from(project, path).items() if name in gone]
     groups = {node.parent() for node in map(root.findLayer, stale) if node is not None}
     project.removeMapLayers(stale)
@@ -62,14 +76,66 @@ def add_plan(
         if group is not root and not group.children():
             group.parent().removeChildNode(group)
     refresh(project, path)
-    group = root.insertGroup(0, path.stem)
-    for name, title in titles().items():
-        if name in written:
-            node = group.addLayer(
-                project.addMapLayer(QgsVectorLayer(uri(path, name), title), False)
-            )
+    opened = {name: QgsVectorLayer(uri(path, name)) for name in layers if name in titles()}
+    return add_group(project, path.stem, opened)
+
+
+def add_group(
+    project: QgsProject, title: str, layers: dict[str, QgsVectorLayer]
+) -> dict[str, QgsVectorLayer]:
+    group = project.layerTreeRoot().insertGroup(0, title)
+    group.setCustomProperty(PLAN_MARK, True)
+    for name, label in titles().items():
+        if name in layers:
+            layers[name].setName(label)
+            node = group.addLayer(project.addMapLayer(layers[name], False))
             node.setItemVisibilityChecked(name not in HIDDEN)
             node.setExpanded(name == "sites")
+    return layers
+
+
+def plans_on_show(project: QgsProject, inputs: Collection[str]) -> list[QgsLayerTreeNode]:
+    """The groups of visible plans, whoever added them. ``inputs`` are ids of layers in use."""
+    plans = []
+    for node in project.layerTreeRoot().findLayers():
+        layer, group = node.layer(), node.parent()
+        if not node.isVisible() or not isinstance(layer, QgsVectorLayer) or layer.id() in inputs:
+            continue
+        if set(layer.fields().names()) >= OF_SITES:
+            is_whole = group.parent() and (
+                group.customProperty(PLAN_MARK)
+                or all(one.name() in titles().values() for one in group.children())
+            )
+            plans.append(group if is_whole else node)
+    return plans
+
+
+def basemap(project: QgsProject, inputs: Collection[str]) -> list[QgsMapLayer]:
+    """The visible layers from the top down, less plans and the inputs that a plan repeats."""
+    root, hidden = project.layerTreeRoot(), set(inputs)
+    for plan in plans_on_show(project, inputs):
+        hidden.update(plan.findLayerIds() if QgsLayerTree.isGroup(plan) else [plan.layerId()])
+    shown = (one for one in root.layerOrder() if one.id() not in hidden and one.isSpatial())
+    return [one for one in shown if (node := root.findLayer(one.id())) and node.isVisible()]
+
+
+def paint(layer: QgsVectorLayer, colour: str | None = None) -> None:
+    """Quietly, as the ground of a plan, and not in a random colour."""
+    if layer.renderer() is None:
+        return
+    symbol = layer.renderer().symbol()
+    symbol.setColor(QColor(colour or palette.CANDIDATE))
+    if isinstance(symbol, QgsMarkerSymbol):
+        symbol.setSize(1.3)
+        symbol.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
+    elif isinstance(symbol, QgsLineSymbol):
+        symbol.setWidth(0.5)
+
+
+def units_of(project: QgsProject) -> str | None:
+    """Metres are what a project has unless told otherwise, so they leave the unit to the size."""
+    unit = QgsUnitTypes.encodeUnit(project.distanceUnits())
+    return {"km": "km", "mile": "mi", "feet": "ft", "yd": "ft"}.get(unit)
 
 
 def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore
-from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QLocale, Qt, QTime
 from qgis.PyQt.QtGui import QIcon
 
-from dispersion_gis.engine import with_labels
+from dispersion_gis.engine import use_marks, with_labels
 
 FOLDER = Path(__file__).parent.parent
 _TYPES = {"b": "Bool", "i": "LongLong", "f": "Double"}
@@ -22,6 +22,11 @@ def tr(text: str) -> str:
 
 def icon() -> QIcon:
     return QIcon(str(FOLDER / "icon.svg"))
+
+
+def follow_locale() -> None:
+    """Numbers are written as QGIS writes them."""
+    use_marks(QLocale().decimalPoint(), QLocale().groupSeparator())
 
 
 def in_qgis_words(message: object) -> str:

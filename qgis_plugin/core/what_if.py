@@ -9,13 +9,13 @@ rule was made. Otherwise it is lost, and says so: it never passes to a neighbour
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from dispersion_gis.engine import Array
+from dispersion_gis.engine import Array, Caution
 from dispersion_gis.engine.read import id_text, name_column
 
 from .qt import plain, tr
@@ -40,43 +40,81 @@ class Place:
     def key(self, without: str = "") -> tuple[Any, ...]:
         return (without, *(getattr(self, trait) for trait in TRAITS if trait != without))
 
+    def bare(self) -> Place:
+        return Place(self.position, self.name, self.name_field, ())
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Place:
+        def frozen(value: Any) -> Any:
+            return tuple(map(frozen, value)) if isinstance(value, (list, tuple)) else value
+
+        return cls(**{name: frozen(value) for name, value in stored.items()})
+
 
 @dataclass(frozen=True)
 class Marks:
-    """Candidates that the user selected on the map."""
+    """Candidates that the user picked on the map."""
 
     required: tuple[Place, ...] = ()
     excluded: tuple[Place, ...] = ()
     scored: tuple[Place, ...] = ()  # a plan of their own, to evaluate
+    swapped_out: tuple[Place, ...] = ()  # of the chosen plan, whose other sites then stay
+    swapped_in: tuple[Place, ...] = ()  # one for each of those
 
     def stored(self) -> dict[str, Any]:
         """Ready for ``json.dumps``."""
-        return asdict(self)
+        return {kind: [vars(place) for place in places] for kind, places in vars(self).items()}
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Marks:
-        def frozen(value: Any) -> Any:
-            return tuple(map(frozen, value)) if isinstance(value, (list, tuple)) else value
-
-        def place(given: dict[str, Any]) -> Place:
-            return Place(**{name: frozen(value) for name, value in given.items()})
-
-        return cls(**{kind: tuple(map(place, places)) for kind, places in stored.items()})
+        return cls(**{kind: tuple(map(Place.from_stored, one)) for kind, one in stored.items()})
 
     def adding(
-        self, kind: str, layer: Snapshot, ids: Collection[int], name_field: str | None = None
+        self, kind: str, layer: Snapshot, rows: Collection[int], name_field: str | None = None
     ) -> Marks:
-        """With these features under ``kind``, whichever rule they had before."""
-        rows = {row for row, feature in enumerate(layer.features) if feature.id() in ids}
-        new = _places(layer, sorted(rows), name_column(layer.fields.names(), name_field))
+        """With these rows under ``kind``, whichever rule they had before."""
+        new = _places(layer, sorted(rows), name_field)
         if kind == "scored":
-            return replace(self, scored=new)
-        found = iter(_find(layer, self.required + self.excluded))
-        kept = {
-            name: tuple(one for one in getattr(self, name) if next(found)[0] not in rows)
-            for name in ("required", "excluded")
+            return replace(self, scored=new, swapped_out=(), swapped_in=())
+        rest = self.freeing(layer, rows)
+        return replace(rest, **{"scored": (), kind: getattr(rest, kind) + new})
+
+    def swapping(self, layer: Snapshot, old: int, new: int, name_field: str | None) -> Marks:
+        out, into = _places(layer, [old, new], name_field)
+        return replace(
+            self, swapped_out=(*self.swapped_out, out), swapped_in=(*self.swapped_in, into)
+        )
+
+    def freeing(self, layer: Snapshot, rows: Collection[int]) -> Marks:
+        """Without the rules about these rows."""
+        kinds, freed = ("required", "excluded", "swapped_out", "swapped_in"), set(rows)
+        return self.without(
+            {
+                (kind.replace("_in", "_out"), at)
+                for kind in kinds
+                for at, (row, _) in enumerate(_find(layer, getattr(self, kind)))
+                if row in freed
+            }
+        )
+
+    def rules(self) -> dict[tuple[str, int], str]:
+        """Each in words, under the key that :meth:`without` takes."""
+        own = [tr("Score {} sites of your own").format(len(self.scored))] * bool(self.scored)
+        swaps = zip(self.swapped_out, self.swapped_in)
+        texts = {
+            "scored": own,
+            "swapped_out": [tr("Swap {} for {}").format(a.label, b.label) for a, b in swaps],
+            "required": [tr("Force in {}").format(one.label) for one in self.required],
+            "excluded": [tr("Rule out {}").format(one.label) for one in self.excluded],
         }
-        return Marks(**{**kept, kind: kept[kind] + new})
+        return {(kind, at): text for kind in texts for at, text in enumerate(texts[kind])}
+
+    def without(self, keys: Collection[tuple[str, int]]) -> Marks:
+        def kept(kind: str) -> tuple[Place, ...]:
+            key, places = kind.replace("_in", "_out"), enumerate(getattr(self, kind))
+            return tuple(one for at, one in places if (key, at * (key != "scored")) not in keys)
+
+        return Marks(**{kind: kept(kind) for kind in vars(self)})
 
 
 NO_MARKS = Marks()
@@ -96,13 +134,23 @@ def rows_of(layer: Snapshot, groups: Sequence[Sequence[Place]], notes: list[str]
         if len(labels) > MOST_NAMED:
             labels[MOST_NAMED:] = [tr("and {} more").format(len(labels) - MOST_NAMED)]
         if labels:
-            notes.append(message.format(", ".join(labels)))
+            note = message.format(", ".join(labels))
+            notes.append(Caution(note) if change == "lost" else note)
     rows = np.array([row for row, _ in found], dtype=np.intp)
     parts = np.split(rows, np.cumsum([len(group) for group in groups])[:-1])
-    return [np.sort(part[part >= 0]) for part in parts]
+    return [part[part >= 0] for part in parts]
 
 
-def _places(layer: Snapshot, rows: list[int], name_field: str | None) -> tuple[Place, ...]:
+def described(
+    layer: Snapshot, rows: Iterable[int], name_field: str | None, attributes: Sequence[str] = ()
+) -> tuple[Place, ...]:
+    """Quickly, as places that are found again only where nothing about them has changed."""
+    name_field = name_column(layer.fields.names(), name_field)
+    return tuple(_describe(layer, row, name_field, attributes) for row in rows)
+
+
+def _places(layer: Snapshot, rows: Iterable[int], name_field: str | None) -> tuple[Place, ...]:
+    name_field = name_column(layer.fields.names(), name_field)
     others = [name for name in layer.fields.names() if name not in (name_field, "fid")]
     places = [_describe(layer, row, name_field, others) for row in rows]
     index = _index(layer, places)
@@ -119,6 +167,8 @@ def _places(layer: Snapshot, rows: list[int], name_field: str | None) -> tuple[P
 
 def _find(layer: Snapshot, places: Sequence[Place]) -> list[tuple[int, str]]:
     """For each place, its row and the trait that has changed, or -1 and "lost"."""
+    if not places:
+        return []
     index, taken = _index(layer, places), set[int]()
     found = [(-1, "lost")] * len(places)
     for trait in ("", *TRAITS):

@@ -1,113 +1,127 @@
-"""The smallest cost for each number of sites. A click on the curve sets k."""
+"""A curve of plans to click on, readable in a light and in a dark theme."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF, QTextOption
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.PyQt.QtWidgets import QFrame
 
-from dispersion_gis.engine import distance_text
-from dispersion_gis.engine.write import Table, palette
+from dispersion_gis.engine.write import palette
 
 from ..core.qt import tr
 
+Align = Qt.AlignmentFlag
 
-class Curve(QWidget):
-    picked = pyqtSignal(int)
 
-    def __init__(self) -> None:
+class Point(NamedTuple):
+    x: float
+    y: float
+    proven: bool
+    x_text: str
+    y_text: str
+    caption: str
+    setting: Any  # that gives this plan
+
+
+class Curve(QFrame):
+    picked = pyqtSignal(object)  # a point's setting
+
+    def __init__(self, hint: str) -> None:
         super().__init__()
-        self._points: dict[int, tuple[float, bool]] = {}  # for each k: objective, and if proven
-        self._current: int | None = None
-        self._hovered: int | None = None
+        self.points: list[Point] = []
+        self._current: Point | None = None
+        self._hovered: Point | None = None
         self._remark = ""
+        self.setToolTip(hint)
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
-    def show_sweep(self, table: Table | None) -> None:
-        """With corridors, the weakest one sets each value."""
-        self._points, self._hovered = {}, None
-        columns = {"k": np.empty(0)} if table is None else table.columns
-        for k in np.unique(columns["k"]).tolist():
-            objective, optimal = (
-                columns[name][columns["k"] == k] for name in ("objective_m", "optimal")
-            )
-            if not np.isnan(objective).any():
-                self._points[k] = float(objective.min()), bool(optimal.all())
-        self.say("" if table is None else tr("No value of k has a plan on every corridor."))
-
-    def say(self, remark: str) -> None:
-        """Why there is no curve."""
-        self._remark = remark
+    def show_points(self, points: list[Point], remark: str = "") -> None:
+        """The remark says why there are none."""
+        self.points, self._hovered, self._remark = points, None, remark
         self.update()
 
-    def set_current(self, k: int | None) -> None:
-        self._current = k
+    def set_current(self, point: Point | None) -> None:
+        self._current = point
         self.update()
 
-    def place_of(self, k: int) -> QPointF:
-        plot, first, last = self._plot(), min(self._points), max(self._points)
-        highest = max(value for value, _ in self._points.values()) or 1
-        x = plot.left() + plot.width() * (k - first) / (last - first or 1)
-        return QPointF(x, plot.bottom() - plot.height() * self._points[k][0] / highest)
+    def place_of(self, point: Point) -> QPointF:
+        plot, (left, right), (low, high) = self._plot(), *self._ranges()
+        x = plot.left() + plot.width() * (point.x - left) / (right - left or 1)
+        return QPointF(x, plot.bottom() - plot.height() * (point.y - low) / (high - low or 1))
 
     def paintEvent(self, _event: Any) -> None:
-        painter, ink = QPainter(self), self.palette().text().color()
+        """On a ground of its own: a theme's style sheet need not agree with the palette."""
+        painter, ground = QPainter(self), self.palette().base().color()
+        is_dark = ground.lightness() < 128
+        ink = QColor(palette.LAND if is_dark else palette.INK)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        centred, plot, line = (
-            Qt.AlignmentFlag.AlignCenter,
-            self._plot(),
-            self.fontMetrics().height(),
-        )
-        if not self._points:
+        painter.fillRect(self.rect(), ground)
+        painter.setPen(ink)
+        if not self.points:
             remark = self._remark or tr("The curve appears here after a run.")
-            painter.drawText(plot, remark, QTextOption(centred))
+            area = QRectF(self.rect()).adjusted(8, 0, -8, 0)
+            painter.drawText(area, remark, QTextOption(Align.AlignCenter))
             return
-        shown = self._hovered if self._hovered in self._points else self._current
-        caption = tr("Click the curve to set k.")
-        if shown is not None and shown in self._points:
-            value, proven = self._points[shown]
-            caption = tr("k = {}: smallest cost {}").format(shown, distance_text(value))
-            caption += tr(". Click to set k.") if proven else tr(", not proven. Click to set k.")
-        painter.drawText(QRectF(0, 2, self.width(), line), centred, caption)
-        for k in list(self._points)[:: len(self._points) // 10 + 1]:
-            painter.drawText(
-                QRectF(self.place_of(k).x() - 30, plot.bottom() + 3, 60, line), centred, str(k)
-            )
-        top = distance_text(max(value for value, _ in self._points.values()))
-        painter.drawText(plot, top, QTextOption(Qt.AlignmentFlag.AlignRight))
-        painter.setPen(QPen(QColor(palette.CANDIDATE), 0.5))
-        painter.drawLine(plot.topLeft(), plot.topRight())
-        painter.drawLine(plot.bottomLeft(), plot.bottomRight())
+        self._draw_axes(painter)
         painter.setPen(QPen(QColor(palette.ROUTE), 2))
-        painter.drawPolyline(QPolygonF([self.place_of(k) for k in self._points]))
-        for k, (_, proven) in self._points.items():
-            colour = QColor(palette.BOTTLENECK if k == self._current else palette.ROUTE)
-            painter.setPen(QPen(ink if k == self._hovered else colour, 1.5))
-            painter.setBrush(colour if proven else self.palette().base())
-            radius = 5.0 if k in (self._current, self._hovered) else 2.5
-            painter.drawEllipse(self.place_of(k), radius, radius)
+        painter.drawPolyline(QPolygonF(list(map(self.place_of, self.points))))
+        dots = [(one, palette.ROUTE, 5.0 if one is self._hovered else 2.5) for one in self.points]
+        for point, colour, radius in dots + [(one, palette.BOTTLENECK, 5) for one in self._marked]:
+            painter.setPen(QPen(ink if point is self._hovered else QColor(colour), 1.5))
+            painter.setBrush(QColor(colour) if point.proven else ground)
+            painter.drawEllipse(self.place_of(point), radius, radius)
 
     def mouseMoveEvent(self, event: Any) -> None:
-        self._hovered = self._nearest(event)
+        earlier, self._hovered = self._hovered, self._nearest(event)
+        if event.buttons() and self._hovered not in (None, earlier):
+            self.mousePressEvent(event)
         self.update()
 
     def mousePressEvent(self, event: Any) -> None:
-        if self._points:
-            self.picked.emit(self._nearest(event))
+        if point := self._nearest(event):
+            self.picked.emit(point.setting)
 
     def leaveEvent(self, _event: Any) -> None:
         self._hovered = None
         self.update()
 
-    def _nearest(self, event: Any) -> int | None:
+    @property
+    def _marked(self) -> list[Point]:
+        return [self._current] if self._current else []
+
+    def _draw_axes(self, painter: QPainter) -> None:
+        plot, metrics, shown = self._plot(), self.fontMetrics(), self._hovered or self._current
+        line, caption = metrics.height(), self.toolTip()
+        if shown is not None:
+            caption = shown.caption + ("" if shown.proven else tr(", not proven"))
+        painter.drawText(QRectF(0, 2, self.width(), line), Align.AlignCenter, caption)
+        taken = -1.0
+        for point in self.points:
+            width = metrics.horizontalAdvance(point.x_text)
+            left = min(max(self.place_of(point).x() - width / 2, 0), self.width() - width - 2)
+            if left > taken:
+                painter.drawText(QPointF(left, plot.bottom() + 4 + metrics.ascent()), point.x_text)
+                taken = left + width + line
+        top = max(self.points, key=lambda point: point.y)
+        level = self.place_of(top).y()
+        painter.drawText(QRectF(0, level, plot.right(), line), Align.AlignRight, top.y_text)
+        painter.setPen(QPen(QColor(palette.CANDIDATE), 0.5))
+        for y in (level, plot.bottom()):
+            painter.drawLine(QPointF(plot.left(), y), QPointF(plot.right(), y))
+
+    def _ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        xs, ys = zip(*(point[:2] for point in self.points + self._marked))
+        return (min(xs), max(xs)), (min(0, *ys), max(0, *ys))
+
+    def _nearest(self, event: Any) -> Point | None:
+        at = QPointF(event.pos())
         return min(
-            self._points, key=lambda k: abs(self.place_of(k).x() - event.pos().x()), default=None
+            self.points, key=lambda one: (self.place_of(one) - at).manhattanLength(), default=None
         )
 
     def _plot(self) -> QRectF:
         line = self.fontMetrics().height()
-        return QRectF(self.rect()).adjusted(16, line + 12, -16, -line - 6)
+        return QRectF(self.rect()).adjusted(16, line + 10, -16, -line - 6)

@@ -1,29 +1,22 @@
-"""A widget for each kind of option. All have ``value``, ``set_value`` and ``changed``."""
+"""A widget for each kind of option. All have ``stored``, ``set_value`` and ``changed``."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsFilterLineEdit
-from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QHBoxLayout,
-    QSlider,
-    QSpinBox,
-    QToolButton,
-    QWidget,
-)
+from qgis.core import QgsExpression, QgsVectorLayer
+from qgis.gui import QgsCheckableComboBox, QgsFilterLineEdit
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from dispersion_gis.engine import METHODS, Spec, parsing
 
-from ..core.option_text import LOOP_CHOICES, from_text, hint, loop_labels
+from ..core.option_text import LOOP_CHOICES, hint, loop_labels
 from ..core.qt import in_qgis_words, tr
+from ..core.scenario import option_of
+from .widgets import ask_for_expression, narrow_combo, narrowed, row_of, tool_button
 
-UNITS = ("km", "m", "mi", "ft")
-EXAMPLES = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
+EXPRESSION_ICON = "/mIconExpression.svg"
 
 
 class Editor(QWidget):
@@ -31,106 +24,39 @@ class Editor(QWidget):
 
     def __init__(self, spec: Spec, *widgets: QWidget) -> None:
         super().__init__()
-        self.spec, self.row = spec, QHBoxLayout(self)
-        self.row.setContentsMargins(0, 0, 0, 0)
-        for widget in widgets:
-            self.row.addWidget(widget, int(widget is widgets[0]))
+        self.spec, self.row = spec, row_of(*widgets, parent=self)
+        self.layer: QgsVectorLayer | None = None
         self.setToolTip(f"<p>{in_qgis_words(tr(spec.help))} {hint(spec)}</p>")
         self.setFocusProxy(widgets[0])
 
-    def value(self) -> Any:
+    def stored(self) -> Any:
+        """For the scenario, in a form that ``set_value`` takes."""
         raise NotImplementedError
 
     def set_value(self, value: Any) -> None:
         raise NotImplementedError
+
+    def value(self) -> Any:
+        return option_of(self.spec, self.stored())
 
     def is_set(self) -> bool:
         return self.value() not in (self.spec.default, [])
 
-    def stored(self) -> Any:
-        """For the settings, in a form that ``set_value`` takes."""
-        return self.value()
-
-
-class Count(Editor):
-    def __init__(self, spec: Spec) -> None:
-        self.spin = QSpinBox()
-        super().__init__(spec, self.spin)
-        self.spin.setRange(int(spec.kind != "count from 0"), 1_000_000)
-        self.spin.setKeyboardTracking(False)
-        self.spin.valueChanged.connect(self.changed)
-
-    def value(self) -> Any:
-        return self.spin.value()
-
-    def set_value(self, value: Any) -> None:
-        self.spin.setValue(int(value))
-
-
-class CountWithSlider(Count):
-    SPAN = 40
-
-    def __init__(self, spec: Spec) -> None:
-        super().__init__(spec)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(1, self.SPAN)
-        self.slider.setPageStep(1)
-        self.row.insertWidget(0, self.slider, 4)
-        self.slider.valueChanged.connect(self.spin.setValue)
-        self.spin.valueChanged.connect(self._follow)
-
-    def _follow(self, count: int) -> None:
-        if count != self.slider.value():  # typed, not dragged
-            self.slider.blockSignals(True)
-            self.slider.setMaximum(max(self.SPAN, 2 * count))
-            self.slider.setValue(count)
-            self.slider.blockSignals(False)
-
-
-class _ShortSpinBox(QgsDoubleSpinBox):
-    def textFromValue(self, value: float) -> str:
-        """Much of the world would read 200.000 as two hundred thousand."""
-        return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
-
-
-class Distance(Editor):
-    def __init__(self, spec: Spec) -> None:
-        self.spin, self.unit = _ShortSpinBox(), QComboBox()
-        super().__init__(spec, self.spin, self.unit)
-        self.spin.setRange(0, 1e8)
-        self.spin.setDecimals(3)
-        self.spin.setKeyboardTracking(False)
-        self.spin.setClearValue(0, tr("None"))
-        self.unit.addItems(UNITS)
-        self.spin.valueChanged.connect(self.changed)
-        self.unit.currentIndexChanged.connect(self.changed)
-
-    def value(self) -> Any:
-        return self.stored() if self.spin.value() or self.spec.default is not None else None
-
-    def is_set(self) -> bool:
-        return parsing.distance(self.stored(), "") != (self.spec.default or 0)
-
-    def stored(self) -> Any:
-        return f"{self.spin.value()} {self.unit.currentText()}"
-
-    def set_value(self, value: Any) -> None:
-        unit = str(value).split()[-1]
-        self.unit.setCurrentText(unit if unit in UNITS else UNITS[0])
-        metres = parsing.distance(value or 0, self.spec.name)
-        self.spin.setValue(metres / parsing.METRES[self.unit.currentText()])
+    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        """The layer that the option speaks of."""
+        self.layer = layer
 
 
 class Text(Editor):
     def __init__(self, spec: Spec) -> None:
         self.edit = QgsFilterLineEdit()
         super().__init__(spec, self.edit)
-        self.edit.setPlaceholderText(EXAMPLES.get(spec.kind, ""))
+        examples = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
+        self.edit.setPlaceholderText(
+            tr("Today") if spec.name == "date" else examples.get(spec.kind, "")
+        )
         self.edit.editingFinished.connect(self._edited)
         self.edit.cleared.connect(self.changed)
-
-    def value(self) -> Any:
-        return from_text(self.spec, self.edit.text())
 
     def stored(self) -> Any:
         return self.edit.text()
@@ -145,15 +71,24 @@ class Text(Editor):
             self.changed.emit()
 
 
+class Filter(Text):
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._build)
+        self.row.addWidget(self.button)
+
+    def _build(self) -> None:
+        if (text := ask_for_expression(self.layer, self.stored(), self)) is not None:
+            self.set_value(text)
+
+
 class Points(Text):
     """Typed, or picked on the map."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.edit.setPlaceholderText(tr("Automatic"))
-        self.button = QToolButton()
-        self.button.setIcon(QgsApplication.getThemeIcon("/cursors/mCapturePoint.svg"))
-        self.button.setToolTip(tr("Pick on the map"))
+        self.button = tool_button("/cursors/mCapturePoint.svg", tr("Pick on the map"))
         self.button.setCheckable(True)
         self.row.addWidget(self.button)
 
@@ -168,7 +103,7 @@ class Flag(Editor):
         super().__init__(spec, self.box)
         self.box.toggled.connect(self.changed)
 
-    def value(self) -> Any:
+    def stored(self) -> Any:
         return self.box.isChecked()
 
     def set_value(self, value: Any) -> None:
@@ -177,13 +112,14 @@ class Flag(Editor):
 
 class Choice(Editor):
     def __init__(self, spec: Spec) -> None:
-        self.combo = QComboBox()
+        self.combo = narrow_combo()
         super().__init__(spec, self.combo)
-        self._choices: tuple[Any, ...] = METHODS if spec.kind == "method" else LOOP_CHOICES
-        self.combo.addItems(METHODS if spec.kind == "method" else loop_labels())
+        labels = _choices()[spec.kind]
+        self._choices = list(labels)
+        self.combo.addItems(labels.values())
         self.combo.currentIndexChanged.connect(self.changed)
 
-    def value(self) -> Any:
+    def stored(self) -> Any:
         return self._choices[self.combo.currentIndex()]
 
     def set_value(self, value: Any) -> None:
@@ -191,30 +127,105 @@ class Choice(Editor):
 
 
 class Column(Editor):
+    """A name that the layer lacks is kept, for the run to say so."""
+
     def __init__(self, spec: Spec) -> None:
-        self.combo = QgsFieldComboBox()
+        self.combo, self._fields, self._name = narrow_combo(), list[str](), ""
         super().__init__(spec, self.combo)
-        self.combo.setAllowEmptyFieldName(True)
-        self.combo.fieldChanged.connect(self.changed)
+        self.combo.activated.connect(self._edited)
 
-    def set_layer(self, layer: QgsVectorLayer | None) -> None:
-        self.combo.setLayer(layer)
-        self.combo.setCurrentIndex(0)
+    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        self.layer, self._fields = layer, fields
+        self._list()
 
-    def value(self) -> Any:
-        return self.combo.currentField() or None
+    def stored(self) -> Any:
+        return self._name or None
 
     def set_value(self, value: Any) -> None:
-        self.combo.setField(value or "")
+        self._name = value or ""
+        self._list()
+        self.changed.emit()
+
+    def _edited(self) -> None:
+        if self.combo.currentText() != self._name:
+            self.set_value(self.combo.currentText())
+
+    def _list(self) -> None:
+        names = list(dict.fromkeys(["", *self._fields, self._name]))
+        self.combo.clear()
+        self.combo.addItems(names)
+        self.combo.setCurrentIndex(names.index(self._name))
 
 
-EDITORS: dict[str, type[Any]] = {
-    "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
-    "distance": Distance, "floor": Distance, "point": Points, "points": Points,
-    "flag": Flag, "yes or no": Choice,
-    "method": Choice, "column": Column, "route column": Column,
-}  # fmt: skip
+class Amount(Column):
+    """A field or an expression."""
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.combo.setEditable(True)
+        self.combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.combo.setCompleter(None)
+        self.combo.lineEdit().setPlaceholderText(
+            tr("Field or expression") if spec.name == "value" else tr("1 each")
+        )
+        self.combo.lineEdit().editingFinished.connect(self._edited)
+        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._build)
+        self.row.addWidget(self.button)
+
+    def _build(self) -> None:
+        name = self._name
+        start = QgsExpression.quotedColumnRef(name) if name in self._fields else name
+        if (text := ask_for_expression(self.layer, start, self)) is not None:
+            self.set_value(text)
 
 
-def editor_for(spec: Spec) -> Editor:
-    return EDITORS.get(spec.kind, Text)(spec)
+class Columns(Editor):
+    """In the order in which they were ticked."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.combo = narrowed(QgsCheckableComboBox())
+        self._fields, self._names = list[str](), list[str]()
+        super().__init__(spec, self.combo)
+        self.combo.checkedItemsChanged.connect(self._ticked)
+
+    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        self._fields = fields
+        self._list()
+
+    def stored(self) -> Any:
+        return list(self._names)
+
+    def set_value(self, value: Any) -> None:
+        self._names = list(parsing.names(value or (), self.spec.name))
+        self._list()
+        self.changed.emit()
+
+    def _ticked(self, names: list[str]) -> None:
+        self._names = list(dict.fromkeys([*(one for one in self._names if one in names), *names]))
+        self.changed.emit()
+
+    def _list(self) -> None:
+        self.combo.blockSignals(True)
+        self.combo.clear()
+        self.combo.addItems(list(dict.fromkeys([*self._fields, *self._names])))
+        self.combo.setCheckedItems(self._names)
+        self.combo.blockSignals(False)
+
+
+def _choices() -> dict[str, dict[Any, str]]:
+    return {
+        "method": {name: name for name in METHODS},
+        "yes or no": dict(zip(LOOP_CHOICES, loop_labels())),
+        "metric": {
+            "route": tr("Along one route"),
+            "network": tr("Over the network"),
+            "straight": tr("In a straight line"),
+        },
+        "units": {
+            None: tr("As in the project"),
+            "km": tr("Kilometres"),
+            "mi": tr("Miles"),
+            "m": tr("Metres"),
+            "ft": tr("Feet"),
+        },
+    }

@@ -1,223 +1,211 @@
-"""The upper half of the dialog: layers, options and what-if rules, and remembering them."""
+"""The upper half of the panel: a scenario's layers, options and what-if rules."""
 
 from __future__ import annotations
 
-import json
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject, QgsSettings
-from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt, pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
-from dispersion_gis.engine import InputError, Monitor, Options
+from dispersion_gis.engine import InputError, Options
 
-from ..core.option_text import BASIC, K_FIELD
-from ..core.qt import in_qgis_words, tr
-from ..core.snapshot import Snapshot
+from ..core.option_text import K_FIELD
+from ..core.project import units_of
+from ..core.qt import tr
+from ..core.scenario import FIRST_K, SPECS, Scenario, role_labels
+from ..core.scenario_store import UNREADABLE
 from ..core.what_if import NO_MARKS, Marks
-from .editors import Column, editor_for
+from .editors import Amount, Choice, Column, Columns, Filter, Flag, Points, Text
 from .layer_row import LayerRow
+from .number_editors import Count, CountWithSlider, Distance, Floor
+from .pages import AIMS, Pages, aim_labels
+from .rules import Rules
+from .widgets import narrow_combo, note
 
-SETTINGS_KEY = "site_dispersion/dialog"
-FIRST_K = 5
-OVERRULING_K = ("min_cost", K_FIELD.name)
-BOUND_TO = {  # kinds of option that mean nothing once this layer is another
+USUAL_FLOOR = "80%"
+EDITORS: dict[str, type[Any]] = {
+    "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
+    "distance": Distance, "floor": Floor, "point": Points, "points": Points, "flag": Flag,
+    "yes or no": Choice, "method": Choice, "metric": Choice, "units": Choice, "filter": Filter,
+    "column": Column, "route column": Column, "columns": Columns,
+    "value": Amount, "demand column": Amount,
+}  # fmt: skip
+BOUND_TO = {  # kinds of option that speak of this layer
     "route": ("point", "points", "route column"),
-    "candidates": ("column", "ids", "filter"),
+    "candidates": ("column", "columns", "value", "ids", "filter"),
+    "demand": ("demand column",),
 }
 
 
-def note(text: str = "") -> QLabel:
-    """A wrapping label that never reads its text as markup."""
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    return label
-
-
-class Form(QWidget):
+class Form(Pages):
     changed = pyqtSignal()
-    layer_replaced = pyqtSignal()
+    layer_replaced = pyqtSignal()  # the route or the candidates
     layer_edited = pyqtSignal()
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self.marks = NO_MARKS
-        specs = Options.specs("select")
-        specs.insert([spec.name for spec in specs].index("by") + 1, K_FIELD)
-        self.editors = {spec.name: editor_for(spec) for spec in specs}
-        labels = {
-            "route": tr("Route"),
-            "candidates": tr("Candidates"),
-            "existing": tr("Existing sites"),
-        }
-        self.layers = {role: LayerRow(role, iface) for role in labels}
-        self._c_in_words, self._marks_in_words = note(), note()
+        self.guesses_layers, self._is_filling = True, False
+        self.editors = {name: EDITORS.get(one.kind, Text)(one) for name, one in SPECS.items()}
+        self.layers = {role: LayerRow(role, iface) for role in role_labels()}
+        self.rules, self._c_in_words = Rules(self.layers["candidates"], self.editors), note()
         self._c_in_words.setStyleSheet("font-style: italic")
-        self.advanced = _folded(tr("Advanced"))
-        self.what_if = self._what_if_box()
-
-        main, advanced = QFormLayout(), QFormLayout(self.advanced)
-        advanced.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        self.aim = narrow_combo()
+        self.aim.addItems(aim_labels().values())
         for role, row in self.layers.items():
-            main.addRow(labels[role], row)
+            self.add_row(role, role_labels()[role], row)
             row.replaced.connect(partial(self._layer_replaced, role))
-            row.edited.connect(self.layer_edited)
+            row.edited.connect(partial(self._layer_edited, role))
+            row.changed.connect(self._changed)
         for name, editor in self.editors.items():
-            (main if name in BASIC else advanced).addRow(tr(editor.spec.label), editor)
-            if name == "c":
-                main.addRow("", self._c_in_words)
+            self.add_row(name, tr(editor.spec.label), editor)
             editor.changed.connect(self._changed)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 4, 0)
-        column.addLayout(main)
-        for box in (self.what_if, self.advanced):
-            column.addWidget(box)
-            box.setCollapsed(True)
-        column.addStretch()
-        for role in BOUND_TO:
-            self._layer_replaced(role)
-        self.fill({})
-        self._restore()
-        iface.projectRead.connect(self._restore)
+            if isinstance(editor, Distance):
+                editor.unit.textActivated.connect(self._answer_in)
+        self.add_row("aim", tr("Aim"), self.aim)
+        self.add_row("rules", None, self.rules)
+        self.add_row("c_in_words", None, self._c_in_words)
+        self.aim.activated.connect(self._aim_chosen)
+        self.rules.changed.connect(self._changed)
+        project = QgsProject.instance()
+        project.layersAdded.connect(self._guess_layers)
+        getattr(project, "distanceUnitsChanged", project.customVariablesChanged).connect(
+            self._changed  # before QGIS 3.28, the nearest sign that its properties were applied
+        )
 
-    def folded_height(self) -> int:
-        """The boxes fold only once they are shown, too late for a size hint."""
-        return self.layout().itemAt(0).sizeHint().height() + 4 * self.fontMetrics().height()
+    @property
+    def marks(self) -> Marks:
+        return self.rules.marks
+
+    @marks.setter
+    def marks(self, marks: Marks) -> None:
+        self.rules.set_marks(marks)
+
+    def scenario(self) -> Scenario:
+        inputs = {role: one for role, row in self.layers.items() if (one := row.input())}
+        settings = {name: one.stored() for name, one in self.editors.items() if one.is_set()}
+        return Scenario("", inputs, settings, self.marks)
 
     def options(self) -> Options:
-        given = {name: editor.value() for name, editor in self.editors.items()}
-        k_field = given.pop(K_FIELD.name)
-        given["k"] = None if given["min_cost"] else k_field or given["k"]
-        return Options(**given)
+        scenario, aim = self.scenario(), self._aim
+        if not scenario.inputs:
+            raise InputError(tr("Choose a route and candidates, or press “Try the sample”."))
+        if aim == "value" and not scenario.has_value:
+            raise InputError(tr("Choose the candidates' “Value”, such as their population."))
+        if aim == "demand" and not scenario.has_value:
+            raise InputError(tr("Choose the layer of “Demand”, such as towns or census areas."))
+        if aim == "gaps" and "max_spacing" not in scenario.settings:
+            raise InputError(tr("Set “Maximum spacing” to the longest gap that you allow."))
+        return scenario.options(QgsProject.instance())
 
-    def snapshots(self) -> dict[str, Snapshot]:
-        if self.layers["route"].layer is None or self.layers["candidates"].layer is None:
-            raise InputError(
-                tr("Choose a route and candidates, or press “Load sample” to try it out.")
-            )
-        taken = {role: row.snapshot() for role, row in self.layers.items()}
-        return {role: snapshot for role, snapshot in taken.items() if snapshot is not None}
-
-    def fill(self, values: dict[str, Any]) -> None:
-        """Options that are not given go back to their defaults."""
+    def show_scenario(self, scenario: Scenario) -> list[str]:
+        """What it does not set goes back to its default. Gives what could not be shown."""
+        self._is_filling, lost = True, []
+        for role, row in self.layers.items():
+            if not row.set_input(wanted := scenario.inputs.get(role)) and wanted:
+                lost.append(wanted.name or role_labels()[role])
         for name, editor in self.editors.items():
-            editor.set_value(values.get(name, FIRST_K if name == "k" else editor.spec.default))
-        self._set_marks(NO_MARKS)
+            default = FIRST_K if name == "k" else editor.spec.default
+            try:
+                editor.set_value(scenario.settings.get(name, default))
+            except (InputError, *UNREADABLE):
+                editor.set_value(default)
+                lost.append(tr(editor.spec.label))
+        self.marks, self._is_filling = scenario.marks, False
+        self.aim.setCurrentIndex(list(AIMS).index("gaps") * self.editors["max_spacing"].is_set())
+        self.guesses_layers = not scenario.inputs
+        self._guess_layers()
+        self._changed()
+        return lost
 
-    def remember(self) -> None:
-        """Not without layers: an empty project must not erase what belongs to another."""
-        if self.layers["route"].layer is None:
-            return
-        state = {
-            "version": 1,
-            "options": {name: editor.stored() for name, editor in self.editors.items()},
-            "layers": {
-                role: row.layer.id() for role, row in self.layers.items() if row.layer is not None
-            },
-        }
-        QgsSettings().setValue(SETTINGS_KEY, json.dumps(state))
-
-    def mark_selection(self, kind: str) -> None:
-        """``kind`` is a field of Marks."""
-        layer = self.layers["candidates"].layer
-        ids = frozenset(() if layer is None else layer.selectedFeatureIds())
-        if not ids:
-            self._marks_in_words.setText(tr("Select some candidates on the map first."))
-            return
-        try:
-            rows = Snapshot.of(layer, selected_only=False)  # now, while the ids still hold
-            rows.read(Monitor())
-            self._set_marks(self.marks.adding(kind, rows, ids, self.editors["name_field"].value()))
-        except InputError as error:
-            self._marks_in_words.setText(in_qgis_words(error))
+    def offer_fields(self, role: str, fields: list[str] | None = None) -> None:
+        """Those of the layer, unless reading it has found a sheet's true header."""
+        layer = self.layers[role].layer
+        fields = fields or ([] if layer is None else layer.fields().names())
+        for editor in self.editors.values():
+            if editor.spec.kind in BOUND_TO.get(role, ()):
+                editor.offer(layer, fields)
 
     def set_k(self, k: int) -> None:
         """And drop whatever overrules k."""
-        for name in OVERRULING_K:
-            self.editors[name].set_value(None)
+        self.editors[K_FIELD.name].set_value(None)
+        if not self.scenario().has_value:
+            self.editors["min_cost"].set_value(None)
         self.editors["k"].set_value(k)
-        self._set_marks(replace(self.marks, scored=()))
+        self.marks = replace(self.marks, scored=())
 
-    def _clear(self) -> None:
-        """Scoring ends first, and brings back the rules that it had set aside."""
-        self._set_marks(replace(self.marks, scored=()) if self.marks.scored else NO_MARKS)
+    @property
+    def _aim(self) -> str:
+        return list(AIMS)[self.aim.currentIndex()]
 
-    def _what_if_box(self) -> QgsCollapsibleGroupBoxBasic:
-        box = _folded(tr("What if"))
-        grid = QGridLayout(box)
-        actions = {
-            "required": tr("Force selected in"),
-            "excluded": tr("Rule selected out"),
-            "scored": tr("Score selected as a plan"),
-            "clear": tr("Clear"),
-        }
-        self.mark_buttons = {kind: QPushButton(title) for kind, title in actions.items()}
-        for at, (kind, button) in enumerate(self.mark_buttons.items()):
-            act = self._clear if kind == "clear" else partial(self.mark_selection, kind)
-            button.setAutoDefault(False)
-            button.clicked.connect(lambda _checked, act=act: act())
-            grid.addWidget(button, at // 2, at % 2)
-        grid.addWidget(self._marks_in_words, 2, 0, 1, 2)
-        return box
-
-    def _set_marks(self, marks: Marks) -> None:
-        self.marks = marks
-        text = tr("Select candidates on the map, then press a button.")
-        if marks.scored:
-            text = tr("Scoring {} sites of your own. Clear ends that.").format(len(marks.scored))
-        elif marks != NO_MARKS:
-            text = tr("{} forced in, {} ruled out.").format(
-                len(marks.required), len(marks.excluded)
-            )
-        self._marks_in_words.setText(text)
-        self.what_if.setTitle(tr("What if") if marks == NO_MARKS else tr("What if (in use)"))
+    def _aim_chosen(self) -> None:
+        """The settings of the other aims would go on working unseen."""
+        aim, editors, self._is_filling = self._aim, self.editors, True
+        if aim != "value":
+            editors["value"].set_value(None)
+        if aim != "demand":
+            self.layers["demand"].combo.setLayer(None)
+        if aim == "spread":
+            editors["max_spacing"].set_value(None)
+        if "min_cost" not in AIMS[aim] or not editors["min_cost"].is_set():
+            editors["min_cost"].set_value(USUAL_FLOOR if "min_cost" in AIMS[aim] else None)
+        editors["k"].set_value(0 if aim == "gaps" else editors["k"].value() or FIRST_K)
+        if aim == "gaps":
+            editors["distance"].set_value("route")
+        self._is_filling = False
         self._changed()
 
-    def _changed(self) -> None:
-        c = self.editors["c"].value()
-        words = tr("Keeps each site far from its nearest neighbour.")
-        if c > 1:
-            words = tr(
-                "Sums the distances to the {} nearest. Set a spacing to avoid pairs."
-            ).format(c)
-        self._c_in_words.setText(words)
-        overruled = (self.editors[name].value() for name in OVERRULING_K)
-        self.editors["k"].setEnabled(not (any(overruled) or self.marks.scored))
-        used = any(one.is_set() for name, one in self.editors.items() if name not in BASIC)
-        self.advanced.setTitle(tr("Advanced (in use)") if used else tr("Advanced"))
-        self.changed.emit()
-
-    def _layer_replaced(self, role: str) -> None:
-        self.layer_replaced.emit()
-        for editor in self.editors.values():
-            if editor.spec.kind in BOUND_TO.get(role, ()):
-                if isinstance(editor, Column):
-                    editor.set_layer(self.layers[role].layer)
-                editor.set_value(None)
-        if role == "candidates":
-            self._set_marks(NO_MARKS)
+    def _answer_in(self, unit: str) -> None:
+        """Whoever asks in miles is answered in miles."""
+        units = self.editors["units"]
+        if unit == "mi" and not (units.value() or units_of(QgsProject.instance())):
+            units.set_value(unit)
 
     @pyqtSlot()
-    def _restore(self) -> None:
-        with suppress(ValueError, TypeError, KeyError, AttributeError):  # unreadable: keep defaults
-            state, unbound = json.loads(QgsSettings().value(SETTINGS_KEY, "")), list[str]()
-            for role, row in self.layers.items():
-                layer = QgsProject.instance().mapLayer(state["layers"].get(role, ""))
-                if layer is None:
-                    unbound += BOUND_TO.get(role, ())
-                else:
-                    row.combo.setLayer(layer)
-            for name, value in state["options"].items():
-                if name in self.editors and self.editors[name].spec.kind not in unbound:
-                    self.editors[name].set_value(value)
+    def _changed(self) -> None:
+        if self._is_filling:
+            return
+        scenario, editors = self.scenario(), self.editors
+        if scenario.has_value:
+            aim = "demand" if "demand" in scenario.inputs else "value"
+            self.aim.setCurrentIndex(list(AIMS).index(aim))
+        hidden = {name for name in editors if not scenario.applies(name)}
+        hidden -= {"value"}  # so that the aim shows what it lacks
+        hidden |= {"every"} if "route" not in scenario.inputs else set()
+        in_use = [*scenario.settings, *["rules"] * (scenario.marks != NO_MARKS)]
+        self.arrange(self._aim, hidden, in_use)
+        editors["k"].setEnabled(not (scenario.overrules_k() or scenario.marks.scored))
+        editors["min_cost"].slider.setVisible("min_cost" in AIMS[self._aim])
+        for editor in editors.values():
+            if isinstance(editor, Distance):
+                editor.suggest(editors["units"].value() or units_of(QgsProject.instance()))
+        words = tr("Keeps each site far from its nearest neighbour.")
+        if (c := editors["c"].value()) > 1:
+            words = tr("Sums the distances to the {} nearest. Set a spacing to avoid pairs.")
+        self._c_in_words.setText(words.format(c))
+        self.changed.emit()
 
+    @pyqtSlot()
+    def _guess_layers(self) -> None:
+        if self.guesses_layers:
+            self.layers["route"].guess()
+            if not self.editors["every"].is_set():
+                self.layers["candidates"].guess()
 
-def _folded(title: str) -> QgsCollapsibleGroupBoxBasic:
-    box = QgsCollapsibleGroupBoxBasic(title)
-    box.setScrollOnExpand(True)
-    return box
+    def _layer_edited(self, role: str) -> None:
+        self.offer_fields(role)
+        self.layer_edited.emit()
+
+    def _layer_replaced(self, role: str, is_swap: bool) -> None:
+        """Settings outlast an empty box, so that a layer can be replaced by its newer edition."""
+        if role in ("route", "candidates"):
+            self.layer_replaced.emit()
+        self.offer_fields(role)
+        if is_swap and not self._is_filling:
+            for editor in self.editors.values():
+                if editor.spec.kind in BOUND_TO.get(role, ()):
+                    editor.set_value(None)
+            if role == "candidates":
+                self.marks = NO_MARKS
+        self._changed()

@@ -1,72 +1,96 @@
-"""Choose one input layer: from the project or from a file, whole or only what is selected."""
+"""Choose one input layer: from the project or from a file; whole, selected or filtered."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton, QWidget
+
+from dispersion_gis.engine import number
 
 from ..core.qt import tr
-from ..core.snapshot import Snapshot
+from ..core.scenario import Input
+from .widgets import ask_for_expression, column_in, narrowed, note, row_of, tool_button
 
-OUR_FIELDS = {"chainage_m", "bridged_m", "objective_m"}
+OUR_FIELDS = {"chainage_m", "bridged_m", "objective_m", "neighbour", "from_m", "offset_m"}
+LONGEST_FILTER = 60  # letters, under the layer's name
 
 
 class LayerRow(QWidget):
-    replaced = pyqtSignal()  # by another layer
-    edited = pyqtSignal()  # the features in use have changed
+    replaced = pyqtSignal(bool)  # whether one layer took another's place, and neither is none
+    edited = pyqtSignal()  # the layer's features have changed
+    changed = pyqtSignal()  # others of them are to be used
     complained = pyqtSignal(str)
 
     def __init__(self, role: str, iface: Any) -> None:
         super().__init__()
-        self._role, self._iface = role, iface
+        self._iface, self.where, self._selection = iface, "", tuple[int, ...]()
         self._watched: QgsVectorLayer | None = None
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._let_go)  # first
-        self.combo, self.selected_only = QgsMapLayerComboBox(), QCheckBox(tr("Selected only"))
+        self.combo, self.limits = narrowed(QgsMapLayerComboBox()), note()
         kinds = QgsMapLayerProxyModel.Filter
         own = kinds.LineLayer if role == "route" else kinds.PointLayer | kinds.NoGeometry
         as_flags = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters
         self.combo.setFilters(as_flags(own | kinds.PolygonLayer))
         self.combo.setAllowEmptyLayer(True)
-        self.combo.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.combo.setMinimumContentsLength(8)
         self.combo.setCurrentIndex(0)
-        self.selected_only.setToolTip(tr("Use selected features only"))
-        browse = QToolButton()
-        browse.setIcon(QgsApplication.getThemeIcon("/mActionFileOpen.svg"))
-        browse.setToolTip(tr("Open a file or spreadsheet"))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.combo, browse, self.selected_only):
-            row.addWidget(widget, int(widget is self.combo))
-        browse.clicked.connect(self._browse)
         self.combo.layerChanged.connect(self._layer_changed)
-        self.selected_only.toggled.connect(self.edited)
-        QgsProject.instance().layersAdded.connect(self._pick_likeliest)
-        self._pick_likeliest()
+        self.limits.setStyleSheet("font-style: italic")
+
+        menu = QMenu(self)
+        self.selected_only = menu.addAction(tr("Selected only"))
+        self.selected_only.setCheckable(True)
+        self.selected_only.toggled.connect(self._limit)
+        self.filter = menu.addAction(tr("Filter by expression…"), self._build_filter)
+        self._unfilter = menu.addAction(tr("Remove the filter"), lambda: self.set_where(""))
+        self._funnel = tool_button("/mActionFilter2.svg", tr("Use only some of its features"))
+        self._funnel.setMenu(menu)
+        self._funnel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.browse = tool_button(
+            "/mActionFileOpen.svg", tr("Open a file or spreadsheet"), self._browse
+        )
+        column = column_in(self)
+        column.addLayout(row_of(self.combo, self.browse, self._funnel))
+        column.addWidget(self.limits)
+        self._limit()
 
     @property
     def layer(self) -> QgsVectorLayer | None:
-        return self.combo.currentLayer()
+        return self._watched
 
-    def snapshot(self) -> Snapshot | None:
+    def input(self) -> Input | None:
         if self.layer is None:
             return None
-        return Snapshot.of(self.layer, selected_only=self.selected_only.isChecked())
+        selection = self._selection if self.selected_only.isChecked() else None
+        return Input(self.layer.id(), self.layer.name(), selection, self.where)
 
-    @pyqtSlot()
-    def _pick_likeliest(self) -> None:
+    def set_input(self, wanted: Input | None) -> bool:
+        """Whether its layer is there. That then has the scenario's selection."""
+        layer = wanted and wanted.layer(QgsProject.instance())
+        self.combo.setLayer(layer)
+        self._layer_changed()
+        if wanted is None or layer is None or self.layer is not layer:
+            return False
+        if wanted.selection is not None:
+            layer.selectByIds(list(wanted.selection))
+        self.selected_only.setChecked(wanted.selection is not None)
+        self.set_where(wanted.where)
+        return True
+
+    def set_where(self, expression: str) -> None:
+        self.where = expression
+        self._limit()
+
+    def guess(self) -> None:
         """Lines and points before polygons, which are more often a backdrop. Never a saved plan."""
         offered = (self.combo.layer(row) for row in range(1, self.combo.count()))
         fresh = [one for one in offered if not OUR_FIELDS & set(one.fields().names())]
-        if self.layer is None and self._role != "existing" and fresh:
+        if self.layer is None and fresh:
             self.combo.setLayer(min(fresh, key=lambda one: int(one.geometryType())))
 
     @pyqtSlot("QStringList")
@@ -77,24 +101,44 @@ class LayerRow(QWidget):
             self._layer_changed()
 
     def _layer_changed(self) -> None:
-        if self.layer is self._watched:
+        earlier, layer = self._watched, self.combo.currentLayer()
+        if layer is earlier:
             return
-        if self._watched is not None and not sip.isdeleted(self._watched):
-            for signal, slot in self._connections(self._watched):
+        if earlier is not None and not sip.isdeleted(earlier):
+            for signal, slot in self._connections(earlier):
                 signal.disconnect(slot)
-        self._watched = self.layer
-        for signal, slot in self._connections(self.layer) if self.layer is not None else ():
+        self._watched = layer
+        for signal, slot in self._connections(layer) if layer is not None else ():
             signal.connect(slot)
-        self.replaced.emit()
+        self.replaced.emit(earlier is not None and layer is not None)
+        self.selected_only.setChecked(False)
+        self.set_where("")
 
     def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
         changes = [layer.layerModified, layer.afterRollBack, layer.afterCommitChanges]
-        changes += [layer.subsetStringChanged, layer.crsChanged]
+        changes += [layer.subsetStringChanged, layer.crsChanged, layer.updatedFields]
         return [(layer.selectionChanged, self._selected), *((one, self.edited) for one in changes)]
 
     def _selected(self) -> None:
         if self.selected_only.isChecked():
-            self.edited.emit()
+            self._limit()
+
+    def _limit(self) -> None:
+        words, where = [], " ".join(self.where.split())
+        if self.layer is not None and self.selected_only.isChecked():
+            self._selection = tuple(sorted(self.layer.selectedFeatureIds()))
+            words.append(tr("{} selected").format(number(len(self._selection))))
+        if where:
+            words.append(where[:LONGEST_FILTER] + "…" * (len(where) > LONGEST_FILTER))
+        self.limits.setText(tr("Only {}").format("; ".join(words)))
+        self.limits.setVisible(bool(words))
+        self._funnel.setEnabled(self.layer is not None)
+        self._unfilter.setVisible(bool(where))
+        self.changed.emit()
+
+    def _build_filter(self) -> None:
+        if (text := ask_for_expression(self.layer, self.where, self)) is not None:
+            self.set_where(text)
 
     def _browse(self) -> None:
         name = QFileDialog.getOpenFileName(self, tr("Open a file or spreadsheet"))[0]

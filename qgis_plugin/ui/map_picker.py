@@ -12,20 +12,30 @@ from qgis.core import (
     QgsPointXY,
     QgsProject,
 )
-from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..core.layer_reprojection import measuring_crs
 from .editors import Points
 from .form import Form
 
 
+class _Tool(QgsMapTool):
+    """It waits for the button's release, which the pan tool would take for a click of its own."""
+
+    clicked = pyqtSignal(QgsPointXY, bool)  # and whether it is the left button
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        self.clicked.emit(event.mapPoint(), event.button() == Qt.MouseButton.LeftButton)
+
+
 class Picker:
     def __init__(self, canvas: QgsMapCanvas, form: Form) -> None:
-        self._canvas, self._form, self._tool = canvas, form, QgsMapToolEmitPoint(canvas)
+        self._canvas, self._form, self._tool = canvas, form, _Tool(canvas)
         self._editor: Points | None = None
         self._previous: Any = None
-        self._tool.canvasClicked.connect(self._clicked)
+        self._tool.clicked.connect(self._clicked)
         self._tool.deactivated.connect(self._release)
         for editor in form.editors.values():
             if isinstance(editor, Points):
@@ -49,8 +59,9 @@ class Picker:
             self._editor.button.setChecked(False)
         self._editor = None
 
-    def _clicked(self, point: QgsPointXY, _button: Any) -> None:
-        editor, layer = self._editor, self._form.layers["candidates"].layer
+    def _clicked(self, point: QgsPointXY, is_left: bool) -> None:
+        editor, rows = self._editor, self._form.layers
+        layer = rows["route" if rows["candidates"].layer is None else "candidates"].layer
         grid = QgsCoordinateReferenceSystem() if layer is None else layer.crs()
         crs = measuring_crs(grid, self._form.editors["planar"].value())
         transform = QgsCoordinateTransform(
@@ -61,5 +72,5 @@ class Picker:
         except QgsCsException:
             return  # off the globe: wait for another click
         self.stop()
-        if editor is not None:
+        if editor is not None and is_left:
             editor.picked(point.x(), point.y())

@@ -1,8 +1,6 @@
-"""The preview on the map. It is drawn over the canvas, and leaves the project as it is."""
+"""The preview on the map. It is drawn over the canvas, and adds nothing to the project."""
 
 from __future__ import annotations
-
-from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -14,100 +12,125 @@ from qgis.core import (
     QgsRectangle,
     QgsWkbTypes,
 )
-from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsRubberBand
-from qgis.PyQt.QtCore import QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
-from qgis.PyQt.QtWidgets import QWidget
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt.QtWidgets import QGraphicsItem
 
-from dispersion_gis.engine import Array, distance_text
+from dispersion_gis.engine import Array, Route
 from dispersion_gis.engine.write import palette
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.qt import tr
 from .live_preview import Preview
+from .sketch import Mark, Sketch, Stroke
 
 MOST_NUMBERED, MOST_GAPS = 300, 200
-
-
-class Mark(NamedTuple):
-    place: QgsPointXY
-    colour: str
-    radius: float
-    number: str = ""
-    name: str = ""
-    square: bool = False
+MARGIN = 1.25  # around a plan, for its names
+LINES = QgsWkbTypes.GeometryType.LineGeometry
+BREAK = np.full((1, 2), np.nan)
 
 
 class Overlay:
-    def __init__(self, canvas: QgsMapCanvas, dialog: QWidget) -> None:
-        self._canvas, self._dialog = canvas, dialog
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
         self._loaded: LoadedLayers | None = None
         self._preview: Preview | None = None
-        self._gaps: list[Mark] = []
-        self.route = QgsRubberBand(canvas, QgsWkbTypes.GeometryType.LineGeometry)
+        self._lost: tuple[LoadedLayers | None, list[int]] = None, []
+        self._bridges: list[Mark] = []
+        self._undrawn: list[str] = []
+        self.ground, self.marks = Sketch(canvas, 98), Sketch(canvas, 100)
+        self.ground.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.route = QgsRubberBand(canvas, LINES)
         self.route.setSymbol(_arrowed_line())
-        self.marks = _Marks(canvas)
+        self.route.setZValue(99)
         canvas.destinationCrsChanged.connect(self._reproject)
 
-    def show_route(self, loaded: LoadedLayers | None) -> None:
-        self._loaded, self._gaps = loaded, []
-        self.route.reset(QgsWkbTypes.GeometryType.LineGeometry)
+    def show_survey(self, loaded: LoadedLayers | None, undrawn: list[str]) -> None:
+        """``undrawn`` are the roles whose places no layer shows: a table's, or made ones."""
+        self._loaded, self._undrawn, self._bridges, strokes = loaded, undrawn, [], []
+        self.route.reset(LINES)
         if loaded is not None:
-            crs, survey = self._canvas.mapSettings().destinationCrs(), loaded.survey
-            routes = [corridor.route for corridor in survey.corridors if corridor.route]
-            lines = [
-                loaded.reprojection.line(survey.surface.line_to_map(one.line), crs)
-                for one in routes
-            ]
-            self.route.setToGeometry(QgsGeometry.collectGeometry(lines), None)
-            for route in routes:
-                ends = route.measure[route.bridges()]
-                ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
-                for place, (first, last) in zip(
-                    self._places(loaded, route.at(ends.mean(axis=1))), ends
-                ):
-                    name = tr("bridged gap, {}").format(distance_text(last - first))
-                    self._gaps.append(Mark(place, palette.BRIDGE, 5, name=name))
+            survey, crs = loaded.survey, self._canvas.mapSettings().destinationCrs()
+            lines = [one.route for one in survey.corridors if one.route and survey.lines]
+            if survey.distance == "route":
+                xys = (survey.surface.line_to_map(one.line) for one in lines)
+                parts = [loaded.reprojection.line(xy, crs) for xy in xys]
+                self.route.setToGeometry(QgsGeometry.collectGeometry(parts), None)
+            else:
+                strokes.append(self._lines(loaded, [one.line for one in lines], palette.ROUTE, 1))
+            self._bridges = [mark for line in lines for mark in self._bridges_of(loaded, line)]
+            dots = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}
+            for role in (one for one in dots if one in undrawn):
+                xy = self.on_map(loaded, getattr(survey, role).places.xy)
+                strokes.append(Stroke(xy, dots[role], 5, is_dots=True))
+        self.ground.draw(strokes)
         self.show_plan(None)
 
     def show_plan(self, preview: Preview | None) -> None:
-        self._preview = preview
-        self.marks.show_marks((self._sites(preview) if preview else []) + self._gaps)
-        self.set_visible(True)
+        self._preview, strokes, marks = preview, [], []
+        if preview is not None:
+            strokes.append(self._lines(preview.loaded, preview.paths, palette.PATH, 3))
+            strokes.append(self._lines(preview.loaded, preview.gaps, palette.GAP, 6))
+            ruled_out = self._named(preview.loaded, preview.ruled_out, palette.CANDIDATE, "×")
+            lost = self._named(*self._lost, palette.REPLACEMENT, "–")
+            marks = self._sites(preview) + lost + ruled_out
+        self.marks.draw(strokes, marks + self._bridges)
+
+    def show_lost(self, loaded: LoadedLayers | None, rows: list[int]) -> None:
+        """The sites that only another scenario has."""
+        if rows or self._lost[1]:
+            self._lost = loaded, rows
+            self.show_plan(self._preview)
 
     def set_visible(self, visible: bool) -> None:
-        self.route.setVisible(visible)
-        self.marks.setVisible(visible)
+        for item in (self.route, self.ground, self.marks):
+            item.setVisible(visible)
+
+    def on_map(self, loaded: LoadedLayers, xy: Array) -> Array:
+        """From the coordinates that are measured in. NaN stays."""
+        placed, xy = np.isfinite(xy).all(axis=1), xy.copy()
+        crs = self._canvas.mapSettings().destinationCrs()
+        xy[placed] = loaded.reprojection.projected(xy[placed], crs)
+        return xy
+
+    def extent(self) -> QgsRectangle | None:
+        """Of the plan's sites and its route."""
+        if self._preview is None:
+            return None
+        loaded, result = self._preview.loaded, self._preview.result
+        points = [result.points(part) for part in result.parts]
+        points += [part.route.line for part in result.parts if isinstance(part.route, Route)]
+        xy = self.on_map(loaded, loaded.survey.surface.to_map(np.vstack(points)))
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        return QgsRectangle(*xy.min(axis=0), *xy.max(axis=0)) if len(xy) else None
+
+    def zoom_to_plan(self) -> None:
+        if (extent := self.extent()) is not None:
+            extent.scale(MARGIN)
+            self._zoom(extent)
 
     def zoom_to_site(self, index: int) -> None:
         """Close enough to tell it from the candidates around it."""
-        if self._preview is not None:
-            result = self._preview.result
-            point = result.survey.candidates.points[result.rows[[index]]]
-            centre, whole = (
-                self._places(self._preview.loaded, point)[0],
-                self.route.asGeometry().boundingBox(),
-            )
-            size = max(whole.width(), whole.height()) / (2 * len(result.rows))
-            self.zoom(QgsRectangle.fromCenterAndSize(centre, size, size))
-
-    def zoom(self, extent: QgsRectangle) -> None:
-        """Into the part of the map to the left of the dialog, where that covers the right."""
-        canvas, dialog = self._canvas, self._dialog
-        free = canvas.mapFromGlobal(dialog.frameGeometry().topLeft()).x() / canvas.width()
-        if 0.3 < free < 1:
-            extent.setXMaximum(extent.xMinimum() + extent.width() / free)
-        canvas.setExtent(extent)
-        canvas.refresh()
+        if self._preview is not None and (whole := self.extent()) is not None:
+            loaded, rows = self._preview.loaded, self._preview.result.rows
+            centre = self._places(loaded, loaded.survey.candidates.points[rows[[index]]])[0]
+            size = max(whole.width(), whole.height()) / (2 * len(rows))
+            self._zoom(QgsRectangle.fromCenterAndSize(centre, size, size))
 
     def dispose(self) -> None:
         self._canvas.destinationCrsChanged.disconnect(self._reproject)
-        for item in (self.route, self.marks):
+        for item in (self.route, self.ground, self.marks):
             self._canvas.scene().removeItem(item)
+
+    def _zoom(self, extent: QgsRectangle) -> None:
+        if size := max(extent.width(), extent.height()):
+            self._canvas.setExtent(extent.buffered(size / 100))  # QGIS refuses a flat one
+        else:
+            self._canvas.setCenter(extent.center())
+        self._canvas.refresh()
 
     def _reproject(self) -> None:
         preview, visible = self._preview, self.marks.isVisible()
-        self.show_route(self._loaded)
+        self.show_survey(self._loaded, self._undrawn)
         self.show_plan(preview)
         self.set_visible(visible)
 
@@ -115,21 +138,39 @@ class Overlay:
         result, new, existing = preview.result, [], []
         numbered = len(result.rows) <= MOST_NUMBERED
         for part in result.parts:
-            bottleneck = part.bottleneck
+            bottleneck, radius = part.bottleneck, 11 if numbered else 4
             for at, place in enumerate(self._places(preview.loaded, result.points(part))):
                 name = result.name(part, at) if numbered else ""
                 if at >= part.spacing.new:
                     existing.append(Mark(place, palette.EXISTING, 6, "", name, square=True))
                 else:
                     colour = palette.BOTTLENECK if bottleneck[at] else palette.SITE
-                    new.append(
-                        Mark(place, colour, 11 if numbered else 4, part.number(at) * numbered, name)
-                    )
+                    new.append(Mark(place, colour, radius, part.number(at) * numbered, name))
         return new + existing
 
+    def _named(
+        self, loaded: LoadedLayers | None, rows: list[int], colour: str, sign: str
+    ) -> list[Mark]:
+        if loaded is None or not rows:
+            return []
+        candidates, rows = loaded.survey.candidates, rows[:MOST_NUMBERED]
+        places = zip(self._places(loaded, candidates.points[rows]), rows)
+        return [Mark(place, colour, 7, sign, candidates.places.name(row)) for place, row in places]
+
+    def _bridges_of(self, loaded: LoadedLayers, line: Route) -> list[Mark]:
+        ends, text = line.measure[line.bridges()], loaded.survey.surface.distance_text
+        ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
+        return [
+            Mark(place, palette.BRIDGE, 5, name=tr("bridged gap, {}").format(text(last - first)))
+            for place, (first, last) in zip(self._places(loaded, line.at(ends.mean(axis=1))), ends)
+        ]
+
+    def _lines(self, loaded: LoadedLayers, lines: list[Array], colour: str, width: float) -> Stroke:
+        parts = [xy for one in lines for xy in (loaded.survey.surface.line_to_map(one), BREAK)]
+        return Stroke(self.on_map(loaded, np.vstack([BREAK, *parts])), colour, width)
+
     def _places(self, loaded: LoadedLayers, points: Array) -> list[QgsPointXY]:
-        xy = loaded.survey.surface.to_map(points)
-        xy = loaded.reprojection.projected(xy, self._canvas.mapSettings().destinationCrs())
+        xy = self.on_map(loaded, loaded.survey.surface.to_map(points))
         return [QgsPointXY(x, y) for x, y in xy.tolist()]
 
 
@@ -149,64 +190,3 @@ def _arrowed_line() -> QgsLineSymbol:
     arrows.setSubSymbol(QgsMarkerSymbol.createSimple(head))
     symbol.appendSymbolLayer(arrows)
     return symbol
-
-
-class _Marks(QgsMapCanvasItem):
-    """Covers the whole canvas, so that any number of marks is one item."""
-
-    def __init__(self, canvas: QgsMapCanvas) -> None:
-        super().__init__(canvas)
-        self._canvas, self._size = canvas, QRectF()
-        self.shown: list[Mark] = []
-        self.setZValue(100)
-        self.updatePosition()
-
-    def show_marks(self, marks: list[Mark]) -> None:
-        self.shown = marks
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self._size
-
-    def updatePosition(self) -> None:
-        self.prepareGeometryChange()
-        self._size = QRectF(self._canvas.rect())
-
-    def paint(self, painter: QPainter, _option: Any = None, _widget: Any = None) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        placed = ((self.toCanvasCoordinates(mark.place), mark) for mark in self.shown)
-        visible = [(at, mark) for at, mark in placed if self._size.contains(at)]
-        font, taken = QFont(self._canvas.font()), []
-        font.setBold(True)
-        for at, mark in reversed(visible):
-            box = QRectF(
-                at - QPointF(mark.radius, mark.radius), at + QPointF(mark.radius, mark.radius)
-            )
-            painter.setPen(QPen(QColor(palette.WHITE), mark.radius / 7))
-            painter.setBrush(QColor(mark.colour))
-            (painter.drawRect if mark.square else painter.drawEllipse)(box)
-            font.setPixelSize(12 if len(mark.number) < 3 else 9)
-            painter.setFont(font)
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.number)
-            taken.append(box)
-        for at, mark in visible:
-            if mark.name:
-                self._name(painter, at, mark, taken)
-
-    def _name(self, painter: QPainter, at: QPointF, mark: Mark, taken: list[QRectF]) -> None:
-        """In the first free corner, if there is one."""
-        font, reach = self._canvas.font(), mark.radius + 1
-        metrics = QFontMetricsF(font)
-        width, height = metrics.horizontalAdvance(mark.name), metrics.height()
-        corners = [(x, y) for x in (reach, -reach - width) for y in (-height - 3, 3)]
-        for x, y in corners:
-            box = QRectF(at.x() + x, at.y() + y, width, height)
-            if self._size.contains(box) and not any(map(box.intersects, taken)):
-                letters = QPainterPath()
-                letters.addText(box.left(), box.top() + metrics.ascent(), font, mark.name)
-                halo = QPen(QColor(palette.WHITE), 3)
-                halo.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-                painter.strokePath(letters, halo)
-                painter.fillPath(letters, QColor(palette.INK if mark.number else mark.colour))
-                taken.append(box)
-                return

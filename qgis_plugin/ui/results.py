@@ -1,132 +1,124 @@
-"""The lower half of the dialog: the result in a sentence, the sites, the curve, the warnings."""
+"""The lower half of the panel: the result in words, and tabs for its sites, curves and warnings."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QPlainTextEdit,
-    QTableView,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
 
-from dispersion_gis.engine.write import Listing, explanation, headline, palette
+from dispersion_gis.engine import Caution, number
+from dispersion_gis.engine.write import explanation, headline, palette
 
 from ..core.qt import in_qgis_words, tr
-from .curve import Curve
-from .form import note
+from .comparing import Comparing
 from .live_preview import Preview
+from .plan_curves import SweepCurve, TradeoffCurve
+from .tables import NOTHING, ListingView
+from .widgets import column_in, note, push_button, scrolling
 
-NOTHING = Listing([], [], [], 0)
-
-
-class ListingModel(QAbstractTableModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._listing = NOTHING
-
-    def show(self, listing: Listing) -> None:
-        self.beginResetModel()
-        self._listing = listing
-        self.endResetModel()
-
-    def rowCount(self, _parent: Any = None) -> int:
-        return len(self._listing.rows)
-
-    def columnCount(self, _parent: Any = None) -> int:
-        return len(self._listing.header)
-
-    def headerData(self, section: int, orientation: Any, role: Any = None) -> Any:
-        is_title = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return tr(self._listing.header[section]) if is_title else None
-
-    def data(self, index: QModelIndex, role: Any = Qt.ItemDataRole.DisplayRole) -> Any:
-        row = self._listing.rows[index.row()]
-        if role == Qt.ItemDataRole.TextAlignmentRole and self._listing.is_number[index.column()]:
-            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        if role == Qt.ItemDataRole.ForegroundRole and row[-1].startswith("bottleneck"):
-            return QColor(palette.BOTTLENECK)
-        return row[index.column()] if role == Qt.ItemDataRole.DisplayRole else None
+MOST_CAUTIONS = 4
+FLAGGED = "background: rgba({}, 45); border-left: 3px solid rgb({}); padding: 2px 3px"
+Offer = tuple[str, Callable[[], object]]  # a button's title, and what it does
 
 
 class Results(QWidget):
     site_clicked = pyqtSignal(int)  # its place in the plan, from 0
-    curve_shown = pyqtSignal(bool)
 
     def __init__(self) -> None:
         super().__init__()
-        self.headline, self.explanation = note(), note()
-        self.table, self.curve, self.warnings = QTableView(), Curve(), QPlainTextEdit()
-        self._model = ListingModel(self)
-        self.table.setModel(self._model)
-        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.table.setShowGrid(False)
-        self.table.setWordWrap(False)
+        self.headline, self.cautions, self.explanation = note(), note(), note()
+        self.headline.setStyleSheet("font-weight: bold")
+        self.cautions.setStyleSheet(_flagged(palette.EXISTING))
+        self._offer: Offer | None = None
+        self.remedy = push_button("", "", lambda: self._offer and self._offer[1]())
+        self._words = QWidget()
+        words = column_in(self._words)
+        for widget in (self.headline, self.remedy, self.cautions, self.explanation):
+            words.addWidget(widget)
+            if widget is not self.remedy:
+                widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        words.addStretch()
+        self._scroll = scrolling(self._words)
+
+        self.table, self.warnings, self.comparing = ListingView(), QPlainTextEdit(), Comparing()
+        self.curve, self.tradeoff = SweepCurve(), TradeoffCurve()
         self.table.setToolTip(tr("Click a site to zoom to it"))
-        self.table.verticalHeader().hide()
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.table.clicked.connect(lambda index: self.site_clicked.emit(index.row()))
         self.warnings.setReadOnly(True)
         self.tabs = QTabWidget()
-        for page, title in (
-            (self.table, tr("Sites")),
-            (self.curve, tr("How many?")),
-            (self.warnings, ""),
-        ):
-            self.tabs.addTab(page, title)
-        self.tabs.currentChanged.connect(
-            lambda at: self.curve_shown.emit(self.tabs.widget(at) is self.curve)
-        )
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 4, 0, 0)
-        for widget in (self.headline, self.explanation, self.tabs):
-            column.addWidget(widget, int(widget is self.tabs))
-        self.show_plan(None)
+        self._pages = {
+            self.table: tr("Sites"),
+            self.tradeoff: tr("Trade-off"),
+            self.curve: tr("How many?"),
+            self.comparing: tr("Compare"),
+            self.warnings: tr("Warnings"),
+        }
+        for page in (self.table, self.curve, self.warnings):
+            self.offer_tab(page, True)
+        line = self.fontMetrics().height()
+        self.tabs.setMinimumHeight(9 * line)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self._scroll.setMinimumHeight(4 * line)
+        column = column_in(self)
+        column.addWidget(self._scroll, 1000)
+        column.addWidget(self.tabs, 1)
 
-    def show_plan(self, preview: Preview | None) -> None:
-        before = self._model.columnCount()
-        self._model.show(preview.sites if preview else NOTHING)
+    def offer_tab(self, page: QWidget, is_offered: bool) -> None:
+        at, pages = self.tabs.indexOf(page), list(self._pages)
+        if is_offered and at < 0:
+            before = sum(self.tabs.indexOf(one) >= 0 for one in pages[: pages.index(page)])
+            self.tabs.insertTab(before, page, self._pages[page])
+        elif at >= 0 and not is_offered:
+            self.tabs.removeTab(at)
+
+    def show_plan(self, preview: Preview | None, caution: str = "", offer: Any = None) -> None:
+        """With one more caution, and a button under the headline."""
+        self.table.show_listing(preview.sites if preview else NOTHING)
         warnings = preview.warnings if preview else []
-        self.warnings.setPlainText("\n\n".join(warnings))
-        self.tabs.setTabText(
-            2, tr("Warnings ({})").format(len(warnings)) if warnings else tr("Warnings")
-        )
+        self.warnings.setPlainText("\n\n".join(map(in_qgis_words, warnings)))
+        count = f" ({number(len(warnings))})" * bool(warnings)
+        self.tabs.setTabText(self.tabs.indexOf(self.warnings), tr("Warnings") + count)
+        for page in (self.curve, self.tradeoff, self.comparing):
+            page.show_plan(preview)
         if preview is None:
-            self._say(
-                tr("No plan yet."), tr("Press Run. After that, the map follows every change.")
-            )
             return
         result, sites = preview.result, preview.sites
-        more = tr(" The first {} sites are listed.").format(len(sites.rows)) if sites.more else ""
-        self._say(in_qgis_words(headline(result)), in_qgis_words(explanation(result)) + more)
-        self.curve.set_current(None if result.evaluated else result.k_on_curve)
-        if before != len(sites.header):
-            self.table.resizeColumnsToContents()
-            for at, title in enumerate(sites.header):
-                mode = (
-                    QHeaderView.ResizeMode.Stretch
-                    if title == "Name"
-                    else QHeaderView.ResizeMode.Interactive
-                )
-                self.table.horizontalHeader().setSectionResizeMode(at, mode)
-
-    def show_cancelled(self) -> None:
-        self._say(
-            tr("Cancelled."), tr("For a quicker answer, lower the time limit under Advanced.")
+        cautions = [caution] * bool(caution)
+        cautions += [in_qgis_words(one) for one in warnings if isinstance(one, Caution)]
+        if len(cautions) > MOST_CAUTIONS:
+            more = tr("{} more are under Warnings.").format(len(cautions) - MOST_CAUTIONS + 1)
+            cautions[MOST_CAUTIONS - 1 :] = [more]
+        more = tr(" The first {} sites are listed.").format(number(len(sites.rows)))
+        self.say(
+            in_qgis_words(headline(result)),
+            in_qgis_words(explanation(result)) + more * bool(sites.more),
+            offer,
+            "\n".join(cautions),
         )
 
-    def show_error(self, message: str) -> None:
-        self._say(tr("No plan."), message, palette.BOTTLENECK)
+    def say(
+        self, lead: str, text: str, offer: Offer | None = None, cautions: str = "", *,
+        is_error: bool = False,
+    ) -> None:  # fmt: skip
+        self._offer, style = offer, _flagged(palette.BOTTLENECK) * is_error
+        if style != self.explanation.styleSheet():
+            self.explanation.setStyleSheet(style)
+        texts = {self.headline: lead, self.explanation: text, self.cautions: cautions}
+        for widget, words in {**texts, self.remedy: offer[0] if offer else ""}.items():
+            widget.setText(words)
+            widget.setVisible(bool(words))
+        self._fit()
 
-    def _say(self, headline: str, explanation: str, colour: str = "") -> None:
-        style = "font-weight: bold;" + (f"color: {colour};" if colour else "")
-        if style != self.headline.styleSheet():
-            self.headline.setStyleSheet(style)
-        self.headline.setText(headline)
-        self.explanation.setText(explanation)
+    def resizeEvent(self, _event: Any) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """The words take the room that they need, and scroll where the screen lacks it."""
+        needed = self._words.layout().heightForWidth(self.width())
+        self._scroll.setMaximumHeight(max(needed, self._scroll.minimumHeight()))
+
+
+def _flagged(colour: str) -> str:
+    """A tint, under the theme's own text."""
+    return FLAGGED.format(*[", ".join(map(str, bytes.fromhex(colour[1:])))] * 2)

@@ -1,73 +1,94 @@
-"""Save the plan on show as a GeoPackage, or export its report or its sites."""
+"""The plan on show as a GeoPackage, temporary layers, a report, a spreadsheet or a PDF."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from html import escape
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProject, QgsSettings
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+from qgis.utils import OverrideCursor
 
 from dispersion_gis.engine import DispersionError, Monitor, Result
-from dispersion_gis.engine.write import geopackage
+from dispersion_gis.engine.write import Output, geopackage
 
-from ..core import project, writing
+from ..core import print_layout, project, temporary_layers, writing
 from ..core.qt import in_qgis_words, tr
+from ..core.scenario_files import record_of
 from .live_preview import Preview
 from .tasks import Worker
 
 FOLDER_KEY = "site_dispersion/folder"
+ON_PLAN = ("candidates", "existing")  # inputs that the plan's own layers show in full
 
 
 class Saver(QObject):
-    saved = pyqtSignal(object, list)  # the path, and warnings that only writing brought up
+    saved = pyqtSignal(object, list)  # the path, and what else there is to say
+    adding = pyqtSignal()  # a plan's layers are about to enter the project
+    added = pyqtSignal()
 
-    def __init__(self, dialog: QWidget) -> None:
-        super().__init__(dialog)
-        self._dialog, self.worker = dialog, Worker(self)
+    def __init__(self, panel: QWidget) -> None:
+        super().__init__(panel)
+        self._panel, self.worker = panel, Worker(self)
+        self._on_map: tuple[Preview | None, dict[str, QgsVectorLayer]] = None, {}
 
-    def save(self, preview: Preview) -> None:
-        path = self._ask_for_path(tr("Save the plan"), {tr("GeoPackage (*.gpkg)"): ".gpkg"})
+    def save(self, preview: Preview, name: str) -> None:
+        path = self._ask_for_path(tr("Save the plan"), {tr("GeoPackage (*.gpkg)"): ".gpkg"}, name)
         if path is None:
             return
         try:
             project.check_not_being_edited(QgsProject.instance(), path)
             geopackage.check(path, ["sites"], overwrite=True, inputs=preview.loaded.inputs)
             earlier = [
-                name for name in geopackage.earlier_layers(path) if name in geopackage.PLAN_LAYERS
+                one for one in geopackage.earlier_layers(path) if one in geopackage.PLAN_LAYERS
             ]
         except DispersionError as error:
             self.worker.failed.emit(in_qgis_words(error))
             return
         question = tr("{} holds an earlier plan. Replace it? Other layers in the file are kept.")
-        if not earlier or self._agrees(question.format(path.name)):
+        if not earlier or agrees(self._panel, question.format(path.name)):
+            record = record_of(preview.scenario.named(name), QgsProject.instance())
             self.worker.start(
-                partial(_write, preview, path, bool(earlier)), partial(self._add, path, earlier)
+                partial(_write, preview, record, path, bool(earlier)),
+                partial(self._add_saved, preview, path, earlier),
             )
 
-    def export(self, preview: Preview) -> None:
+    def export(self, preview: Preview, name: str) -> None:
         kinds = {
             tr("Report (*.html)"): ".html",
-            tr("Sites for Excel (*.xlsx)"): ".xlsx",
+            tr("Excel workbook (*.xlsx)"): ".xlsx",
             tr("Sites as CSV (*.csv)"): ".csv",
         }
-        path = self._ask_for_path(tr("Export"), kinds)
-        if path is not None and (
-            not path.exists() or self._agrees(tr("Replace {}?").format(path.name))
-        ):
+        if path := self._ask_for_file(tr("Export"), kinds, name):
+            self.worker.start(partial(_export, preview, path), lambda _: self.saved.emit(path, []))
+
+    def add_temporary(self, preview: Preview, name: str) -> None:
+        self.worker.start(partial(_contents, preview), partial(self._add_made, preview, name))
+
+    def make_pdf(self, preview: Preview, name: str) -> None:
+        if path := self._ask_for_file(tr("Make a PDF"), {tr("PDF (*.pdf)"): ".pdf"}, name):
             self.worker.start(
-                partial(_export, preview, path), lambda path: self.saved.emit(path, [])
+                partial(_contents, preview), partial(self._print, preview, name, path)
             )
 
-    def _ask_for_path(self, title: str, kinds: dict[str, str]) -> Path | None:
-        folder = (
-            QgsSettings().value(FOLDER_KEY, "") or QgsProject.instance().homePath() or Path.home()
-        )
+    def _ask_for_file(self, title: str, kinds: dict[str, str], name: str) -> Path | None:
+        path = self._ask_for_path(title, kinds, name)
+        if path and path.exists() and not agrees(self._panel, tr("Replace {}?").format(path.name)):
+            return None
+        return path
+
+    def _ask_for_path(self, title: str, kinds: dict[str, str], name: str) -> Path | None:
+        folder = QgsProject.instance().homePath() or QgsSettings().value(FOLDER_KEY, "")
+        stem = "".join(letter if letter.isalnum() or letter in " -()" else "_" for letter in name)
         quietly = QFileDialog.Option.DontConfirmOverwrite  # we ask, and say what is replaced
+        start = str(Path(folder or Path.home()) / stem)
         name, kind = QFileDialog.getSaveFileName(
-            self._dialog, title, str(Path(folder) / tr("plan")), ";;".join(kinds), options=quietly
+            self._panel, title, start, ";;".join(kinds), options=quietly
         )
         if not name:
             return None
@@ -75,36 +96,65 @@ class Saver(QObject):
         has_ending = Path(name).suffix.lower() in kinds.values()
         return Path(name if has_ending else name + kinds.get(kind, next(iter(kinds.values()))))
 
-    def _agrees(self, question: str) -> bool:
-        return (
-            QMessageBox.question(self._dialog, tr("Site Dispersion"), question)
-            == QMessageBox.StandardButton.Yes
-        )
+    def _add_saved(self, preview: Preview, path: Path, replaced: list[str], output: Output) -> None:
+        self.adding.emit()
+        layers = project.add_plan(QgsProject.instance(), path, output.tables, replaced)
+        self._on_map = preview, layers
+        self.added.emit()
+        self.saved.emit(path, [one for one in output.warnings if one not in preview.warnings])
 
-    def _add(self, path: Path, replaced: list[str], written: tuple[list[str], list[str]]) -> None:
-        layers, warnings = written
-        project.add_plan(QgsProject.instance(), path, layers, replaced)
-        self.saved.emit(path, warnings)
+    def _add_made(self, preview: Preview, name: str, made: tuple[Any, ...]) -> None:
+        self.adding.emit()
+        layers = {name: temporary_layers.layer_of(name, one) for name, one in made[-1].items()}
+        self._on_map = preview, project.add_group(QgsProject.instance(), name, layers)
+        self.added.emit()
+
+    def _print(self, preview: Preview, name: str, path: Path, made: tuple[Any, ...]) -> None:
+        """A layout draws layers, so the plan becomes temporary ones unless it has some."""
+        here, (shown, layers) = QgsProject.instance(), self._on_map
+        if shown is not preview or any(map(sip.isdeleted, layers.values())):
+            self._add_made(preview, name, made)
+        inputs = preview.scenario.inputs.items()
+        basemap = project.basemap(here, [one.id for role, one in inputs if role in ON_PLAN])
+        with OverrideCursor(Qt.CursorShape.WaitCursor):
+            layout = print_layout.add_layout(here, *made[:2], self._on_map[1], basemap)
+            print_layout.export_pdf(layout, path)
+        note = tr("To change it, open the layout “{}” under Project ▸ Layouts.")
+        self.saved.emit(path, [note.format(layout.name())])
+
+
+def agrees(parent: QWidget, question: str) -> bool:
+    answer = QMessageBox.question(parent, tr("Site Dispersion"), f"<p>{escape(question)}</p>")
+    return answer == QMessageBox.StandardButton.Yes
 
 
 def _complete(preview: Preview, monitor: Monitor) -> Result:
-    """The preview leaves the sweep out, to keep up with the slider."""
-    options = preview.result.options
-    if options.sweep is None:
-        return preview.result
-    return replace(
-        preview.result, sweep=preview.loaded.compare("sweep", options, monitor, preview.marks)[0]
-    )
+    """The very plan on show, with the comparisons that the preview leaves out."""
+    result, marks = preview.result, preview.scenario.marks
+    if result.options.sweep is not None:
+        table, _ = preview.loaded.compare("sweep", result.options, monitor, marks)
+        result = replace(result, sweep=table)
+    if result.options.tradeoff:
+        table, notes = preview.loaded.compare("tradeoff", result.options, monitor, marks)
+        more = [note for note in notes if note not in preview.warnings]
+        result = replace(result, tradeoff=table, notes=(*result.notes, *more))
+    return result
 
 
 def _write(
-    preview: Preview, path: Path, overwrite: bool, monitor: Monitor
-) -> tuple[list[str], list[str]]:
-    output = preview.loaded.output(_complete(preview, monitor))
+    preview: Preview, record: dict[str, Any], path: Path, overwrite: bool, monitor: Monitor
+) -> Output:
+    output = preview.loaded.output(_complete(preview, monitor), record)
     writing.write_geopackage(preview.loaded, output, path, overwrite, monitor)
-    return list(output.tables), output.warnings[len(preview.warnings) :]
+    return output
 
 
 def _export(preview: Preview, path: Path, monitor: Monitor) -> Path:
     writing.export(preview.loaded, _complete(preview, monitor), path, True, monitor)
     return path
+
+
+def _contents(preview: Preview, monitor: Monitor) -> tuple[Any, ...]:
+    result = _complete(preview, monitor)
+    output = preview.loaded.output(result)
+    return result, output, temporary_layers.contents_of(preview.loaded, output, monitor)

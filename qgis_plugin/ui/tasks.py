@@ -122,7 +122,10 @@ class Worker(QObject):
         if task.error:
             self.failed.emit(task.error)
         elif task.outcome is not None and self._then is not None:
-            self._then(task.outcome)
+            try:
+                self._then(task.outcome)
+            except DispersionError as error:
+                self.failed.emit(in_qgis_words(error))
         self.changed.emit()
 
 

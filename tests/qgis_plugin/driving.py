@@ -1,18 +1,19 @@
-"""Work the dialog as a user does. These tests run inside QGIS: see scripts/in_qgis.py."""
+"""Work the panel as a user does. These tests run inside QGIS: see scripts/in_qgis.py."""
 
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsPointXY,
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEvent, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 from qgis.utils import iface, plugins
@@ -38,7 +39,7 @@ def settle():
 
 def open_dialog():
     plugins["site_dispersion"].action.trigger()
-    return plugins["site_dispersion"].dialog
+    return plugins["site_dispersion"].panel
 
 
 def click(widget):
@@ -46,8 +47,9 @@ def click(widget):
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
 
 
-def fill(dialog, route=None, candidates=None, existing=None, **options):
-    for role, layer in {"route": route, "candidates": candidates, "existing": existing}.items():
+def fill(dialog, route=None, candidates=None, existing=None, demand=None, **options):
+    layers = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
+    for role, layer in layers.items():
         if layer is not None:
             dialog.form.layers[role].combo.setLayer(layer)
     for name, value in options.items():
@@ -60,30 +62,88 @@ def run(dialog):
 
 
 def run_sample(dialog):
-    click(dialog.buttons["sample"])
-    run(dialog)
+    assert dialog.results.remedy.text() == "Try the sample"
+    click(dialog.results.remedy)
+    settle()
+
+
+def said(dialog):
+    """All that stands above the tabs."""
+    results = dialog.results
+    return " ".join(one.text() for one in (results.headline, results.cautions, results.explanation))
+
+
+def choose(combo, text):
+    """With the keyboard, so that the box knows that a user did it."""
+    combo.showPopup()
+    assert combo.findText(text) >= 0, text
+    combo.view().setCurrentIndex(combo.model().index(combo.findText(text), 0))
+    QTest.keyClick(combo.view(), Qt.Key.Key_Return)
+    settle()
+
+
+def pixel_of(x, y):
+    """Of a place in the map's CRS."""
+    pixel = iface.mapCanvas().getCoordinateTransform().transform(QgsPointXY(x, y))
+    return QPoint(round(pixel.x()), round(pixel.y()))
+
+
+def right_click(x, y, *titles):
+    """Go down the map's menu by the beginnings of its entries. Gives those of the last menu."""
+    seen, failures = [], []
+
+    def answer():
+        top = menu = QApplication.activePopupWidget()
+        try:
+            settle()
+            for title in titles:
+                action = next(one for one in menu.actions() if one.text().startswith(title))
+                menu = action.menu() or menu
+            seen.extend(one.text() for one in menu.actions() if one.isVisible() and one.text())
+            if titles and not action.menu():
+                action.trigger()
+        except Exception as error:
+            failures.append(error)
+        top.close()
+
+    iface.actionPan().trigger()
+    QTimer.singleShot(0, answer)
+    QTest.mouseClick(iface.mapCanvas().viewport(), Qt.MouseButton.RightButton, pos=pixel_of(x, y))
+    settle()
+    assert not failures
+    return seen
+
+
+@contextmanager
+def answering(answer):
+    """Each modal window that opens meanwhile is handed to ``answer``."""
+    timer = QTimer()
+    timer.timeout.connect(lambda: (window := QApplication.activeModalWidget()) and answer(window))
+    timer.start(20)
+    yield
+    timer.stop()
+
+
+def name_file(window, path):
+    name = window.findChild(QLineEdit, "fileNameEdit")
+    name.setText(str(path))
+    QTest.keyClick(name, Qt.Key.Key_Return)
 
 
 def save(dialog, path, button="save", replace=None):
     """Type the name into the file dialog, and answer the question that may follow."""
     asked = []
 
-    def answer():
-        window = QApplication.activeModalWidget()
+    def answer(window):
         if isinstance(window, QFileDialog):
-            name = window.findChild(QLineEdit, "fileNameEdit")
-            name.setText(str(path))
-            QTest.keyClick(name, Qt.Key.Key_Return)
+            name_file(window, path)
         elif isinstance(window, QMessageBox):
             asked.append(window.text())
             choices = QMessageBox.StandardButton
             window.button(choices.Yes if replace else choices.No).click()
 
-    timer = QTimer()
-    timer.timeout.connect(answer)
-    timer.start(20)
-    click(dialog.buttons[button])
-    timer.stop()
+    with answering(answer):
+        click(dialog.buttons[button])
     assert bool(asked) == (replace is not None)
     settle()
 

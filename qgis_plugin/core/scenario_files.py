@@ -1,0 +1,204 @@
+"""A scenario into a saved plan's summary, and a saved plan back into a scenario.
+
+A plan of the panel names its layers, and uses them if they are in the project or on disk.
+Otherwise, as for any other plan, the copies in the GeoPackage stand in for them.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+
+from dispersion_gis.engine import InputError, Monitor
+from dispersion_gis.engine.write import palette
+
+from . import project as layers
+from .option_text import K_FIELD
+from .qt import make_field, plain, tr
+from .scenario import Input, Scenario, role_labels, settings_of
+from .scenario_store import UNREADABLE
+from .snapshot import Snapshot
+from .what_if import Marks, Place, described
+
+KEY = "scenario"
+FROM_FILES = ("ogr", "delimitedtext", "gpx")  # the sources of other providers may hold passwords
+LOCATED = ("route_id", "chainage_m", "offset_m", "side", "status")
+OF_EXISTING = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
+OURS = {
+    "candidates": LOCATED,
+    "existing": (*LOCATED, *OF_EXISTING),
+    "demand": (*LOCATED, "served_by"),
+}
+TYPED_RULES = ("require", "exclude", "require_where", "exclude_where")
+
+
+def record_of(scenario: Scenario, project: QgsProject) -> dict[str, Any]:
+    record = scenario.stored()
+    for role, one in scenario.inputs.items():
+        layer = one.layer(project)
+        if layer is not None and _is_file(layer.providerType(), layer.source()):
+            record["layers"][role]["file"] = {
+                "path": str(layer.source()),
+                "provider": layer.providerType(),
+                "subset": layer.subsetString(),
+                "encoding": layer.dataProvider().encoding(),
+                "crs": layer.crs().authid() or layer.crs().toWkt(),
+            }
+    return record
+
+
+def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[str]]:
+    """Adds the layers that it needs to the project. Also gives what the user should know."""
+    summary = _rows(path, "summary")
+    try:
+        parameters = json.loads(summary[0]["parameters"])
+        record = parameters.get(KEY)
+        scenario = Scenario.from_stored(record) if record else _as_held(path, parameters, summary)
+        files = {role: one.get("file") for role, one in record["layers"].items()} if record else {}
+    except UNREADABLE:
+        message = tr("{} holds no saved plan. Choose a GeoPackage that Site Dispersion wrote.")
+        raise InputError(message.format(path.name)) from None
+
+    inputs, settings, notes, gone = {}, dict(scenario.settings), [], []
+    for role, wanted in scenario.inputs.items():
+        if (layer := _original(wanted, files.get(role), project)) is not None:
+            inputs[role] = replace(wanted, id=layer.id())
+        elif (layer := _held(path, role, project)) is not None:
+            inputs[role] = Input(layer.id(), layer.name())
+            gone += [f"“{wanted.name}”"] * bool(record)
+            if role == "route":
+                _follow_held_route(layer, settings, summary)
+        else:
+            message = tr("The file lacks the layer for “{}”, so its sites are scored without it.")
+            notes.append(message.format(role_labels()[role]))
+            scenario = replace(scenario, marks=Marks(scored=scenario.sites))
+            settings.pop("min_cost", None)
+    if gone:
+        message = tr("Not found, so the copies in the file are used: {}.")
+        notes.append(message.format(", ".join(gone)))
+    return replace(scenario, name=path.stem, inputs=inputs, settings=settings), notes
+
+
+def _as_held(path: Path, parameters: dict[str, Any], summary: list[dict[str, Any]]) -> Scenario:
+    """The command's ids and filters may mean something else here, so its rules go by place."""
+    options = {name: value for name, value in parameters.items() if name not in TYPED_RULES}
+    settings, name_field = settings_of(options, options.get("units")), options.get("name_field")
+    roles = {
+        "route": _table(path, "route").featureCount() > 0,
+        "candidates": "every" not in settings,
+        "existing": _table(path, "existing").isValid(),
+        "demand": "catchment" in settings,
+    }
+    sites = _places(path, "sites", "", name_field)
+    marks = Marks(
+        _places(path, "sites", '"required"', name_field) if _has_required(path) else (),
+        _places(path, "candidates", "\"status\" = 'excluded'", name_field),
+        sites if summary[0]["method"] == "given" else (),
+    )
+    inputs = {role: Input("") for role, is_used in roles.items() if is_used}
+    return Scenario(path.stem, inputs, settings, marks, tuple(one.bare() for one in sites))
+
+
+def _has_required(path: Path) -> bool:
+    """The last of our columns, where the user's own of that name would come before."""
+    return _table(path, "sites").fields().names()[-1:] == ["required"]
+
+
+def _places(path: Path, table: str, where: str, name_field: str | None) -> tuple[Place, ...]:
+    layer = _table(path, table)
+    if not layer.setSubsetString(where):
+        return ()
+    rows = Snapshot.of(layer, selected_only=False)
+    rows.read(Monitor())
+    renamed = _own_columns(_table(path, "candidates"), "candidates")
+    kept = [name for name, original in renamed.items() if name == original]
+    return described(rows, range(len(rows.features)), name_field, kept)
+
+
+def _original(wanted: Input, file: Any, project: QgsProject) -> QgsVectorLayer | None:
+    layer = wanted.layer(project)
+    if layer is not None and layer.isValid() and layer.featureCount():
+        return layer
+    if not file or not _is_file(file["provider"], file["path"]):
+        return None
+    layer = QgsVectorLayer(file["path"], wanted.name, file["provider"])
+    if not layer.isValid():
+        return None
+    layer.setProviderEncoding(file["encoding"])
+    layer.setCrs(QgsCoordinateReferenceSystem(file["crs"]))
+    if file["subset"] != layer.subsetString():
+        layer.setSubsetString(file["subset"])
+    return _in_project(layer, project)
+
+
+def _held(path: Path, role: str, project: QgsProject) -> QgsVectorLayer | None:
+    """With the user's attributes alone, under the names that they had."""
+    layer, quoted = _table(path, role), QgsExpression.quotedColumnRef
+    if not layer.isValid():
+        return None
+    if role in OURS:
+        own = _own_columns(layer, role).items()
+        columns = ["fid", "geom", *(f"{quoted(name)} AS {quoted(was)}" for name, was in own)]
+        layer.setSubsetString(f"SELECT {', '.join(columns)} FROM {role}")  # nosec B608
+    layer.setName(f"{role_labels()[role]} ({path.stem})")
+    layer.setReadOnly(True)
+    layers.paint(layer, {"route": palette.NETWORK, "existing": palette.EXISTING}.get(role))
+    return _in_project(layer, project)
+
+
+def _own_columns(layer: QgsVectorLayer, role: str) -> dict[str, str]:
+    """Each of the user's attributes, and what it was called before one of ours took its name."""
+    stems = {name: name.removesuffix("_in") for name in layer.fields().names()[1:]}
+    own = {name: stem for name, stem in stems.items() if name not in OURS[role]}
+    return {name: stem if stem in OURS[role] else name for name, stem in own.items()}
+
+
+def _follow_held_route(
+    layer: QgsVectorLayer, settings: dict[str, Any], summary: list[dict[str, Any]]
+) -> None:
+    """It is assembled and steered already, and its corridors have no attribute but their id."""
+    for name in ("start", "end", "via"):
+        settings.pop(name, None)
+    if settings.get("by"):
+        settings["by"] = "route_id"
+    if settings.get("by") and settings.get(K_FIELD.name):
+        settings[K_FIELD.name] = "k"
+        pairs = (f"{QgsExpression.quotedString(row['route_id'])}, {row['k']:d}" for row in summary)
+        if "k" not in layer.fields().names():
+            expression = f"map_get(map({', '.join(pairs)}), route_id)"
+            layer.addExpressionField(expression, make_field("k", "i"))
+
+
+def _in_project(layer: QgsVectorLayer, project: QgsProject) -> QgsVectorLayer:
+    """Once, however often the plan is opened."""
+    for other in project.mapLayers().values():
+        if (other.source(), other.name()) == (layer.source(), layer.name()) and other.isValid():
+            return other
+    return project.addMapLayer(layer)
+
+
+def _table(path: Path, name: str) -> QgsVectorLayer:
+    return QgsVectorLayer(layers.uri(path, name), name, "ogr", QgsVectorLayer.LayerOptions(False))
+
+
+def _rows(path: Path, name: str) -> list[dict[str, Any]]:
+    layer = _table(path, name)
+    names = layer.fields().names()
+    return [dict(zip(names, map(plain, one.attributes()))) for one in layer.getFeatures()]
+
+
+def _is_file(provider: str, source: str) -> bool:
+    if provider not in FROM_FILES:
+        return False
+    path = plain(QgsProviderRegistry.instance().decodeUri(provider, source).get("path"))
+    return bool(path) and Path(path).exists()

@@ -1,0 +1,44 @@
+"""A plan's tables as styled layers in memory. The features are made in a task, the layers not."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import QgsFeature, QgsMemoryProviderUtils, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtXml import QDomDocument
+
+from dispersion_gis.engine import Monitor, OutputError
+from dispersion_gis.engine.write import Output, qgis_styles
+
+from .loaded_layers import LoadedLayers
+from .qt import tr
+from .writing import Layer
+
+
+class Content(NamedTuple):
+    layer: Layer
+    features: list[QgsFeature]
+
+
+def contents_of(loaded: LoadedLayers, output: Output, monitor: Monitor) -> dict[str, Content]:
+    contents = {}
+    for name, table in output.tables.items():
+        layer = Layer(loaded, table, output.names, for_file=False)
+        contents[name] = Content(layer, list(layer.features(monitor, tr("Making the layers"))))
+    return contents
+
+
+def layer_of(name: str, content: Content) -> QgsVectorLayer:
+    source = content.layer
+    layer = QgsMemoryProviderUtils.createMemoryLayer(
+        name, source.fields, source.wkb_type, source.crs
+    )
+    if not layer.dataProvider().addFeatures(content.features)[0]:
+        message = tr("QGIS cannot hold the layer “{}” in memory: {} Save the plan instead.")
+        raise OutputError(message.format(name, layer.dataProvider().lastError()))
+    layer.updateExtents()
+    if name in qgis_styles.STYLED:
+        kind, style = QgsWkbTypes.displayString(source.wkb_type).upper(), QDomDocument()
+        style.setContent(qgis_styles.qml(name, source.fields.names(), kind))
+        layer.importNamedStyle(style)
+    return layer

@@ -1,0 +1,70 @@
+"""Decides what the map shows: the preview or a plan's layers, never both, and where it looks."""
+
+from __future__ import annotations
+
+from qgis.core import QgsLayerTreeNode, QgsProject
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject
+
+from ..core.loaded_layers import LoadedLayers
+from ..core.project import plans_on_show
+from .form import Form
+from .live_preview import LivePreview, Preview
+from .overlay import Overlay
+
+
+class MapView(QObject):
+    def __init__(self, canvas: QgsMapCanvas, form: Form, live: LivePreview) -> None:
+        super().__init__(form)
+        self._canvas, self._form, self.overlay = canvas, form, Overlay(canvas)
+        self._must_zoom = self._is_first = self._yields = False
+        live.surveyed.connect(self._show_survey)
+        live.planned.connect(self._show_plan)
+        form.layer_replaced.connect(self._expect_other_place)
+        QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self.update)
+        canvas.layersChanged.connect(self.update)
+
+    def begin(self, *, zoom: bool, yields: bool) -> None:
+        """For another scenario. One that ``yields`` leaves a saved plan on show for now."""
+        self._must_zoom, self._is_first, self._yields = zoom, True, yields
+
+    def insist(self) -> None:
+        """The user has asked for this plan."""
+        self._yields = False
+
+    def hide_plans(self) -> None:
+        for node in self._plans():
+            node.setItemVisibilityChecked(False)
+
+    def update(self) -> None:
+        self.overlay.set_visible(not self._plans())
+
+    def _plans(self) -> list[QgsLayerTreeNode]:
+        inputs = [row.layer.id() for row in self._form.layers.values() if row.layer is not None]
+        return plans_on_show(QgsProject.instance(), inputs)
+
+    def _expect_other_place(self) -> None:
+        self._must_zoom = True
+
+    def _show_survey(self, loaded: LoadedLayers | None) -> None:
+        project, undrawn = QgsProject.instance(), []
+        if loaded is not None:
+            rows = self._form.layers.items()
+            undrawn = [role for role, row in rows if row.layer is None or not row.layer.isSpatial()]
+            if not project.crs().isValid():  # only tables are loaded
+                project.setCrs(loaded.reprojection.output_crs)
+        self.overlay.show_survey(loaded, undrawn)
+        self.update()
+
+    def _show_plan(self, preview: Preview | None) -> None:
+        self.overlay.show_plan(preview)
+        if preview is None:
+            return
+        if not self._yields:
+            self.hide_plans()
+        extent = self.overlay.extent() if self._is_first else None
+        is_elsewhere = extent is not None and not extent.intersects(self._canvas.extent())
+        if self._must_zoom or (is_elsewhere and not self._yields):
+            self.overlay.zoom_to_plan()
+        self._must_zoom = self._is_first = self._yields = False
+        self.update()

@@ -1,0 +1,237 @@
+"""The dock panel: puts the scenarios, the form, the results, the map and the buttons together."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import Any
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+
+from dispersion_gis.engine.write import branches_left_out
+
+from ..core.loaded_layers import LoadedLayers
+from ..core.qt import FOLDER, follow_locale, tr
+from ..core.what_if import Marks
+from .form import Form
+from .live_preview import LivePreview, Preview
+from .map_menu import MapMenu
+from .map_picker import Picker
+from .map_view import MapView
+from .messages import Messages
+from .progress import Progress
+from .results import Offer, Results
+from .saving import Saver
+from .scenario_bar import ScenarioBar
+from .tasks import wait_for_abandoned_tasks
+from .widgets import GAP, column_in, push_button, row_of, tool_button
+
+MANUAL = FOLDER / "help" / "qgis.html"
+WIDTH = 28  # lines of text
+FORM_SHARE = 0.38  # of the height, unless the first tab needs more
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__(tr("Site Dispersion"), iface.mainWindow())
+        self.setObjectName("siteDispersionPanel")
+        self._iface, canvas = iface, iface.mapCanvas()
+        self._messages = Messages(iface.messageBar())
+        self.form, self.results = form, results = Form(iface), Results()
+        self.scenarios, self.saver = ScenarioBar(form), Saver(self)
+        self.live = LivePreview(form, self)
+        self._view, self._picker = MapView(canvas, form, self.live), Picker(canvas, form)
+        self.overlay = self._view.overlay
+        self._menu = MapMenu(canvas, form, self.live, self.overlay)
+        self._side_work = results.curve, results.tradeoff, results.comparing
+        busy = self.live, self.saver, form.rules, *self._side_work
+        self.progress = Progress([one.worker for one in busy], self._cancel)
+        self.buttons = self._make_buttons()
+        self._lay_out()
+        self._connect()
+        iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
+        width = WIDTH * self.fontMetrics().height()
+        iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
+        self.scenarios.wake()
+
+    def dispose(self) -> None:
+        self._sleep()
+        wait_for_abandoned_tasks()
+        self.overlay.dispose()
+        self._iface.removeDockWidget(self)
+        sip.delete(self)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._fit_form()
+
+    def _make_buttons(self) -> dict[str, Any]:
+        saver = self.saver
+        sharing = {
+            "save": (tr("Save…"), tr("As a GeoPackage, with its layers on the map"), saver.save),
+            "pdf": (tr("PDF…"), tr("A print layout on your map, and its PDF"), saver.make_pdf),
+            "export": (tr("Export…"), tr("A report, or a workbook for Excel"), saver.export),
+            "layers": (tr("Add layers"), tr("As temporary layers"), saver.add_temporary),
+        }
+        buttons = {"run": push_button(tr("Run"), tr("Read the layers afresh"), self._run)}
+        for name, (title, tip, act) in sharing.items():
+            buttons[name] = push_button(title, tip, partial(self._with_plan, act))
+        self._sharing = list(sharing)
+        return {
+            **buttons,
+            "help": tool_button("/mActionHelpContents.svg", tr("Help"), self._help),
+            "cancel": self.progress.cancel,
+        }
+
+    def _lay_out(self) -> None:
+        self.setWidget(QWidget())
+        column = column_in(self.widget(), GAP)
+        self.scenarios.layout().addWidget(self.buttons["help"])
+        self.form.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+        self.form.setMinimumHeight(7 * self.fontMetrics().height())
+        column.addWidget(self.scenarios)
+        column.addWidget(self.form, 1000)
+        column.addWidget(self.results, 1)
+        column.addWidget(self.progress)
+        column.addLayout(row_of(*(self.buttons[name] for name in ("run", *self._sharing))))
+
+    def _connect(self) -> None:
+        form, live, results, saver = self.form, self.live, self.results, self.saver
+        self.closed.connect(self._sleep)
+        self.opened.connect(self.scenarios.wake)
+        self.scenarios.opened.connect(self._opened)
+        self.scenarios.listed.connect(self._listed)
+        form.changed.connect(self._form_changed)
+        form.layer_edited.connect(results.comparing.refresh)
+        live.surveyed.connect(self._surveyed)
+        live.planned.connect(self._show_plan)
+        live.failed.connect(self._show_error)
+        for curve in (results.curve, results.tradeoff):
+            live.surveyed.connect(curve.show_survey)
+            live.asked.connect(curve.ask)
+        results.site_clicked.connect(self.overlay.zoom_to_site)
+        results.curve.picked.connect(form.set_k)
+        results.tradeoff.picked.connect(form.editors["min_cost"].set_value)
+        results.comparing.compared.connect(self.overlay.show_lost)
+        for source in (*form.layers.values(), self.scenarios):
+            source.complained.connect(self._messages.complain)
+        saver.saved.connect(self._messages.saved)
+        saver.adding.connect(self._view.hide_plans)
+        saver.added.connect(self._view.update)
+        saver.worker.failed.connect(self._messages.complain)
+        for worker in (live.worker, saver.worker):
+            worker.changed.connect(self._update_buttons)
+
+    def _sleep(self) -> None:
+        self.scenarios.sleep()
+        self._cancel()
+        self._menu.worker.cancel()
+        self.live.reset()
+        self._picker.stop()
+
+    def _opened(self, is_new_here: bool) -> None:
+        """A scenario that has had a plan gets it again."""
+        self.saver.worker.cancel()
+        self.live.reset()
+        has_had_plan = bool(self.scenarios.store.current.sites)
+        self._view.begin(zoom=is_new_here or not has_had_plan, yields=not is_new_here)
+        if has_had_plan or is_new_here:
+            self.live.run()
+
+    def _listed(self, name: str, others: list[Any]) -> None:
+        self.results.offer_tab(self.results.comparing, bool(others))
+        self.results.comparing.offer(name, others)
+
+    def _run(self) -> None:
+        follow_locale()
+        self.scenarios.keep()
+        self._view.insist()
+        self.live.run()
+        self.results.comparing.refresh()
+
+    def _cancel(self) -> None:
+        was_planning = self.live.worker.busy
+        for part in (self.saver.worker, self.form.rules.worker, *self._side_work):
+            part.cancel()
+        if was_planning:
+            self.live.stop()
+            self.results.say(tr("Cancelled."), tr("For a quicker answer, lower the time limit."))
+
+    def _help(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(MANUAL))):
+            self._messages.complain(tr("Open {} in a browser.").format(MANUAL))
+
+    def _with_plan(self, act: Any) -> None:
+        if self.live.is_current:
+            act(self.live.preview, self.scenarios.store.current.name)
+
+    def _form_changed(self) -> None:
+        self.results.offer_tab(self.results.tradeoff, self.form.scenario().has_value)
+        self._fit_form()
+        self._update_buttons()
+
+    def _fit_form(self) -> None:
+        first, fullest = self.form.heights()
+        self.form.setMaximumHeight(max(first, min(fullest, round(FORM_SHARE * self.height()))))
+
+    def _surveyed(self, loaded: LoadedLayers | None) -> None:
+        for role, layer in loaded.layers.items() if loaded else ():
+            self.form.offer_fields(role, layer.fields.names())
+
+    def _show_plan(self, preview: Preview | None) -> None:
+        if preview is None:
+            self.results.show_plan(None)
+            self._show_no_plan()
+        elif not self.scenarios.take_plan(preview):
+            caution = tr(
+                "These are not the sites that were stored with this scenario. Its layers have "
+                "changed, or its search ends at the time limit."
+            )
+            self.results.show_plan(preview, caution, (tr("Score the stored sites"), self._restore))
+        else:
+            network = self._measuring(tr("Plan on the whole network"), "network")
+            self.results.show_plan(
+                preview, "", network if branches_left_out(preview.result) else None
+            )
+        if preview is not None and not self.form.editors["min_cost"].is_share:
+            self.form.editors["min_cost"].show_share(_share_kept(preview))
+        self._update_buttons()
+
+    def _show_no_plan(self) -> None:
+        if self.live.worker.busy:
+            self.results.say(tr("Working…"), "")
+            return
+        sample = tr("Try the sample"), self.scenarios.add_sample
+        text = tr("Choose the layers and press Run. After that, the map follows every change.")
+        self.results.say(tr("No plan yet."), text, None if self.scenarios.store.is_kept else sample)
+
+    def _show_error(self, message: str) -> None:
+        scenario, offer = self.form.scenario(), None
+        if not scenario.inputs:
+            offer = tr("Try the sample"), self.scenarios.add_sample
+        elif "route" not in scenario.inputs and scenario.settings.get("distance") != "straight":
+            offer = self._measuring(tr("Measure in straight lines"), "straight")
+        self.results.say(tr("No plan."), message, offer, is_error=True)
+
+    def _measuring(self, title: str, distance: str) -> Offer:
+        return title, partial(self.form.editors["distance"].set_value, distance)
+
+    def _restore(self) -> None:
+        marks, sites = self.form.marks, self.scenarios.store.current.sites
+        self.form.marks = Marks(marks.required, marks.excluded, sites)
+        self.form.reveal("rules")
+
+    def _update_buttons(self) -> None:
+        for name in self._sharing:
+            self.buttons[name].setEnabled(self.live.is_current and not self.saver.worker.busy)
+
+
+def _share_kept(preview: Preview) -> float:
+    """The floor, as a share of the widest spread."""
+    solution = preview.result.parts[0].solution
+    widest = solution.widest.objective if solution.widest else 0
+    return (solution.floor or 0) / widest if widest and not math.isnan(widest) else 0
