@@ -17,6 +17,8 @@ import subprocess
 import sys
 import tempfile
 import zipfile
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 from .build_plugin import NAME, ROOT, build
@@ -80,6 +82,7 @@ def prepare(work: Path) -> None:
             else:
                 shutil.copy(source, work / "lib")
     shutil.copytree(ROOT / "sample_data", work / "data" / "sample")
+    shutil.copy(ROOT / "tests" / "released" / "plan.gpkg", work / "data" / "format_1.gpkg")
     if REAL_DATA.is_dir():
         shutil.copytree(REAL_DATA, work / "data", dirs_exist_ok=True)
 
@@ -89,16 +92,21 @@ def write_expected(work: Path) -> None:
     import geopandas as gpd
 
     import dispersion_gis as dg
+    from dispersion_gis.cli import main as command
 
     for name, case in json.loads((work / "tests" / "cases.json").read_text()).items():
         files = [work / "data" / case.pop(role).split("|")[0] for role in ("route", "candidates")]
+        case.update({role: work / "data" / case[role] for role in ("demand",) if role in case})
         flags = [
             f"-{key}{value}" if len(key) == 1 else f"--{key.replace('_', '-')}={value}"
             for key, value in case.items()
         ]
-        line = [sys.executable, "-m", "dispersion_gis", "select", *map(str, files), *flags]
+        line = ["select", *map(str, files), *flags, f"-o{work / name}.gpkg"]
         if files[0].exists():
-            subprocess.run([*line, f"-o{work / name}.gpkg"], capture_output=True, check=True)
+            with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+                command(line, standalone_mode=False)
+            if not (work / f"{name}.gpkg").exists():
+                raise SystemExit(f"This failed: dispersion-gis {' '.join(line)}")
     parcels = gpd.read_file(work / "sample.gpkg", layer="sites").to_crs(3035).buffer(2000)
     dg.select_sites(work / "sample.gpkg", parcels, 5).to_file(work / "parcels.gpkg")
 

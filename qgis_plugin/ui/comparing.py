@@ -48,7 +48,7 @@ class Comparing(QWidget):
         self.refresh()
 
     def show_plan(self, preview: Preview | None) -> None:
-        self._own = preview and Compared(preview.loaded, preview.result)
+        self._own = Compared(preview.loaded, preview.result) if preview else None
         self._show()
 
     def refresh(self) -> None:

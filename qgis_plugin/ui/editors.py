@@ -52,9 +52,10 @@ class Text(Editor):
         self.edit = QgsFilterLineEdit()
         super().__init__(spec, self.edit)
         examples = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
-        self.edit.setPlaceholderText(
-            tr("Today") if spec.name == "date" else examples.get(spec.kind, "")
-        )
+        if spec.kind in examples:
+            self.edit.setPlaceholderText(tr("Such as {}").format(examples[spec.kind]))
+        elif spec.name == "date":
+            self.edit.setPlaceholderText(tr("Today"))
         self.edit.editingFinished.connect(self._edited)
         self.edit.cleared.connect(self.changed)
 

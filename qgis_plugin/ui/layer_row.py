@@ -71,7 +71,7 @@ class LayerRow(QWidget):
 
     def set_input(self, wanted: Input | None) -> bool:
         """Whether its layer is there. That then has the scenario's selection."""
-        layer = wanted and wanted.layer(QgsProject.instance())
+        layer: Any = wanted and wanted.layer(QgsProject.instance())
         self.combo.setLayer(layer)
         self._layer_changed()
         if wanted is None or layer is None or self.layer is not layer:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from qgis.core import (
     QgsGeometry,
@@ -157,7 +159,7 @@ class Overlay:
         places = zip(self._places(loaded, candidates.points[rows]), rows)
         return [Mark(place, colour, 7, sign, candidates.places.name(row)) for place, row in places]
 
-    def _bridges_of(self, loaded: LoadedLayers, line: Route) -> list[Mark]:
+    def _bridges_of(self, loaded: LoadedLayers, line: Any) -> list[Mark]:
         ends, text = line.measure[line.bridges()], loaded.survey.surface.distance_text
         ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
         return [

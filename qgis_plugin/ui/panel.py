@@ -31,7 +31,7 @@ from .tasks import wait_for_abandoned_tasks
 from .widgets import GAP, column_in, push_button, row_of, tool_button
 
 MANUAL = FOLDER / "help" / "qgis.html"
-WIDTH = 28  # lines of text
+WIDTH = 27  # lines of text
 FORM_SHARE = 0.38  # of the height, unless the first tab needs more
 
 
@@ -92,7 +92,7 @@ class Panel(QgsDockWidget):
         column = column_in(self.widget(), GAP)
         self.scenarios.layout().addWidget(self.buttons["help"])
         self.form.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        self.form.setMinimumHeight(7 * self.fontMetrics().height())
+        self.form.setMinimumHeight(6 * self.fontMetrics().height())
         column.addWidget(self.scenarios)
         column.addWidget(self.form, 1000)
         column.addWidget(self.results, 1)
@@ -117,8 +117,9 @@ class Panel(QgsDockWidget):
         results.curve.picked.connect(form.set_k)
         results.tradeoff.picked.connect(form.editors["min_cost"].set_value)
         results.comparing.compared.connect(self.overlay.show_lost)
-        for source in (*form.layers.values(), self.scenarios):
-            source.complained.connect(self._messages.complain)
+        self.scenarios.complained.connect(self._messages.complain)
+        for row in form.layers.values():
+            row.complained.connect(self._messages.complain)
         saver.saved.connect(self._messages.saved)
         saver.adding.connect(self._view.hide_plans)
         saver.added.connect(self._view.update)
@@ -210,7 +211,8 @@ class Panel(QgsDockWidget):
         self.results.say(tr("No plan yet."), text, None if self.scenarios.store.is_kept else sample)
 
     def _show_error(self, message: str) -> None:
-        scenario, offer = self.form.scenario(), None
+        scenario = self.form.scenario()
+        offer: Offer | None = None
         if not scenario.inputs:
             offer = tr("Try the sample"), self.scenarios.add_sample
         elif "route" not in scenario.inputs and scenario.settings.get("distance") != "straight":

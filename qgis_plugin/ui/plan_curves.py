@@ -50,7 +50,7 @@ class PlanCurve(Curve):
         self.show_points([])
 
     def show_plan(self, preview: Preview | None) -> None:
-        self.set_current(preview and self.point_of(preview.result))
+        self.set_current(self.point_of(preview.result) if preview else None)
 
     def ask(self, options: Options, marks: Marks) -> None:
         self._wanted = self.varied(options), Marks(marks.required, marks.excluded)
@@ -114,7 +114,7 @@ class SweepCurve(PlanCurve):
         return self._point(k, y, result.optimal, total is not None, result.options)
 
     @staticmethod
-    def _point(k: int, y: float, proven: bool, is_total: bool, options: Options) -> Point:
+    def _point(k: int, y: float, proven: object, is_total: bool, options: Options) -> Point:
         text = amount_text(y) if is_total else options.distance_text(y)
         said = tr("total {}").format(text) if is_total else _spread(y, options)
         return Point(k, y, bool(proven), str(k), text, tr("{} sites: {}").format(k, said), k)

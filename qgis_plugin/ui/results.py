@@ -15,9 +15,9 @@ from .comparing import Comparing
 from .live_preview import Preview
 from .plan_curves import SweepCurve, TradeoffCurve
 from .tables import NOTHING, ListingView
-from .widgets import column_in, note, push_button, scrolling
+from .widgets import GAP, column_in, note, push_button, scrolling
 
-MOST_CAUTIONS = 4
+MOST_CAUTIONS, MOST_LINES = 4, 11
 FLAGGED = "background: rgba({}, 45); border-left: 3px solid rgb({}); padding: 2px 3px"
 Offer = tuple[str, Callable[[], object]]  # a button's title, and what it does
 
@@ -57,9 +57,8 @@ class Results(QWidget):
         for page in (self.table, self.curve, self.warnings):
             self.offer_tab(page, True)
         line = self.fontMetrics().height()
-        self.tabs.setMinimumHeight(9 * line)
+        self.tabs.setMinimumHeight(8 * line)
         self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-        self._scroll.setMinimumHeight(4 * line)
         column = column_in(self)
         column.addWidget(self._scroll, 1000)
         column.addWidget(self.tabs, 1)
@@ -114,9 +113,15 @@ class Results(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """The words take the room that they need, and scroll where the screen lacks it."""
-        needed = self._words.layout().heightForWidth(self.width())
-        self._scroll.setMaximumHeight(max(needed, self._scroll.minimumHeight()))
+        """Where the screen lacks room, the explanation is the first to need scrolling."""
+        needed = least = self._words.layout().heightForWidth(self.width())
+        if self.table.model().rowCount():
+            width = self.width() - self._scroll.verticalScrollBar().sizeHint().width()
+            least = self._words.layout().heightForWidth(width)
+            least -= self.explanation.heightForWidth(width) + GAP
+        least = min(least, needed, MOST_LINES * self.fontMetrics().height())
+        self._scroll.setMinimumHeight(least)
+        self._scroll.setMaximumHeight(needed)
 
 
 def _flagged(colour: str) -> str:

@@ -117,7 +117,7 @@ class Saver(QObject):
         inputs = preview.scenario.inputs.items()
         basemap = project.basemap(here, [one.id for role, one in inputs if role in ON_PLAN])
         with OverrideCursor(Qt.CursorShape.WaitCursor):
-            layout = print_layout.add_layout(here, *made[:2], self._on_map[1], basemap)
+            layout = print_layout.add_layout(here, made[0], made[1], self._on_map[1], basemap)
             print_layout.export_pdf(layout, path)
         note = tr("To change it, open the layout “{}” under Project ▸ Layouts.")
         self.saved.emit(path, [note.format(layout.name())])

@@ -65,4 +65,4 @@ class ListingView(QTableView):
         for at, title in enumerate(listing.header):  # asking the view would take far longer
             longest = max((row[at] for row in listing.rows), key=len, default="")
             width = max(map(metrics.horizontalAdvance, (tr(title), longest)))
-            self.setColumnWidth(at, min(width, 11 * metrics.height()) + metrics.height())
+            self.setColumnWidth(at, min(width, 11 * metrics.height()) + metrics.height() * 2 // 3)

@@ -124,6 +124,16 @@ def answering(answer):
     timer.stop()
 
 
+def building(expression):
+    """Type this into the expression builder that opens meanwhile."""
+
+    def answer(window):
+        window.setExpressionText(expression)
+        window.accept()
+
+    return answering(answer)
+
+
 def name_file(window, path):
     name = window.findChild(QLineEdit, "fileNameEdit")
     name.setText(str(path))

@@ -1,6 +1,7 @@
 import pytest
 from driving import (
     add,
+    building,
     click,
     fill,
     listed,
@@ -10,6 +11,7 @@ from driving import (
     road_and_plots,
     run,
     run_sample,
+    said,
     save,
     settle,
 )
@@ -22,9 +24,7 @@ ROWS = [["Name", "Breite", "Länge"], ["Wien", "48,2", "16,37"], ["Mohács", "45
 
 
 def chosen(dialog):
-    return [
-        row.layer.name() if row.layer is not None else None for row in dialog.form.layers.values()
-    ]
+    return [row.layer.name() for row in dialog.form.layers.values() if row.layer is not None]
 
 
 def write_csv(path, rows, encoding="utf-8"):
@@ -36,8 +36,9 @@ def test_a_removed_layer_leaves_its_box_empty(dialog):
     fill(dialog, *road_and_plots(), stores, k=2)
     run(dialog)
     QgsProject.instance().removeMapLayer(stores)
-    assert chosen(dialog) == ["Road", "Plots", None]
-    assert dialog.live.preview is None
+    assert chosen(dialog) == ["Road", "Plots"]
+    settle()
+    assert listed(dialog) == ["p0", "p10"]
 
 
 def test_a_reopened_project_gets_its_layers_and_settings_back(dialog, tmp_path):
@@ -49,7 +50,7 @@ def test_a_reopened_project_gets_its_layers_and_settings_back(dialog, tmp_path):
     dialog.close()
     iface.newProject(False)
     iface.addProject(str(tmp_path / "project.qgs"))
-    assert chosen(open_dialog()) == ["Danube", "Towns", None]
+    assert chosen(open_dialog()) == ["Danube", "Towns"]
     assert dialog.form.options().start == (16.37, 48.2)
 
 
@@ -99,4 +100,20 @@ def test_errors_use_the_labels_on_screen(dialog, options, words):
     click(dialog.buttons["run"])
     settle()
     assert words in dialog.results.explanation.text()
-    assert dialog.form.advanced.title() == "Advanced (in use)"
+    assert sum("•" in dialog.form.tabText(at) for at in range(dialog.form.count())) == 1
+
+
+def test_the_expression_builder_filters_the_route_and_the_candidates(dialog):
+    fields, shapes = "&field=ref:string", ["LineString(0 0, 6000 0)", "LineString(6000 0, 9000 0)"]
+    fill(dialog, made_up("Roads", shapes, fields, [["I 55"], ["I 40"]]), road_and_plots()[1], k=2)
+    for role, text in {"route": "ref = 'I 55'", "candidates": "name IN ('p1', 'p2', 'p4')"}.items():
+        with building(text):
+            dialog.form.layers[role].filter.trigger()
+        assert text in dialog.form.layers[role].limits.text()
+    run(dialog)
+    assert dialog.live.loaded.survey.length == pytest.approx(6000, rel=1e-3)
+    assert listed(dialog) == ["p1", "p4"]
+    dialog.form.layers["candidates"].set_where("rent > 3")
+    settle()
+    assert "rent" in said(dialog)
+    assert not dialog.buttons["save"].isEnabled()

@@ -1,5 +1,6 @@
 import ast
 import configparser
+import re
 import zipfile
 
 import qgis.core
@@ -9,11 +10,12 @@ with zipfile.ZipFile("plugin.zip") as archive:
     FILES = {name: archive.read(name) for name in archive.namelist()}
 
 
-def test_the_zip_has_one_folder_of_text_files():
+def test_the_zip_has_one_folder_and_no_program_in_binary():
     assert {name.split("/")[0] for name in FILES} == {"site_dispersion"}
-    for name in ("LICENSE", "icon.svg", "sample_data/CREDITS.md", "engine/solvers/api.py"):
+    for name in ("LICENSE", "icon.svg", "sample_data/CREDITS.md", "dispersion_gis/solvers/api.py"):
         assert f"site_dispersion/{name}" in FILES
-    assert not any("__pycache__" in name or b"\0" in content for name, content in FILES.items())
+    assert not any("__pycache__" in name for name in FILES)
+    assert {name.split(".")[-1] for name, content in FILES.items() if b"\0" in content} == {"png"}
     metadata = configparser.ConfigParser()
     metadata.read_string(FILES["site_dispersion/metadata.txt"].decode())
     assert (
@@ -21,6 +23,20 @@ def test_the_zip_has_one_folder_of_text_files():
         in FILES["site_dispersion/dispersion_gis/version.py"]
     )
     assert not {"author", "email", "repository"} & set(metadata["general"])
+
+
+def test_the_manual_is_web_pages_that_lead_only_to_each_other():
+    folder = "site_dispersion/help/"
+    pages = {name: body.decode() for name, body in FILES.items() if name.endswith(".html")}
+    assert all(
+        tag in pages[f"{folder}qgis.html"] for tag in ("<ol>", "<table>", "<img", "<strong>")
+    )
+    for name, page in pages.items():
+        prose = re.sub(r"(?s)<code>.*?</code>", "", page)
+        assert not re.findall(r"\*\*|`|\]\(|\|---", prose), name
+        for target, anchor in re.findall(r'(?:href|src)="(?!http)([^"#]*)#?([^"]*)"', page):
+            content = FILES[folder + target if target else name]
+            assert not anchor or f'id="{anchor}"'.encode() in content, (name, anchor)
 
 
 def is_unscoped_enum(node):

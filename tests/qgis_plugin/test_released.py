@@ -8,7 +8,7 @@ from pathlib import Path
 
 import processing
 import pytest
-from driving import listed, open_dialog, run
+from driving import add, fill, listed, open_dialog, query, run, said, settle
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -64,6 +64,30 @@ def test_the_dialog_s_settings_load_whole():
     assert json.loads(json.dumps(loaded)) == state["options"]
     run(dialog)
     assert listed(dialog) == released("sites.json")["dialog"]
+    assert json.loads(QgsSettings().value("site_dispersion/dialog")) == state
+
+
+def test_the_dialog_s_settings_enter_another_project_only_when_asked():
+    state = released("dialog_settings.json")
+    QgsSettings().setValue("site_dispersion/dialog", json.dumps(state))
+    dialog = open_dialog()
+    assert dialog.form.scenario().settings == {"k": 5}
+    dialog.scenarios.entries["earlier"].trigger()
+    fill(dialog, *(add(source) for source in SAMPLE.values()))
+    run(dialog)
+    assert listed(dialog) == released("sites.json")["dialog"]
+
+
+def test_a_geopackage_of_format_1_opens_with_what_it_holds(dialog):
+    path = Path("data/format_1.gpkg").resolve()
+    before = query(path, "SELECT name, required FROM sites")
+    dialog.scenarios.open_file(path)
+    settle()
+    assert listed(dialog) == [name for name, _ in before]
+    assert list(dialog.form.marks.rules().values()) == ["Force in at 3000"]
+    assert "3 new sites among 1 existing" in said(dialog)
+    assert dialog.form.options().sweep == (2, 3)
+    assert dialog.form.layers["existing"].layer.fields().names() == ["fid", "name"]
 
 
 def test_a_model_gives_the_same_sites():

@@ -1,4 +1,4 @@
-"""The dialog and qgis_process against what the command line wrote for the same case."""
+"""The panel and qgis_process against what the command line wrote for the same case."""
 
 import json
 import shutil
@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from driving import add, fill, query, run, save
+from driving import add, fill, query, run, said, save, settle
 
 # In Debian 12, the wrapper script passes an option that the program does not know.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
@@ -20,7 +20,8 @@ def case(request):
         pytest.skip("the real routes are not here")
     files = {
         role: f"{Path('data').resolve()}/{CASES[request.param][role]}"
-        for role in ("route", "candidates")
+        for role in ("route", "candidates", "demand")
+        if role in CASES[request.param]
     }
     return expected, {**CASES[request.param], **files}
 
@@ -34,12 +35,24 @@ def check_same(path, expected):
         assert query(path, sql) == [pytest.approx(row, abs=0.001) for row in query(expected, sql)]
 
 
-def test_dialog(dialog, case, tmp_path):
+def test_panel(dialog, case, tmp_path):
     expected, options = case
-    fill(dialog, add(options.pop("route")), add(options.pop("candidates")), **options)
+    layers = {role: add(options[role]) for role in dialog.form.layers if role in options}
+    fill(dialog, **{**options, **layers})
     run(dialog)
     save(dialog, tmp_path / "plan.gpkg")
     check_same(tmp_path / "plan.gpkg", expected)
+
+
+def test_the_command_s_file_opens_as_a_scenario(dialog, case, tmp_path):
+    expected, _ = case
+    dialog.scenarios.open_file(expected.resolve())
+    settle()
+    assert "not the sites" not in said(dialog)
+    save(dialog, tmp_path / "plan.gpkg")
+    check_same(tmp_path / "plan.gpkg", expected)
+    columns = "SELECT name FROM pragma_table_info('sites') WHERE name LIKE '%\\_in' ESCAPE '\\'"
+    assert query(tmp_path / "plan.gpkg", columns) == query(expected, columns)
 
 
 def test_qgis_process(case, tmp_path):

@@ -4,6 +4,7 @@ import zipfile
 import pytest
 from driving import (
     add,
+    click,
     fill,
     listed,
     made_up,
@@ -53,6 +54,37 @@ def test_saving_adds_a_styled_group(dialog, tmp_path):
     assert "#4a9cc7" in colours_drawn(layers["Route"])
     assert "Saved" in message()
     validate(str(tmp_path / "danube.gpkg"))
+
+
+def test_temporary_layers_are_styled_and_touch_no_file(dialog):
+    run_sample(dialog)
+    click(dialog.buttons["layers"])
+    settle()
+    layers = group("Danube sample")
+    assert {layer.providerType() for layer in layers.values()} == {"memory"}
+    assert [site["name"] for site in layers["Sites"].getFeatures()] == listed(dialog)
+    assert layers["Candidates"].featureCount() == 539
+    assert {"#0b4f6c", "#d1495b"} <= colours_drawn(layers["Sites"])
+
+
+@pytest.mark.parametrize("temporary", [False, True])
+def test_the_map_shows_the_preview_or_a_saved_plan_and_never_both(dialog, tmp_path, temporary):
+    run_sample(dialog)
+    if temporary:
+        click(dialog.buttons["layers"])
+        settle()
+    else:
+        save(dialog, tmp_path / "plan.gpkg")
+    (plan,) = QgsProject.instance().layerTreeRoot().findGroups()
+    assert (plan.isVisible(), dialog.overlay.marks.isVisible()) == (True, False)
+    fill(dialog, k=4)
+    settle()
+    assert (plan.isVisible(), dialog.overlay.marks.isVisible()) == (False, True)
+    plan.setItemVisibilityChecked(True)
+    assert not dialog.overlay.marks.isVisible()
+    QgsProject.instance().layerTreeRoot().removeChildNode(plan)
+    settle()
+    assert dialog.overlay.marks.isVisible()
 
 
 @pytest.mark.parametrize("name", ["sample", "parcels"])

@@ -2,7 +2,7 @@ from driving import fill, listed, road_and_plots, run, settle
 from qgis.core import QgsApplication
 
 
-def test_a_task_that_qgis_never_starts_does_not_hang_the_dialog(dialog):
+def test_a_task_that_qgis_never_starts_does_not_hang_the_panel(dialog):
     manager, added = QgsApplication.taskManager(), []
 
     def hold_the_first(number):

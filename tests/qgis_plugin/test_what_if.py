@@ -3,13 +3,27 @@
 import json
 
 import pytest
-from driving import add, click, fill, listed, made_up, message, road_and_plots, run, settle, write
+from driving import (
+    add,
+    click,
+    fill,
+    listed,
+    made_up,
+    pixel_of,
+    right_click,
+    road_and_plots,
+    run,
+    said,
+    settle,
+    write,
+)
 from qgis.core import QgsGeometry, edit
+from qgis.utils import iface
 
 
 def mark(dialog, layer, kind, expression):
     layer.selectByExpression(expression)
-    click(dialog.form.mark_buttons[kind])
+    click(dialog.form.rules.buttons[kind])
     settle()
 
 
@@ -33,6 +47,79 @@ def plots(dialog, tmp_path):
     return layer
 
 
+def rules(dialog):
+    entries = dialog.form.rules.list
+    return [entries.item(at).text() for at in range(entries.count())]
+
+
+def at_plot(dialog, row, *titles):
+    loaded = dialog.live.loaded
+    return right_click(
+        *dialog.overlay.on_map(loaded, loaded.survey.candidates.places.xy)[row], *titles
+    )
+
+
+def test_rules_from_the_selection_are_listed_and_removed(dialog, plots):
+    for kind, names, expected in [
+        ("required", "'p4'", ["p0", "p4", "p10"]),
+        ("excluded", "'p0', 'p10'", ["p1", "p4", "p9"]),
+        ("scored", "'p1', 'p2'", ["p1", "p2"]),
+    ]:
+        mark(dialog, plots, kind, f"name IN ({names})")
+        assert listed(dialog) == expected
+        assert "The free optimum" in said(dialog)
+    assert rules(dialog)[1:] == ["Force in p4", "Rule out p0", "Rule out p10"]
+    for at, expected in ((0, ["p1", "p4", "p9"]), (1, ["p0", "p4", "p9"])):
+        dialog.form.rules.list.setCurrentRow(at)
+        click(dialog.form.rules.buttons["remove"])
+        settle()
+        assert listed(dialog) == expected
+    click(dialog.form.rules.buttons["clear"])
+    settle()
+    assert (listed(dialog), rules(dialog)) == (["p0", "p5", "p10"], [])
+
+
+def test_a_right_click_forces_in_rules_out_and_takes_back(dialog, plots):
+    at_plot(dialog, 3, "Force in p3")
+    at_plot(dialog, 10, "Rule out p10")
+    assert listed(dialog) == ["p0", "p3", "p9"]
+    assert rules(dialog) == ["Force in p3", "Rule out p10"]
+    assert ("×", "p10") in [(one.number, one.name) for one in dialog.overlay.marks.shown]
+    at_plot(dialog, 3, "Remove the rule")
+    assert rules(dialog) == ["Rule out p10"]
+    corner = iface.mapCanvas().extent()
+    assert len(right_click(corner.center().x(), corner.yMaximum() - corner.height() / 20)) == 1
+
+
+def test_a_swap_leaves_the_other_sites_where_they_are(dialog, plots):
+    at_plot(dialog, 1, "Rule out p1")
+    offered = at_plot(dialog, 0, "Swap p0 for")
+    assert offered[0] == "p2 (2 km away, spread 3 km)"
+    at_plot(dialog, 0, "Swap p0 for", "p2")
+    assert listed(dialog) == ["p2", "p5", "p10"]  # chosen afresh, p6 would be in the middle
+    at_plot(dialog, 9, "Swap in p9 for p10")
+    assert listed(dialog) == ["p2", "p5", "p9"]
+    assert rules(dialog) == ["Swap p0 for p2", "Swap p10 for p9", "Rule out p1"]
+    at_plot(dialog, 0, "Rule out p0")
+    assert rules(dialog) == ["Swap p10 for p9", "Rule out p1", "Rule out p0"]
+    fill(dialog, exclude="p10")
+    settle()
+    assert "The swap of “p10” for “p9” does not fit" in dialog.results.cautions.text()
+
+
+def test_the_rows_of_a_table_appear_on_the_map_and_can_be_picked(dialog, tmp_path):
+    path = tmp_path / "towns.csv"
+    path.write_text("name,lat,lon\nUlm,48.4,10\nB&Q,47,14.3\nNowhere,,\nGalati,45.4,28")
+    fill(dialog, add("data/sample/danube.geojson"), add(path), k=2)
+    run(dialog)
+    place = dialog.overlay.on_map(
+        dialog.live.loaded, dialog.live.loaded.survey.candidates.places.xy
+    )
+    assert iface.mapCanvas().grab().toImage().pixelColor(pixel_of(*place[1])).name() == "#7d8a94"
+    at_plot(dialog, 1, "Force in B&&Q")
+    assert listed(dialog) == ["B&Q", "Galati"]
+
+
 @pytest.mark.parametrize(
     ("kind", "names", "expected"),
     [
@@ -52,10 +139,10 @@ def test_a_lost_place_is_named(dialog, plots):
     mark(dialog, plots, "required", "name = 'p3'")
     delete(plots, "name = 'p3'")
     assert listed(dialog) == ["p0", "p5", "p10"]
-    assert "the what-if rule for “p3”" in warnings(dialog)
+    assert "the what-if rule for “p3”" in dialog.results.cautions.text()
     mark(dialog, plots, "scored", "name IN ('p1', 'p2')")
     delete(plots, "name = 'p1'")
-    assert "“p1”" in message()
+    assert "“p1”" in said(dialog)
 
 
 def test_a_rule_follows_a_move_or_a_new_name_and_can_be_reversed(dialog, plots):

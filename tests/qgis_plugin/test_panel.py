@@ -1,5 +1,6 @@
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from driving import (
@@ -7,11 +8,11 @@ from driving import (
     fill,
     listed,
     made_up,
-    message,
-    open_dialog,
+    pixel_of,
     road_and_plots,
     run,
     run_sample,
+    said,
     settle,
     wait_until,
 )
@@ -20,10 +21,11 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsGeometry,
-    QgsPointXY,
     QgsProject,
+    QgsRectangle,
 )
-from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
 
@@ -38,12 +40,40 @@ def test_the_plugin_is_in_the_menu_and_needs_only_qgis(dialog):
     run_sample(dialog)
     assert "Site Dispersion" in [action.text() for action in iface.vectorMenu().actions()]
     assert utils.plugins["site_dispersion"].action in iface.pluginToolBar().actions()
-    assert not dialog.isModal()
+    assert iface.mainWindow().dockWidgetArea(dialog) == Qt.DockWidgetArea.RightDockWidgetArea
     assert not {"shapely", "geopandas", "pyproj", "pandas", "dispersion_gis"} & set(sys.modules)
     assert "9 sites along 2,569 km" in dialog.results.headline.text()
     assert "proven optimal" in dialog.results.headline.text()
-    assert "higher is better" in dialog.results.explanation.text()
     assert "“Maximum offset”" in dialog.results.warnings.toPlainText()
+    assert {"Vienna", "Budapest", "Belgrade"} <= set(listed(dialog))
+
+
+def test_the_first_run_zooms_and_later_ones_do_not(dialog):
+    fill(dialog, *road_and_plots(), k=3)
+    settle()
+    canvas = iface.mapCanvas()
+    canvas.setExtent(QgsRectangle(0, 0, 10, 10))
+    run(dialog)
+    assert all(canvas.extent().contains(mark.place) for mark in marks(dialog))
+    assert marks(dialog)[2].place.x() - marks(dialog)[0].place.x() > canvas.extent().width() / 3
+    canvas.zoomIn()
+    view = canvas.extent()
+    fill(dialog, k=4)
+    run(dialog)
+    assert canvas.extent() == view
+
+
+def test_help_opens_the_manual_that_came_with_the_plugin(dialog):
+    class Browser(QObject):
+        @pyqtSlot(QUrl)
+        def show(self, url):
+            self.page = Path(url.toLocalFile())
+
+    QDesktopServices.setUrlHandler("file", browser := Browser(), "show")
+    click(dialog.buttons["help"])
+    QDesktopServices.unsetUrlHandler("file")
+    assert "site_dispersion" in browser.page.parts
+    assert "<strong>Try the sample</strong>" in browser.page.read_text("utf-8")
 
 
 def test_dragging_k_moves_the_sites_without_locating_again(dialog):
@@ -55,33 +85,32 @@ def test_dragging_k_moves_the_sites_without_locating_again(dialog):
     settle()
     assert [mark.number for mark in marks(dialog)] == list("12345")
     assert [mark.name for mark in marks(dialog)] == listed(dialog)
-    fill(dialog, c=1)
+    fill(dialog, c=2)
     settle()
-    assert "its nearest neighbour" in dialog.results.explanation.text()
+    assert "its 2 nearest" in dialog.results.explanation.text()
     assert dialog.live.loaded is loaded
     assert QgsProject.instance().count() == 2
 
 
-def test_an_impossible_k_is_explained_once_and_the_route_stays(dialog):
+def test_an_impossible_k_is_explained_and_the_route_stays(dialog):
     run_sample(dialog)
     for k in (20, 21):
-        fill(dialog, k=k)
+        fill(dialog, k=k, min_spacing="200 km")
         settle()
-    assert "At 200 km apart at most 12 sites fit, not 21" in message()
-    assert "“Minimum spacing”" in message()
-    assert len([item for item in iface.messageBar().items() if "fit" in item.text()]) == 1
+    assert "At 200 km apart at most 12 sites fit, not 21" in said(dialog)
+    assert "“Minimum spacing”" in said(dialog)
     assert not dialog.buttons["save"].isEnabled()
     assert marks(dialog) == []
     assert dialog.overlay.route.numberOfVertices() > 1000
     fill(dialog, k=4)
     settle()
     assert len(listed(dialog)) == 4
-    assert "fit" not in message()
+    assert "fit" not in said(dialog)
 
 
 def test_run_without_layers_says_what_to_do(dialog):
     run(dialog)
-    assert "Load sample" in message()
+    assert "Try the sample" in said(dialog)
 
 
 def test_the_preview_shows_gaps_follows_the_crs_and_zooms(dialog):
@@ -98,21 +127,21 @@ def test_the_preview_shows_gaps_follows_the_crs_and_zooms(dialog):
     assert [view.contains(mark.place) for mark in marks(dialog)[:3]] == [False, False, True]
 
 
-def test_start_is_picked_on_the_map(dialog):
+def test_start_is_picked_on_the_map_which_stays_where_it_is(dialog):
     road, plots = road_and_plots()
     fill(dialog, road, plots, k=2)
     run(dialog)
     canvas = iface.mapCanvas()
     QgsProject.instance().setCrs(road.crs())
     canvas.setExtent(road.extent().buffered(2000))
-    tool = canvas.mapTool()
+    iface.actionPan().trigger()
+    tool, view = canvas.mapTool(), canvas.extent()
     click(dialog.form.editors["start"].button)
-    pixel = canvas.getCoordinateTransform().transform(QgsPointXY(508_000, 5_300_000))
-    QTest.mouseClick(canvas.viewport(), LEFT, pos=QPoint(round(pixel.x()), round(pixel.y())))
+    QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel_of(508_000, 5_300_000))
     settle()
     assert listed(dialog)[1] == "p0"
     assert dialog.live.loaded.survey.length == pytest.approx(8000, abs=60)
-    assert canvas.mapTool() is tool
+    assert (canvas.mapTool(), canvas.extent()) == (tool, view)
 
 
 def test_selected_only_existing_sites_and_edits(dialog):
@@ -132,66 +161,21 @@ def test_selected_only_existing_sites_and_edits(dialog):
     plots.rollBack()
     plots.removeSelection()
     settle()
-    assert "Nothing is selected in “Plots”" in message()
-
-
-def test_what_if_by_selection(dialog):
-    road, plots = road_and_plots()
-    fill(dialog, road, plots, k=3)
-    run(dialog)
-    dialog.form.what_if.setCollapsed(False)
-    for kind, names, expected in [
-        ("required", "'p4'", ["p0", "p4", "p10"]),
-        ("excluded", "'p0', 'p10'", ["p1", "p4", "p9"]),
-        ("scored", "'p1', 'p2'", ["p1", "p2"]),
-    ]:
-        plots.selectByExpression(f"name IN ({names})")
-        click(dialog.form.mark_buttons[kind])
-        settle()
-        assert listed(dialog) == expected
-        assert "The free optimum" in dialog.results.explanation.text()
-    for expected in (["p1", "p4", "p9"], ["p0", "p5", "p10"]):
-        click(dialog.form.mark_buttons["clear"])
-        settle()
-        assert listed(dialog) == expected
+    assert "Nothing is selected in “Plots”" in said(dialog)
 
 
 def test_a_click_on_the_curve_sets_k(dialog):
-    run_sample(dialog)
-    assert dialog.form.advanced.title() == "Advanced"
-    fill(dialog, min_cost="300 km")
+    fill(dialog, *road_and_plots(), min_cost="3 km")
+    run(dialog)
+    assert len(listed(dialog)) == 4
     curve = dialog.results.curve
     dialog.results.tabs.setCurrentWidget(curve)
     settle()
-    assert curve.place_of(4).y() < curve.place_of(8).y()
-    QTest.mouseClick(curve, LEFT, pos=curve.place_of(6).toPoint())
+    points = {point.x: point for point in curve.points}
+    assert [points[k].y for k in (2, 3, 6)] == pytest.approx([10_000, 5000, 2000], rel=1e-3)
+    QTest.mouseClick(curve, LEFT, pos=curve.place_of(points[6]).toPoint())
     settle()
     assert len(listed(dialog)) == dialog.form.editors["k"].value() == 6
-
-
-def test_settings_are_remembered_and_stored_ones_stay_readable(dialog):
-    from qgis.core import QgsSettings
-
-    road, plots = road_and_plots()
-    fill(dialog, road, plots, k=4, min_spacing="2 mi", start="9,47.85", loop=False)
-    click(dialog.buttons["close"])
-    utils.reloadPlugin("site_dispersion")
-    options = open_dialog().form.options()
-    assert (options.k, options.min_spacing, options.start, options.loop) == (
-        4,
-        3218.688,
-        (9, 47.85),
-        False,
-    )
-
-    utils.unloadPlugin("site_dispersion")
-    first_format = '{"version": 1, "options": {"k": 7, "max_offset": "3.0 km", "start": "1,2"},'
-    first_format += ' "layers": {"route": "gone"}}'
-    QgsSettings().setValue("site_dispersion/dialog", first_format)
-    utils.loadPlugin("site_dispersion")
-    utils.startPlugin("site_dispersion")
-    options = open_dialog().form.options()
-    assert (options.k, options.max_offset, options.start) == (7, 3000, None)
 
 
 @pytest.fixture
@@ -205,7 +189,9 @@ def busy(dialog):
     layers = made_up("Road", ["LineString(0 0, 100000 0)"]), made_up("Plots", shapes)
     fill(dialog, *layers, k=100, c=8, time_limit=100_000)
     click(dialog.buttons["run"])
-    wait_until(lambda: "of the bound" in dialog.progress.format() and dialog.progress.isVisible())
+    wait_until(
+        lambda: "of the bound" in dialog.progress.bar.format() and dialog.progress.isVisible()
+    )
     assert QgsApplication.taskManager().countActiveTasks() == 1
     return dialog
 
@@ -236,7 +222,7 @@ def test_unloading_in_mid_run(busy):
     items = len(iface.mapCanvas().scene().items())
     assert utils.unloadPlugin("site_dispersion")
     settle()
-    assert len(iface.mapCanvas().scene().items()) == items - 2
+    assert len(iface.mapCanvas().scene().items()) == items - 3
     assert QgsApplication.processingRegistry().providerById("dispersion") is None
 
 
