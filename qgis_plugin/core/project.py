@@ -134,8 +134,9 @@ def paint(layer: QgsVectorLayer, colour: str | None = None) -> None:
 
 def units_of(project: QgsProject) -> str | None:
     """Metres are what a project has unless told otherwise, so they leave the unit to the size."""
-    unit = QgsUnitTypes.encodeUnit(project.distanceUnits())
-    return {"km": "km", "mile": "mi", "feet": "ft", "yd": "ft"}.get(unit)
+    unit = QgsUnitTypes.DistanceUnit
+    names = {unit.DistanceKilometers: "km", unit.DistanceMiles: "mi", unit.DistanceFeet: "ft"}
+    return {**names, unit.DistanceYards: "ft"}.get(project.distanceUnits())
 
 
 def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:

@@ -61,7 +61,7 @@ class Overlay:
                 strokes.append(self._lines(loaded, [one.line for one in lines], palette.ROUTE, 1))
             self._bridges = [mark for line in lines for mark in self._bridges_of(loaded, line)]
             dots = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}
-            for role in (one for one in dots if one in undrawn):
+            for role in (one for one in dots if one in undrawn and one in loaded.layers):
                 xy = self.on_map(loaded, getattr(survey, role).places.xy)
                 strokes.append(Stroke(xy, dots[role], 5, is_dots=True))
         self.ground.draw(strokes)

@@ -51,7 +51,7 @@ def valued(dialog):
     rows = [[f"p{at}", rent] for at, rent in enumerate(RENTS)]
     shapes = [f"Point({1000 * at} 20)" for at in range(11)]
     plots = made_up("Lots", shapes, "&field=name:string&field=rent:integer", rows)
-    fill(dialog, made_up("Road", ["LineString(0 0, 10000 0)"]), plots, k=3)
+    fill(dialog, made_up("Road", ["LineString(0 0, 10000 0)"]), plots, k=3, planar=True)
     choose(dialog.form.aim, "The highest value")
     run(dialog)
     assert "“Value”" in said(dialog)
