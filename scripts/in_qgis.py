@@ -95,8 +95,11 @@ def write_expected(work: Path) -> None:
     from dispersion_gis.cli import main as command
 
     for name, case in json.loads((work / "tests" / "cases.json").read_text()).items():
-        files = [work / "data" / case.pop(role).split("|")[0] for role in ("route", "candidates")]
-        case.update({role: work / "data" / case[role] for role in ("demand",) if role in case})
+        roles = [role for role in ("route", "candidates") if role in case]
+        files = [work / "data" / case.pop(role).split("|")[0] for role in roles]
+        case |= {
+            role: work / "data" / case[role] for role in ("existing", "demand") if role in case
+        }
         flags = [
             f"-{key}{value}" if len(key) == 1 else f"--{key.replace('_', '-')}={value}"
             for key, value in case.items()

@@ -31,10 +31,9 @@ def pages(docs: Path, first: str) -> dict[str, bytes]:
         if not name.endswith(".md"):
             files[name] = (docs / name).read_bytes()
         elif (page := f"{name[:-3]}.html") not in files:
-            text = (docs / name).read_text("utf-8")
-            files[page] = html(text).encode()
-            targets = (span["target"] or "" for span in SPAN.finditer(text))
-            waiting += [path for one in targets if (path := one.split("#")[0]) and _is_ours(one)]
+            files[page] = html((docs / name).read_text("utf-8")).encode()
+            targets = re.findall(r'(?:href|src)="(?!http)([^"#]+)', files[page].decode())
+            waiting += [re.sub(r"\.html$", ".md", target) for target in targets]
     return files
 
 
@@ -78,10 +77,6 @@ def _span(span: re.Match[str]) -> str:
     if span["picture"]:
         return f'<img src="{target}" alt="{label}">'
     label = SPAN.sub(_span, label)
-    if _is_ours(target):
+    if not target.startswith("http"):
         target = re.sub(r"\.md\b", ".html", target)
     return label if target.startswith("..") else f'<a href="{target}">{label}</a>'
-
-
-def _is_ours(target: str) -> bool:
-    return not target.startswith(("http", ".."))

@@ -120,8 +120,9 @@ class LoadedLayers:
         )
         if named is None:
             return places
+        label = next(f"“{tr(one.label)}”" for one in options.specs() if one.name == named[0])
         try:
-            amounts = read_amounts(layer.evaluated(self._expressions, named[1], named[0]))
+            amounts = read_amounts(layer.evaluated(self._expressions, named[1], label))
         except InputError:
             if role == "sites":
                 return places

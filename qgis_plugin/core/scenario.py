@@ -9,6 +9,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from dispersion_gis.engine import InputError, Options, Spec, check_request, parsing
 
+from .held_layers import ROLE_MARK, as_given
 from .option_text import K_FIELD, from_text
 from .project import units_of
 from .qt import tr
@@ -48,6 +49,9 @@ class Input:
         layer = self.layer(project)
         if layer is None:
             raise InputError(tr("The layer “{}” is no longer in the project.").format(self.name))
+        return as_given(self._rows_of(layer), layer.customProperty(ROLE_MARK))
+
+    def _rows_of(self, layer: QgsVectorLayer) -> Snapshot:
         if self.selection == () and layer.selectedFeatureCount():
             raise InputError(tr("That scenario has nothing selected in “{}”.").format(self.name))
         ids = frozenset(self.selection or ())

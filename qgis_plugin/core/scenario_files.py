@@ -19,10 +19,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from dispersion_gis.engine import InputError, Monitor
+from dispersion_gis.engine import InputError
 from dispersion_gis.engine.write import palette
 
 from . import project as layers
+from .held_layers import ROLE_MARK, own_columns
 from .option_text import K_FIELD
 from .qt import make_field, plain, tr
 from .scenario import Input, Scenario, role_labels, settings_of
@@ -32,13 +33,6 @@ from .what_if import Marks, Place, described
 
 KEY = "scenario"
 FROM_FILES = ("ogr", "delimitedtext", "gpx")  # the sources of other providers may hold passwords
-LOCATED = ("route_id", "chainage_m", "offset_m", "side", "status")
-OF_EXISTING = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
-OURS = {
-    "candidates": LOCATED,
-    "existing": (*LOCATED, *OF_EXISTING),
-    "demand": (*LOCATED, "served_by"),
-}
 TYPED_RULES = ("require", "exclude", "require_where", "exclude_where")
 
 
@@ -99,9 +93,10 @@ def _as_held(path: Path, parameters: dict[str, Any], summary: list[dict[str, Any
         "existing": _table(path, "existing").isValid(),
         "demand": "catchment" in settings,
     }
-    sites = _places(path, "sites", "", name_field)
+    sites = _places(path, "sites", "TRUE", name_field)
+    has_required = _table(path, "sites").fields().names()[-1:] == ["required"]  # not the user's
     marks = Marks(
-        _places(path, "sites", '"required"', name_field) if _has_required(path) else (),
+        _places(path, "sites", '"required"', name_field) if has_required else (),
         _places(path, "candidates", "\"status\" = 'excluded'", name_field),
         sites if summary[0]["method"] == "given" else (),
     )
@@ -109,19 +104,12 @@ def _as_held(path: Path, parameters: dict[str, Any], summary: list[dict[str, Any
     return Scenario(path.stem, inputs, settings, marks, tuple(one.bare() for one in sites))
 
 
-def _has_required(path: Path) -> bool:
-    """The last of our columns, where the user's own of that name would come before."""
-    return _table(path, "sites").fields().names()[-1:] == ["required"]
-
-
 def _places(path: Path, table: str, where: str, name_field: str | None) -> tuple[Place, ...]:
     layer = _table(path, table)
-    if not layer.setSubsetString(where):
-        return ()
     rows = Snapshot.of(layer, selected_only=False)
-    rows.read(Monitor())
-    renamed = _own_columns(_table(path, "candidates"), "candidates")
-    kept = [name for name, original in renamed.items() if name == original]
+    rows.features = list(layer.getFeatures(where))
+    own = own_columns(_table(path, "candidates").fields(), "candidates").items()
+    kept = [name for name, original in own if name == original != "fid"]
     return described(rows, range(len(rows.features)), name_field, kept)
 
 
@@ -142,25 +130,14 @@ def _original(wanted: Input, file: Any, project: QgsProject) -> QgsVectorLayer |
 
 
 def _held(path: Path, role: str, project: QgsProject) -> QgsVectorLayer | None:
-    """With the user's attributes alone, under the names that they had."""
-    layer, quoted = _table(path, role), QgsExpression.quotedColumnRef
+    layer = _table(path, role)
     if not layer.isValid():
         return None
-    if role in OURS:
-        own = _own_columns(layer, role).items()
-        columns = ["fid", "geom", *(f"{quoted(name)} AS {quoted(was)}" for name, was in own)]
-        layer.setSubsetString(f"SELECT {', '.join(columns)} FROM {role}")  # nosec B608
     layer.setName(f"{role_labels()[role]} ({path.stem})")
+    layer.setCustomProperty(ROLE_MARK, role)
     layer.setReadOnly(True)
     layers.paint(layer, {"route": palette.NETWORK, "existing": palette.EXISTING}.get(role))
     return _in_project(layer, project)
-
-
-def _own_columns(layer: QgsVectorLayer, role: str) -> dict[str, str]:
-    """Each of the user's attributes, and what it was called before one of ours took its name."""
-    stems = {name: name.removesuffix("_in") for name in layer.fields().names()[1:]}
-    own = {name: stem for name, stem in stems.items() if name not in OURS[role]}
-    return {name: stem if stem in OURS[role] else name for name, stem in own.items()}
 
 
 def _follow_held_route(

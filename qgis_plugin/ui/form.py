@@ -57,21 +57,21 @@ class Form(Pages):
             self.add_row(role, role_labels()[role], row)
             row.replaced.connect(partial(self._layer_replaced, role))
             row.edited.connect(partial(self._layer_edited, role))
-            row.changed.connect(self._changed)
+            row.changed.connect(self.refresh)
         for name, editor in self.editors.items():
             self.add_row(name, tr(editor.spec.label), editor)
-            editor.changed.connect(self._changed)
+            editor.changed.connect(self.refresh)
             if isinstance(editor, Distance):
                 editor.unit.textActivated.connect(self._answer_in)
         self.add_row("aim", tr("Aim"), self.aim)
         self.add_row("rules", None, self.rules)
         self.add_row("c_in_words", None, self._c_in_words)
         self.aim.activated.connect(self._aim_chosen)
-        self.rules.changed.connect(self._changed)
+        self.rules.changed.connect(self.refresh)
         project = QgsProject.instance()
         project.layersAdded.connect(self._guess_layers)
         getattr(project, "distanceUnitsChanged", project.customVariablesChanged).connect(
-            self._changed  # before QGIS 3.28, the nearest sign that its properties were applied
+            self.refresh  # before QGIS 3.28, the nearest sign that its properties were applied
         )
 
     @property
@@ -116,7 +116,7 @@ class Form(Pages):
         self.aim.setCurrentIndex(list(AIMS).index("gaps") * self.editors["max_spacing"].is_set())
         self.guesses_layers = not scenario.inputs
         self._guess_layers()
-        self._changed()
+        self.refresh()
         return lost
 
     def offer_fields(self, role: str, fields: list[str] | None = None) -> None:
@@ -154,7 +154,7 @@ class Form(Pages):
         if aim == "gaps":
             editors["distance"].set_value("route")
         self._is_filling = False
-        self._changed()
+        self.refresh()
 
     def _answer_in(self, unit: str) -> None:
         """Whoever asks in miles is answered in miles."""
@@ -163,7 +163,8 @@ class Form(Pages):
             units.set_value(unit)
 
     @pyqtSlot()
-    def _changed(self) -> None:
+    def refresh(self) -> None:
+        """After any change, also of the project's units."""
         if self._is_filling:
             return
         scenario, editors = self.scenario(), self.editors
@@ -208,4 +209,4 @@ class Form(Pages):
                     editor.set_value(None)
             if role == "candidates":
                 self.marks = NO_MARKS
-        self._changed()
+        self.refresh()

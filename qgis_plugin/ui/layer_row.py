@@ -74,7 +74,7 @@ class LayerRow(QWidget):
         layer: Any = wanted and wanted.layer(QgsProject.instance())
         self.combo.setLayer(layer)
         self._layer_changed()
-        if wanted is None or layer is None or self.layer is not layer:
+        if wanted is None or layer is None or self.layer != layer:
             return False
         if wanted.selection is not None:
             layer.selectByIds(list(wanted.selection))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsLayerTreeNode, QgsProject
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.project import plans_on_show
@@ -21,8 +21,12 @@ class MapView(QObject):
         live.surveyed.connect(self._show_survey)
         live.planned.connect(self._show_plan)
         form.layer_replaced.connect(self._expect_other_place)
-        QgsProject.instance().layerTreeRoot().visibilityChanged.connect(self.update)
-        canvas.layersChanged.connect(self.update)
+        self._soon, root = QTimer(self), QgsProject.instance().layerTreeRoot()
+        self._soon.setSingleShot(True)  # once the legend is whole again
+        self._soon.timeout.connect(self.update)
+        root.visibilityChanged.connect(self.update)
+        for signal in (root.addedChildren, root.removedChildren):
+            signal.connect(self._update_soon)
 
     def begin(self, *, zoom: bool, yields: bool) -> None:
         """For another scenario. One that ``yields`` leaves a saved plan on show for now."""
@@ -38,6 +42,9 @@ class MapView(QObject):
 
     def update(self) -> None:
         self.overlay.set_visible(not self._plans())
+
+    def _update_soon(self) -> None:
+        self._soon.start(0)
 
     def _plans(self) -> list[QgsLayerTreeNode]:
         inputs = [row.layer.id() for row in self._form.layers.values() if row.layer is not None]

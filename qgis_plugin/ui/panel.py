@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 from dispersion_gis.engine.write import branches_left_out
 
 from ..core.loaded_layers import LoadedLayers
-from ..core.qt import FOLDER, follow_locale, tr
+from ..core.qt import FOLDER, tr
 from ..core.what_if import Marks
 from .form import Form
 from .live_preview import LivePreview, Preview
@@ -148,7 +148,7 @@ class Panel(QgsDockWidget):
         self.results.comparing.offer(name, others)
 
     def _run(self) -> None:
-        follow_locale()
+        self.form.refresh()
         self.scenarios.keep()
         self._view.insist()
         self.live.run()

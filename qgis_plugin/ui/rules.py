@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from itertools import islice
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QAbstractItemView, QAction, QListWidget, QWidget
@@ -12,7 +13,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QAction, QListWidget, QWidget
 from dispersion_gis.engine import InputError, Monitor, number
 
 from ..core.qt import tr
-from ..core.snapshot import Snapshot
+from ..core.scenario import Input
 from ..core.what_if import NO_MARKS, Marks
 from .editors import Editor
 from .layer_row import LayerRow
@@ -86,11 +87,11 @@ class Rules(QWidget):
     def _mark_selection(self, kind: str) -> None:
         layer, marks, name_field = self._candidates.layer, self.marks, self._name_field.value()
         ids = frozenset(() if layer is None else layer.selectedFeatureIds())
-        if not ids:
+        if layer is None or not ids:
             self.hint.setText(tr("Select some candidates on the map or in their table first."))
             return
         try:
-            snapshot = Snapshot.of(layer, selected_only=False)  # now, while the ids still hold
+            snapshot = Input(layer.id()).snapshot(QgsProject.instance())  # while the ids hold
         except InputError as error:
             self.hint.setText(str(error))
             return

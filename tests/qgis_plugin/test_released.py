@@ -87,7 +87,7 @@ def test_a_geopackage_of_format_1_opens_with_what_it_holds(dialog):
     assert list(dialog.form.marks.rules().values()) == ["Force in at 3000"]
     assert "3 new sites among 1 existing" in said(dialog)
     assert dialog.form.options().sweep == (2, 3)
-    assert dialog.form.layers["existing"].layer.fields().names() == ["fid", "name"]
+    assert dialog.live.loaded.layers["existing"].fields.names() == ["fid", "name"]
 
 
 def test_a_model_gives_the_same_sites():
