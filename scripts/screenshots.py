@@ -68,7 +68,7 @@ def helsinki(panel: Any) -> None:
     streets = driving.add("data/sample/helsinki_streets.geojson", "Streets")
     paint(streets)
     driving.fill(panel, streets, driving.add("data/sample/helsinki_cafes.csv", "Cafés"))
-    driving.fill(panel, k=6, distance="network")
+    driving.fill(panel, k=8, distance="network", max_gap="0 m", max_offset="60 m")
     pause()
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
     QgsApplication.setUITheme("Night Mapping")

@@ -16,7 +16,7 @@ from .qt import tr
 from .snapshot import Snapshot
 from .what_if import NO_MARKS, Marks, Place
 
-FIRST_K = 5
+FIRST_K, USUAL_FLOOR = 5, "80%"
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
 TYPED = ("ids", "points", "point", "filter", "counts", "text")  # kinds that are kept as typed
 OF_A_ROUTE = ("start", "end", "via", "loop", "max_spacing", "method")

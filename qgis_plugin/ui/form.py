@@ -14,7 +14,7 @@ from dispersion_gis.engine import InputError, Options
 from ..core.option_text import K_FIELD
 from ..core.project import units_of
 from ..core.qt import tr
-from ..core.scenario import FIRST_K, SPECS, Scenario, role_labels
+from ..core.scenario import FIRST_K, SPECS, USUAL_FLOOR, Scenario, role_labels
 from ..core.scenario_store import UNREADABLE
 from ..core.what_if import NO_MARKS, Marks
 from .editors import Amount, Choice, Column, Columns, Filter, Flag, Points, Text
@@ -24,7 +24,6 @@ from .pages import AIMS, Pages, aim_labels
 from .rules import Rules
 from .widgets import narrow_combo, note
 
-USUAL_FLOOR = "80%"
 EDITORS: dict[str, type[Any]] = {
     "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
     "distance": Distance, "floor": Floor, "point": Points, "points": Points, "flag": Flag,

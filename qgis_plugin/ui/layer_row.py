@@ -71,13 +71,13 @@ class LayerRow(QWidget):
 
     def set_input(self, wanted: Input | None) -> bool:
         """Whether its layer is there. That then has the scenario's selection."""
-        layer: Any = wanted and wanted.layer(QgsProject.instance())
+        layer = None if wanted is None else wanted.layer(QgsProject.instance())
         self.combo.setLayer(layer)
         self._layer_changed()
-        if wanted is None or layer is None or self.layer != layer:
+        if wanted is None or layer is None or self.layer is not layer:
             return False
         if wanted.selection is not None:
-            layer.selectByIds(list(wanted.selection))
+            self.combo.currentLayer().selectByIds(list(wanted.selection))
         self.selected_only.setChecked(wanted.selection is not None)
         self.set_where(wanted.where)
         return True

@@ -111,6 +111,7 @@ class Floor(Distance):
         self.slider.valueChanged.connect(lambda percent: self.set_value(f"{percent}{SHARE}"))
         self.unit.currentIndexChanged.connect(self._set_range)
         self.changed.connect(self._follow)
+        self._set_range()
 
     @property
     def is_share(self) -> bool:
@@ -141,7 +142,7 @@ class Floor(Distance):
 
     def _set_range(self) -> None:
         self.spin.setMaximum(100 if self.is_share else 1e8)
-        self.spin.setSpecialValueText("" if self.is_share else tr("None"))
+        self.spin.setSpecialValueText("" if self.is_share else tr("Auto"))
         self.spin.setShowClearButton(not self.is_share)
 
 

@@ -74,7 +74,8 @@ class Overlay:
             strokes.append(self._lines(preview.loaded, preview.gaps, palette.GAP, 6))
             ruled_out = self._named(preview.loaded, preview.ruled_out, palette.CANDIDATE, "×")
             lost = self._named(*self._lost, palette.REPLACEMENT, "–")
-            marks = self._sites(preview) + lost + ruled_out
+            absent = {tuple(mark.place): mark for mark in ruled_out + lost}
+            marks = self._sites(preview) + list(absent.values())
         self.marks.draw(strokes, marks + self._bridges)
 
     def show_lost(self, loaded: LoadedLayers | None, rows: list[int]) -> None:

@@ -47,6 +47,7 @@ class Results(QWidget):
         self.table.clicked.connect(lambda index: self.site_clicked.emit(index.row()))
         self.warnings.setReadOnly(True)
         self.tabs = QTabWidget()
+        self.tabs.setElideMode(Qt.TextElideMode.ElideMiddle)
         self._pages = {
             self.table: tr("Sites"),
             self.tradeoff: tr("Trade-off"),

@@ -10,7 +10,7 @@ from dispersion_gis.engine.write import palette
 
 from ..core.project import paint
 from ..core.qt import tr
-from ..core.scenario import Input, Scenario, settings_of
+from ..core.scenario import USUAL_FLOOR, Input, Scenario, settings_of
 
 MARK = "site_dispersion/sample"
 CREDITS = {"route": "Natural Earth, public domain", "candidates": "GeoNames, CC BY 4.0"}
@@ -27,7 +27,9 @@ def sample_scenario(project: QgsProject) -> Scenario:
     if was_empty:  # after QGIS has set an empty project's CRS by itself
         crs = QgsCoordinateReferenceSystem("EPSG:3857")  # which asks for no datum shift
         QTimer.singleShot(0, lambda: project.setCrs(crs))
-    return Scenario(tr("Danube sample"), inputs, settings_of(sample.OPTIONS))
+    return Scenario(
+        tr("Danube sample"), inputs, settings_of({"min_cost": USUAL_FLOOR, **sample.OPTIONS})
+    )
 
 
 def _layer(role: str) -> QgsVectorLayer:

@@ -12,11 +12,13 @@ from dispersion_gis.engine.write import Listing, palette
 
 from ..core.qt import tr
 
-NOTHING = Listing([], [], [], 0)
+NOTHING, NOTES = Listing([], [], [], 0), "Note"
 Role = Qt.ItemDataRole
 
 
 class _Model(QAbstractTableModel):
+    """A last column of notes becomes a tint and a tooltip: the panel is too narrow for it."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.listing = NOTHING
@@ -25,22 +27,24 @@ class _Model(QAbstractTableModel):
         return len(self.listing.rows)
 
     def columnCount(self, _parent: Any = None) -> int:
-        return len(self.listing.header)
+        return len(self.listing.header) - (self.listing.header[-1:] == [NOTES])
 
     def headerData(self, section: int, orientation: Any, role: Any = None) -> Any:
         is_title = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
         return tr(self.listing.header[section]) if is_title else None
 
     def data(self, index: QModelIndex, role: Any = Role.DisplayRole) -> Any:
+        row = self.listing.rows[index.row()]
         if role == Role.DisplayRole:
-            return str(self.listing.rows[index.row()][index.column()])
+            return str(row[index.column()])
         if role == Role.TextAlignmentRole and self.listing.is_number[index.column()]:
             return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        if role == Role.BackgroundRole and self.listing.rows[index.row()][-1].startswith("bottlen"):
+        note = row[-1] if self.listing.header[-1] == NOTES else ""
+        if role == Role.BackgroundRole and note.startswith("bottleneck"):
             tint = QColor(palette.BOTTLENECK)
             tint.setAlpha(60)  # so that the theme's own text stays readable
             return tint
-        return None
+        return note or None if role == Role.ToolTipRole else None
 
 
 class ListingView(QTableView):
@@ -51,7 +55,6 @@ class ListingView(QTableView):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)

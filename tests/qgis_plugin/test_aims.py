@@ -126,7 +126,7 @@ def test_a_new_title_or_column_keeps_the_very_plan(valued, tmp_path):
     fill(valued, title="Stores <2027>", date="Spring")
     settle()
     assert valued.live.preview.result.answers is answers
-    assert listed(valued, "rent") == listed(valued, "Value")
+    assert listed(valued, "rent") == listed(valued, "Rent")
     save(valued, tmp_path / "plan.html", "export")
     assert all(one in (tmp_path / "plan.html").read_text() for one in ("&lt;2027&gt;", "Spring"))
 

@@ -51,7 +51,7 @@ def test_numbers_follow_the_locale():
         QLocale.setDefault(usual)
     assert "along 2.569 km" in said(dialog)
     assert "5,16 million" in said(dialog)
-    assert "1.691.468" in listed(dialog, "Value")
+    assert "1.691.468" in listed(dialog, "Population")
     assert dialog.form.editors["min_cost"].spin.text() == "80"
 
 

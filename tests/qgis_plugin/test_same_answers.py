@@ -26,13 +26,13 @@ def case(request):
     return expected, {**CASES[request.param], **files}
 
 
-def check_same(path, expected):
+def check_same(path, expected, metres=0.001):
     for sql in (
         "SELECT chainage_m, offset_m, cost_m, direct_m, side, neighbours FROM sites",
         "SELECT chainage_m, offset_m, status FROM candidates",
         "SELECT objective_m, route_length_m, optimal FROM summary",
     ):
-        assert query(path, sql) == [pytest.approx(row, abs=0.001) for row in query(expected, sql)]
+        assert query(path, sql) == [pytest.approx(row, abs=metres) for row in query(expected, sql)]
 
 
 def test_panel(dialog, case, tmp_path):
@@ -50,7 +50,7 @@ def test_the_command_s_file_opens_as_a_scenario(dialog, case, tmp_path):
     settle()
     assert "not the sites" not in said(dialog)
     save(dialog, tmp_path / "plan.gpkg")
-    check_same(tmp_path / "plan.gpkg", expected)
+    check_same(tmp_path / "plan.gpkg", expected, 0.01)  # its route has been through its CRS
     columns = "SELECT name FROM pragma_table_info('sites') WHERE name LIKE '%\\_in' ESCAPE '\\'"
     assert query(tmp_path / "plan.gpkg", columns) == query(expected, columns)
 
