@@ -6,6 +6,7 @@ import pytest
 
 from dispersion_gis.solvers import InfeasibleError
 from dispersion_gis.solvers.value import most_valuable
+from dispersion_gis.solvers.value.outlook import Outlook
 
 from .value_oracle import random_valued_case
 
@@ -41,3 +42,22 @@ def check(case):
 def test_every_combination_equals_brute_force(c, aim, loop, covering, counted):
     for seed in SEEDS:
         check(random_valued_case(seed, c, aim, loop=loop, covering=covering, counted=counted))
+
+
+@pytest.mark.parametrize("size", [2, 4])
+@pytest.mark.parametrize("aim", ["value", "demand"])
+@pytest.mark.parametrize("loop", [False, True], ids=["open", "loop"])
+@pytest.mark.parametrize("c", [3, 4])
+def test_coarse_cells_rule_out_no_best_plan(c, loop, aim, size, monkeypatch):
+    """Small cases would otherwise have a place to a cell."""
+    made = []
+
+    def coarse(steps, _entries):
+        ranges = steps.ranges([]) if steps.c > 2 and steps.count.exact else None
+        made.append(ranges and Outlook(steps, ranges, size))
+        return made[-1]
+
+    monkeypatch.setattr(Outlook, "within", coarse)
+    for seed in SEEDS:
+        check(random_valued_case(seed, c, aim, loop=loop, covering=False, counted=True, most=11))
+    assert sum(map(bool, made)) >= 5
