@@ -186,7 +186,7 @@ class Plan:
 
     def _write(self, path: Path, overwrite: bool, monitor: Monitor) -> None:
         suffix, layers = path.suffix.lower(), self._output.tables
-        inputs = [(source.path, source.layer) for source in self._sources.values() if source.path]
+        inputs = [one for source in self._sources.values() for one in source.inputs]
         targets.check_kind(path, targets.FOR_PLAN)
         targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
         if suffix == ".gpkg":

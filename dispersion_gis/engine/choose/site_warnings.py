@@ -8,13 +8,13 @@ from ...solvers import Solution
 from ...solvers.arrays import Array
 from ..assemble.left_out import for_a_plan
 from ..measure.route import Route
+from ..read.crs_checks import far_limit
 from ..wording import Caution, amount_text, counted, listed
 from .headline import branches_left_out
 from .replacements import MOST_SITES, is_too_large
 from .result import CorridorPlan, Result
 from .straight_lines import straight_line_warnings
 
-FAR_SHARE, FAR_AT_MOST = 0.05, 10_000.0  # of the route's length, and in metres
 TWINS = 0.25  # of the mean gap
 
 
@@ -107,7 +107,7 @@ def _far_off(result: Result, part: CorridorPlan) -> list[str]:
     if result.options.max_offset is not None or result.options.distance == "straight":
         return []
     located, notes = result.survey.candidates.located.only(part.rows), []
-    limit = min(FAR_SHARE * part.route.span, FAR_AT_MOST)
+    limit = far_limit(part.route.span)
     if far := _worst_first(result, part, located.offset, limit):
         notes.append(
             f"Far from the {result.options.line_noun}: {far}. Set max_offset to leave such "

@@ -30,6 +30,7 @@ class Chain:
         self._batch = 1 if cells <= MOST_CELLS else math.isqrt(len(ranges))
         if cells // self._batch > MOST_CELLS:
             raise TooLarge
+        self._running = np.empty(len(steps.places) + 1)
         low, high = self.ranges[-1]
         self._endings = steps.ending(np.arange(low, high + 1), ranges)
         final = steps.gains[low : high + 1] + self._endings if steps.count.exact else self._free()
@@ -107,9 +108,10 @@ class Chain:
         own = np.arange(low, high + 1) if band else first
         apart = np.maximum(first, own + band + 1) if band else first
         if last[0] >= next_high:
-            running = np.full(len(following) + 1, -np.inf)
-            np.maximum.accumulate(following[::-1], out=running[-2::-1])
-            best = running.take(apart - next_low, mode="clip")
+            running = self._running[: next_high + 2]  # the best from each place on
+            np.fmax.accumulate(following[::-1], out=running[next_low:-1][::-1])
+            running[apart[0] : next_low], running[-1] = running[next_low], -np.inf
+            best = running.take(apart, mode="clip")
         else:
             starts, stops = np.maximum(apart, next_low), np.minimum(last, next_high) + 1
             best = range_maxima(following, starts - next_low, stops - next_low)
