@@ -2,8 +2,8 @@
 
 Every cost is a sum within a window of c + 1 consecutive sites, so a path's future depends only on
 its *tail*, its last c sites. The oldest of them does no more than fix the first place that may come
-next. A path is dropped if the chain or the outlook says that it cannot reach the total needed, or if
-another path of its length is worth as much and leaves as much room.
+next. A path is dropped if the chain or the outlook says that it cannot reach the total needed, or
+if another path of its length is worth as much and leaves as much room.
 
 If more paths remain than the width allows, the least promising go too, and the most that any of
 them could have reached is the bound. A rank costs O(paths × successors), and a sort.
