@@ -34,8 +34,11 @@ def twin_parts(graph: Graph, part: Array, corridor: float) -> set[tuple[int, int
     return {(one, other) for one, other in much if (other, one) in much}
 
 
-def mend(graph: Graph, corridor: float, max_gap: float) -> Graph:
-    """Close the gaps that another line runs past. The same graph if there are none."""
+def mend(graph: Graph, max_gap: float, corridor: float | None = None) -> Graph:
+    """Close the gaps between ends that face each other. The same graph if there are none.
+
+    With a ``corridor``, only those that another line runs past, within that width.
+    """
     ends, behind = graph.dead_ends(~graph.bridged)
     if not 2 <= len(ends) <= MOST_ENDS:
         return graph
@@ -45,7 +48,8 @@ def mend(graph: Graph, corridor: float, max_gap: float) -> Graph:
     across = unit(tips[pairs.segment] - tips[pairs.point])
     facing = np.minimum(dot(across, outward[pairs.point]), -dot(across, outward[pairs.segment]))
     pairs = pairs.only((pairs.point < pairs.segment) & (facing > STRAIGHT))
-    pairs = pairs.only(_accompanied(graph, tips[pairs.point], tips[pairs.segment], corridor))
+    if corridor is not None:
+        pairs = pairs.only(_accompanied(graph, tips[pairs.point], tips[pairs.segment], corridor))
     bridges = {frozenset(edge) for edge in graph.edges[graph.bridged].tolist()}
     taken: set[int] = set()
     chosen = []

@@ -59,10 +59,13 @@ class Fold(NamedTuple):
         """Judge by shape. Sides that never come within the corridor need more to speak for them."""
         if self.narrows > WIDEST_CORRIDOR or self.length < DETOUR * corridor:
             return False
+        # Sides that end together may part on the way, and still be one road.
+        ends_together = all(self.lasts) and RETRACE < path.opening <= WIDEST_CORRIDOR
+        slenderness = self.length / max(self.narrows, 1e-9) if ends_together else self.slenderness
         if joined:
-            return self.slenderness >= SLENDER / 2
+            return slenderness >= SLENDER / 2
         if self.narrows <= corridor or self._merges(path) or self._winds(path):
-            return self.slenderness >= SLENDER
+            return slenderness >= SLENDER
         return self.slenderness >= 5 * SLENDER
 
     def _merges(self, path: Route) -> bool:
@@ -82,7 +85,7 @@ def find_folds(path: Route, corridor: float) -> list[Fold]:
     count = int(np.clip(2 * path.length / corridor, 200, MOST_SAMPLES))
     back, step = np.linspace(0, path.length, count + 1, retstep=True)
     out, widths = _earlier_passes(path, back, corridor)
-    matched = ~np.isnan(out)
+    matched = np.nan_to_num(out) > 0  # what is nearest to the path's start has gone past it
     back, out, widths = back[matched], out[matched], widths[matched]
     allowed = 2 * np.maximum(widths[1:], widths[:-1]) + 0.9 * step
     folds = []

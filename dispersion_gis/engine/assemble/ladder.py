@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...solvers.arrays import Array
 from ..measure.surface import dot, norm, unit
 from .carriageways import mend
 from .folds import WIDEST_PARTING, Fold, find_folds
@@ -24,21 +25,21 @@ from .rungs import (
     lines_abreast,
     tie,
 )
-from .shortest_paths import Walk, Walker
+from .shortest_paths import Reach, Walk, Walker
 
 MOST_ROUNDS = 10
 STUBBY = 3  # times its width: the shortest fold that counts, where more than shape speaks for it
 COMPANY = 0.25  # of the linework has a neighbour, if the road is dual
 MOST_LINES = 4  # times the path's length: more linework than this is no single road
-GAP_WEIGHT = 1.25  # of two sides that are about as long, the one without a gap is taken
+GAP_WEIGHT = 2.0  # of two sides that are about as long, the one without a gap is taken
 
 
 def run_once(longest: Walk, corridor: float, max_gap: float) -> tuple[Walk, list[int]]:
     """Returns the path from end to end, and the edges that were set aside as the way back."""
-    graph = longest.graph
-    rungs, folds = between_neighbours(graph, corridor), _two_sided(longest, corridor)
+    graph = mend(longest.graph, max_gap)
+    rungs, folds = between_neighbours(longest.graph, corridor), _two_sided(longest, corridor)
     is_folded = _folded_ends(longest, folds, corridor)
-    if not (any(is_folded) or _has_company(longest, rungs)):
+    if not (any(is_folded) or _has_company(longest, rungs, graph)):
         return longest.without_end_bridges(), []
 
     ladder = tie(graph, [rungs, *(across(longest, fold) for fold in folds)])
@@ -57,7 +58,7 @@ def run_once(longest: Walk, corridor: float, max_gap: float) -> tuple[Walk, list
         if not folded and _is_lone_end(graph, node, max_gap):  # perhaps of a last hairpin
             away = norm(graph.points[[ends[0][0], ends[1][0]]] - graph.points[node])
             ends[int(away.argmin())] = [node]
-    path = _one_side(mend(graph, corridor, max_gap), *ends)
+    path = _one_side(graph, *ends)
     way_back = np.isin(graph.edges, np.concatenate(passed)).all(axis=1)
     way_back &= ~np.isin(graph.edges, path.nodes()).any(axis=1)
     return path.without_end_bridges(), np.flatnonzero(way_back).tolist()
@@ -90,18 +91,22 @@ def _folded_ends(path: Walk, folds: list[Fold], corridor: float) -> list[bool]:
     return list(is_folded)
 
 
-def _has_company(path: Walk, rungs: Rungs) -> bool:
-    """Is much of the linework paired, other than the path with itself?"""
+def _has_company(path: Walk, rungs: Rungs, mended: Graph) -> bool:
+    """Is much of the linework paired?
+
+    The path with itself may be a hairpin. That counts, by half, only if it ends at a gap: sides
+    that are joined at both ends make a path from a gap in one of them, round and back to it.
+    """
     linework = path.graph.lengths[path.graph.main_lines].sum()
-    paired = np.count_nonzero(~np.isin(rungs.edges, path.steps // 2).all(axis=1))
+    ends_at_gap = np.isin(path.nodes()[[0, -1]], mended.edges[len(path.graph.edges) :]).any()
+    paired = np.where(np.isin(rungs.edges, path.steps // 2).all(axis=1), ends_at_gap / 2, 1).sum()
     return bool(paired > COMPANY * RUNGS and linework < MOST_LINES * path.chainage()[-1])
 
 
 def _far_end(ladder: Walker, graph: Graph, origin: int, corridor: float) -> list[int]:
     """The graph's farthest node on the ladder, and the dead ends that are level with it."""
     reach = ladder.reach({origin: 0.0})
-    end = reach.farthest(np.arange(len(reach.distance)) < len(graph.points))
-    end = _turning_point(graph, end, corridor, min(reach.distance[end] / 5, WIDEST_PARTING))
+    end = _farthest_end(ladder, reach, len(graph.points))
     tips, behind = graph.dead_ends(~graph.bridged)
     aside, short = graph.points[tips] - graph.points[end], reach.distance[end] - reach.distance
     ahead = dot(aside, unit(graph.points[tips] - graph.points[behind]))
@@ -111,28 +116,38 @@ def _far_end(ladder: Walker, graph: Graph, origin: int, corridor: float) -> list
     return [end, *tips[np.argsort(short[tips])[:2]].tolist()]
 
 
-def _turning_point(graph: Graph, node: int, corridor: float, radius: float) -> int:
-    """Where the line through a node turns back, if it does nearby; else the node.
+def _farthest_end(ladder: Walker, reach: Reach, count: int) -> int:
+    """The farthest of the first ``count`` nodes, other than on the way back from a turn.
 
-    Of sides that part and meet again at the road's end, the farthest node is on the longer one.
+    Where the sides part before the road's end, the farthest node is on the longer one. It then
+    lies on a cycle, and the end is where that turns back, or beyond.
     """
-    edges = np.flatnonzero((graph.edges == node).any(axis=1)).tolist()
-    if len(edges) != 2:
-        return node
-    walker, halves = Walker(graph, bridge_weight=1), []
-    for closed in edges:
-        reach = walker.reach({node: 0.0}, [closed], limit=radius)
-        halves.append(walker.walk_to(reach, reach.farthest()))
-    line = Walk(graph, np.append(halves[0].reversed().steps, halves[1].steps))
-    chainage, route = line.chainage(), line.route()
-    spread = norm(route.at(chainage + 2 * corridor) - route.at(chainage - 2 * corridor))
-    is_inner = np.minimum(chainage, route.length - chainage) > corridor
-    turns = np.flatnonzero((spread < 2 * corridor) & is_inner)
-    if not len(turns):
-        return node
-    away = np.abs(chainage[turns] - chainage[len(halves[0].steps)])
-    turns = turns[away <= away.min() + 2 * corridor]
-    return node if away.min() == 0 else int(line.nodes()[turns[spread[turns].argmin()]])
+    points, distance = ladder.graph.points, reach.distance
+    among = np.isfinite(distance)
+    is_own = among & (np.arange(len(points)) < count)
+    for _ in range(MOST_ROUNDS):
+        cycle = ladder.cycle_through(reach, reach.farthest(among))
+        if cycle is None:
+            break
+        nodes, straightness = cycle.nodes(), _straightness(cycle)
+        short = distance[nodes].max() - distance[nodes]
+        straightness[short > min(cycle.chainage()[-1] / 4, WIDEST_PARTING)] = np.inf
+        turn = nodes[straightness.argmin()]
+        onward = distance - distance[turn]
+        among &= (onward > 0) & (norm(points - points[turn]) <= onward + WIDEST_CORRIDOR)
+        among[nodes] = False
+        if not (among & is_own).any():
+            return int(np.where(is_own, norm(points - points[turn]), np.inf).argmin())
+    return reach.farthest(among & is_own)
+
+
+def _straightness(cycle: Walk) -> Array:
+    """For each node, from 0 where the cycle turns right back. Judged over short and long spans."""
+    route, chainage = cycle.route(), cycle.chainage()
+    spans = route.length / np.array([4, 8, 16, 32])
+    return np.sum(
+        [norm(route.at(chainage + s) - route.at(chainage - s)) / s for s in spans], axis=0
+    )
 
 
 def _is_lone_end(graph: Graph, node: int, max_gap: float) -> bool:
@@ -154,7 +169,7 @@ def _one_side(graph: Graph, starts: list[int], ends: list[int]) -> Walk:
         route = way.route()
         away = shortest.tree.nearest(route.points).distance
         overhang = norm(route.points[[0, -1]] - shortest.points[[0, -1]]).sum()
-        outer_lane = 2 * np.pi * np.median(away)  # what it gains in a full turn
+        outer_lane = 2 * np.pi * np.percentile(away, 10)  # what a side of its own gains in a turn
         is_level = route.length <= shortest.length + overhang + outer_lane
         if is_level and away.max() <= WIDEST_CORRIDOR:
             return way

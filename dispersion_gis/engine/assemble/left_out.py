@@ -10,6 +10,7 @@ from ..measure.route import Route
 from ..wording import Caution, counted, number
 from .folds import WIDEST_PARTING
 from .graph import Graph, components
+from .waypoints import Stops
 
 MOST_LISTED = 3
 WIDEST_MEDIAN = 1000.0  # metres: on a long road, a line that keeps this close is no branch
@@ -25,7 +26,8 @@ class LeftOut:
         self._graph, self._route, self._text = graph, route, graph.surface.distance_text
         edges = np.arange(len(graph.edges))
         self._lengths = np.where(graph.bridged, 0, graph.lengths)
-        distance = route.tree.nearest(graph.at(edges, 0.5)).distance
+        hits = route.tree.nearest(graph.at(edges, 0.5))
+        distance, chainage = hits.distance, route.chainage_of(hits)
         self._part = graph.component[graph.edges[:, 0]]
         self._own_part = self._part[graph.tree.nearest(route.points[:1]).segment[0]]
         joined, away = self._part == self._own_part, distance > corridor
@@ -42,6 +44,10 @@ class LeftOut:
             self.branches = round(self.branches - parted, 3)
         else:
             self._widest = 0.0
+        at_an_end = joined & away & (np.minimum(chainage, route.length - chainage) < touch)
+        beyond = route.locate(graph.at(edges[at_an_end], 0.5)).beyond
+        self._beyond = float(beyond.max(initial=0)) if is_paired else 0.0
+        self._beyond *= self._beyond > corridor
 
     def _far_sides(self, edges: Array) -> tuple[float, float]:
         """The length of the branches that keep alongside the route, and how far off they get."""
@@ -56,7 +62,8 @@ class LeftOut:
         is_side = (along > whole / 2) & (along > widest) & (widest <= WIDEST_PARTING)
         return float(whole[is_side].sum()), float(widest[is_side].max(initial=0))
 
-    def notes(self, *, steered: bool) -> list[str]:
+    def notes(self, stops: Stops) -> list[str]:
+        steered = stops.has_start and stops.has_end
         branches, text, length = self.branches, self._text, self._route.length
         is_dual = self._beside > max(length / 4, branches)
         total, notes = float(self._lengths.sum()), []
@@ -78,6 +85,13 @@ class LeftOut:
                 )
             notes.append(
                 f"{text(self._beside)} of linework lies {where} and is not counted in its length."
+            )
+        if self._beyond and not len(stops.points):
+            notes.append(
+                Caution(
+                    f"The linework reaches {text(self._beyond)} past an end of the route. If the "
+                    "road goes on there, set start and end."
+                )
             )
         return notes + self._cut_off()
 

@@ -74,13 +74,8 @@ class Walker:
             np.where(graph.bridged, bridge_weight, 1) * graph.lengths
         ).tolist()
 
-    def reach(
-        self, sources: Mapping[int, float], closed: Iterable[int] = (), limit: float = math.inf
-    ) -> Reach:
-        """Distances from the sources, each with its head start, avoiding the closed edges.
-
-        The search stops at the first nodes beyond the limit.
-        """
+    def reach(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> Reach:
+        """Distances from the sources, each with its head start, avoiding the closed edges."""
         origin, steps, first, weights = self._origin, self._steps, self._first, self._weights.copy()
         for edge in closed:
             weights[edge] = math.inf
@@ -91,7 +86,7 @@ class Walker:
         heapify(queue)
         while queue:
             so_far, node = heappop(queue)
-            if so_far > distance[node] or so_far > limit:
+            if so_far > distance[node]:
                 continue
             for step in steps[first[node] : first[node + 1]]:
                 other, total = origin[step ^ 1], so_far + weights[step >> 1]
@@ -106,6 +101,16 @@ class Walker:
             reach = self.reach({node: 0.0})
             node = reach.farthest()
         return self.walk_to(reach, node)
+
+    def cycle_through(self, reach: Reach, node: int) -> Walk | None:
+        """Out to a node and back another way, from where the two ways part, if there are two."""
+        out = self.walk_to(reach, node).steps
+        for step in self._steps[self._first[node] : self._first[node + 1]]:
+            other = np.append(self.walk_to(reach, self._origin[step ^ 1]).steps, step ^ 1)
+            shared = np.count_nonzero(np.isin(out, other))
+            if shared < len(out):
+                return Walk(self.graph, np.append(out[shared:], other[shared:][::-1] ^ 1))
+        return None
 
     def walk_to(self, reach: Reach, node: int) -> Walk:
         steps = []

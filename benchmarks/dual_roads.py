@@ -1,31 +1,24 @@
-"""Random dual carriageways of known length, and a verdict on the route that is made from each.
+"""Random dual carriageways of known length, with crossovers, ramps, gaps and sides that part."""
 
-A large trial: ``python -m tests.routes.dual_roads FIRST_SEED COUNT``.
-"""
+from __future__ import annotations
 
-import sys
-from collections import Counter
+from typing import Any
 
 import numpy as np
 
-from dispersion_gis.engine.assemble.linework import Linework
-from dispersion_gis.engine.assemble.single_route import assemble
-from dispersion_gis.engine.assemble.waypoints import Stops
-from dispersion_gis.engine.measure.surface import Plane
+from dispersion_gis.solvers.arrays import Array
 
-PLANE = Plane()
 SLACK = 0.001  # of the length
-ADMISSIONS = ("beside an earlier part", "off the route. Raise max_gap")
 
 
-def length_of(xy):
+def length_of(xy: Array) -> float:
     return np.hypot(*np.diff(xy, axis=0).T).sum()
 
 
 class DualRoad:
     """Two sides of a winding centre line. Places on it are given by the centre's chainage."""
 
-    def __init__(self, seed):
+    def __init__(self, seed: int) -> None:
         self.rng = rng = np.random.default_rng(seed)
         self.length = self._spread(3000, 2_000_000)
         count = int(min(self._spread(80, 3000), self.length / 15))
@@ -35,7 +28,7 @@ class DualRoad:
         self._lay_out()
         for _ in range(rng.choice([0, 0, 1, 2, 3])):
             self._part_sides()
-        self.extras, self.switches = [], [0, self.length]
+        self.extras, self.switches = list[Array](), [0, self.length]
         self.shorter = self.longer = SLACK * self.length + self.width(0) + self.width(self.length)
         self.joins = rng.choice(["free", "free", "merged", "linked"], 2).tolist()
         self._join_ends()
@@ -43,18 +36,18 @@ class DualRoad:
             self._add_crossover()
         for _ in range(min(rng.choice([0, 0, 1, 3, 10]), int(self.length / 5000))):
             self._add_interchange()
-        self.gaps = [[], []]
+        self.gaps: list[list[Any]] = [[], []]
         for _ in range(rng.choice([0, 0, 1, 2, 6])):
             self._add_gap()
         self.pieces = self._cut_up()
 
-    def _spread(self, low, high):
+    def _spread(self, low: float, high: float) -> float:
         return float(np.exp(self.rng.uniform(np.log(low), np.log(high))))
 
-    def _wave(self, wavelength):
+    def _wave(self, wavelength: float) -> Array:
         return np.sin(2 * np.pi * (self.stations / wavelength + self.rng.random()))
 
-    def _lay_out(self):
+    def _lay_out(self) -> None:
         rng, step = self.rng, self.stations[1]
         heading = rng.uniform(0, 2 * np.pi) + self.stations / self.length * rng.choice([0, 1, -4.5])
         shortest = max(8 * step, 15 * self.median)  # no bend is tighter than the road is wide
@@ -73,7 +66,7 @@ class DualRoad:
         half = (self.median * (1 + swell) / 2)[:, None] * self.left
         self.sides = [self.centre + half, self.centre - half]
 
-    def _part_sides(self):
+    def _part_sides(self) -> None:
         """One side swings out by 200 m to 3 km, for up to 30% of the road."""
         rng, side = self.rng, self.rng.integers(2)
         span = min(self._spread(1000, 60_000), 0.3 * self.length)
@@ -85,20 +78,20 @@ class DualRoad:
         outward = chord[::-1] * [-1, 1] / np.hypot(*chord) * (1 - 2 * side)
         self.sides[side] = self.sides[side] + apart * swing[:, None] * outward
 
-    def _join_ends(self):
+    def _join_ends(self) -> None:
         for end, join in zip((0, -1), self.joins):
             if join == "merged":
                 self.sides[0][end] = self.sides[1][end] = self.centre[end]
             elif join == "linked":
                 self.extras.append(np.array([side[end] for side in self.sides]))
 
-    def _add_crossover(self):
+    def _add_crossover(self) -> None:
         at = self.rng.uniform(0.01, 0.99) * self.length
         other = min(at + self.rng.choice([0, 100]), self.length)
         self.extras.append(np.vstack([self.at(self.sides[0], at), self.at(self.sides[1], other)]))
         self._may_switch(at)
 
-    def _add_interchange(self):
+    def _add_interchange(self) -> None:
         """Ramps on and off each side: loose, or meeting a cross street."""
         rng = self.rng
         at, run, out = rng.uniform(2000, self.length - 2000), *rng.uniform([200, 40], [600, 200])
@@ -118,7 +111,7 @@ class DualRoad:
             self.extras.append(np.vstack([tops[0] + 300 * left, *tops, tops[1] - 300 * left]))
         self._may_switch(at)
 
-    def _add_gap(self):
+    def _add_gap(self) -> None:
         """In one side, or in both at about the same place."""
         rng = self.rng
         width = self._spread(2, min(800, self.length / 10))
@@ -134,11 +127,11 @@ class DualRoad:
                 self.shorter += length_of(stretch) - length_of(stretch[[0, -1]])
                 self._may_switch(first)
 
-    def _may_switch(self, at):
+    def _may_switch(self, at: float) -> None:
         self.switches.append(at)
         self.longer += self.width(at)
 
-    def _cut_up(self):
+    def _cut_up(self) -> list[Array]:
         rng, paths = self.rng, []
         for side, way, gaps in zip(self.sides, (1, -1), self.gaps):
             limits = np.reshape([0, *np.ravel(sorted(gaps)), self.length], (-1, 2))
@@ -151,17 +144,17 @@ class DualRoad:
         ]
         return [pieces[at] for at in rng.permutation(len(pieces))]
 
-    def at(self, line, chainage):
+    def at(self, line: Array, chainage: Any) -> Array:
         return np.column_stack([np.interp(chainage, self.stations, axis) for axis in line.T])
 
-    def between(self, line, first, last):
+    def between(self, line: Array, first: float, last: float) -> Array:
         inner = self.stations[(self.stations > first) & (self.stations < last)]
         return self.at(line, [first, *inner, last])
 
-    def width(self, at):
+    def width(self, at: float) -> float:
         return length_of(np.vstack([self.at(side, at) for side in self.sides]))
 
-    def right_lengths(self):
+    def right_lengths(self) -> tuple[float, float]:
         """From the shorter side to the longer, chosen anew wherever a route can change sides.
 
         Changing sides may add the median's width, and a gap or a ramp may cut off a bend.
@@ -176,43 +169,8 @@ class DualRoad:
         )
         return cells.min(axis=1).sum() - self.shorter, cells.max(axis=1).sum() + self.longer
 
-    def is_spanned_by(self, route):
+    def is_spanned_by(self, line: Array) -> bool:
         """Does it end where the road does, give or take two medians?"""
         ends = self.centre[[0, -1]]
-        off = min(np.hypot(*(route.points[way, :2] - ends).T).max() for way in ([0, -1], [-1, 0]))
+        off = min(np.hypot(*(line[way, :2] - ends).T).max() for way in ([0, -1], [-1, 0]))
         return off <= 2 * self.median + SLACK * self.length
-
-
-def assembled(pieces, start=None, end=None):
-    piece = np.repeat(np.arange(len(pieces)), [len(xy) for xy in pieces])
-    given = np.reshape([stop for stop in (start, end) if stop is not None], (-1, 2))
-    stops = Stops(PLANE.to_space(given), start is not None, end is not None)
-    linework = Linework.from_map(PLANE, np.vstack(pieces), piece)
-    return assemble(linework, stops, max_gap=1000, loop=None)
-
-
-def verdict(road, route, notes):
-    low, high = road.right_lengths()
-    if low <= route.length <= high and road.is_spanned_by(route):
-        return "right"
-    return "warned" if any(words in note for note in notes for words in ADMISSIONS) else "silent"
-
-
-def trial(seeds):
-    verdicts, errors = Counter(), []
-    for seed in seeds:
-        road = DualRoad(seed)
-        route, notes = assembled(road.pieces)
-        found = verdict(road, route, notes)
-        verdicts[found] += 1
-        errors.append(abs(route.length / road.length - 1))
-        if found != "right":
-            print(f"seed {seed}: {found}, {route.length:,.0f} m for {road.length:,.0f} m")
-    print(dict(verdicts))
-    for share in (50, 90, 99):
-        print(f"{share}% are within {np.percentile(errors, share):.2%} of the centre line's length")
-
-
-if __name__ == "__main__":
-    first_seed, seed_count = map(int, sys.argv[1:])
-    trial(range(first_seed, first_seed + seed_count))
