@@ -126,7 +126,7 @@ def test_warnings_follow_units(pieces, options, words):
 def test_a_plan_names_the_network_once_and_locate_does_not(spur, in_headline):
     route, places = lines([(0, 0), (10_000, 0)], [(5000, 0), (5000, spur)]), along([0, 9000])
     plan, advice = dg.select_sites(route, places, 2), 'distance="network"'
-    assert (advice in plan.headline) == in_headline
+    assert (advice in repr(plan).splitlines()[0]) == in_headline
     assert says(plan.warnings, "branches", advice) != in_headline
     located = dg.locate(route, places).attrs["warnings"]
     assert says(located, "branches")

@@ -34,11 +34,8 @@ def twin_parts(graph: Graph, part: Array, corridor: float) -> set[tuple[int, int
     return {(one, other) for one, other in much if (other, one) in much}
 
 
-def mend(graph: Graph, max_gap: float, corridor: float | None = None) -> Graph:
-    """Close the gaps between ends that face each other. The same graph if there are none.
-
-    With a ``corridor``, only those that another line runs past, within that width.
-    """
+def mend(graph: Graph, corridor: float, max_gap: float) -> Graph:
+    """Close the gaps that a line or a bridge runs past. The same graph if there are none."""
     ends, behind = graph.dead_ends(~graph.bridged)
     if not 2 <= len(ends) <= MOST_ENDS:
         return graph
@@ -48,8 +45,7 @@ def mend(graph: Graph, max_gap: float, corridor: float | None = None) -> Graph:
     across = unit(tips[pairs.segment] - tips[pairs.point])
     facing = np.minimum(dot(across, outward[pairs.point]), -dot(across, outward[pairs.segment]))
     pairs = pairs.only((pairs.point < pairs.segment) & (facing > STRAIGHT))
-    if corridor is not None:
-        pairs = pairs.only(_accompanied(graph, tips[pairs.point], tips[pairs.segment], corridor))
+    pairs = pairs.only(_accompanied(graph, tips[pairs.point], tips[pairs.segment], corridor))
     bridges = {frozenset(edge) for edge in graph.edges[graph.bridged].tolist()}
     taken: set[int] = set()
     chosen = []
@@ -62,7 +58,7 @@ def mend(graph: Graph, max_gap: float, corridor: float | None = None) -> Graph:
 
 
 def _accompanied(graph: Graph, starts: Array, ends: Array, corridor: float) -> Array:
-    """Whether a line lies abreast of each gap, all the way."""
+    """Whether an edge lies abreast of each gap, all the way."""
     vectors = np.repeat(ends - starts, len(SAMPLES), axis=0)
     samples = (
         np.repeat(starts, len(SAMPLES), axis=0) + np.tile(SAMPLES, len(starts))[:, None] * vectors
@@ -71,5 +67,5 @@ def _accompanied(graph: Graph, starts: Array, ends: Array, corridor: float) -> A
     for hits in graph.tree.within(samples, corridor):
         aside = graph.at(hits.segment, hits.share) - samples[hits.point]
         is_abreast = np.abs(dot(aside, unit(vectors[hits.point]))) < norm(aside) / 2
-        has_company[hits.point[is_abreast & ~graph.bridged[hits.segment]]] = True
+        has_company[hits.point[is_abreast]] = True
     return has_company.reshape(-1, len(SAMPLES)).min(axis=1)

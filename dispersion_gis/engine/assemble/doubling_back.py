@@ -8,7 +8,6 @@ from ..measure.route import Route
 from ..wording import Caution
 from .folds import RETRACE, SLENDER, find_folds
 from .graph import Graph
-from .linework import WIDEST_CORRIDOR
 from .shortcuts import direct_length, with_shortcuts
 from .waypoints import Stops, steer
 
@@ -32,14 +31,16 @@ def steer_along(line: Route, stops: Stops, corridor: float) -> tuple[Route, list
     ]
 
 
-def doubling_notes(route: Route, corridor: float, *, as_drawn: bool, dual: bool) -> list[str]:
+def doubling_notes(
+    route: Route, corridor: float, max_gap: float, *, as_drawn: bool, dual: bool
+) -> list[str]:
     """Loops of a line that is followed as drawn, and passes that may be one road's two sides."""
     notes = _loop_back_note(route, corridor) if as_drawn and not route.loop else []
     text = route.surface.distance_text
     # A stubby fold is a bend, unless it is where a second side would be: at an end, above all on a
     # road that has one, or anywhere on a way round to a gap.
     at_an_end = SLENDER / (10 if dual else 5)
-    elsewhere = at_an_end if 0 < route.opening <= WIDEST_CORRIDOR and not as_drawn else SLENDER
+    elsewhere = at_an_end if 0 < route.opening <= max_gap and not as_drawn else SLENDER
     folds = [
         fold
         for fold in find_folds(route, corridor)

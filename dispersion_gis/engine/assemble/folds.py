@@ -99,6 +99,11 @@ def find_folds(path: Route, corridor: float) -> list[Fold]:
     return [fold for fold in folds if fold.slenderness > 1]
 
 
+def widest_parting(length: float) -> float:
+    """Of the sides along a path. More would reach across a ring or a horseshoe."""
+    return min(WIDEST_PARTING, length / 15)
+
+
 def runs_twice(ring: Route, corridor: float) -> bool:
     """Is this closed path the two sides of one road, and no ring?"""
     folds = [fold for fold in find_folds(ring, corridor) if fold.slenderness >= SLENDER / 4]
@@ -135,9 +140,9 @@ def _earlier_passes(path: Route, samples: Array, corridor: float) -> tuple[Array
                 place[nearest],
                 hits.distance[nearest],
             )
-        if radius >= min(WIDEST_PARTING, path.length / 15):
+        if radius >= widest_parting(path.length):
             return partner, width
-        radius = min(4 * radius, WIDEST_PARTING, path.length / 15)
+        radius = min(4 * radius, widest_parting(path.length))
         chainage = np.linspace(0, path.length, min(int(4 * path.length / radius), MOST_SAMPLES))
         coarse = path.at(chainage)
         tree = SegmentTree(coarse[:-1], coarse[1:], in_order=True)

@@ -12,7 +12,7 @@ import numpy as np
 from ...solvers.arrays import Array
 from ..measure.surface import dot, norm, unit
 from .carriageways import mend
-from .folds import WIDEST_PARTING, Fold, find_folds
+from .folds import WIDEST_PARTING, Fold, find_folds, widest_parting
 from .graph import Graph
 from .linework import WIDEST_CORRIDOR
 from .rungs import (
@@ -36,7 +36,7 @@ GAP_WEIGHT = 2.0  # of two sides that are about as long, the one without a gap i
 
 def run_once(longest: Walk, corridor: float, max_gap: float) -> tuple[Walk, list[int]]:
     """Returns the path from end to end, and the edges that were set aside as the way back."""
-    graph = mend(longest.graph, max_gap)
+    graph = mend(longest.graph, max(corridor, widest_parting(longest.chainage()[-1])), max_gap)
     rungs, folds = between_neighbours(longest.graph, corridor), _two_sided(longest, corridor)
     is_folded = _folded_ends(longest, folds, corridor)
     if not (any(is_folded) or _has_company(longest, rungs, graph)):

@@ -37,16 +37,16 @@ class LeftOut:
         self._beside = float(self._lengths[(distance > touch) & ~branching & ~self._apart].sum())
 
         parted, self._widest = self._far_sides(np.flatnonzero(branching))
-        is_paired = self._beside > route.length / 5
-        self.has_two_sides = is_paired and self._beside + parted > route.length / 2
-        if is_paired or 0.7 < parted / route.length < 1.3:
+        self.is_paired = self._beside > route.length / 5
+        self.has_two_sides = self.is_paired and self._beside + parted > route.length / 2
+        if self.is_paired or 0.7 < parted / route.length < 1.3:
             self._beside += parted
             self.branches = round(self.branches - parted, 3)
         else:
             self._widest = 0.0
         at_an_end = joined & away & (np.minimum(chainage, route.length - chainage) < touch)
         beyond = route.locate(graph.at(edges[at_an_end], 0.5)).beyond
-        self._beyond = float(beyond.max(initial=0)) if is_paired else 0.0
+        self._beyond = float(beyond.max(initial=0)) if self.is_paired else 0.0
         self._beyond *= self._beyond > corridor
 
     def _far_sides(self, edges: Array) -> tuple[float, float]:

@@ -23,7 +23,7 @@ def main_path(
     ring = _ring(walker, path, corridor)
     if ring is not None and (want_ring or _share_along(ring, corridor) >= RING_SHARE):
         return ring, []
-    mended = mend(graph, max_gap, corridor)
+    mended = mend(graph, corridor, max_gap)
     if mended is not graph:  # a dual ring with a gap in each carriageway is a ring all the same
         around = Walker(mended)
         ring = _ring(around, around.diameter(mended.main_component), corridor)

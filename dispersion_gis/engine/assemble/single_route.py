@@ -60,15 +60,15 @@ def assemble(
     if graph is not None:
         left_out = LeftOut(graph, route, linework.touch, linework.corridor)
         notes += left_out.notes(stops)
-        dual = left_out.has_two_sides and not len(stops.points)
-        if dual:
+        dual = left_out.is_paired
+        if left_out.has_two_sides and not len(stops.points):
             route = _northward_or_eastward(route)
         if not (stops.has_start and stops.has_end):
             route = replace(route, branches=left_out.branches)
     elif stops.has_start != stops.has_end:
         notes += _cut_short_note(route, whole_length - route.length)
     as_drawn = graph is None and not (stops.has_start and stops.has_end)
-    notes += doubling_notes(route, linework.corridor, as_drawn=as_drawn, dual=dual)
+    notes += doubling_notes(route, linework.corridor, max_gap, as_drawn=as_drawn, dual=dual)
     notes += _nearly_closed_note(route, max_gap) if loop is None else []
     return replace(route, loop=False) if loop is False else route, bridge_notes(route) + notes
 
