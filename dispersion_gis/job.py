@@ -98,12 +98,15 @@ class Job:
 
     def _read(self, inputs: dict[str, Any]) -> dict[str, Source]:
         """The route comes first, to show how tables are meant. Without one, any sure layer does."""
-        sources, undecided = {}, []
+        sources, undecided = dict[str, Source](), []
         for role in sorted(inputs, key="route".__ne__):
             self._monitor.pulse(f"Reading {NOUNS[role]}")
             try:
                 sources[role] = load(inputs[role], self._request(role))
             except UndecidedError:
+                if "route" in sources:  # a fault of its own may be why it shows nothing
+                    alone = FrameReprojection(sources, planar=self.options.planar)
+                    alone.lines(sources["route"], self._request("route"), self.options)
                 if self._guide.source is not None or role == "route" or len(inputs) == 1:
                     raise
                 undecided.append(role)

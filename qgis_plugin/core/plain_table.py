@@ -63,7 +63,7 @@ class PlainTable:
         ]
         self._features = [features[at - 1] for at in kept]
         self._columns: Sequence[Sequence[Any]] = list(zip_longest(*(rows[at] for at in kept)))
-        titles = [id_text(cell) for cell in top]
+        titles = [id_text(cell) for cell in headers.header_cells(rows, layout)]
         titles += [""] * (len(self._columns) - len(titles))
         numbered = [title or f"column_{at + 1}" for at, title in enumerate(titles)]
         self._titles = (

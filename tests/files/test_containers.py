@@ -27,7 +27,7 @@ def shapefile(folder, frame, name):
 
 
 def test_namesakes_in_a_zip_are_listed_and_taken_together(tmp_path):
-    members = shapefile(tmp_path, PLACES[:3], "data/west/sites")
+    members = shapefile(tmp_path, PLACES[:3], "./data/west/sites")
     members |= shapefile(tmp_path, PLACES[3:].to_crs(25832).assign(bays=2), "data/east/sites")
     path = zipped(tmp_path / "sites.zip", members)
     for options in ({}, {"layer": "sites"}):
@@ -62,7 +62,7 @@ def test_tables_and_archives_inside_a_zip(tmp_path):
     )
     assert "Not read" not in located(path, path)
     members = {
-        **shapefile(tmp_path, PLACES, "plots"),
+        **shapefile(tmp_path, PLACES, "licensed"),
         "more.csv": csv,
         "old.7z": "?",
         "x.gpkg": "?",

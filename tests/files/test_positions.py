@@ -133,7 +133,7 @@ def test_no_header_years_as_titles_and_a_first_row_without_a_position(path):
     assert "No header" in located(path)
     table(path, {"stad": NAMES, "b": LAT, "l": LON, 2023: range(7), 2024: range(7)})
     assert "2024" in dg.locate(ROAD, path)
-    table(path, {"stad": NAMES, "b": LAT, "l": LON}, under=[["Yew", "tbd", "tbd"]])
+    table(path, {"stad": NAMES, "b": LAT, "l": LON}, under=[["Yew", "unknown", "(none)"]])
     assert dg.locate(ROAD, path).stad.tolist() == ["Yew", *NAMES]
 
 
@@ -214,3 +214,47 @@ def test_a_dataframe_and_a_workbook_are_read_alike(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "sites.xlsx")
     assert "Not read: Sheet" in located(tmp_path / "sites.xlsx")
+
+
+def test_a_header_of_two_rows(path):
+    columns = {"": NAMES, "lat": LAT, "lon": LON, " ": range(7)}
+    path.write_text(
+        "name,Position,,footfall\n,lat,lon,\n"
+        + "".join(",".join(map(str, row)) + "\n" for row in zip(*columns.values()))
+    )
+    assert list(dg.locate(ROAD, path))[:4] == ["name", "lat", "lon", "footfall"]
+
+
+def test_the_fault_that_is_named_is_the_true_one(path):
+    lost = [[one.replace(".", "") for one in axis] for axis in (LAT, LON)]
+    with pytest.raises(dg.InputError, match=r"'lon' and 'lat' hold numbers.*decimal mark"):
+        dg.locate(ROAD, table(path, {"lat": lost[0], "lon": lost[1]}))
+    nowhere = ROAD.to_crs(25832).set_crs(None, allow_override=True)
+    with pytest.raises(dg.InputError, match="no CRS for the route"):
+        dg.locate(nowhere, table(path, {"b": LAT, "l": LON}))
+
+
+def test_x_and_y_of_a_drawing_are_believed(path):
+    table(path, {"x": [0, 0.1, 0], "y": [5, 7, 9]})
+    frame = dg.locate(lines([(0, 0), (10, 0)], crs=None), path, planar=True)
+    assert frame.offset_m.tolist() == [5, 7, 9]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_anywhere_among_any_columns_the_reading_is_right_or_asked_for(seed):
+    rng, right = np.random.default_rng(seed), 0
+    for _ in range(15):
+        start, count = rng.uniform([-170, -55], [170, 65]), int(rng.integers(3, 60))
+        end = start + rng.normal(0, 10 ** rng.uniform(-1.5, 0.5), 2)
+        scatter = rng.normal(0, 10 ** rng.uniform(-3.5, -0.5), (count, 2))
+        xy = (start + rng.random((count, 1)) * (end - start) + scatter).round(5)
+        columns = [*xy.T, np.arange(count), rng.integers(0, 90, count), rng.random(count)]
+        columns += [rng.uniform(0, 60, count).round(digits) for digits in (1, 2, 4)]
+        frame = pd.DataFrame({f"c{at}": columns[at] for at in rng.permutation(len(columns))})
+        try:
+            found = dg.locate(lines([start, end], crs=4326), frame)
+        except dg.InputError:
+            continue
+        assert found.get_coordinates().to_numpy().tolist() == xy.tolist()
+        right += 1
+    assert right >= 12

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
+from ..wording import Caution
 from .coordinates import coordinate, halves
 from .numerals import is_missing, numeral
 
@@ -22,9 +23,8 @@ AXES = (
     ("easting|eastings|east|rechtswert", "northing|northings|north|hochwert", "directions"),
 )  # fmt: skip
 WKT = "wkt|geometry|geom|the geom|wkt geom|wkt geometry|geometry wkt|shape"
-UNIT = re.compile(
-    r"[\[(].*[\])]|[°º].{0,6}|(dec\w*\.? )?(deg|grad|degr[eé]\w*)\b.*"
-    r"|dd|wgs ?84|m|ft|met(re|er)s|%",
+UNIT = re.compile(  # of a coordinate
+    r"[\[(]?([°º].{0,6}|(dec\w*\.? )?(deg|grad|degr[eé]\w*)\b.*|dd|wgs ?84|m|ft|met(re|er)s|度)[\])]?",
     re.IGNORECASE,
 )
 BLANK, WORD, NUMBER, PLACE = range(4)
@@ -117,18 +117,31 @@ def find_layout(rows: Sequence[Sequence[Any]], names: Sequence[str | None] = ())
         if not numeric or max(kinds[at], default=BLANK) > WORD:
             break
         given = [one for one, kind in enumerate(kinds[at]) if kind == WORD]
-        is_nameless = all(one in numeric or UNIT.fullmatch(str(rows[at][one])) for one in given)
+        is_nameless = all(one in numeric or str(rows[at][one])[0] in "([" for one in given)
         has_units = any(UNIT.fullmatch(cell.strip()) for cell in worded(at))
-        if not (is_nameless or has_units or len(worded(at)) == len(numeric) > 1):
+        if not (is_nameless or has_units or len(worded(at)) == len(numeric) > 2):
             break
         start = at + 1
     return Layout(header, start, is_named or known, sum(is_place[:header]) > 1)
 
 
+def header_cells(rows: Sequence[Sequence[Any]], layout: Layout) -> list[Any]:
+    """In a header of two rows, a cell that is merged across both has its title in the upper."""
+    if layout.header is None:
+        return []
+    header, above = rows[layout.header], rows[layout.header - 1] if layout.header else ()
+    given = [at for at, cell in enumerate(above) if _kind(cell) == WORD]
+    if len(given) < 2 or given[-1] < 2:
+        return list(header)
+    both = zip_longest(header, above, fillvalue="")
+    return [upper if own in ("", None) else own for own, upper in both]
+
+
 def layout_notes(rows: Sequence[Sequence[Any]], layout: Layout, name: str) -> list[str]:
     if layout.header is None:
         return [f"No header was found in {name}, so its columns are numbered."]
-    notes = [f"The rows above the header of {name} were not read."] * layout.skips_numbers
+    notes: list[str] = []
+    notes += [Caution(f"The rows above the header of {name} were not read.")] * layout.skips_numbers
     for row in rows[layout.header + 1 : layout.start]:
         if cells := [str(cell)[:20] for cell in row if not is_missing(cell)]:
             notes.append(

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ...solvers.errors import InputError
 from ..wording import Caution
 from .coordinates import WKT, could_be_degrees
@@ -54,6 +56,8 @@ class PositionFinder:
         fitting = [one for one in trials if self._fits(one, usual)]
         if fitting:
             return self._say(self._best(fitting), usual)
+        if usual and self.promise == "degrees" and usual.reading.grid.in_degrees:
+            self._check_degrees(usual.reading)
         if usual and (usual.usable.any() or not any(one.detail == 2 for one in trials)):
             return usual.reading  # whose fault is then named
         raise self._none_fits(trials)
@@ -106,6 +110,8 @@ class PositionFinder:
 
     def _unless_clearly_wrong(self, usual: Trial, trials: list[Trial]) -> Reading:
         reading = usual.reading
+        if reading.grid.crs is None and not (reading.grid.in_degrees or reading.grid.is_large):
+            return reading  # on a drawing, any two small numbers lie near the route
         other = Trial(reading.swapped, self._sample)
         along = [one for one in trials if one.is_along and one.detail == 2]
         better = [one for one in along if one.detail > usual.detail]
@@ -138,7 +144,7 @@ class PositionFinder:
             )
         elif reading.x.half is not None and not self.holds_wkt(reading.x.column):
             self.notes.append(f"{said}.")
-            self.promise = "degrees"
+            self.promise = "degrees" if reading.grid.in_degrees else ""
         return reading
 
     def _fits(self, trial: Trial, usual: Trial | None) -> bool:
@@ -183,14 +189,18 @@ class PositionFinder:
         )
 
     def _say(self, trial: Trial, usual: Trial | None) -> Reading:
-        reading, self.promise = trial.reading, "degrees"
+        reading = trial.reading
+        self.promise = "degrees" if reading.grid.in_degrees else ""
         note = f"The positions in {self.name} were read from {self.describe(reading)}"
         if reading.grid.guess:
             note += f", in the CRS of {self._guide} ({reading.grid.guess})"
         has_guide = reading.grid.guide is not None
         note += f": that fits {self._guide} best." if has_guide else ": nothing else is possible."
         if usual and usual.reading[:2] == reading.swapped[:2]:
-            note = Caution(f"{note} The axes are swapped against the header.")
+            note = Caution(
+                f"{note} The axes are swapped against the header. If it is {self._guide} that "
+                "has them swapped, correct that, or the distances are wrong."
+            )
         elif usual and usual.reading[:2] != reading[:2]:
             note = Caution(f"{note} Not used: {self.describe(usual.reading)}.")
         self.notes.append(note)
@@ -209,6 +219,17 @@ class PositionFinder:
             )
             return f"{opening}, rename {x} to {names[0]} and {y} to {names[1]}."
         return f"{opening}, set x_field (--x-field) to {x} and y_field (--y-field) to {y}."
+
+    def _check_degrees(self, reading: Reading) -> None:
+        xy = reading.positions(self._sample)
+        if not could_be_degrees(xy):
+            x, y = xy[~np.isnan(xy[:, 0])][0]
+            grid = f" If they are on a map grid, set {self.crs_option}." * bool(self.crs_option)
+            raise InputError(
+                f"In {self.name}, {self.describe(reading)} hold numbers such as {x:.10g}, {y:.10g}, "
+                f"which are not degrees, and have no CRS. If the decimal mark was lost, restore "
+                f"it.{grid}"
+            )
 
     def _none_fits(self, trials: list[Trial]) -> InputError:
         titles = ", ".join(str(title)[:30] for title in self.titles[:40]) or "nothing"

@@ -107,8 +107,8 @@ def _numbers(cells: Sequence[Any], hint: str) -> Numbers | None:
     if len(numbers.of) < len(texts) or numbers.has_codes or numbers.has_unit:
         return None
     is_foreign = hint and numbers.mark not in ("", hint)
-    if is_foreign and all(re.fullmatch(r"\d+([.,]\d\d?)?", text) for text in texts):
-        return None  # bus lines such as "1,2", or versions
+    if is_foreign and all(re.fullmatch(r"\d+([.,]\d\d?|(\.\d+){3})?", text) for text in texts):
+        return None  # bus lines such as "1,2", versions, or network addresses
     numbers.of.update({one: int(one) if abs(one) < 1e15 and not one % 1 else one for one in others})
     return numbers
 

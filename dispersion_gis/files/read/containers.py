@@ -27,9 +27,10 @@ IN_PLACE = (  # GDAL reads these without unpacking them
     ".shp", ".gpkg", ".geojson", ".json", ".geojsonl", ".geojsons", ".fgb", ".gpx", ".tab", ".mif",
     ".gml", ".sqlite", ".dxf", ".topojson",
 )  # fmt: skip
-NO_DATA = re.compile(  # sidecars, pictures and papers
-    r"(^|/)(\.|__MACOSX|read.?me|licen[cs]e|copyright|thumbs\.db)|\.(shx|dbf|prj|cpg|cst|qix|qpj|sb[nx]"
-    r"|xml|xsd|gfs|qm[ld]|qg[sz]|lyrx?|sld|dat|map|id|ind|mid|png|jpe?g|gif|svg|tiff?|pdf|docx?|html?|md)$",
+NO_DATA = re.compile(  # hidden files, papers, sidecars and pictures
+    r"(^|/)(\.[^./]|__MACOSX|thumbs\.db|(read.?me|licen[cs]e|copyright)[^/.]*(\.txt)?$)"
+    r"|\.(shx|dbf|prj|cpg|cst|qix|qpj|sb[nx]|xml|xsd|gfs|qm[ld]|qg[sz]|lyrx?|sld|dat|map|id|ind|mid"
+    r"|png|jpe?g|gif|svg|tiff?|pdf|docx?|html?|md)$",
     re.IGNORECASE,
 )
 DEEPEST = 3  # archives within archives
@@ -102,10 +103,11 @@ class Contents(ExitStack):
             ]
         files = [re.sub(r"(?i)(?<=\.gdb)/.*", "", name) for name in members if name[-1] != "/"]
         files = [
-            one
-            for one in dict.fromkeys(files)
-            if not NO_DATA.search(one) or one.endswith(".osm.xml")
+            one for one in dict.fromkeys(files) if not NO_DATA.search(one) or _is_osm(archive, one)
         ]
+        if not (files or found):
+            held = ", ".join(members[:20]) or "nothing"
+            raise InputError(f"{path} holds no map data or table, but {held}. Give another file.")
         stems = Counter(PurePosixPath(name).with_suffix("") for name in files)
         for name in files:
             member = PurePosixPath(name)
@@ -173,6 +175,13 @@ def _scratch(origin: Path) -> Iterator[Path]:
         raise
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _is_osm(archive: zipfile.ZipFile, name: str) -> bool:
+    if not name.lower().endswith(".xml"):
+        return False
+    with archive.open(name) as file:
+        return b"<osm " in file.read(1000)
 
 
 def _unread(path: tuple[str, ...], error: InputError) -> Layer:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import re
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
 
+from ...engine.read.separators import evident_encoding
+from ...engine.wording import Caution
+from ...solvers.errors import InputError
+from .. import gdal_paths
 from . import vector
 from .file_options import Request
 from .layer_choice import Layer
@@ -26,12 +30,13 @@ class _Folder:
 
 def layers(path: Path, scratch: Path, request: Request) -> list[Layer]:
     """GDAL reads a copy in which the folders are numbered, and none lies inside another."""
-    content = path.read_bytes()
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        content = re.sub(r"^<\?xml.*?\?>", "", content.decode("utf-16")).encode()
-    tree = _Tree(content.lstrip())
+    flat = scratch / f"{gdal_paths.URL_MARKS.sub('_', path.stem)}.kml"
+    try:
+        tree = _Tree(_as_utf8(path.read_bytes()))
+    except (expat.ExpatError, ValueError, LookupError) as error:  # GDAL may put up with it
+        note = f"{path.name} is faulty XML ({error}), so each subfolder is a layer of its own."
+        return vector.layers(str(shutil.copyfile(path, flat)), request, [Caution(note)])
     filled = [one for one in tree.folders if one.placemarks]
-    flat = scratch / "folders.kml"
     with flat.open("wb") as file:
         file.writelines([tree.prolog, b"<Document>", *tree.schemas])
         for at, one in enumerate(filled):
@@ -39,11 +44,21 @@ def layers(path: Path, scratch: Path, request: Request) -> list[Layer]:
         file.write(b"</Document></kml>")
     by_name = {f"f{at}": one.path or (path.stem,) for at, one in enumerate(filled)}
     links = f"Not followed: the network links of {path.name}. Give the files that they lead to."
-    found = vector.layers(str(flat), request, [links] * tree.has_links) if filled else []
+    if not filled:
+        raise InputError(
+            f"{path} holds no placemarks. {links if tree.has_links else 'Give another file.'}"
+        )
+    found = vector.layers(str(flat), request, [links] * tree.has_links)
     found = [one for one in found if one.path[0] in by_name]
     for layer in found:
         layer.path = by_name[layer.path[0]]
     return found
+
+
+def _as_utf8(content: bytes) -> bytes:
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", content)
+    encoding = evident_encoding(content[:200]) or (declared[1].decode() if declared else "utf-8")
+    return re.sub(r"^<\?xml.*?\?>", "", content.decode(encoding).strip("\x00 \r\n\t")).encode()
 
 
 class _Tree:
@@ -51,10 +66,8 @@ class _Tree:
 
     def __init__(self, content: bytes) -> None:
         self.folders, self.schemas, self.has_links = [_Folder(None)], list[bytes](), False
-        declared = re.match(rb"(\xef\xbb\xbf)?<\?xml.*?\?>", content)
         prefixes = dict(re.findall(rb"""xmlns:(\w+)=("[^"]*"|'[^']*')""", content[:10_000]))
-        self.prolog = b'%s<kml xmlns="http://www.opengis.net/kml/2.2"%s>' % (
-            declared[0] if declared else b"",
+        self.prolog = b'<kml xmlns="http://www.opengis.net/kml/2.2"%s>' % (
             b"".join(b" xmlns:%s=%s" % pair for pair in prefixes.items()),
         )
         self._content, self._current = content, self.folders[0]

@@ -15,7 +15,7 @@ import shapely
 
 from ...engine.read.columns import id_text
 from ...engine.read.coordinates import could_be_degrees, unreadable
-from ...engine.read.headers import Layout, layout_notes, named_columns
+from ...engine.read.headers import Layout, header_cells, layout_notes, named_columns
 from ...engine.read.numerals import is_missing
 from ...engine.read.positions import PositionFinder
 from ...engine.read.readings import Columns
@@ -48,7 +48,7 @@ def check_named_columns(reading: FileOptions, sources: Iterable[Source]) -> None
 
 def from_rows(rows: list[list[Any]], layout: Layout, request: Request, name: str) -> Source:
     top = [] if layout.header is None else rows[layout.header]
-    header = [id_text(cell) for cell in top]
+    header = [id_text(cell) for cell in header_cells(rows, layout)]
     body = [r for r in rows[layout.start :] if r != top and any(str(cell).strip() for cell in r)]
     if not body:
         if request.role != "existing":
@@ -56,7 +56,7 @@ def from_rows(rows: list[list[Any]], layout: Layout, request: Request, name: str
         return Source(geo_frame(pd.DataFrame(columns=header), [], "EPSG:4326"))
 
     # An unquoted separator shifts a row's cells, so that its coordinates are someone else's.
-    is_strict = bool(header and header[-1]) and isinstance(top[0], str) and request.role != "route"
+    is_strict = bool(top and header[-1]) and isinstance(top[0], str) and request.role != "route"
     overlong = [
         at for at, row in enumerate(body) if is_strict and any(c != "" for c in row[len(header) :])
     ]
