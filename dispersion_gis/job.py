@@ -20,7 +20,7 @@ from .engine.locate.survey import Survey, make_survey
 from .engine.options import NOUNS, Options
 from .engine.progress import Monitor
 from .engine.read.columns import find_column
-from .engine.read.positions import UndecidedError
+from .engine.read.position_messages import UndecidedError
 from .engine.read.row_lookup import RowFinder
 from .engine.write.output import Output, located_output
 from .files.read.file_options import FileOptions, Request

@@ -15,7 +15,6 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
-    QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsFeature,
@@ -33,15 +32,14 @@ from dispersion_gis.engine.read import (
     Earth,
     Grid,
     TablePositions,
-    as_compared,
     check_size,
     could_be_degrees,
-    find_column,
     read_positions,
     with_columns,
 )
 
 from . import time_zones
+from .expressions import evaluate
 from .plain_table import PlainTable
 from .qt import plain, tr
 
@@ -186,42 +184,12 @@ class Snapshot:
     def evaluated(self, context: QgsExpressionContext, text: str, option: str) -> list[Any]:
         """A field, or an expression, for each row."""
         if self.fields.indexOf(text) >= 0:
-            self._use(text)
+            self.use(text)
             return self.values(text)
-        context, expression, values = QgsExpressionContext(context), QgsExpression(text), []
-        context.setFields(self.fields)
-        expression.prepare(context)
-        for name in set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}:
-            if self.fields.lookupField(name) < 0:  # older QGIS would take it for a null
-                find_column(name, self.fields.names(), option, self.name)
-        for feature in self._as_compared(expression):
-            context.setFeature(feature)
-            values.append(plain(expression.evaluate(context)))
-            if expression.hasParserError() or expression.hasEvalError():
-                cause = expression.parserErrorString() or expression.evalErrorString()
-                raise InputError(
-                    tr("{} cannot use “{}”: {}. Correct it.").format(option, text, cause.strip())
-                )
-        return values
+        return evaluate(self, context, text, option)
 
-    def _as_compared(self, expression: QgsExpression) -> Iterable[QgsFeature]:
-        """QGIS would compare "9,800" with a number letter by letter."""
-        numbers = {}
-        for at in set(map(self.fields.lookupField, expression.referencedColumns())) - {-1}:
-            name = self.fields.at(at).name()
-            self._use(name)
-            if not self.fields.at(at).isNumeric():
-                numbers[at] = as_compared(
-                    self.values(name), name, expression.expression(), self.notes
-                )
-        changed = {at: column for at, column in numbers.items() if column is not None}
-        for row, feature in enumerate(self.features):
-            copy = QgsFeature(feature) if changed else feature
-            for at, column in changed.items():
-                copy.setAttribute(at, column[row])
-            yield copy
-
-    def _use(self, name: str) -> None:
+    def use(self, name: str) -> None:
+        """The result depends on this field, so a doubt about its numbers is a caution."""
         if name in self._doubts:
             self.notes[:] = [note for note in self.notes if note != self._doubts[name]]
             self.notes.append(Caution(self._doubts[name]))

@@ -28,7 +28,7 @@ def shapefile(folder, frame, name):
 
 def test_namesakes_in_a_zip_are_listed_and_taken_together(tmp_path):
     members = shapefile(tmp_path, PLACES[:3], "./data/west/sites")
-    members |= shapefile(tmp_path, PLACES[3:].to_crs(25832).assign(bays=2), "data/east/sites")
+    members |= shapefile(tmp_path, PLACES[3:].to_crs(25832).assign(bays=2), "data\\east\\sites")
     path = zipped(tmp_path / "sites.zip", members)
     for options in ({}, {"layer": "sites"}):
         with pytest.raises(dg.InputError, match="west/sites, east/sites"):
@@ -52,6 +52,8 @@ def test_every_layer_that_was_taken_is_guarded_as_an_input(tmp_path):
     ROAD.to_file(tmp_path / "road.gpkg")
     line = ["select", tmp_path / "road.gpkg", path, "-k", 2, "--layer", "more", "--layer", "sites"]
     assert "is an input" in command(*line, "-o", path, "--overwrite").stderr
+    with pytest.raises(dg.OutputError, match="is an input"):
+        dg.select_sites(ROAD, path, 2, layer=["more", "sites"]).to_file(path, overwrite=True)
 
 
 def test_tables_and_archives_inside_a_zip(tmp_path):

@@ -41,16 +41,14 @@ def as_compared(
     ]
     if len(numbers.of) < max(len(set(left)), 1) or (not reckons and (left or numbers.has_codes)):
         return None
-    if numbers.doubt:
-        notes.append(Caution(numbers.note(repr(column))))
+    said = [numbers.note(repr(column))] if numbers.doubt else []
     if left:
         examples = dict.fromkeys(repr(text[:30]) for text in left)
-        notes.append(
-            Caution(
-                f"For the filter, {column!r} holds no number in {counted(len(left), 'row')}, which "
-                f"cannot match: {listed(examples, len(examples))}."
-            )
+        said.append(
+            f"For the filter, {column!r} holds no number in {counted(len(left), 'row')}, which "
+            f"cannot match: {listed(examples, len(examples))}."
         )
+    notes += [Caution(note) for note in said if note not in notes]
     return [numbers.of.get(cell) if isinstance(cell, str) else cell for cell in cells]
 
 

@@ -24,7 +24,8 @@ AXES = (
 )  # fmt: skip
 WKT = "wkt|geometry|geom|the geom|wkt geom|wkt geometry|geometry wkt|shape"
 UNIT = re.compile(  # of a coordinate
-    r"[\[(]?([°º].{0,6}|(dec\w*\.? )?(deg|grad|degr[eé]\w*)\b.*|dd|wgs ?84|m|ft|met(re|er)s|度)[\])]?",
+    r"[\[(]?([°º].{0,6}|(dec\w*\.? )?(deg|grad|degr[eé]\w*)\b.*"
+    r"|dd|wgs ?84|m|ft|met(re|er)s|度)[\])]?",
     re.IGNORECASE,
 )
 BLANK, WORD, NUMBER, PLACE = range(4)

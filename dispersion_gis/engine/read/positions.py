@@ -7,43 +7,27 @@ route, unless the other order is clearly better. Otherwise the data decides, or 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
 
 from ...solvers.errors import InputError
 from ..wording import Caution
-from .coordinates import WKT, could_be_degrees
+from .coordinates import WKT
 from .crs_checks import ELSEWHERE
 from .headers import named_columns, titled_columns, words
-from .readings import Axis, Columns, Grid, Reading, Trial, readings, sample_of
+from .position_messages import TableInQuestion, UndecidedError
+from .readings import Axis, Reading, Trial, readings
 
 CLEARLY = 3.0  # times nearer to the route
 X_FIRST = re.compile(r"(lon|lng).*lat|x ?y$")
 Y_FIRST = re.compile(r"lat.*(lon|lng)|y ?x$")
 
 
-class UndecidedError(InputError):
-    """The table may well hold positions, but the data does not say how to read them."""
-
-
 @dataclass(eq=False)
-class PositionFinder:
-    titles: Sequence[Any]
-    columns: Columns
-    name: str  # of the table, in messages
-    grids: Sequence[Grid]  # the first is the one that the table is said or assumed to be in
-    x_field: str | None = None
-    y_field: str | None = None
-    crs_option: str | None = None  # None in a front that has no options for reading files
+class PositionFinder(TableInQuestion):
     notes: list[str] = field(default_factory=list)
     promise: str = ""  # of the header words, if they were followed
 
     def find(self) -> Reading:
-        self._sample = sample_of(self.columns)
-        self._guide = "the route" if self.grids[0].is_route else "the other places"
         named = named_columns(self.titles, (self.x_field, self.y_field))
         if named is not None:
             return self._named(named[0], named[-1])
@@ -61,16 +45,6 @@ class PositionFinder:
         if usual and (usual.usable.any() or not any(one.detail == 2 for one in trials)):
             return usual.reading  # whose fault is then named
         raise self._none_fits(trials)
-
-    def describe(self, reading: Reading) -> str:
-        in_degrees = reading.grid.in_degrees and could_be_degrees(reading.positions(self._sample))
-        x, y = ("longitude", "latitude") if in_degrees else ("easting", "northing")
-        first, second = (repr(str(self.titles[axis.column])) for axis in reading[:2])
-        if reading.x.half is None:
-            if titled_columns([first, second]) == (0, 1, "degrees"):
-                return f"{first} and {second}"
-            return f"{first} as {x} and {second} as {y}"
-        return f"{first} as {y}, {x}" if reading.x.half else f"{first} as {x}, {y}"
 
     def holds_wkt(self, column: int) -> bool:
         return any(WKT.match(str(cell)[:200]) for cell in self._sample[column])
@@ -205,50 +179,3 @@ class PositionFinder:
             note = Caution(f"{note} Not used: {self.describe(usual.reading)}.")
         self.notes.append(note)
         return reading
-
-    def _remedy(self, reading: Reading, opening: str = "For that") -> str:
-        x, y = (repr(str(self.titles[axis.column])) for axis in reading[:2])
-        if reading.x.half is not None:
-            option, title = ("y_field", "lat_lon") if reading.x.half else ("x_field", "lon_lat")
-            if self.crs_option is None:
-                return f"{opening}, rename {x} to {title}."
-            return f"{opening}, set only {option} (--{option.replace('_', '-')}) to {x}."
-        if self.crs_option is None:
-            names = (
-                ("longitude", "latitude") if reading.grid.in_degrees else ("easting", "northing")
-            )
-            return f"{opening}, rename {x} to {names[0]} and {y} to {names[1]}."
-        return f"{opening}, set x_field (--x-field) to {x} and y_field (--y-field) to {y}."
-
-    def _check_degrees(self, reading: Reading) -> None:
-        xy = reading.positions(self._sample)
-        if not could_be_degrees(xy):
-            x, y = xy[~np.isnan(xy[:, 0])][0]
-            grid = f" If they are on a map grid, set {self.crs_option}." * bool(self.crs_option)
-            raise InputError(
-                f"In {self.name}, {self.describe(reading)} hold numbers such as {x:.10g}, {y:.10g}, "
-                f"which are not degrees, and have no CRS. If the decimal mark was lost, restore "
-                f"it.{grid}"
-            )
-
-    def _none_fits(self, trials: list[Trial]) -> InputError:
-        titles = ", ".join(str(title)[:30] for title in self.titles[:40]) or "nothing"
-        has_guide = bool(trials) and self.grids[0].guide is not None
-        what = f"give places near {self._guide}" if has_guide else "hold a position"
-        if self.crs_option is None:
-            remedy = (
-                "Call two of them latitude and longitude, or use “Create points layer from table” "
-                "in the Processing toolbox."
-            )
-        elif self.x_field or self.y_field:
-            named = " and ".join(filter(None, (self.x_field, self.y_field)))
-            remedy = f"Correct x_field and y_field, which name {named}."
-        elif trials:
-            remedy = (
-                f"If they are on a map grid, set {self.crs_option}. Otherwise name two with "
-                "x_field and y_field (--x-field, --y-field)."
-            )
-        else:
-            remedy = "Add columns of latitude and longitude: addresses are not looked up."
-        kind = UndecidedError if trials and not has_guide else InputError
-        return kind(f"No columns of {self.name} {what}; it has: {titles}. {remedy}")

@@ -108,9 +108,9 @@ class Contents(ExitStack):
         if not (files or found):
             held = ", ".join(members[:20]) or "nothing"
             raise InputError(f"{path} holds no map data or table, but {held}. Give another file.")
-        stems = Counter(PurePosixPath(name).with_suffix("") for name in files)
+        stems = Counter(_plain(name).with_suffix("") for name in files)
         for name in files:
-            member = PurePosixPath(name)
+            member = _plain(name)
             stem = member.with_suffix("")
             parts = (stem if stems[stem] == 1 else member).parts
             try:
@@ -132,7 +132,7 @@ class Contents(ExitStack):
     ) -> list[Layer]:
         suffix = PurePosixPath(name).suffix.lower()
         if suffix in (*IN_PLACE, ".gdb"):
-            return vector.layers(f"/vsizip/{{{path.resolve()}}}/{name}", self._request)
+            return vector.layers(f"/vsizip/{{{path.resolve()}}}/{_plain(name)}", self._request)
 
         def unpacked() -> Path:
             return Path(archive.extract(name, folder))
@@ -175,6 +175,11 @@ def _scratch(origin: Path) -> Iterator[Path]:
         raise
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _plain(member: str) -> PurePosixPath:
+    """As GDAL calls it: without a leading dot, and without the backslashes of Windows."""
+    return PurePosixPath(member.replace("\\", "/"))
 
 
 def _is_osm(archive: zipfile.ZipFile, name: str) -> bool:

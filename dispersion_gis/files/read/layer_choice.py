@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...engine.read.positions import UndecidedError
-from ...engine.wording import counted, listed
+from ...engine.read.position_messages import UndecidedError
+from ...engine.wording import Caution, counted, listed
 from ...solvers.errors import InputError
 from .file_options import Request
 from .source import Source, geo_frame, stacked
@@ -137,10 +137,14 @@ def _only_fitting(path: Path, names: dict[Layer, str], request: Request, notes: 
                 if request.role != "route" or one.rank in (GEOMETRY, UNREAD)
             ]
             if others:
-                notes.append(
+                is_doubtful = any(
+                    one.rank in (TITLED_TABLE, UNREAD) for one in names if names[one] in others
+                )
+                note = (
                     f"Of {path.name}, {names[fitting[0]]} was read as {request.noun}. Not read: "
                     f"{listed(others, len(others))}. To take others, set {option}."
                 )
+                notes.append(Caution(note) if is_doubtful else note)
             return fitting[0]
     errors = [one.error for one in names if one.error and one.is_notable]
     if len(errors) == 1:

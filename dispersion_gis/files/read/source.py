@@ -32,10 +32,6 @@ class Source:
         return [(self.path, layer) for layer in self.layers or ("",) if self.path]
 
     @property
-    def layer(self) -> str:
-        return self.layers[0] if self.layers else ""
-
-    @property
     def attributes(self) -> pd.DataFrame:
         is_attribute = [column != self.frame.geometry.name for column in self.frame.columns]
         return pd.DataFrame(self.frame.loc[:, is_attribute])
