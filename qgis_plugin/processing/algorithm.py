@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsDataSourceUri,
-    QgsExpressionContext,
     QgsFeatureRequest,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -30,22 +30,25 @@ from qgis.PyQt.QtGui import QIcon
 from dispersion_gis.engine import (
     CancelledError,
     DispersionError,
-    Monitor,
     Options,
     Spec,
     check_request,
 )
 
 from ..core import project
-from ..core.layer_reprojection import measuring_crs
-from ..core.loaded_layers import LoadedLayers
-from ..core.option_text import BASIC
 from ..core.qt import icon, in_qgis_words, tr
-from ..core.snapshot import Snapshot, crs_of, origin_of
-from .destinations import Destination, Guard, resolve
-from .parameters import parameter_for, value_of
+from ..core.snapshot import WGS84, Snapshot, crs_of, origin_of
+from .parameters import as_advanced, is_given, options_from, parameter_for, specs_of, value_of
+from .run import Run
 
 Values = dict[str, Any]
+
+
+class LayerInput(NamedTuple):
+    name: str
+    label: str
+    help: str
+    optional: bool = True  # the engine says which layers a request needs
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -53,6 +56,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     job = key = title = about = ""
     places = "CANDIDATES"
+    page = ""  # the parameter of its HTML page
+    basic: Sequence[str] = ("k", "c", "min_spacing", "max_offset", "value", "distance")
+    _makes_page = True
     written: Path | None = None  # a GeoPackage, of which the project may have layers open
 
     def createInstance(self) -> Algorithm:
@@ -71,18 +77,43 @@ class Algorithm(QgsProcessingAlgorithm):
         return icon()
 
     def tags(self) -> list[str]:
-        return tr("site,store,spread,dispersion,chainage,route,river,road").split(",")
+        return tr("store,spread,dispersion,chainage,route,river,road,network").split(",")
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        try:
+            from .toolbox_dialog import ToolboxDialog  # qgis_process has no use for widgets
+        except ImportError:  # that dialog is no promised part of QGIS
+            return None
+        return ToolboxDialog(self.create(), parent=parent)
 
     def specs(self) -> list[Spec]:
-        return Options.specs(self.job)
+        return specs_of(self.job)
 
-    def layers(self) -> dict[str, tuple[str, str]]:
-        """For each role, the parameter's name and label."""
+    def layers(self) -> dict[str, LayerInput]:
+        """By role."""
         return {
-            "route": ("ROUTE", tr("Route")),
-            "candidates": (self.places, tr("Candidates")),
-            "existing": ("EXISTING", tr("Existing sites")),
+            "route": LayerInput(
+                "ROUTE",
+                tr("Route or network"),
+                tr("The lines to plan along. Only straight distances need none."),
+            ),
+            "candidates": LayerInput(
+                self.places,
+                tr("Candidates"),
+                tr("The places to choose from. Without them, set “Candidate interval”."),
+            ),
+            "existing": LayerInput(
+                "EXISTING", tr("Existing sites"), tr("Sites that new ones keep away from.")
+            ),
+            "demand": LayerInput(
+                "DEMAND",
+                tr("Demand"),
+                tr("People, jobs or traffic, as points or areas, to serve within “Catchment”."),
+            ),
         }
+
+    def options(self, given: Values) -> Options:
+        return options_from(given)
 
     def add_outputs(self) -> None:
         raise NotImplementedError
@@ -91,42 +122,77 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
-        kinds = QgsProcessing.SourceType
-        for role, (name, label) in self.layers().items():
-            types = (
-                [kinds.TypeVectorLine, kinds.TypeVectorPolygon]
-                if role == "route"
-                else [kinds.TypeVector]
+        kinds, sources = QgsProcessing.SourceType, {}
+        lines = [kinds.TypeVectorLine, kinds.TypeVectorPolygon]
+        for role, layer in self.layers().items():
+            types = lines if role == "route" else [kinds.TypeVector]
+            sources[role] = QgsProcessingParameterFeatureSource(
+                layer.name, layer.label, types, optional=layer.optional
             )
-            self.addParameter(
-                QgsProcessingParameterFeatureSource(name, label, types, optional=role == "existing")
-            )
+            sources[role].setHelp(layer.help)
+            if role != "demand":
+                self.addParameter(sources[role])
         for spec in self.specs():
-            self.addParameter(
-                parameter_for(spec, advanced=spec.name not in BASIC, places=self.places)
-            )
+            advanced = spec.name not in self.basic
+            if spec.name == "demand_field":  # the layer stands beside its options
+                self.addParameter(as_advanced(sources["demand"]) if advanced else sources["demand"])
+            self.addParameter(parameter_for(spec, advanced=advanced, places=self.places))
         self.addParameter(
             QgsProcessingParameterBoolean("OVERWRITE", tr("Overwrite an earlier result"), False)
         )
         self.addOutput(QgsProcessingOutputString("WARNINGS", tr("Warnings")))
         self.add_outputs()
 
+    def checkParameterValues(
+        self, values: Values, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """So that the dialog refuses at once. A model skips this, and a run checks again."""
+        is_valid, problem = super().checkParameterValues(values, context)
+        self._makes_page = is_given(values.get(self.page))
+        try:
+            if is_valid:
+                self.request(values, context, QgsCoordinateReferenceSystem(WGS84))
+        except DispersionError as error:
+            return False, in_qgis_words(error)
+        return is_valid, problem
+
+    def hasHtmlOutputs(self) -> bool:
+        """After a run, the dialog announces a page if this is true."""
+        return bool(self.page) and self._makes_page
+
+    def request(
+        self, values: Values, context: QgsProcessingContext, crs: QgsCoordinateReferenceSystem
+    ) -> Options:
+        """The options, with points in that CRS, if they go with each other and with the layers."""
+        named = ((spec, self.parameterDefinition(spec.name.upper())) for spec in self.specs())
+        options = self.options(
+            {spec.name: value_of(spec, one, values, context, crs) for spec, one in named}
+        )
+        roles = [
+            role
+            for role, one in self.layers().items()
+            if _names_layer(values.get(one.name), context)
+        ]
+        check_request(self.job, options, roles)
+        return options
+
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, _feedback: Any
     ) -> bool:
         """This step runs on the main thread, where layers may be touched."""
-        self._snapshots = {}
+        self.snapshots = {}
         self.server_tables = []
+        self.units = context.project() and project.units_of(context.project())
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for role, (name, _) in self.layers().items():
+        for role, (name, _, _, optional) in self.layers().items():
             source = self.parameterAsSource(values, name, context)
-            if source is None and (role != "existing" or values.get(name)):
+            if source is None and (not optional or _names_layer(values.get(name), context)):
                 raise QgsProcessingException(self.invalidSourceError(values, name))
             if source is not None:
                 layer = _layer_behind(values[name], context)
                 if layer is not None and origin_of(layer) is None:
                     self.server_tables.append(QgsDataSourceUri(layer.source()).table())
-                self._snapshots[role] = Snapshot(
+                self.snapshots[role] = Snapshot(
                     source.sourceName(),
                     source.fields(),
                     source.sourceCrs() if layer is None else crs_of(layer),
@@ -141,14 +207,14 @@ class Algorithm(QgsProcessingAlgorithm):
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         try:
-            run = Run(self, values, context, feedback, self._snapshots)
+            run = Run(self, values, context, feedback)
             return {**self.work(run), "WARNINGS": "\n".join(run.warnings)}
         except CancelledError:
             return {}
         except DispersionError as error:
             failure = in_qgis_words(error)
         finally:
-            self._snapshots = {}
+            self.snapshots = {}
         raise QgsProcessingException(failure)
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: Any) -> Values:
@@ -157,70 +223,20 @@ class Algorithm(QgsProcessingAlgorithm):
         return {}
 
 
-class Run:
-    """One run of an algorithm."""
-
-    def __init__(
-        self,
-        algorithm: Algorithm,
-        values: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-        snapshots: dict[str, Snapshot],
-    ) -> None:
-        self.values, self.context, self.feedback = values, context, feedback
-        self._algorithm, self._snapshots, self._stage = algorithm, snapshots, ""
-        self.warnings: list[str] = []
-        self.monitor = Monitor(self._show, feedback.isCanceled)
-        self.overwrite = algorithm.parameterAsBoolean(values, "OVERWRITE", context)
-        inputs = [layer.origin for layer in snapshots.values() if layer.origin]
-        self.guard = Guard(inputs, algorithm.server_tables, self.overwrite)
-        planar = algorithm.parameterAsBoolean(values, "PLANAR", context)
-        crs = measuring_crs(snapshots["candidates"].crs, planar)
-        self.given = {
-            spec.name: value_of(
-                spec, algorithm.parameterDefinition(spec.name.upper()), values, context, crs
-            )
-            for spec in algorithm.specs()
-        }
-
-    def loaded(self, options: Options) -> LoadedLayers:
-        check_request(self._algorithm.job, options, self._snapshots)
-        contexts = (
-            self.context.transformContext(),
-            QgsExpressionContext(self.context.expressionContext()),
-        )
-        return LoadedLayers(self._snapshots, options, contexts, self.monitor)
-
-    def destination(self, name: str, layers: Sequence[str] = ()) -> Destination | None:
-        """The only way to an output: resolved, and found safe for these layers or for a page."""
-        parameter = self._algorithm.parameterDefinition(name)
-        where = resolve(parameter, self.values.get(name), self.context)
-        if where is not None:
-            self.guard.check(where, layers)
-        return where
-
-    def path(self, name: str, layers: Sequence[str] = ()) -> Path | None:
-        where = self.destination(name, layers)
-        return None if where is None else where.path
-
-    def warn(self, warnings: list[str]) -> None:
-        self.warnings = list(map(in_qgis_words, warnings))
-        for warning in self.warnings:
-            self.feedback.pushWarning(warning)
-
-    def _show(self, stage: str, share: float) -> None:
-        if stage.split(" (")[0] != self._stage:
-            self._stage = stage.split(" (")[0]
-            self.feedback.setProgressText(self._stage)
-        self.feedback.setProgress(100 * share)
+def _evaluated(source: Any, context: QgsProcessingContext) -> Any:
+    if isinstance(source, QgsProcessingFeatureSourceDefinition):
+        source = source.source
+    if isinstance(source, QgsProperty):
+        return source.valueAsString(context.expressionContext())[0]
+    return source
 
 
-def _layer_behind(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
+def _names_layer(source: Any, context: QgsProcessingContext) -> bool:
+    return is_given(_evaluated(source, context))
+
+
+def _layer_behind(source: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    value = _evaluated(source, context)
     layer = (
         QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
     )

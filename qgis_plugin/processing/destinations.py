@@ -33,7 +33,11 @@ from ..core.time_zones import open_vector
 PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)  # longer than a drive's letter
 CONTAINERS = (".gpkg", ".sqlite", ".gdb")  # a layer is added to these, and the others stay
 ENDINGS = {"GPKG": ".gpkg", "SQLite": ".sqlite", "CSV": ".csv"}  # QGIS adds them to .db and such
-OUR_FIELDS = {"located": {"chainage_m", "offset_m"}, "sweep": {"k", "objective_m"}}
+OUR_FIELDS = {
+    "located": {"chainage_m", "offset_m"},
+    "sweep": {"k", "objective_m"},
+    "tradeoff": {"objective_m", "total_value", "sites"},
+}
 
 
 @dataclass(frozen=True)

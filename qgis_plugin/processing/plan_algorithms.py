@@ -15,19 +15,22 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from dispersion_gis.engine import Options, OutputError, Spec
-from dispersion_gis.engine.write import explanation, headline
+from dispersion_gis.engine import OutputError
+from dispersion_gis.engine.write import explanation, headline, title_of
 
 from ..core import project, writing
-from ..core.option_text import K_FIELD
-from ..core.qt import in_qgis_words, plain, tr
-from .algorithm import Algorithm, Run, Values
+from ..core.qt import tr
+from .algorithm import Algorithm, LayerInput, Values
+from .run import Run
 
-OFFERED = ("sites", "candidates", "route")  # to the next step of a model
+ALWAYS = ("sites", "candidates", "route")
+OFFERED = (*ALWAYS, "existing", "demand", "paths", "gaps", "tradeoff")  # to a model's next step
 
 
 class PlanAlgorithm(Algorithm):
+    page = "REPORT"
     _to_load: Sequence[str] = ()
+    _group = ""
 
     def add_outputs(self) -> None:
         file, number = QgsProcessingParameterFileDestination, QgsProcessingOutputNumber
@@ -41,34 +44,41 @@ class PlanAlgorithm(Algorithm):
             self.addOutput(QgsProcessingOutputVectorLayer(f"{layer.upper()}_LAYER", title))
         self.addOutput(number("OBJECTIVE_M", tr("Smallest cost in metres (higher is better)")))
         self.addOutput(number("UPPER_BOUND_M", tr("Proven bound in metres")))
+        self.addOutput(number("TOTAL_VALUE", tr("Total value, or demand newly served")))
+        self.addOutput(number("VALUE_BOUND", tr("Proven bound on the total")))
         self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven optimal")))
 
     def work(self, run: Run) -> Values:
-        k_field = run.given.pop(K_FIELD.name, None)
-        options = Options(**{**run.given, **({"k": k_field} if k_field else {})})
-        path, report = run.path("OUTPUT", OFFERED), run.path("REPORT")
+        path, report = run.path("OUTPUT", ALWAYS), run.path("REPORT")
         if path is None:
             raise OutputError(tr("The plan is a GeoPackage. Give it a name that ends in .gpkg."))
 
-        loaded = run.loaded(options)
-        result = loaded.plan(options, run.monitor)
+        loaded = run.loaded()
+        result = loaded.plan(run.options, run.monitor)
         output = loaded.output(result)
         writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
         if report is not None:
             writing.export(loaded, result, report, run.overwrite, run.monitor)
-        run.warn(output.warnings)
-        run.feedback.pushInfo(
-            f"{in_qgis_words(headline(result))}\n{in_qgis_words(explanation(result))}"
-        )
+        run.tell(output.warnings, headline(result), explanation(result))
         self.written = path
+        is_temporary = path.stem == "OUTPUT"
+        self._group = title_of(run.options) if is_temporary else path.stem
+        made = [name for name in OFFERED if name in output.tables]
+        if "route" not in loaded.layers and "route" in made:
+            made.remove("route")
         if self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
-            self._to_load = [name for name in (*OFFERED, "existing") if name in output.tables]
+            self._to_load = [name for name in (*made, "sweep") if len(output.tables.get(name, ()))]
+        figures = {
+            "OBJECTIVE_M": result.objective,
+            "UPPER_BOUND_M": result.upper_bound,
+            "TOTAL_VALUE": result.total_value,
+            "VALUE_BOUND": result.value_bound,
+        }
         return {
             "OUTPUT": str(path),
             **({} if report is None else {"REPORT": str(report)}),
-            **{f"{layer.upper()}_LAYER": project.uri(path, layer) for layer in OFFERED},
-            "OBJECTIVE_M": result.objective,
-            "UPPER_BOUND_M": result.upper_bound,
+            **{f"{layer.upper()}_LAYER": project.uri(path, layer) for layer in made},
+            **{name: one for name, one in figures.items() if one is not None},
             "OPTIMAL": result.optimal,
         }
 
@@ -78,10 +88,9 @@ class PlanAlgorithm(Algorithm):
             if self.written is None or context.project() is None or name not in self._to_load:
                 continue
             if name not in project.open_from(context.project(), self.written).values():
-                title = f"{title} ({self.written.stem})"
                 layer = QgsVectorLayer(project.uri(self.written, name), title)  # with its style
                 details = QgsProcessingContext.LayerDetails(title, context.project())
-                details.forceName, details.groupName = True, self.written.stem
+                details.forceName, details.groupName = True, self._group
                 details.layerSortKey = order
                 context.temporaryLayerStore().addMapLayer(layer)
                 context.addLayerToLoadOnCompletion(layer.id(), details)
@@ -90,26 +99,17 @@ class PlanAlgorithm(Algorithm):
 
 class SelectSites(PlanAlgorithm):
     job = "select"
-    key, title = "selectsites", "Select sites along a route"
+    key, title = "selectsites", "Select sites"
     about = (
-        "Chooses k of the candidates so that they compete with each other as little as "
-        "possible along a road or river.\n\nA site's cost is the summed distance along the "
-        "route to its c nearest neighbours, so a higher cost is better. The plan makes the "
-        "smallest cost as high as it can be, and says whether that is proven.\n\nThe route may "
-        "be in pieces, doubled or branching. Candidates are points, parcels, or a table with "
-        "latitude and longitude. Distances are metres on the ground, in any CRS.\n\nThe result "
-        "is a GeoPackage with styled layers. Other layers in that file are kept."
+        "Chooses k well-spread sites from the candidates: along a road or river, over a whole "
+        "network, or by straight lines. It says whether the plan is proven to be the best.\n\n"
+        "With a value, such as population, it finds the highest total that keeps 80% of the "
+        "widest spread. Under Advanced are the demand to serve, a maximum spacing that closes "
+        "every gap, and candidates made at an interval.\n\nThe lines may be in pieces, doubled or "
+        "branching. Candidates are points, parcels, or a table with latitude and longitude. "
+        "Distances are on the ground, in any CRS.\n\nThe result is a GeoPackage with styled "
+        "layers. Other layers in that file are kept."
     )
-
-    def specs(self) -> list[Spec]:
-        return [*super().specs(), K_FIELD]
-
-    def checkParameterValues(
-        self, values: Values, context: QgsProcessingContext
-    ) -> tuple[bool, str]:
-        if all(plain(values.get(name)) in (None, "") for name in ("K", "MIN_COST", "K_FIELD")):
-            return False, tr("Set the number of sites (k), or a minimum cost in its place.")
-        return super().checkParameterValues(values, context)
 
 
 class EvaluateSites(PlanAlgorithm):
@@ -117,9 +117,11 @@ class EvaluateSites(PlanAlgorithm):
     key, title = "evaluatesites", "Evaluate given sites"
     about = (
         "Scores sites that you have chosen, beside the best choice of as many candidates.\n\n"
-        "A site's cost is the summed distance along the route to its c nearest neighbours, so "
+        "A site's cost is the summed distance to its c nearest neighbours, so "
         "a higher cost is better. The summary layer holds both results."
     )
 
-    def layers(self) -> dict[str, tuple[str, str]]:
-        return {**super().layers(), "sites": ("SITES", tr("Sites to evaluate"))}
+    def layers(self) -> dict[str, LayerInput]:
+        about = tr("The plan to score. Its sites need not be among the candidates.")
+        sites = LayerInput("SITES", tr("Sites to evaluate"), about, optional=False)
+        return {**super().layers(), "sites": sites}

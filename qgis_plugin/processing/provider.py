@@ -5,7 +5,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.qt import icon, tr
 from .plan_algorithms import EvaluateSites, SelectSites
-from .table_algorithms import LocatePoints, Sweep
+from .table_algorithms import LocatePoints, Sweep, Tradeoff
 
 
 class Provider(QgsProcessingProvider):
@@ -19,5 +19,5 @@ class Provider(QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (SelectSites, EvaluateSites, Sweep, LocatePoints):
+        for algorithm in (SelectSites, EvaluateSites, Sweep, Tradeoff, LocatePoints):
             self.addAlgorithm(algorithm())

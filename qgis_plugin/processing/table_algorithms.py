@@ -22,8 +22,9 @@ from dispersion_gis.engine.write import Output, plans_html, staging
 from ..core import project, writing
 from ..core.loaded_layers import LoadedLayers
 from ..core.qt import tr
-from .algorithm import Algorithm, Run, Values
+from .algorithm import Algorithm, LayerInput, Values
 from .destinations import CONTAINERS, Destination, files_of
+from .run import Run
 
 DESCRIBING_ROWS = (".qix", ".sbn", ".sbx", ".csvt", ".gfs")  # wrong once the file is replaced
 VALUES_OF_K = Spec("k", "3..30", "counts", frozenset(), "Values of k", "As in 3..30, or 5,10,20.")
@@ -38,7 +39,7 @@ class TableAlgorithm(Algorithm):
         return cast("Destination", run.destination("OUTPUT", [self.layer]))
 
     def write(self, run: Run, where: Destination, loaded: LoadedLayers, output: Output) -> str:
-        run.warn(output.warnings)
+        run.tell(output.warnings)
         path, table = where.path, output.tables[self.layer]
         if path is None or where.provider != "ogr" or where.appends:
             return self._sink(
@@ -99,6 +100,7 @@ class TableAlgorithm(Algorithm):
 
 class LocatePoints(TableAlgorithm):
     job, layer, places = "locate", "located", "POINTS"
+    basic = ("start", "end")
     key, title = "locatepoints", "Locate points along a route"
     about = (
         "Adds to each point its chainage (the distance along the route), its offset from the "
@@ -106,32 +108,29 @@ class LocatePoints(TableAlgorithm):
         "or branching: there is no need to dissolve or flip its lines first."
     )
 
-    def layers(self) -> dict[str, tuple[str, str]]:
-        return {"route": super().layers()["route"], "candidates": (self.places, tr("Points"))}
+    def layers(self) -> dict[str, LayerInput]:
+        return {
+            "route": LayerInput("ROUTE", tr("Route"), tr("The lines to measure along."), False),
+            "candidates": LayerInput(self.places, tr("Points"), tr("The places to locate."), False),
+        }
 
     def add_outputs(self) -> None:
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Located")))
 
     def work(self, run: Run) -> Values:
         where = self.output(run)
-        loaded = run.loaded(Options(**run.given))
+        loaded = run.loaded()
         return {"OUTPUT": self.write(run, where, loaded, loaded.located())}
 
 
-class Sweep(TableAlgorithm):
-    job, layer = "sweep", "sweep"
-    key, title = "sweep", "Compare numbers of sites"
-    about = (
-        "Works out the best plan for each value of k, and lists its smallest cost (higher is "
-        "better) and its smallest gap. Use it to see where one more site begins to hurt."
-    )
+class Comparison(TableAlgorithm):
+    """Several plans, as a table and a chart."""
 
-    def specs(self) -> list[Spec]:
-        return [VALUES_OF_K, *super().specs()]
+    page = "CHART"
 
     def add_outputs(self) -> None:
-        table = QgsProcessing.SourceType.TypeVector
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Table"), table))
+        title, table = project.titles()[self.layer], QgsProcessing.SourceType.TypeVector
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", title, table))
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "CHART", tr("Chart"), tr("HTML files (*.html)"), optional=True
@@ -139,13 +138,38 @@ class Sweep(TableAlgorithm):
         )
 
     def work(self, run: Run) -> Values:
-        options, chart = Options(sweep=run.given.pop("k"), **run.given), run.path("CHART")
-        where = self.output(run)
-        loaded = run.loaded(options)
-        table, warnings = loaded.compare("sweep", options, run.monitor)
+        chart, where, loaded = run.path("CHART"), self.output(run), run.loaded()
+        table, warnings = loaded.compare(self.job, run.options, run.monitor)
         output = Output({self.layer: table}, {}, warnings)
         results = {"OUTPUT": self.write(run, where, loaded, output)}
         if chart is not None:
-            staging.write_bytes(chart, plans_html("sweep", table, options, run.warnings).encode())
+            page = plans_html(self.layer, table, run.options, run.warnings)
+            staging.write_bytes(chart, page.encode(errors="replace"))
             results["CHART"] = str(chart)
         return results
+
+
+class Sweep(Comparison):
+    job = layer = key = "sweep"
+    title = "Compare numbers of sites"
+    about = (
+        "Works out the best plan for each value of k, and lists how far apart its sites are, "
+        "and with a value or demand their total. Use it to see where one more site begins to hurt."
+    )
+
+    def specs(self) -> list[Spec]:
+        return [VALUES_OF_K, *super().specs()]
+
+    def options(self, given: Values) -> Options:
+        return super().options({**given, "sweep": given["k"], "k": None})
+
+
+class Tradeoff(Comparison):
+    job = layer = key = "tradeoff"
+    title = "Compare spread with value"
+    basic = ("k", "max_offset", "value", "demand_field", "catchment", "distance")
+    about = (
+        "Lists the plans of k sites from the widest spread to the highest total value, or demand "
+        "served. Each is the best that can be had at its spacing.\n\nTo map one of them, run "
+        "“Select sites” with its spacing as the “Spread to keep”."
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from driving import add, made_up, road_and_plots, write
-from planning import saved_plan
+from planning import plugin, saved_plan
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsLayoutFrame,
@@ -16,7 +16,6 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
 )
-from site_dispersion.core.print_layout import OutputError, add_layout, export_pdf
 
 TRICKY = "<b>[% 1 + 1 %] & $CURRENT_DATE [%'x'%]"
 
@@ -24,7 +23,15 @@ TRICKY = "<b>[% 1 + 1 %] & $CURRENT_DATE [%'x'%]"
 def layout_of(folder, inputs=None, basemap=(), **options):
     inputs = inputs or dict(zip(("route", "candidates"), road_and_plots()))
     plan = saved_plan(folder / "plan.gpkg", inputs, **options)
-    return add_layout(QgsProject.instance(), *plan, list(basemap))
+    return plugin("core.print_layout").add_layout(QgsProject.instance(), *plan, list(basemap))
+
+
+def export_pdf(layout, path):
+    plugin("core.print_layout").export_pdf(layout, path)
+
+
+def refusal(why):
+    return pytest.raises(plugin("dispersion_gis.engine").OutputError, match=why)
 
 
 def texts(layout):
@@ -33,7 +40,7 @@ def texts(layout):
 
 def cells(layout):
     table = layout.itemById("Sites").multiFrame()
-    return [[cell.content() for cell in row] for row in table.tableContents()]
+    return [[cell.content() or "" for cell in row] for row in table.tableContents()]
 
 
 def strip(layout):
@@ -142,7 +149,7 @@ def test_layout_replaces_none_and_is_whole_in_a_moved_project(tmp_path):
 
 def test_pdf_is_replaced_only_by_a_whole_one(tmp_path, monkeypatch):
     layout, path = layout_of(tmp_path, k=3), tmp_path / "board" / "plan.pdf"
-    with pytest.raises(OutputError, match="folder does not exist"):
+    with refusal("folder does not exist"):
         export_pdf(layout, path)
     path.parent.mkdir()
     path.write_bytes(b"earlier")
@@ -152,7 +159,7 @@ def test_pdf_is_replaced_only_by_a_whole_one(tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", held_by_a_viewer)
-        with pytest.raises(OutputError, match="no other program holds the file"):
+        with refusal("no other program holds the file"):
             export_pdf(layout, path)
     assert [one.read_bytes() for one in path.parent.iterdir()] == [b"earlier"]
     export_pdf(layout, path)
@@ -161,9 +168,9 @@ def test_pdf_is_replaced_only_by_a_whole_one(tmp_path, monkeypatch):
 
 def test_pdf_never_takes_the_place_of_data(tmp_path):
     layout = layout_of(tmp_path, k=3)
-    with pytest.raises(OutputError, match=r"ends in \.pdf"):
+    with refusal(r"ends in \.pdf"):
         export_pdf(layout, tmp_path / "plan.gpkg")
     base = write(road_and_plots()[0], tmp_path / "base.geojson").rename(tmp_path / "base.pdf")
     add(base)
-    with pytest.raises(OutputError, match="is an input"):
+    with refusal("is an input"):
         export_pdf(layout, base)

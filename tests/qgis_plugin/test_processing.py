@@ -1,6 +1,6 @@
 import processing
 import pytest
-from driving import made_up, query, road_and_plots
+from driving import made_up, query, road_and_plots, settle
 from qgis.core import (
     QgsApplication,
     QgsProcessingException,
@@ -34,6 +34,7 @@ def test_every_algorithm_and_option_has_help():
         "selectsites",
         "locatepoints",
         "sweep",
+        "tradeoff",
         "evaluatesites",
     }
     for algorithm in algorithms:
@@ -50,7 +51,8 @@ def test_the_toolbox_and_batch_dialogs_open():
             BatchAlgorithmDialog(algorithm.create()),
         ):
             assert algorithm.displayName().lower() in window.windowTitle().lower()
-            window.close()
+            window.deleteLater()  # it must not outlive the provider
+    settle()
 
 
 def test_options_mean_what_they_do_in_the_library(layers, tmp_path):
@@ -99,7 +101,7 @@ def test_the_toolbox_loads_styled_layers_once(layers, tmp_path):
     for k in (3, 4):
         values = {**layers, "K": k, "OVERWRITE": True, "OUTPUT": str(tmp_path / "north.gpkg")}
         processing.runAndLoadResults("dispersion:selectsites", values)
-    (sites,) = QgsProject.instance().mapLayersByName("Sites (north)")
+    (sites,) = QgsProject.instance().mapLayersByName("Sites")
     assert (len(list(sites.getFeatures())), sites.renderer().type()) == (4, "RuleRenderer")
 
 

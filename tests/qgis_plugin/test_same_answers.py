@@ -11,6 +11,8 @@ from driving import add, fill, query, run, said, save, settle
 # In Debian 12, the wrapper script passes an option that the program does not know.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
 CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
+ROLES = ("route", "candidates", "demand")
+COMPARED = ("side", "neighbours", "status", "optimal", "site_value", "total_value", "served_by")
 
 
 @pytest.fixture(params=CASES)
@@ -18,20 +20,19 @@ def case(request):
     expected = Path(f"{request.param}.gpkg")
     if not expected.exists():
         pytest.skip("the real routes are not here")
-    files = {
-        role: f"{Path('data').resolve()}/{CASES[request.param][role]}"
-        for role in ("route", "candidates", "demand")
-        if role in CASES[request.param]
-    }
-    return expected, {**CASES[request.param], **files}
+    options = CASES[request.param]
+    files = {role: f"{Path('data').resolve()}/{options[role]}" for role in ROLES if role in options}
+    return expected, {**options, **files}
 
 
 def check_same(path, expected, metres=0.001):
-    for sql in (
-        "SELECT chainage_m, offset_m, cost_m, direct_m, side, neighbours FROM sites",
-        "SELECT chainage_m, offset_m, status FROM candidates",
-        "SELECT objective_m, route_length_m, optimal FROM summary",
-    ):
+    """Every number and word that the engine worked out, in every layer."""
+    layers = {name for (name,) in query(expected, "SELECT table_name FROM gpkg_contents")}
+    assert layers >= {"sites", "candidates", "summary"}
+    for layer in layers - {"layer_styles"}:
+        fields = (name for _, name, *_ in query(expected, f"PRAGMA table_info({layer})"))
+        ours = [name for name in fields if name.endswith("_m") or name in COMPARED]
+        sql = f"SELECT {', '.join(ours)} FROM {layer}"
         assert query(path, sql) == [pytest.approx(row, abs=metres) for row in query(expected, sql)]
 
 

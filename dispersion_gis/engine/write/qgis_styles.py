@@ -13,7 +13,7 @@ from typing import Any
 from ..draw import palette
 from ..read.columns import name_column
 
-STYLED = ("sites", "candidates", "route", "existing", "replacements", "paths", "gaps")
+STYLED = ("sites", "candidates", "route", "existing", "demand", "replacements", "paths", "gaps")
 LINES = ("route", "paths", "gaps")
 OPEN = "\"status\" IN ('available', 'selected')"
 COUNTED = "\"status\" = 'counted'"
@@ -89,6 +89,16 @@ def _rules(layer: str, fields: Sequence[str], geometry_type: str) -> list[tuple[
         return [
             ("Existing site", COUNTED, _marker(palette.EXISTING, 3, "square")),
             ("Existing, not counted", "ELSE", _hollow(1.8, "square")),
+        ]
+    if layer == "demand":
+        states = {
+            "Demand newly served": ("'newly served'", palette.REPLACEMENT),
+            "Served before": ("'served before'", palette.EXISTING),
+            "Not served": ("'not served'", palette.GAP),
+        }
+        return [
+            (label, f'"status" = {status}', _marker(colour, 1.8, "triangle"))
+            for label, (status, colour) in states.items()
         ]
     if layer == "replacements":
         return [("Could replace a site", "", _marker(palette.REPLACEMENT, 2.6, "diamond"))]

@@ -1,0 +1,68 @@
+"""The styles of a saved plan, as QGIS reads and draws them."""
+
+import pytest
+from driving import made_up, query, road_and_plots
+from planning import saved_plan
+from qgis.core import (
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsReadWriteContext,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+
+def drawn(layer):
+    """At 5 m to the pixel, on black; and the labels that found room."""
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setBackgroundColor(QColor("black"))
+    settings.setOutputDpi(254)
+    settings.setOutputSize(QSize(2600, 400))
+    settings.setExtent(QgsRectangle(498_500, 5_299_000, 511_500, 5_301_000))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    labels = job.takeLabelingResults().labelsWithinRect(settings.extent())
+    return job.renderedImage(), {label.labelText for label in labels}
+
+
+def plan(folder, more=None, **options):
+    inputs = {**dict(zip(("route", "candidates"), road_and_plots())), **(more or {})}
+    return saved_plan(folder / "plan.gpkg", inputs, **options)[2]
+
+
+@pytest.mark.parametrize("options", [{"max_spacing": 600}, {"k": 2, "distance": "network"}])
+def test_every_map_layer_is_styled_and_misses_no_font(tmp_path, options):
+    ours = made_up("Ours", ["Point(500 0)"], "&field=name:string", [["old"]])
+    layers = plan(tmp_path, {"existing": ours, "demand": ours}, catchment=300, **options)
+    styles = dict(query(tmp_path / "plan.gpkg", "SELECT f_table_name, styleQML FROM layer_styles"))
+    assert set(styles) == {name for name, layer in layers.items() if layer.isSpatial()}
+    for name, qml in styles.items():
+        document, context = QDomDocument(), QgsReadWriteContext()
+        document.setContent(qml)
+        layer = QgsVectorLayer(layers[name].source())
+        assert layer.readStyle(document.documentElement(), "", context)
+        assert [message.message() for message in context.takeMessages()] == []
+        assert layer.renderer().type() == "RuleRenderer"
+
+
+def test_sites_grow_with_their_value(tmp_path):
+    shapes = ["Point(0 0)", "Point(5000 0)", "Point(10000 0)"]
+    plots = made_up("Plots", shapes, "&field=rent:integer", [[-5], [25], [100]])
+    image, _ = drawn(plan(tmp_path, {"candidates": plots}, k=3, value="rent")["sites"])
+    heights = [
+        sum(image.pixelColor(x, y).value() > 9 for y in range(400)) for x in (300, 1300, 2300)
+    ]
+    assert heights == pytest.approx([52, 73, 94], abs=3)  # tenths of a millimetre, with the ring
+
+
+def test_only_the_existing_sites_that_count_are_named(tmp_path):
+    shapes = ["Point(500 0)", "Point(6000 500)"]
+    ours = made_up("Ours", shapes, "&field=name:string", [["near"], ["far"]])
+    layers = plan(tmp_path, {"existing": ours}, k=1, max_offset=100)
+    assert [drawn(layers[name])[1] for name in ("existing", "sites")] == [{"near"}, {"p10"}]
