@@ -34,9 +34,9 @@ from .project import HIDDEN, titles
 from .qt import tr
 from .snapshot import moved
 
-LOWEST, TALLEST, LEGEND, CREDIT = 75.0, 150.0, 15.0, 3.5  # millimetres
+LOWEST, TALLEST, LEGEND_ROW, CREDIT = 75.0, 150.0, 6.2, 4.5  # millimetres
 FRAMED = {"sites": "", "route": "", "existing": "\"status\" = 'counted'"}
-SEGMENTS = 2
+SEGMENTS, LEGEND_COLUMNS = 2, 5
 QGIS_UNITS = {
     "km": QgsUnitTypes.DistanceUnit.DistanceKilometers,
     "mi": QgsUnitTypes.DistanceUnit.DistanceMiles,
@@ -61,9 +61,10 @@ def add_map(
     }
     crs = project.crs() if project.crs().isValid() else layers["sites"].crs()
     extent = _extent(project, shown, crs)
-    pages.need(LOWEST + LEGEND + CREDIT)
     credits = dict.fromkeys(text for layer in basemap for text in layer.metadata().rights())
-    spare = (pages.room - LEGEND - CREDIT * bool(credits) - height for height in [*below, 0])
+    beneath = _legend_height(shown) + CREDIT * bool(credits) + 1.5
+    pages.need(LOWEST + beneath)
+    spare = (pages.room - beneath - height for height in [*below, 0])
     height = min(TALLEST, next((one for one in spare if one >= LOWEST), LOWEST))
 
     item = QgsLayoutItemMap(pages.layout)
@@ -78,7 +79,7 @@ def add_map(
     pages.layout.setReferenceMap(item)
     _add_scale_bar(pages, item, units)
     if credits:
-        pages.text(tr("Credit"), " · ".join(credits), text_format(6, palette.FAINT_INK), 0)
+        pages.text(tr("Credit"), " · ".join(credits), text_format(6, palette.FAINT_INK), 1)
     _add_legend(pages, item, shown)
 
 
@@ -151,6 +152,11 @@ def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, units: str | None) -> N
     pages.move(bar, 1.5, pages.y - 2.5 - bar.sizeWithUnits().height())
 
 
+def _legend_height(layers: dict[str, QgsVectorLayer]) -> float:
+    symbols = sum(len(layer.renderer().legendSymbolItems()) for layer in layers.values())
+    return 1 + LEGEND_ROW * math.ceil(symbols / LEGEND_COLUMNS)
+
+
 def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVectorLayer]) -> None:
     """Of the plan's symbols that the map shows, in rows beneath it."""
     legend, styles = QgsLayoutItemLegend(pages.layout), QgsLegendStyle.Style
@@ -164,7 +170,7 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVecto
         QgsLegendRenderer.setNodeLegendStyle(node, styles.Hidden)
     legend.setLinkedMap(item)
     legend.setLegendFilterByMapEnabled(True)
-    legend.setColumnCount(5)
+    legend.setColumnCount(LEGEND_COLUMNS)
     legend.setSplitLayer(True)
     legend.setBoxSpace(0.5)
     legend.setColumnSpace(4)
@@ -177,4 +183,4 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVecto
     else:
         legend.setStyleFont(styles.SymbolLabel, font(7.5))
     legend.setResizeToContents(False)
-    pages.put(legend, tr("Legend"), LEGEND - 1.5, 0.5)
+    pages.put(legend, tr("Legend"), _legend_height(layers), 0.5)
