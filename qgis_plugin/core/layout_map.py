@@ -16,6 +16,7 @@ from qgis.core import (
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
+    QgsLayoutSize,
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayer,
@@ -149,6 +150,7 @@ def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, units: str | None) -> N
     drawn = (width_with(step, 2) - width_with(step, 1)) / SEGMENTS
     true = pages.width * step / across
     width_with(step, true / drawn if drawn > 0 and abs(true / drawn - 1) > 0.01 else 1)
+    bar.attemptResize(QgsLayoutSize(0, 0))  # which it takes for the least that will do
     pages.move(bar, 1.5, pages.y - 2.5 - bar.sizeWithUnits().height())
 
 

@@ -25,21 +25,21 @@ def case(request):
     return expected, {**options, **files}
 
 
-def check_same(path, expected, metres=0.001):
+def check_same(path, expected, metres=0.001, but=None):
     """Every number and word that the engine worked out, in every layer."""
     layers = {name for (name,) in query(expected, "SELECT table_name FROM gpkg_contents")}
     assert layers >= {"sites", "candidates", "summary"}
     for layer in layers - {"layer_styles"}:
         fields = (name for _, name, *_ in query(expected, f"PRAGMA table_info({layer})"))
         ours = [name for name in fields if name.endswith("_m") or name in COMPARED]
-        sql = f"SELECT {', '.join(ours)} FROM {layer}"
+        sql = f"SELECT {', '.join(name for name in ours if name != but)} FROM {layer}"
         assert query(path, sql) == [pytest.approx(row, abs=metres) for row in query(expected, sql)]
 
 
 def test_panel(dialog, case, tmp_path):
     expected, options = case
     layers = {role: add(options[role]) for role in dialog.form.layers if role in options}
-    fill(dialog, **{**options, **layers})
+    fill(dialog, **{"k": None, **options, **layers})
     run(dialog)
     save(dialog, tmp_path / "plan.gpkg")
     check_same(tmp_path / "plan.gpkg", expected)
@@ -51,7 +51,8 @@ def test_the_command_s_file_opens_as_a_scenario(dialog, case, tmp_path):
     settle()
     assert "not the sites" not in said(dialog)
     save(dialog, tmp_path / "plan.gpkg")
-    check_same(tmp_path / "plan.gpkg", expected, 0.01)  # its route has been through its CRS
+    # Its route has been through its CRS, and has its bridges built in.
+    check_same(tmp_path / "plan.gpkg", expected, 0.01, but="bridged_m")
     columns = "SELECT name FROM pragma_table_info('sites') WHERE name LIKE '%\\_in' ESCAPE '\\'"
     assert query(tmp_path / "plan.gpkg", columns) == query(expected, columns)
 
