@@ -105,9 +105,13 @@ def test_the_methods_for_large_cases_equal_brute_force(kind, aim, way, request):
         assert_best(*random_case(seed, kind, c, aim, most=8))
 
 
-@pytest.mark.parametrize("finisher", ["sweep", "narrow sweep", "integer programme"])
+@pytest.mark.parametrize("finisher", ["sweep", "narrow sweep", "integer programme", "cells"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_forty_places_equal_a_search_for_cliques(kind, finisher, no_shortcuts, monkeypatch):
+def test_forty_places_equal_a_search_for_cliques(
+    kind, finisher, no_shortcuts, monkeypatch, request
+):
+    if finisher == "cells":
+        request.getfixturevalue("few_cells")
     if finisher == "narrow sweep":
         monkeypatch.setattr(exact, "FIRST_WIDTH", 1)
     if finisher == "integer programme":

@@ -1,7 +1,7 @@
 """Raise one measure of a plan, such as its objective, and lower the bound on it until they meet.
 
-At each effort: climb by local search, bisect between plan and bound as far as that effort settles
-anything, and then ask for the least improvement. A refusal of that is the proof.
+At each effort: climb by local search, bisect for a better plan, and ask for the least improvement.
+A refusal of that is the proof. Failing that, bisect for a tighter bound, and try with more effort.
 """
 
 from __future__ import annotations
@@ -34,12 +34,13 @@ class Ascent:
             self._climb(effort)
             if effort and self.rules_at(0).total > -math.inf:  # few plans tie on a total
                 self._creep(effort, 2)
-            if effort <= 1:
-                self._bisect(effort)
+            bisect = effort <= 1 or self.trials.cells.request.c == 1  # or local search does more
+            unsettled = self._bisect_plan(effort) if bisect else math.inf
             self._creep(effort, math.inf)
+            self._bisect_bound(effort, unsettled)
 
-    def _level(self, low: float, share: float) -> float:
-        return max(low + share * (self.bound - low), math.nextafter(low, math.inf))
+    def _level(self, low: float, share: float, high: float = math.inf) -> float:
+        return max(low + share * (min(high, self.bound) - low), math.nextafter(low, math.inf))
 
     def _settle(self, level: float, effort: int) -> bool:
         verdict = self.trials.settle(self.rules_at(level), self.plan, effort)
@@ -62,11 +63,23 @@ class Ascent:
             else:
                 return
 
-    def _bisect(self, effort: int) -> None:
-        low = 0.0  # nothing below it can be settled at this effort
+    def _bisect_plan(self, effort: int) -> float:
+        """Keep below the levels that this effort cannot settle. Returns the highest of them."""
+        unsettled = [math.inf]
+        for _ in range(BISECTIONS):
+            low = self.measure(self.plan)
+            if low >= (1 - RESOLUTION) * min(unsettled[-1], self.bound):
+                break
+            level = self._level(low, 0.5, unsettled[-1])
+            if not self._settle(level, effort):
+                unsettled.append(level)
+        return unsettled[:2][-1]
+
+    def _bisect_bound(self, effort: int, low: float) -> None:
+        """Keep above them."""
         for _ in range(BISECTIONS):
             low = max(low, self.measure(self.plan))
-            if self.bound - low <= RESOLUTION * self.bound:
+            if low >= (1 - RESOLUTION) * self.bound:
                 return
             level = self._level(low, 0.5)
             if not self._settle(level, effort):

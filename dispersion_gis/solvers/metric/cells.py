@@ -39,6 +39,7 @@ class Cells:
         self._drift = np.zeros(count)
         self._distances = np.empty((self.capacity, self.capacity))
         self._serves: list[Array] = []
+        self._cliques: list[Array] = []
         self._tables: dict[bool, Table] = {}
 
     def __len__(self) -> int:
@@ -130,6 +131,7 @@ class Cells:
                 cover,
                 weights,
                 request.rounding,
+                self._cliques,
             )
         return self._tables[False]
 
@@ -149,5 +151,6 @@ class Cells:
                 None,
                 np.empty(0),
                 self.request.rounding,
+                self._cliques,
             )
         return self._tables[True]

@@ -91,6 +91,15 @@ def covering_cliques(conflict: Array, most_entries: int, clock: Clock) -> list[l
     return cliques
 
 
+def regrown_cliques(conflict: Array, seeds: Array, clock: Clock) -> list[list[int]]:
+    """For each row of seeds, a maximal clique that takes those places first."""
+    near, cliques = as_sets(conflict), []
+    for seed in sorted(set(as_sets(seeds)) - {0}):
+        clock.check()
+        cliques.append(_grown(near, seed.bit_length() - 1, seed))
+    return cliques
+
+
 def overfull_cliques(conflict: Array, shares: Array, room: int, clock: Clock) -> list[list[int]]:
     """Maximal cliques whose shares add up to more than the room, grown from the largest shares."""
     random, found = np.random.default_rng(0), set()

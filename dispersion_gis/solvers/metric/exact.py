@@ -84,51 +84,53 @@ def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: T
         count = max(count, math.ceil((rules.total - fixed) / each))
     if count > room or (each <= 0 and fixed + each * count < rules.total):
         return IMPOSSIBLE
-    found, most = _apart(_conflicts(table, free, _crowding(table, rules)), count, effort, clock)
+    found, most = _apart(table, free, _crowding(table, rules), count, effort, clock)
     if most < count:
         return IMPOSSIBLE
     most = min(most, room) if each > 0 else count
-    rows = None if found is None else np.append(required, free[found[:most]])
+    rows = None if found is None else np.append(required, found[:most])
     return Answer(rows, fixed + each * most)
 
 
 def _crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
     needed = rules.fewest - table.required
     for gap, count in ((_crowding(table, rules), -(-needed // table.c)), (rules.spacing, needed)):
-        if gap and _apart(_conflicts(table, free, gap), count, min(effort, 2), clock)[1] < count:
+        if gap and _apart(table, free, gap, count, min(effort, 2), clock)[1] < count:
             return IMPOSSIBLE
     return Answer()
 
 
-def _apart(conflict: Array, count: int, effort: int, clock: Timetable) -> tuple[Array | None, int]:
-    """At least ``count`` places without a conflict, or None; and a bound on how many there are."""
+def _apart(
+    table: Table, free: Array, gap: float, count: int, effort: int, clock: Timetable
+) -> tuple[Array | None, int]:
+    """At least ``count`` of the free rows this far apart, or None; and a bound on how many are."""
     if count <= 0:
-        return np.empty(0, dtype=np.intp), len(conflict)
+        return free[:0], len(free)
+    conflict = _conflicts(table, free, gap)
     kept = undominated(conflict, None, clock)
-    conflict = among(conflict, kept)
+    free, conflict = free[kept], among(conflict, kept)
     found, finished = independent_set(conflict, count, CONFLICT_STEPS // count + count, clock)
-    most = count - 1 if finished and found is None else len(kept)
+    most = count - 1 if finished and found is None else len(free)
     if not finished and effort:
-        programme = Programme(np.ones(len(kept)), conflict)
-        most = math.floor(programme.relax(count - MARGIN, clock) + MARGIN)
+        seeds = np.zeros((len(table.cliques), len(table)), dtype=bool)
+        for seed, rows in zip(seeds, table.cliques):
+            seed[rows] = True
+        programme = Programme(np.ones(len(free)), conflict)
+        most = math.floor(programme.relax(count - MARGIN, clock, seeds[:, free]) + MARGIN)
+        cliques, prices = programme.priced_cliques()
+        table.cliques[:] = [free[clique] for clique in cliques]
         width = FIRST_WIDTH * 8 ** (effort - 1)
-        if most >= count and width * max(len(kept), 500) <= MOST_SWEEP_BITS:
-            priced, alone = programme.prices > 0, np.flatnonzero(programme.surplus > 0)
-            cliques = np.vstack(
-                [
-                    programme.matrix[priced].astype(bool).toarray(),
-                    alone[:, None] == np.arange(len(kept)),
-                ]
-            )
-            prices = np.append(programme.prices[priced], programme.surplus[alone])
-            found, finished = sweep(conflict, cliques, prices, count, width, clock)
+        if most >= count and width * max(len(free), 500) <= MOST_SWEEP_BITS:
+            found, finished = sweep(conflict, cliques, prices, count, 1 + width // 10, clock)
+            if found is None and not finished:
+                found, finished = sweep(conflict, cliques, prices, count, width, clock)
             if finished:
                 most = count - 1 if found is None else len(found)
         elif most >= count:
-            programme.limit(-np.ones((1, len(kept))), -count)
+            programme.limit(-np.ones((1, len(free))), -count)
             found, bound = programme.solve(count - MARGIN, clock)
             most = math.floor(min(most, max(count - 1, bound + MARGIN)))
-    return None if found is None else kept[found], most
+    return None if found is None else free[found], most
 
 
 def _highest_total(

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from . import highs
-from .conflicts import among, covering_cliques, overfull_cliques
+from .conflicts import among, covering_cliques, overfull_cliques, regrown_cliques
 from .timetable import Timetable
 
 LARGEST_GAIN = 2.0**16  # puts HiGHS's absolute gap of 1e-6 far below a total's rounding
@@ -58,9 +58,14 @@ class Programme:
     def bound(self) -> float:
         return math.fsum(self.prices * self.upper) + math.fsum(np.maximum(self.surplus, 0))
 
-    def relax(self, wanted: float, clock: Timetable) -> float:
-        """A bound on the gain, tightened until it is below what is wanted, or stalls."""
-        cliques, bounds = covering_cliques(self._conflict, FIRST_ENTRIES, clock), [math.inf] * 2
+    def relax(self, wanted: float, clock: Timetable, seeds: Array | None = None) -> float:
+        """A bound on the gain, tightened until it is below what is wanted, or stalls.
+
+        Each row of ``seeds`` marks places that were a useful clique in a similar programme.
+        """
+        known = [] if seeds is None else regrown_cliques(self._conflict, seeds, clock)
+        cliques = covering_cliques(self._conflict, 1 if known else FIRST_ENTRIES, clock) + known
+        bounds = [math.inf] * 2
         for _ in range(MOST_ROUNDS):
             self.limit_cliques(cliques, self._room)
             answer = highs.maximise(self.gains, self.matrix, self.upper, 0, clock)
@@ -77,6 +82,16 @@ class Programme:
             if not cliques or self.matrix.nnz > MOST_ENTRIES:
                 break
         return self.bound
+
+    def priced_cliques(self) -> tuple[Array, Array]:
+        """Where all rules are cliques: those with a price, as rows of flags, and their prices.
+
+        A place whose cliques cost less than it gains is a clique of its own, priced at the rest.
+        """
+        priced, alone = self.prices > 0, np.flatnonzero(self.surplus > 0)
+        single = alone[:, None] == np.arange(len(self.gains))
+        cliques = np.vstack([self.matrix[priced].astype(bool).toarray(), single])
+        return cliques, np.append(self.prices[priced], self.surplus[alone])
 
     def solve(self, wanted: float, clock: Timetable) -> tuple[Array | None, float]:
         """The best places, and a bound that holds if it is at least what is wanted.

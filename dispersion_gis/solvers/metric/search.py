@@ -118,18 +118,16 @@ class Search:
         count, places = self.rules.fewest - self.required, request.places[self.eligible]
         if not (self.has_plan and count and 0 < self.plan.gap < math.inf) or self._whole_in_time():
             return
+        cells_will_do = c == 1 and self._affordable() >= CELLS_A_SITE * count
         away, best = self.traversal.from_fixed, None
         if count <= MOST_TO_REPEL:
             sites = np.searchsorted(self.eligible, self.plan.sites[self.required :])
-            with clock.stage(0.3):
-                for best in repel(  # noqa: B007
-                    request.metric, places, away, sites, self.plan.gap, 100 * count, clock
-                ):
+            moves = (30 if cells_will_do else 100) * count
+            with clock.stage(0.1 if cells_will_do else 0.3):
+                for best in repel(request.metric, places, away, sites, self.plan.gap, moves, clock):  # noqa: B007
                     pass
             self.offer(None if best is None else request.plan(self.eligible[best]))
-        if request.metric.stretch < math.inf and (
-            c > 1 or self._affordable() < CELLS_A_SITE * count
-        ):
+        if request.metric.stretch < math.inf and not cells_will_do:
             # Of the sites, one in c are a c-th of the objective apart: see `exact`.
             away = away if c == 1 else np.full(len(places), np.inf)
             balls = Balls(request.metric, places, away, -(-count // c))

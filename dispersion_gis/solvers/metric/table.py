@@ -33,6 +33,7 @@ class Table:
     cover: Any  # sparse: the demand points that each row serves; or None
     weights: Array
     rounding: float
+    cliques: list[Array]  # rows that the last linear programme priced: where the next one starts
 
     def __len__(self) -> int:
         return len(self.outside)

@@ -21,6 +21,7 @@ from .table import Answer
 from .timetable import Timetable
 
 SPLITS = 16  # at effort 0; like all steps, four times as many at each further effort
+DEEPER = 3  # further splits of the chosen cells, where choosing them took long
 SMALLEST_TO_REPAIR = 20  # a smaller table is decided as quickly
 
 
@@ -70,15 +71,18 @@ class Trials:
             if rows is not None and not len(rows):
                 table, rows = cells.optimistic(), None
                 if not table.has_total:
-                    rows = repair(table, rules, last, _steps(rules), self.random, clock)
+                    rows = repair(table, rules, last, _steps(rules) * 2**effort, self.random, clock)
                 if rows is None:
                     rows, proven = decide(table, rules, effort, clock, best=best)
                     bound = min(bound, proven)
                 if rows is None or cells.plan(rows).keeps(rules, table.required):
                     return Answer(rows, bound)
                 last = rows
+            before = len(cells)
             if rows is None or not cells.split(rows, clock):
                 break
+            for _ in range(DEEPER if effort else 0):
+                cells.split(np.append(rows, np.arange(before, len(cells))), clock)
         return Answer(None, bound)
 
 
