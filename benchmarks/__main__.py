@@ -5,7 +5,18 @@ from __future__ import annotations
 import subprocess
 import sys
 
-GROUPS = ("spopt_peer", "cpsat_peer", "large", "hard", "growth", "geometry", "whole_job", "dialog")
+GROUPS = (
+    "spopt_peer",
+    "cpsat_peer",
+    "large",
+    "hard",
+    "growth",
+    "geometry",
+    "whole_job",
+    "dialog",
+    "value",
+    "metric",
+)
 
 if __name__ == "__main__":
     unknown = set(sys.argv[1:]) - set(GROUPS)

@@ -115,7 +115,7 @@ def test_a_refusal_carries_what_can_be_had():
 
 
 def test_running_out_of_time_is_not_called_impossible(monkeypatch):
-    monkeypatch.setattr(search, "GRACE_SECONDS", -1)
+    monkeypatch.setattr(search, "GRACE_SECONDS", 0)
     with pytest.raises(OutOfTimeError, match="Raise time_limit, or lower k or min_spacing"):
         solve_matrix(LINE, 3, min_spacing=5, time_limit=0, progress=lambda _: time.sleep(0.05))
 

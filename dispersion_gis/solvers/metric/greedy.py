@@ -30,10 +30,11 @@ class Traversal:
         self._fitting = 0
         self.radii = [float(self._away.max(initial=0))]
 
-    def spread(self, clock: Clock, most: int) -> None:
+    def spread(self, clock: Clock) -> None:
         """Take the farthest. Without a k, go on to half the gap, which bounds the count."""
-        while len(self._taken) < min(most - len(self._request.required), len(self._places)):
-            if self._most_at(self._rules) < math.inf:
+        rules = self._rules
+        while len(self._taken) < min(rules.most - len(self._request.required), len(self._places)):
+            if self._most_at(rules) < math.inf:
                 return
             clock.check()
             self._take(int(self._away.argmax()), self.radii[-1])

@@ -91,11 +91,9 @@ class Search:
     def begin(self) -> None:
         """Greedy plans, and the bounds that come with them."""
         request, rules, clock = self.request, self.rules, self.clock
-        with clock.stage(0.6):
-            self.traversal.spread(clock, rules.most)
-        if (rules.spacing or rules.floor) and not self.has_plan:  # random sites would not do
-            with clock.at_least(GRACE_SECONDS):
-                self.traversal.spread(clock, rules.fewest)
+        needed = (rules.spacing or rules.floor) and not self.has_plan  # random sites would not do
+        with clock.stage(0.8, GRACE_SECONDS if needed else 0):
+            self.traversal.spread(clock)
         with clock.keeping_back():  # the audit will score a plan too
             self.offer(request.plan(self.traversal.sites()))
         self.bound = min(self.bound, self.traversal.objective_bound(rules.fewest))

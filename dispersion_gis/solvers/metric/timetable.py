@@ -5,23 +5,22 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 
 from ..clock import Clock, StopSearch
 
 
 class Timetable(Clock):
-    def stage(self, share: float) -> AbstractContextManager[None]:
-        """Run a block until it ends, is cancelled, or has used this share of the time left."""
-        if not 0 < self.limit < math.inf:
-            return self.until(1)
-        used = min(1, (time.monotonic() - self._started) / self.limit)
-        return self.until(used + share * (1 - used))
-
     @contextmanager
-    def at_least(self, seconds: float) -> Iterator[None]:
-        """Run a block for most of the limit, or to so many seconds from the start if later."""
-        outer, self._deadline = self._deadline, self._started + max(seconds, 0.9 * self.limit)
+    def stage(self, share: float, grace: float = 0) -> Iterator[None]:
+        """Run a block until it ends, is cancelled, or has used this share of the time left.
+
+        It may go on for ``grace`` seconds from the start, however short the limit.
+        """
+        end = self._started + self.limit
+        if end < math.inf:
+            end -= (1 - share) * self.left()
+        outer, self._deadline = self._deadline, max(end, self._started + grace)
         with suppress(StopSearch):
             yield
         self._deadline = outer
@@ -34,6 +33,7 @@ class Timetable(Clock):
         self.limit = max(0, self.limit - 1.5 * (time.monotonic() - began))
 
     def left(self) -> float:
+        """Seconds until the limit."""
         return max(0, self._started + self.limit - time.monotonic())
 
     def remaining(self) -> float:
