@@ -84,12 +84,15 @@ def test_miles_leave_no_kilometre_anywhere(options, tmp_path):
         {"k": 1, "max_spacing": "2 mi"},
         {"k": 2, "min_spacing": "2 mi", "require": ["A", "B"]},
         {"k": 3, "min_spacing": "5 mi", "distance": "network"},
+        {"value": "footfall", "min_spacing": "9 mi", "distance": "network"},
+        {"k": 1, "min_spacing": "9 mi", "existing": along([4000])},
     ],
 )
 def test_errors_speak_miles(options):
     with pytest.raises(dg.InfeasibleError, match=r"\d mi\b") as caught:
         dg.select_sites(road(), PLOTS, units="mi", **options)
     assert METRIC.findall(str(caught.value)) == []
+    assert not re.search("None|most 0", str(caught.value))
 
 
 def test_the_report_has_a_title_a_date_and_chosen_columns(tmp_path):

@@ -129,6 +129,17 @@ def _checked(eligible: Eligible, k: Count) -> int | None:
     return k
 
 
+def _no_room(error: SpacingError, k: int | None, options: Options) -> str:
+    apart = options.distance_text(options.min_spacing)
+    if error.is_most and not error.most:
+        return f"No candidate is {apart} from every existing site. Lower min_spacing."
+    fit = f"{'at most ' * error.is_most}{counted(error.most, 'site')} fit{'s' * (error.most == 1)}"
+    if k is None:
+        return f"At {apart} apart {fit}, too few to have costs. Lower min_spacing."
+    fit += f", not {k}" if error.is_most else f", but {k} do not"
+    return f"At {apart} apart {fit}. Lower k or min_spacing."
+
+
 @contextmanager
 def _worded(k: int | None, options: Options) -> Iterator[None]:
     """The solvers know no units."""
@@ -136,11 +147,7 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
     try:
         yield
     except SpacingError as error:
-        fit = f"{counted(error.most, 'site')} fit{'s' * (error.most == 1)}"
-        fit = f"at most {fit}, not {k}" if error.is_most else f"{fit}, but {k} do not"
-        raise InfeasibleError(
-            f"At {text(options.min_spacing)} apart {fit}. Lower k or min_spacing."
-        ) from None
+        raise InfeasibleError(_no_room(error, k, options)) from None
     except CoverageError as error:
         raise InfeasibleError(
             f"Closing every gap to max_spacing ({text(options.max_spacing or 0)}) takes "
