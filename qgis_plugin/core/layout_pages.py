@@ -187,7 +187,10 @@ def _fill(table: QgsLayoutItemManualTable, listing: Listing, width: float) -> No
         style.enabled, style.cellBackgroundColor = True, QColor(colour)
         table.setCellStyle(group, style)
     headers = [QgsLayoutTableColumn(heading) for heading in listing.header]
-    rows = [[QgsTableCell(str(text)) for text in row] for row in listing.rows]
+    rows = [
+        [QgsTableCell(_breakable(text, size, room)) for text, room in zip(row, widths)]
+        for row in listing.rows
+    ]
     for at, side in enumerate(sides):
         headers[at].setHAlignment(side)
         for row in rows:
@@ -199,6 +202,20 @@ def _fill(table: QgsLayoutItemManualTable, listing: Listing, width: float) -> No
     for header, column_width in zip(headers, widths):
         header.setWidth(column_width)
     table.setColumns(headers)  # setHeaders keeps only their text
+
+
+def _breakable(text: str, size: float, width: float) -> str:
+    """QGIS wraps only at spaces, and would cut off the end of a long word or a web address."""
+
+    def broken(match: re.Match[str]) -> str:
+        lines = [""]
+        for letter in match[0]:
+            if lines[-1] and measured(lines[-1] + letter, size).width() > width:
+                lines.append("")
+            lines[-1] += letter
+        return "\n".join(lines)
+
+    return str(text) if measured(text, size).width() <= width else re.sub(r"\S+", broken, text)
 
 
 def _column_widths(listing: Listing, width: float) -> tuple[float, list[float]]:

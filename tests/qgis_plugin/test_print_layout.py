@@ -113,6 +113,19 @@ def test_long_table_shows_every_row_within_the_pages(tmp_path):
             assert pages.page(item.page()).sceneBoundingRect().contains(item.sceneBoundingRect())
 
 
+def test_chosen_column_wraps_and_loses_no_letter(tmp_path):
+    link = "plans/" + "0123456789" * 30
+    plots = made_up(
+        "Plots", ["Point(0 0)", "Point(9 0)"], "&field=link:string(400)", [[link], ["-"]]
+    )
+    inputs = {"route": road_and_plots()[0], "candidates": plots}
+    layout = layout_of(tmp_path, inputs, k=2, columns="link")
+    table, lines = layout.itemById("Sites").multiFrame(), cells(layout)[0][1].split("\n")
+    assert "".join(lines) == link
+    font = table.contentTextFormat().toQFont()
+    assert max(QgsLayoutUtils.textWidthMM(font, line) for line in lines) <= table.columnWidths()[1]
+
+
 def test_network_has_paths_and_no_strip(tmp_path):
     layout = layout_of(tmp_path, k=3, distance="network")
     assert layout.itemById("Strip diagram") is None
