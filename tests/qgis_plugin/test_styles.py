@@ -1,11 +1,14 @@
 """The styles of a saved plan, as QGIS reads and draws them."""
 
+import time
+
 import pytest
-from driving import made_up, query, road_and_plots
+from driving import add, made_up, query, road_and_plots, wait_until
 from planning import saved_plan
 from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
+    QgsProject,
     QgsReadWriteContext,
     QgsRectangle,
     QgsVectorLayer,
@@ -13,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
+from qgis.utils import iface
 
 
 def drawn(layer):
@@ -66,3 +70,19 @@ def test_only_the_existing_sites_that_count_are_named(tmp_path):
     ours = made_up("Ours", shapes, "&field=name:string", [["near"], ["far"]])
     layers = plan(tmp_path, {"existing": ours}, k=1, max_offset=100)
     assert [drawn(layers[name])[1] for name in ("existing", "sites")] == [{"near"}, {"p10"}]
+
+
+def test_sites_can_be_removed_while_they_are_drawn(tmp_path):
+    """An aggregate in the style made QGIS crash within a few rounds."""
+    source = plan(tmp_path, {"candidates": road_and_plots(60)[1]}, k=60, value="$x")[
+        "sites"
+    ].source()
+    canvas = iface.mapCanvas()
+    for turn in range(20):
+        QgsProject.instance().clear()
+        canvas.setExtent(add(source).extent())
+        canvas.refresh()
+        wait_until(canvas.isDrawing)
+        time.sleep(turn / 5000)
+    wait_until(lambda: not canvas.isDrawing())
+    assert [layer.featureCount() for layer in canvas.layers()] == [60]

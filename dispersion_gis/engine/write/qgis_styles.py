@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from ..draw import palette
 from ..read.columns import name_column
 
@@ -17,9 +19,6 @@ STYLED = ("sites", "candidates", "route", "existing", "demand", "replacements", 
 LINES = ("route", "paths", "gaps")
 OPEN = "\"status\" IN ('available', 'selected')"
 COUNTED = "\"status\" = 'counted'"
-# A site's diameter in millimetres: smaller in a crowd, and larger with its value.
-CROWDED = 'coalesce(scale_linear(maximum("site_no"), 15, 70, 6, 3.8), 6)'
-WORTH = 'coalesce(0.8 + 0.7 * sqrt(max("site_value", 0) / max(maximum("site_value"), 0)), 0.8)'
 COLUMNS = (
     "id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), "
     "f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256), "
@@ -38,19 +37,21 @@ def store(connection: sqlite3.Connection, layer: str, geometry_type: str) -> Non
     fields = [
         name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", [layer])
     ]
+    query = "SELECT site_value FROM sites" if "site_value" in fields else "SELECT NULL FROM sites"
+    values = [value for (value,) in connection.execute(query)] if layer == "sites" else []
     connection.execute(
         "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, "
         "update_time) VALUES ('', '', ?, 'geom', 'Site dispersion', ?, '', 1, '', '', "
         "strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))",
-        [layer, qml(layer, fields, geometry_type)],
+        [layer, qml(layer, fields, geometry_type, values)],
     )
 
 
-def qml(layer: str, fields: Sequence[str], geometry_type: str) -> str:
-    """For one of ``STYLED``. The geometry's type is as in WKT."""
+def qml(layer: str, fields: Sequence[str], geometry_type: str, values: Sequence[Any] = ()) -> str:
+    """For one of ``STYLED``, with its WKT type. ``values`` has each site's value, or None."""
     rules, symbols, geometry_type = "", "", geometry_type.upper()
-    for number, (label, condition, parts) in enumerate(_rules(layer, fields, geometry_type)):
+    for number, (label, condition, parts) in enumerate(_rules(layer, geometry_type, values)):
         symbol = _symbol("line" if layer in LINES else "marker", number, parts)
         if "POLYGON" in geometry_type:
             symbol = _symbol("fill", number, _parcel() + _at_centre(number, parts))
@@ -71,16 +72,18 @@ def qml(layer: str, fields: Sequence[str], geometry_type: str) -> str:
     )
 
 
-def _rules(layer: str, fields: Sequence[str], geometry_type: str) -> list[tuple[str, str, str]]:
+def _rules(layer: str, geometry_type: str, values: Sequence[Any]) -> list[tuple[str, str, str]]:
     """The legend's label, the filter and the symbol's parts."""
     if layer == "sites":
-        by_value = "site_value" in fields
-        size, name = (
-            (f"{CROWDED} * {WORTH}", "Site, sized by value") if by_value else (CROWDED, "Site")
-        )
+        # Worked out now: with an aggregate in a symbol, QGIS crashes if the layer goes mid-draw.
+        size, growth = round(float(np.interp(len(values), (15, 70), (6, 3.8))), 1), "1"
+        highest = max((one for one in values if isinstance(one, (int, float))), default=0)
+        if highest > 0:
+            growth = f'(0.8 + 0.7 * sqrt(clamp(0, coalesce("site_value", 0) / {highest:e}, 1)))'
+        name = "Site, sized by value" if highest > 0 else "Site"
         return [
-            (name, 'NOT "bottleneck"', _numbered(palette.SITE, size)),
-            ("Bottleneck site", '"bottleneck"', _numbered(palette.BOTTLENECK, size)),
+            (name, 'NOT "bottleneck"', _numbered(palette.SITE, size, growth)),
+            ("Bottleneck site", '"bottleneck"', _numbered(palette.BOTTLENECK, size, growth)),
         ]
     if layer == "candidates":
         dot, faint = _marker(palette.CANDIDATE, 1.6), _hollow(1.2, "circle")
@@ -169,15 +172,14 @@ def _cased(colour: str, width: float) -> str:
     return _stroke(palette.WHITE, width + 0.6, 200) + _stroke(colour, width)
 
 
-def _numbered(colour: str, size: str) -> str:
-    letters = f'{size} * if("site_no" < 100, 0.54, 0.42)'
+def _numbered(colour: str, size: float, growth: str) -> str:
+    letters = f'{size} * {growth} * if("site_no" > 99, 0.42, 0.54)'
     computed = _computed(
         char='to_string("site_no")',
         size=letters,
-        offset=f"array(0, -0.12 * {letters})",
         fontFamily="'sans-serif'",  # as a fixed name QGIS would look for it, and miss it
     )
-    return _marker(colour, 6, computed=_computed(size=size)) + _part(
+    return _marker(colour, size, computed=_computed(size=f"{size} * {growth}")) + _part(
         "FontMarker",
         computed,
         chr="1",
@@ -185,8 +187,8 @@ def _numbered(colour: str, size: str) -> str:
         color=_rgb(palette.WHITE),
         outline_color=_rgb(palette.WHITE),  # for bold, which would need a font's name
         outline_width=0.1,
-        size=3.2,
-        offset="0,-0.4",
+        size=round(0.54 * size, 2),
+        offset=f"0,{-size / 15:.2f}",
     )
 
 
