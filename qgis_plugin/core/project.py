@@ -94,9 +94,11 @@ def add_group(
     return layers
 
 
-def plans_on_show(project: QgsProject, inputs: Collection[str]) -> list[QgsLayerTreeNode]:
-    """The groups of visible plans, whoever added them. ``inputs`` are ids of layers in use."""
-    plans = []
+def plans_on_show(
+    project: QgsProject, inputs: Collection[str]
+) -> dict[QgsLayerTreeNode, QgsVectorLayer]:
+    """Each visible plan's group and sites, whoever added it. ``inputs`` are ids of layers."""
+    plans = {}
     for node in project.layerTreeRoot().findLayers():
         layer, group = node.layer(), node.parent()
         if not node.isVisible() or not isinstance(layer, QgsVectorLayer) or layer.id() in inputs:
@@ -106,7 +108,7 @@ def plans_on_show(project: QgsProject, inputs: Collection[str]) -> list[QgsLayer
                 group.customProperty(PLAN_MARK)
                 or all(one.name() in titles().values() for one in group.children())
             )
-            plans.append(group if is_whole else node)
+            plans[group if is_whole else node] = layer
     return plans
 
 

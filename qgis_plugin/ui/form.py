@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -45,7 +46,7 @@ class Form(Pages):
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self.guesses_layers, self._is_filling = True, False
+        self.guesses_layers, self._is_filling, self._scenario = True, False, Scenario()
         self.editors = {name: EDITORS.get(one.kind, Text)(one) for name, one in SPECS.items()}
         self.layers = {role: LayerRow(role, iface) for role in role_labels()}
         self.rules, self._c_in_words = Rules(self.layers["candidates"], self.editors), note()
@@ -82,9 +83,7 @@ class Form(Pages):
         self.rules.set_marks(marks)
 
     def scenario(self) -> Scenario:
-        inputs = {role: one for role, row in self.layers.items() if (one := row.input())}
-        settings = {name: one.stored() for name, one in self.editors.items() if one.is_set()}
-        return Scenario("", inputs, settings, self.marks)
+        return self._scenario
 
     def options(self) -> Options:
         scenario, aim = self.scenario(), self._aim
@@ -94,6 +93,8 @@ class Form(Pages):
             raise InputError(tr("Choose the candidates' “Value”, such as their population."))
         if aim == "demand" and not scenario.has_value:
             raise InputError(tr("Choose the layer of “Demand”, such as towns or census areas."))
+        if aim == "gaps" and not scenario.applies("max_spacing"):
+            raise InputError(tr("Gaps are closed along one route. Change “Distance”, or the aim."))
         if aim == "gaps" and "max_spacing" not in scenario.settings:
             raise InputError(tr("Set “Maximum spacing” to the longest gap that you allow."))
         return scenario.options(QgsProject.instance())
@@ -125,6 +126,15 @@ class Form(Pages):
         for editor in self.editors.values():
             if editor.spec.kind in BOUND_TO.get(role, ()):
                 editor.offer(layer, fields)
+
+    def named_in(self, message: str) -> str | None:
+        """The first setting that it mentions and that is on another tab."""
+        for label in re.findall("“(.+?)”", message):
+            for name, editor in self.editors.items():
+                row = self.rows[name]
+                if label == tr(editor.spec.label) and not (row.isHidden() or row.isVisible()):
+                    return name
+        return None
 
     def set_k(self, k: int) -> None:
         """And drop whatever overrules k."""
@@ -166,7 +176,10 @@ class Form(Pages):
         """After any change, also of the project's units."""
         if self._is_filling:
             return
-        scenario, editors = self.scenario(), self.editors
+        editors = self.editors
+        inputs = {role: one for role, row in self.layers.items() if (one := row.input())}
+        settings = {name: one.stored() for name, one in editors.items() if one.is_set()}
+        scenario = self._scenario = Scenario("", inputs, settings, self.marks)
         if scenario.has_value:
             aim = "demand" if "demand" in scenario.inputs else "value"
             self.aim.setCurrentIndex(list(AIMS).index(aim))
@@ -177,9 +190,10 @@ class Form(Pages):
         self.arrange(self._aim, hidden, in_use)
         editors["k"].setEnabled(not (scenario.overrules_k() or scenario.marks.scored))
         editors["min_cost"].slider.setVisible("min_cost" in AIMS[self._aim])
+        units = editors["units"].value() or units_of(QgsProject.instance())
         for editor in editors.values():
             if isinstance(editor, Distance):
-                editor.suggest(editors["units"].value() or units_of(QgsProject.instance()))
+                editor.suggest(units)
         words = tr("Keeps each site far from its nearest neighbour.")
         if (c := editors["c"].value()) > 1:
             words = tr("Sums the distances to the {} nearest. Set a spacing to avoid pairs.")

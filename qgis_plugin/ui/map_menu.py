@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
@@ -16,6 +17,7 @@ from dispersion_gis.engine.write import Table, tables
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.qt import icon, tr
+from ..core.snapshot import moved
 from .form import Form
 from .live_preview import LivePreview, Preview
 from .overlay import Overlay
@@ -23,6 +25,7 @@ from .sketch import pixels
 from .tasks import Worker
 
 REACH = 12  # pixels, about a site's mark
+NEAREST_PARCELS = 200
 
 
 class MapMenu(QObject):
@@ -44,13 +47,13 @@ class MapMenu(QObject):
         sites = preview.result.rows if preview else np.empty(0, np.intp)
         is_site = bool((away[sites] <= REACH).any())  # its mark covers the candidates around it
         row = int(sites[away[sites].argmin()] if is_site else away.argmin())
-        if away[row] > REACH:
+        if away[row] > REACH and (row := self._parcel_at(event.mapPoint(), loaded, away)) < 0:
             return
         name, layer = _name(loaded, row), loaded.layers["candidates"]
         menu.addSeparator()
         for kind, title in {"required": tr("Force in {}"), "excluded": tr("Rule out {}")}.items():
             _add(menu, title.format(name), partial(self._mark, loaded, kind, row)).setIcon(icon())
-        if preview is not None and is_site:
+        if preview is not None and row in sites:
             self._offer_replacements(menu.addMenu(tr("Swap {} for").format(name)), preview, row)
         elif preview is not None and len(sites):
             old = int(sites[away[sites].argmin()])
@@ -59,6 +62,14 @@ class MapMenu(QObject):
         if (freed := marks.freeing(layer, [row])) != marks:
             title = tr("Remove the rule for {}").format(name)
             _add(menu, title, partial(self._form.rules.set_marks, freed))
+
+    def _parcel_at(self, point: QgsPointXY, loaded: LoadedLayers, away: Array) -> int:
+        """The row of the candidate whose area holds the point, or -1."""
+        layer, crs = loaded.layers["candidates"], self._canvas.mapSettings().destinationCrs()
+        transform = QgsCoordinateTransform(crs, layer.crs, loaded.reprojection.context)
+        place = moved(QgsGeometry.fromPointXY(point), transform)
+        rows = np.argsort(away)[:NEAREST_PARCELS].tolist()
+        return next((row for row in rows if layer.features[row].geometry().contains(place)), -1)
 
     def _offer_replacements(self, menu: QMenu, preview: Preview, row: int) -> None:
         """They are looked for while the menu is open."""

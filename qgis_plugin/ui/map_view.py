@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsLayerTreeNode, QgsProject
+import numpy as np
+from qgis.core import QgsLayerTreeNode, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.project import plans_on_show
+from ..core.qt import plain
 from .form import Form
 from .live_preview import LivePreview, Preview
 from .overlay import Overlay
@@ -17,7 +19,7 @@ class MapView(QObject):
     def __init__(self, canvas: QgsMapCanvas, form: Form, live: LivePreview) -> None:
         super().__init__(form)
         self._canvas, self._form, self.overlay = canvas, form, Overlay(canvas)
-        self._must_zoom = self._is_first = self._yields = False
+        self._must_zoom = self._may_zoom = False
         live.surveyed.connect(self._show_survey)
         live.planned.connect(self._show_plan)
         form.layer_replaced.connect(self._expect_other_place)
@@ -28,17 +30,14 @@ class MapView(QObject):
         for signal in (root.addedChildren, root.removedChildren):
             signal.connect(self._update_soon)
 
-    def begin(self, *, zoom: bool, yields: bool) -> None:
-        """For another scenario. One that ``yields`` leaves a saved plan on show for now."""
-        self._must_zoom, self._is_first, self._yields = zoom, True, yields
+    def begin(self, *, must_zoom: bool, may_zoom: bool) -> None:
+        """For the first plan of another scenario. It may zoom if the plan is out of view."""
+        self._must_zoom, self._may_zoom = must_zoom, may_zoom
 
-    def insist(self) -> None:
-        """The user has asked for this plan."""
-        self._yields = False
-
-    def hide_plans(self) -> None:
-        for node in self._plans():
-            node.setItemVisibilityChecked(False)
+    def hide_plans(self, but: Preview | None = None) -> None:
+        for node, sites in self._plans().items():
+            if but is None or not _shows(sites, but):
+                node.setItemVisibilityChecked(False)
 
     def update(self) -> None:
         self.overlay.set_visible(not self._plans())
@@ -46,7 +45,7 @@ class MapView(QObject):
     def _update_soon(self) -> None:
         self._soon.start(0)
 
-    def _plans(self) -> list[QgsLayerTreeNode]:
+    def _plans(self) -> dict[QgsLayerTreeNode, QgsVectorLayer]:
         inputs = [row.layer.id() for row in self._form.layers.values() if row.layer is not None]
         return plans_on_show(QgsProject.instance(), inputs)
 
@@ -67,11 +66,22 @@ class MapView(QObject):
         self.overlay.show_plan(preview)
         if preview is None:
             return
-        if not self._yields:
-            self.hide_plans()
-        extent = self.overlay.extent() if self._is_first else None
-        is_elsewhere = extent is not None and not extent.intersects(self._canvas.extent())
-        if self._must_zoom or (is_elsewhere and not self._yields):
+        self.hide_plans(but=preview)
+        extent = self.overlay.extent() if self._may_zoom else None
+        if self._must_zoom or (extent is not None and not extent.intersects(self._canvas.extent())):
             self.overlay.zoom_to_plan()
-        self._must_zoom = self._is_first = self._yields = False
+        self._must_zoom = self._may_zoom = False
         self.update()
+
+
+def _shows(sites: QgsVectorLayer, preview: Preview) -> bool:
+    """Whether the layer has the very sites of this plan, at the same costs."""
+    costs = [part.spacing.costs[: part.spacing.new] for part in preview.result.parts]
+    if sites.featureCount() != len(preview.scenario.sites):
+        return False
+    own = zip(preview.scenario.sites, np.nan_to_num(np.concatenate(costs)))
+    held = [
+        (*one.geometry().boundingBox().center(), plain(one["cost_m"]) or 0)
+        for one in sites.getFeatures()
+    ]
+    return np.allclose(held, [(*site.position, cost) for site, cost in own], rtol=0, atol=1e-6)

@@ -40,10 +40,11 @@ class Overlay:
         self._bridges: list[Mark] = []
         self._undrawn: list[str] = []
         self.ground, self.marks = Sketch(canvas, 98), Sketch(canvas, 100)
-        self.ground.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.route = QgsRubberBand(canvas, LINES)
         self.route.setSymbol(_arrowed_line())
         self.route.setZValue(99)
+        for item in (self.ground, self.route):  # they stay as they are while the sites move
+            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         canvas.destinationCrsChanged.connect(self._reproject)
 
     def show_survey(self, loaded: LoadedLayers | None, undrawn: list[str]) -> None:

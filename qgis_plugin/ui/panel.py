@@ -6,6 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QUrl
@@ -27,6 +28,7 @@ from .progress import Progress
 from .results import Offer, Results
 from .saving import Saver
 from .scenario_bar import ScenarioBar
+from .share_buttons import ShareButtons
 from .tasks import wait_for_abandoned_tasks
 from .widgets import GAP, column_in, push_button, row_of, tool_button
 
@@ -50,7 +52,13 @@ class Panel(QgsDockWidget):
         self._side_work = results.curve, results.tradeoff, results.comparing
         busy = self.live, self.saver, form.rules, *self._side_work
         self.progress = Progress([one.worker for one in busy], self._cancel)
-        self.buttons = self._make_buttons()
+        self._sharing = ShareButtons(self.live, self.saver, self.scenarios.combo.currentText)
+        self.buttons = {
+            "run": push_button(tr("Run"), tr("Read the layers afresh"), self._run),
+            "help": tool_button("/mActionHelpContents.svg", tr("Help"), self._help),
+            "cancel": self.progress.cancel,
+            **self._sharing.buttons,
+        }
         self._lay_out()
         self._connect()
         iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
@@ -60,6 +68,7 @@ class Panel(QgsDockWidget):
 
     def dispose(self) -> None:
         self._sleep()
+        self.saver.worker.cancel()
         wait_for_abandoned_tasks()
         self.overlay.dispose()
         self._iface.removeDockWidget(self)
@@ -68,24 +77,6 @@ class Panel(QgsDockWidget):
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         self._fit_form()
-
-    def _make_buttons(self) -> dict[str, Any]:
-        saver = self.saver
-        sharing = {
-            "save": (tr("Save…"), tr("As a GeoPackage, with its layers on the map"), saver.save),
-            "pdf": (tr("PDF…"), tr("A print layout on your map, and its PDF"), saver.make_pdf),
-            "export": (tr("Export…"), tr("A report, or a workbook for Excel"), saver.export),
-            "layers": (tr("Add layers"), tr("As temporary layers"), saver.add_temporary),
-        }
-        buttons = {"run": push_button(tr("Run"), tr("Read the layers afresh"), self._run)}
-        for name, (title, tip, act) in sharing.items():
-            buttons[name] = push_button(title, tip, partial(self._with_plan, act))
-        self._sharing = list(sharing)
-        return {
-            **buttons,
-            "help": tool_button("/mActionHelpContents.svg", tr("Help"), self._help),
-            "cancel": self.progress.cancel,
-        }
 
     def _lay_out(self) -> None:
         self.setWidget(QWidget())
@@ -97,7 +88,7 @@ class Panel(QgsDockWidget):
         column.addWidget(self.form, 1000)
         column.addWidget(self.results, 1)
         column.addWidget(self.progress)
-        column.addLayout(row_of(*(self.buttons[name] for name in ("run", *self._sharing))))
+        column.addLayout(row_of(self.buttons["run"], *self._sharing.buttons.values()))
 
     def _connect(self) -> None:
         form, live, results, saver = self.form, self.live, self.results, self.saver
@@ -124,22 +115,21 @@ class Panel(QgsDockWidget):
         saver.adding.connect(self._view.hide_plans)
         saver.added.connect(self._view.update)
         saver.worker.failed.connect(self._messages.complain)
-        for worker in (live.worker, saver.worker):
-            worker.changed.connect(self._update_buttons)
+        QgsProject.instance().cleared.connect(saver.worker.cancel)
 
     def _sleep(self) -> None:
+        """A file that is being written is finished."""
         self.scenarios.sleep()
-        self._cancel()
-        self._menu.worker.cancel()
+        for part in (self._menu.worker, self.form.rules.worker, *self._side_work):
+            part.cancel()
         self.live.reset()
         self._picker.stop()
 
-    def _opened(self, is_new_here: bool) -> None:
+    def _opened(self, is_chosen: bool, is_new_here: bool) -> None:
         """A scenario that has had a plan gets it again."""
-        self.saver.worker.cancel()
         self.live.reset()
         has_had_plan = bool(self.scenarios.store.current.sites)
-        self._view.begin(zoom=is_new_here or not has_had_plan, yields=not is_new_here)
+        self._view.begin(must_zoom=is_new_here or not has_had_plan, may_zoom=is_chosen)
         if has_had_plan or is_new_here:
             self.live.run()
 
@@ -150,7 +140,6 @@ class Panel(QgsDockWidget):
     def _run(self) -> None:
         self.form.refresh()
         self.scenarios.keep()
-        self._view.insist()
         self.live.run()
         self.results.comparing.refresh()
 
@@ -166,14 +155,9 @@ class Panel(QgsDockWidget):
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(MANUAL))):
             self._messages.complain(tr("Open {} in a browser.").format(MANUAL))
 
-    def _with_plan(self, act: Any) -> None:
-        if self.live.is_current:
-            act(self.live.preview, self.scenarios.store.current.name)
-
     def _form_changed(self) -> None:
         self.results.offer_tab(self.results.tradeoff, self.form.scenario().has_value)
         self._fit_form()
-        self._update_buttons()
 
     def _fit_form(self) -> None:
         first, fullest = self.form.heights()
@@ -200,7 +184,6 @@ class Panel(QgsDockWidget):
             )
         if preview is not None and not self.form.editors["min_cost"].is_share:
             self.form.editors["min_cost"].show_share(_share_kept(preview))
-        self._update_buttons()
 
     def _show_no_plan(self) -> None:
         if self.live.worker.busy:
@@ -217,6 +200,9 @@ class Panel(QgsDockWidget):
             offer = tr("Try the sample"), self.scenarios.add_sample
         elif "route" not in scenario.inputs and scenario.settings.get("distance") != "straight":
             offer = self._measuring(tr("Measure in straight lines"), "straight")
+        elif name := self.form.named_in(message):
+            title = tr("Go to “{}”").format(tr(self.form.editors[name].spec.label))
+            offer = title, partial(self.form.reveal, name)
         self.results.say(tr("No plan."), message, offer, is_error=True)
 
     def _measuring(self, title: str, distance: str) -> Offer:
@@ -226,10 +212,6 @@ class Panel(QgsDockWidget):
         marks, sites = self.form.marks, self.scenarios.store.current.sites
         self.form.marks = Marks(marks.required, marks.excluded, sites)
         self.form.reveal("rules")
-
-    def _update_buttons(self) -> None:
-        for name in self._sharing:
-            self.buttons[name].setEnabled(self.live.is_current and not self.saver.worker.busy)
 
 
 def _share_kept(preview: Preview) -> float:

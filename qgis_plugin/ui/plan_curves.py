@@ -53,7 +53,7 @@ class PlanCurve(Curve):
         self.set_current(self.point_of(preview.result) if preview else None)
 
     def ask(self, options: Options, marks: Marks) -> None:
-        self._wanted = self.varied(options), Marks(marks.required, marks.excluded)
+        self._wanted = options, Marks(marks.required, marks.excluded)
         if self.isVisible():
             self._begin()
 
@@ -70,10 +70,12 @@ class PlanCurve(Curve):
         self.cancel()
 
     def _begin(self) -> None:
-        if self._loaded is not None and self._wanted not in (None, self._begun):
-            self._begun = self._wanted
+        if self._loaded is None or self._wanted is None:
+            return
+        if (wanted := (self.varied(self._wanted[0]), self._wanted[1])) != self._begun:
+            self._begun = wanted
             self.show_points([], tr("Working…"))
-            self.worker.start(partial(self._work, self._loaded, *self._wanted), self._take)
+            self.worker.start(partial(self._work, self._loaded, *wanted), self._take)
 
     def _work(self, loaded: LoadedLayers, options: Options, marks: Marks, monitor: Monitor) -> Any:
         return loaded.compare(self.job, options, monitor, marks)[0], options

@@ -24,7 +24,7 @@ from .live_preview import Preview
 from .tasks import Worker
 
 FOLDER_KEY = "site_dispersion/folder"
-ON_PLAN = ("candidates", "existing")  # inputs that the plan's own layers show in full
+ON_PLAN = ("candidates", "existing", "demand")  # inputs that the plan's own layers show in full
 
 
 class Saver(QObject):
@@ -112,7 +112,8 @@ class Saver(QObject):
     def _print(self, preview: Preview, name: str, path: Path, made: tuple[Any, ...]) -> None:
         """A layout draws layers, so the plan becomes temporary ones unless it has some."""
         here, (shown, layers) = QgsProject.instance(), self._on_map
-        if shown is not preview or any(map(sip.isdeleted, layers.values())):
+        is_same = shown is not None and shown.result.answers is preview.result.answers
+        if not is_same or any(map(sip.isdeleted, layers.values())):
             self._add_made(preview, name, made)
         inputs = preview.scenario.inputs.items()
         basemap = project.basemap(here, [one.id for role, one in inputs if role in ON_PLAN])

@@ -26,7 +26,7 @@ PAUSE = 300  # milliseconds after a change until the project gets it
 
 
 class ScenarioBar(QWidget):
-    opened = pyqtSignal(bool)  # the form has another scenario; whether its layers are new here
+    opened = pyqtSignal(bool, bool)  # another scenario: whether a user chose it, and if it is new
     listed = pyqtSignal(str, list)  # the current scenario's name, and the others
     complained = pyqtSignal(str)
 
@@ -95,7 +95,7 @@ class ScenarioBar(QWidget):
             self.store.scenarios.clear()
         self.store.add(scenario)
         self._is_wanted = True
-        self._open(is_new_here=is_new_here)
+        self._open(is_chosen=True, is_new_here=is_new_here)
 
     def add_sample(self) -> None:
         self._form.guesses_layers = False  # or the sample's layers would enter this scenario
@@ -126,14 +126,14 @@ class ScenarioBar(QWidget):
         if self._in_form is not None:
             self._open()
 
-    def _open(self, *, is_new_here: bool = False) -> None:
+    def _open(self, *, is_chosen: bool = False, is_new_here: bool = False) -> None:
         self._in_form = None
         lost = self._form.show_scenario(self.store.current)
         self._in_form, self._is_as_opened = self._form.scenario(), True
         if not self.store.current.inputs:
             self.store.current = self._in_form.named(self.store.current.name)  # with the guesses
         self._list()
-        self.opened.emit(is_new_here)
+        self.opened.emit(is_chosen, is_new_here)
         if self.store.is_unreadable:
             self.complained.emit(
                 tr("This project's scenarios cannot be read, and are left as they are. Update the "
@@ -170,7 +170,7 @@ class ScenarioBar(QWidget):
     def _switch(self, at: int) -> None:
         if at != self.store.at:
             self.store.at = at
-            self._open()
+            self._open(is_chosen=True)
 
     def _duplicate(self) -> None:
         self.keep()
@@ -187,7 +187,7 @@ class ScenarioBar(QWidget):
     def _delete(self) -> None:
         if agrees(self, tr("Delete the scenario “{}”?").format(self.store.current.name)):
             self.store.remove()
-            self._open()
+            self._open(is_chosen=True)
 
     def _browse(self) -> None:
         title, kinds = tr("Open a saved plan"), tr("GeoPackage (*.gpkg)")

@@ -9,10 +9,12 @@ import numpy as np
 from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from dispersion_gis.engine import Array
 from dispersion_gis.engine.write import palette
+
+HALO = [QPointF(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y]  # quicker than an outline
 
 
 class Mark(NamedTuple):
@@ -107,11 +109,12 @@ class Sketch(QgsMapCanvasItem):
         for x, y in corners:
             box = QRectF(at.x() + x, at.y() + y, width, height)
             if self._size.contains(box) and not any(map(box.intersects, taken)):
-                letters = QPainterPath()
-                letters.addText(box.left(), box.top() + metrics.ascent(), font, mark.name)
-                halo = QPen(QColor(palette.WHITE), 3)
-                halo.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-                painter.strokePath(letters, halo)
-                painter.fillPath(letters, QColor(palette.INK if mark.number else mark.colour))
+                start = QPointF(box.left(), box.top() + metrics.ascent())
+                painter.setFont(font)
+                painter.setPen(QColor(palette.WHITE))
+                for shift in HALO:
+                    painter.drawText(start + shift, mark.name)
+                painter.setPen(QColor(palette.INK if mark.number else mark.colour))
+                painter.drawText(start, mark.name)
                 taken.append(box)
                 return

@@ -14,6 +14,7 @@ from ..core.qt import tr
 
 NOTHING, NOTES = Listing([], [], [], 0), "Note"
 Role = Qt.ItemDataRole
+ROLES = {Role.DisplayRole, Role.TextAlignmentRole, Role.BackgroundRole, Role.ToolTipRole}
 
 
 class _Model(QAbstractTableModel):
@@ -34,6 +35,8 @@ class _Model(QAbstractTableModel):
         return tr(self.listing.header[section]) if is_title else None
 
     def data(self, index: QModelIndex, role: Any = Role.DisplayRole) -> Any:
+        if role not in ROLES:
+            return None
         row = self.listing.rows[index.row()]
         if role == Role.DisplayRole:
             return str(row[index.column()])

@@ -100,6 +100,8 @@ def test_an_impossible_k_is_explained_and_the_route_stays(dialog):
     assert "At 200 km apart at most 12 sites fit, not 21" in said(dialog)
     assert "“Minimum spacing”" in said(dialog)
     assert not dialog.buttons["save"].isEnabled()
+    click(dialog.results.remedy)
+    assert dialog.form.editors["min_spacing"].isVisible()
     assert marks(dialog) == []
     assert dialog.overlay.route.numberOfVertices() > 1000
     fill(dialog, k=4)

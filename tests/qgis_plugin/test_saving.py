@@ -56,6 +56,15 @@ def test_saving_adds_a_styled_group(dialog, tmp_path):
     validate(str(tmp_path / "danube.gpkg"))
 
 
+def test_a_click_that_ends_the_typing_acts_on_the_changed_plan(dialog):
+    run_sample(dialog)
+    dialog.form.editors["k"].set_value(4)
+    click(dialog.buttons["layers"])
+    settle()
+    settle()
+    assert group("Danube sample")["Sites"].featureCount() == 4
+
+
 def test_temporary_layers_are_styled_and_touch_no_file(dialog):
     run_sample(dialog)
     click(dialog.buttons["layers"])
@@ -77,6 +86,9 @@ def test_the_map_shows_the_preview_or_a_saved_plan_and_never_both(dialog, tmp_pa
         save(dialog, tmp_path / "plan.gpkg")
     (plan,) = QgsProject.instance().layerTreeRoot().findGroups()
     assert (plan.isVisible(), dialog.overlay.marks.isVisible()) == (True, False)
+    fill(dialog, title="The same sites")
+    settle()
+    assert plan.isVisible()
     fill(dialog, k=4)
     settle()
     assert (plan.isVisible(), dialog.overlay.marks.isVisible()) == (False, True)

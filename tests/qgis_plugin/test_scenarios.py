@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 
+import processing
 import pytest
 from driving import (
     add,
@@ -233,6 +234,19 @@ def test_demand_corridors_and_made_candidates_outlive_their_layers(dialog, tmp_p
     iface.newProject(False)
     open_saved(dialog, tmp_path / "plan.gpkg")
     assert plan(dialog) == before
+
+
+def test_sites_that_processing_scored_open_as_a_plan_of_one_s_own(dialog, tmp_path):
+    road, plots = road_and_plots()
+    layers = {
+        "ROUTE": road,
+        "CANDIDATES": plots,
+        "SITES": made_up("Own", ["Point(1000 20)", "Point(2500 0)"]),
+    }
+    processing.run("dispersion:evaluatesites", {**layers, "OUTPUT": str(tmp_path / "own.gpkg")})
+    open_saved(dialog, tmp_path / "own.gpkg")
+    assert listed(dialog, "At km") == ["1.001", "2.501"]
+    assert "as given" in said(dialog)
 
 
 def test_a_file_without_a_plan_is_refused(dialog, tmp_path):

@@ -91,6 +91,15 @@ def test_a_right_click_forces_in_rules_out_and_takes_back(dialog, plots):
     assert len(right_click(corner.center().x(), corner.yMaximum() - corner.height() / 20)) == 1
 
 
+def test_a_parcel_is_picked_anywhere_inside(dialog):
+    parcels = [
+        f"Polygon(({x} 9, {x + 2000} 9, {x + 2000} 2000, {x} 2000, {x} 9))" for x in (0, 3000, 7000)
+    ]
+    fill(dialog, road_and_plots()[0], made_up("Parcels", parcels), k=2)
+    run(dialog)
+    assert "Force in row 2" in right_click(503_200, 5_300_300)
+
+
 def test_a_swap_leaves_the_other_sites_where_they_are(dialog, plots):
     at_plot(dialog, 1, "Rule out p1")
     offered = at_plot(dialog, 0, "Swap p0 for")
