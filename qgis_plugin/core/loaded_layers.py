@@ -71,13 +71,13 @@ class LoadedLayers:
         return [layer.origin for layer in self.layers.values() if layer.origin]
 
     def plan(self, options: Options, monitor: Monitor, marks: Marks = NO_MARKS) -> Result:
-        notes = list(self.notes)
+        notes: list[str] = []
         given = self.survey.given and self.survey.given.rows
         if marks.scored:
             (given,) = rows_of(self.layers["candidates"], [marks.scored], notes)
             if len(given) < min(2, len(marks.scored)):
                 message = tr("Too few sites are left to score. Select them again.")
-                raise InputError(" ".join([*notes[len(self.notes) :], message]))
+                raise InputError(" ".join([*notes, message]))
         if given is not None:
             result = workflow.evaluate(self.survey, options, np.sort(given), monitor)
         else:
@@ -85,7 +85,7 @@ class LoadedLayers:
             result = workflow.select(self.survey, options, what_if, monitor)
         if (swapped := self._swapped(result.rows, marks, notes)) is not None:
             result = workflow.evaluate(self.survey, options, swapped, monitor)
-        return self.presented(replace(result, notes=(*notes, *result.notes)), options)
+        return self.presented(replace(result, notes=(*self.notes, *notes, *result.notes)), options)
 
     def presented(self, result: Result, options: Options) -> Result:
         """The same plan, under options that differ only in what people read."""
@@ -95,11 +95,11 @@ class LoadedLayers:
     def compare(
         self, job: str, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
     ) -> tuple[Table, list[str]]:
-        notes = list(self.notes)
+        notes: list[str] = []
         what_if = self.what_if(options, marks, notes)
         work = comparisons.sweep if job == "sweep" else comparisons.tradeoff
         table, more = work(self.survey, options, what_if, monitor)
-        return table, notes + more
+        return table, self.notes + notes + more
 
     def output(self, result: Result, scenario: dict[str, Any] | None = None) -> Output:
         """The record of a scenario goes into the summary."""
@@ -122,7 +122,8 @@ class LoadedLayers:
             return places
         label = next(f"“{tr(one.label)}”" for one in options.specs() if one.name == named[0])
         try:
-            amounts = read_amounts(layer.evaluated(self._expressions, named[1], label))
+            cells = layer.evaluated(self._expressions, named[1], label)
+            amounts = read_amounts(cells, repr(named[1]))
         except InputError:
             if role == "sites":
                 return places

@@ -59,7 +59,10 @@ class Input:
             return Snapshot.of(layer, selected_only=self.selection is not None, where=self.where)
         whole = Snapshot.of(layer, selected_only=False, where=self.where)  # for another scenario
         return replace(
-            whole, count=len(ids), fetch=lambda: (one for one in whole.fetch() if one.id() in ids)
+            whole,
+            count=len(ids),
+            is_selection=True,
+            fetch=lambda: (one for one in whole.fetch() if one.id() in ids),
         )
 
 

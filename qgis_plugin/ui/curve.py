@@ -92,6 +92,11 @@ class Curve(QFrame):
     def _marked(self) -> list[Point]:
         return [self._current] if self._current else []
 
+    @property
+    def _is_tall(self) -> bool:
+        """Enough for a line that gives the highest value."""
+        return self.height() > 9 * self.fontMetrics().height()
+
     def _draw_axes(self, painter: QPainter) -> None:
         plot, metrics, shown = self._plot(), self.fontMetrics(), self._hovered or self._current
         line, caption = metrics.height(), self.toolTip()
@@ -107,7 +112,8 @@ class Curve(QFrame):
                 taken = left + width + line
         top = max(self.points, key=lambda point: point.y)
         level = self.place_of(top).y()
-        painter.drawText(QRectF(0, level, plot.right(), line), Align.AlignRight, top.y_text)
+        if self._is_tall:
+            painter.drawText(QPointF(plot.left(), level - metrics.descent() - 4), top.y_text)
         painter.setPen(QPen(QColor(palette.CANDIDATE), 0.5))
         for y in (level, plot.bottom()):
             painter.drawLine(QPointF(plot.left(), y), QPointF(plot.right(), y))
@@ -124,4 +130,4 @@ class Curve(QFrame):
 
     def _plot(self) -> QRectF:
         line = self.fontMetrics().height()
-        return QRectF(self.rect()).adjusted(16, line + 10, -16, -line - 6)
+        return QRectF(self.rect()).adjusted(16, (1 + self._is_tall) * line + 10, -16, -line - 6)

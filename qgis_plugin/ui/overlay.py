@@ -25,7 +25,7 @@ from ..core.qt import tr
 from .live_preview import Preview
 from .sketch import Mark, Sketch, Stroke
 
-MOST_NUMBERED, MOST_GAPS = 300, 200
+MOST_NUMBERED, MOST_GAPS, MOST_VERTICES = 300, 200, 300_000
 MARGIN = 1.25  # around a plan, for its names
 LINES = QgsWkbTypes.GeometryType.LineGeometry
 BREAK = np.full((1, 2), np.nan)
@@ -58,8 +58,9 @@ class Overlay:
                 xys = (survey.surface.line_to_map(one.line) for one in lines)
                 parts = [loaded.reprojection.line(xy, crs) for xy in xys]
                 self.route.setToGeometry(QgsGeometry.collectGeometry(parts), None)
-            else:
-                strokes.append(self._lines(loaded, [one.line for one in lines], palette.ROUTE, 1))
+            elif sum(len(one.measure) for one in lines) <= MOST_VERTICES:  # its layer shows it too
+                network = self._lines(loaded, [one.line for one in lines], palette.ROUTE, 1)
+                strokes.append(network._replace(can_wait=True))
             self._bridges = [mark for line in lines for mark in self._bridges_of(loaded, line)]
             dots = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}
             for role in (one for one in dots if one in undrawn and one in loaded.layers):

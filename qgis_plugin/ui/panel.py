@@ -99,6 +99,7 @@ class Panel(QgsDockWidget):
         form.changed.connect(self._form_changed)
         form.layer_edited.connect(results.comparing.refresh)
         live.surveyed.connect(self._surveyed)
+        live.surveyed.connect(form.rules.take_survey)
         live.planned.connect(self._show_plan)
         live.failed.connect(self._show_error)
         for curve in (results.curve, results.tradeoff):

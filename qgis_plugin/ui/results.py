@@ -17,7 +17,7 @@ from .plan_curves import SweepCurve, TradeoffCurve
 from .tables import NOTHING, ListingView
 from .widgets import GAP, column_in, note, push_button, scrolling
 
-MOST_CAUTIONS, MOST_LINES = 4, 11
+MOST_CAUTIONS, MOST_LINES = 4, 7
 FLAGGED = "background: rgba({}, 45); border-left: 3px solid rgb({}); padding: 2px 3px"
 Offer = tuple[str, Callable[[], object]]  # a button's title, and what it does
 
@@ -58,7 +58,7 @@ class Results(QWidget):
         for page in (self.table, self.curve, self.warnings):
             self.offer_tab(page, True)
         line = self.fontMetrics().height()
-        self.tabs.setMinimumHeight(8 * line)
+        self.tabs.setMinimumHeight(round(7.5 * line))
         self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         column = column_in(self)
         column.addWidget(self._scroll, 1000)
@@ -70,6 +70,8 @@ class Results(QWidget):
             before = sum(self.tabs.indexOf(one) >= 0 for one in pages[: pages.index(page)])
             self.tabs.insertTab(before, page, self._pages[page])
         elif at >= 0 and not is_offered:
+            if self.tabs.currentWidget() is page:  # or its neighbour would set to work
+                self.tabs.setCurrentIndex(0)
             self.tabs.removeTab(at)
 
     def show_plan(self, preview: Preview | None, caution: str = "", offer: Any = None) -> None:

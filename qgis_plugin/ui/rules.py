@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QAction, QListWidget, QWidget
 
 from dispersion_gis.engine import InputError, Monitor, number
 
+from ..core.loaded_layers import LoadedLayers
 from ..core.qt import tr
 from ..core.scenario import Input
 from ..core.what_if import NO_MARKS, Marks
@@ -31,7 +32,9 @@ class Rules(QWidget):
         self._candidates, self._name_field = candidates, editors["name_field"]
         self.marks, self._keys = NO_MARKS, list[tuple[str, int]]()
         self.hint, self.list, self.worker = note(), QListWidget(), Worker(self)
+        self._loaded: LoadedLayers | None = None
         self.worker.failed.connect(self.hint.setText)
+        candidates.edited.connect(partial(self.take_survey, None))
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.itemSelectionChanged.connect(self._enable)
@@ -57,6 +60,10 @@ class Rules(QWidget):
         for widget in (self.hint, self.list, self._removing):
             column.addWidget(widget)
         column.addLayout(selected)
+
+    def take_survey(self, loaded: LoadedLayers | None) -> None:
+        """A table's rows have their final positions only there."""
+        self._loaded = loaded
 
     def set_marks(self, marks: Marks) -> None:
         self.worker.cancel()
@@ -90,15 +97,20 @@ class Rules(QWidget):
         if layer is None or not ids:
             self.hint.setText(tr("Select some candidates on the map or in their table first."))
             return
-        try:
-            snapshot = Input(layer.id()).snapshot(QgsProject.instance())  # while the ids hold
+        loaded = self._loaded.layers["candidates"] if self._loaded else None
+        try:  # now, while the ids still hold
+            snapshot = loaded or Input(layer.id()).snapshot(QgsProject.instance())
         except InputError as error:
             self.hint.setText(str(error))
             return
 
         def marked(monitor: Monitor) -> Marks:
-            snapshot.read(monitor)
+            if not loaded:
+                snapshot.read(monitor)
             rows = [row for row, one in enumerate(snapshot.features) if one.id() in ids]
+            if len(rows) < len(ids):
+                message = tr("{} of the selected rows are not among the candidates in use.")
+                raise InputError(message.format(number(len(ids) - len(rows))))
             return marks.adding(kind, snapshot, rows, name_field)
 
         self.worker.start(marked, self.set_marks)

@@ -14,6 +14,7 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolyg
 from dispersion_gis.engine import Array
 from dispersion_gis.engine.write import palette
 
+MOST_PAINTED = 15_000
 HALO = [QPointF(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y]  # quicker than an outline
 
 
@@ -31,6 +32,7 @@ class Stroke(NamedTuple):
     colour: str
     width: float
     is_dots: bool = False
+    can_wait: bool = False  # until the map is zoomed in so far that it is quick to paint
 
 
 def pixels(canvas: QgsMapCanvas, xy: Array) -> Array:
@@ -95,10 +97,13 @@ class Sketch(QgsMapCanvasItem):
         size = (self._size.width(), self._size.height())
         keeps = ((np.maximum(first, last) >= 0) & (np.minimum(first, last) <= size)).all(axis=1)
         if stroke.is_dots:
-            dots = np.unique(at[keeps] @ (1, 1j)).tolist()
+            cell = 1 if keeps.sum() <= MOST_PAINTED else stroke.width
+            dots = (np.unique((at[keeps] / cell).round() @ (1, 1j)) * cell).tolist()
             painter.drawPoints(QPolygonF([QPointF(dot.real, dot.imag) for dot in dots]))
-        elif ends := np.hstack([first, last])[keeps & (first != last).any(axis=1)].tolist():
-            painter.drawLines([QLineF(*one) for one in set(map(tuple, ends))])
+            return
+        ends = np.hstack([first, last])[keeps & (first != last).any(axis=1)]
+        if len(ends) and not (stroke.can_wait and len(ends) > MOST_PAINTED):
+            painter.drawLines([QLineF(*one) for one in set(map(tuple, ends.tolist()))])
 
     def _name(self, painter: QPainter, at: QPointF, mark: Mark, taken: list[QRectF]) -> None:
         """In the first free corner, if there is one."""

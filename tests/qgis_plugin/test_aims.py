@@ -208,7 +208,7 @@ def test_a_qgis_without_scipy_says_how_to_add_it(star, monkeypatch):
     assert "OSGeo4W" in said(star)
 
 
-def test_qgis_stays_awake_in_a_long_search_on_a_network_which_can_be_cancelled(dialog):
+def test_qgis_runs_on_during_a_long_search_on_a_network_which_can_be_cancelled(dialog):
     fill(dialog, add("data/sample/helsinki_streets.geojson"), every="10 m", distance="network")
     fill(dialog, k=40, c=3, time_limit=100_000)
     click(dialog.buttons["run"])

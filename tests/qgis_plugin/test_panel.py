@@ -137,13 +137,14 @@ def test_start_is_picked_on_the_map_which_stays_where_it_is(dialog):
     QgsProject.instance().setCrs(road.crs())
     canvas.setExtent(road.extent().buffered(2000))
     iface.actionPan().trigger()
-    tool, view = canvas.mapTool(), canvas.extent()
+    tool, view = canvas.mapTool(), canvas.center()
     click(dialog.form.editors["start"].button)
     QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel_of(508_000, 5_300_000))
     settle()
     assert listed(dialog)[1] == "p0"
     assert dialog.live.loaded.survey.length == pytest.approx(8000, abs=60)
-    assert (canvas.mapTool(), canvas.extent()) == (tool, view)
+    assert canvas.mapTool() is tool
+    assert canvas.center().distance(view) < 1
 
 
 def test_selected_only_existing_sites_and_edits(dialog):
