@@ -1,1 +1,1 @@
-"""The dialog."""
+"""The dock panel."""

@@ -202,10 +202,11 @@ class Form(Pages):
 
     @pyqtSlot()
     def _guess_layers(self) -> None:
-        if self.guesses_layers:
-            self.layers["route"].guess()
+        if self.guesses_layers and not any(row.is_opening for row in self.layers.values()):
+            taken = [row.layer for row in self.layers.values()]
+            self.layers["route"].guess(taken)
             if not self.editors["every"].is_set():
-                self.layers["candidates"].guess()
+                self.layers["candidates"].guess(taken)
 
     def _layer_edited(self, role: str) -> None:
         self.offer_fields(role)

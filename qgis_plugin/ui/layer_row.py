@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton, QWidget
 
 from dispersion_gis.engine import number
 
+from ..core.layer_reprojection import AREA
 from ..core.qt import tr
 from ..core.scenario import Input
 from .widgets import ask_for_expression, column_in, narrowed, note, row_of, tool_button
@@ -31,6 +32,7 @@ class LayerRow(QWidget):
         super().__init__()
         self._iface, self.where, self._selection = iface, "", tuple[int, ...]()
         self._watched: QgsVectorLayer | None = None
+        self.is_opening = False
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._let_go)  # first
         self.combo, self.limits = narrowed(QgsMapLayerComboBox()), note()
         kinds = QgsMapLayerProxyModel.Filter
@@ -86,12 +88,13 @@ class LayerRow(QWidget):
         self.where = expression
         self._limit()
 
-    def guess(self) -> None:
-        """Lines and points before polygons, which are more often a backdrop. Never a saved plan."""
+    def guess(self, taken: list[QgsVectorLayer | None]) -> None:
+        """Points before tables. Never areas, which are more often a backdrop, nor a saved plan."""
         offered = (self.combo.layer(row) for row in range(1, self.combo.count()))
         fresh = [one for one in offered if not OUR_FIELDS & set(one.fields().names())]
-        if self.layer is None and fresh:
-            self.combo.setLayer(min(fresh, key=lambda one: int(one.geometryType())))
+        fitting = [one for one in fresh if one.geometryType() != AREA and one not in taken]
+        if self.layer is None and fitting:
+            self.combo.setLayer(max(fitting, key=QgsVectorLayer.isSpatial))
 
     @pyqtSlot("QStringList")
     def _let_go(self, ids: list[str]) -> None:
@@ -146,7 +149,9 @@ class LayerRow(QWidget):
             self.open(Path(name))
 
     def open(self, path: Path) -> None:
+        self.is_opening = True
         earlier, layer = self.layer, self._iface.addVectorLayer(str(path), path.stem, "ogr")
+        self.is_opening = False
         if layer is None:
             return
         if path.suffix.lower() == ".csv" and _is_legacy_text(path):

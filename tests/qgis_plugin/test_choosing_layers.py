@@ -41,6 +41,15 @@ def test_a_removed_layer_leaves_its_box_empty(dialog):
     assert listed(dialog) == ["p0", "p10"]
 
 
+def test_neither_a_backdrop_nor_the_existing_sites_are_taken_for_candidates(dialog, tmp_path):
+    made_up("Counties", ["Polygon((0 0, 9000 0, 9000 9000, 0 0))"])
+    write_csv(tmp_path / "ours.csv", ROWS)
+    dialog.form.layers["existing"].open(tmp_path / "ours.csv")
+    assert chosen(dialog) == ["ours"]
+    road_and_plots()
+    assert chosen(dialog) == ["Road", "Plots", "ours"]
+
+
 def test_a_reopened_project_gets_its_layers_and_settings_back(dialog, tmp_path):
     run_sample(dialog)
     fill(dialog, start="16.37,48.2", k=4)
