@@ -8,7 +8,6 @@ from dispersion_gis.engine import Spec
 
 from .qt import tr
 
-BASIC = ("k", "c", "min_spacing", "max_offset", "start", "end")  # the rest is under Advanced
 K_FIELD = Spec(
     "k_field",
     None,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ..core.qt import tr
@@ -42,7 +41,6 @@ class Pages(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         titles = [tr("Plan"), tr("Route"), tr("What if"), tr("Report"), tr("More")]
-        self.setElideMode(Qt.TextElideMode.ElideMiddle)
         self._titles = dict(zip(PAGES, titles))
         self._pages = {page: QWidget() for page in PAGES}
         self.rows: dict[str, QWidget] = {}

@@ -33,7 +33,6 @@ from .tasks import wait_for_abandoned_tasks
 from .widgets import GAP, column_in, push_button, row_of, tool_button
 
 MANUAL = FOLDER / "help" / "qgis.html"
-WIDTH = 27  # lines of text
 FORM_SHARE = 0.38  # of the height, unless the first tab needs more
 
 
@@ -62,7 +61,7 @@ class Panel(QgsDockWidget):
         self._lay_out()
         self._connect()
         iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
-        width = WIDTH * self.fontMetrics().height()
+        width = results.width_of_all_tabs() + 2 * GAP
         iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
         self.scenarios.wake()
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabBar, QTabWidget, QWidget
 
 from dispersion_gis.engine import Caution, number
 from dispersion_gis.engine.write import explanation, headline, palette
@@ -47,7 +47,6 @@ class Results(QWidget):
         self.table.clicked.connect(lambda index: self.site_clicked.emit(index.row()))
         self.warnings.setReadOnly(True)
         self.tabs = QTabWidget()
-        self.tabs.setElideMode(Qt.TextElideMode.ElideMiddle)
         self._pages = {
             self.table: tr("Sites"),
             self.tradeoff: tr("Trade-off"),
@@ -63,6 +62,12 @@ class Results(QWidget):
         column = column_in(self)
         column.addWidget(self._scroll, 1000)
         column.addWidget(self.tabs, 1)
+
+    def width_of_all_tabs(self) -> int:
+        bar = QTabBar()
+        for title in self._pages.values():
+            bar.addTab(title)
+        return bar.sizeHint().width() + self.fontMetrics().horizontalAdvance(" (10)")
 
     def offer_tab(self, page: QWidget, is_offered: bool) -> None:
         at, pages = self.tabs.indexOf(page), list(self._pages)
@@ -123,8 +128,9 @@ class Results(QWidget):
             least = self._words.layout().heightForWidth(width)
             least -= self.explanation.heightForWidth(width) + GAP
         least = min(least, needed, MOST_LINES * self.fontMetrics().height())
-        self._scroll.setMinimumHeight(least)
-        self._scroll.setMaximumHeight(needed)
+        frame = 2 * self._scroll.frameWidth()  # which some themes draw
+        self._scroll.setMinimumHeight(least + frame)
+        self._scroll.setMaximumHeight(needed + frame)
 
 
 def _flagged(colour: str) -> str:

@@ -15,7 +15,7 @@ from dispersion_gis.engine import Array
 from dispersion_gis.engine.write import palette
 
 MOST_PAINTED = 15_000
-HALO = [QPointF(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y]  # quicker than an outline
+HALO = [QPointF(x, y) for x in range(-2, 3) for y in range(-2, 3) if abs(x) + abs(y) == 2]
 
 
 class Mark(NamedTuple):
@@ -117,7 +117,7 @@ class Sketch(QgsMapCanvasItem):
                 start = QPointF(box.left(), box.top() + metrics.ascent())
                 painter.setFont(font)
                 painter.setPen(QColor(palette.WHITE))
-                for shift in HALO:
+                for shift in HALO:  # far quicker than an outline
                     painter.drawText(start + shift, mark.name)
                 painter.setPen(QColor(palette.INK if mark.number else mark.colour))
                 painter.drawText(start, mark.name)
