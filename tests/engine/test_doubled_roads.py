@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 import dispersion_gis as dg
 from benchmarks.carriageways import verdict
@@ -95,6 +96,14 @@ def test_start_and_end_turn_where_a_line_crosses_itself():
     path = [(0, 0), (4000, 0), (4000, 2000), (2000, 2000), (2000, -3000)]
     assert says(trace([path]).warnings, "loops back", "8 km of its 13 km")
     assert trace([path], start=lonlat(0, 0), end=lonlat(2000, -3000)).length == about(5000)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_wandering_line_is_said_to_loop_just_when_it_crosses_itself(seed):
+    heading = np.cumsum(np.random.default_rng(seed).normal(0, 0.25, 150))
+    xy = np.cumsum(400 * np.column_stack([np.cos(heading), np.sin(heading)]), axis=0)
+    notes = dg.locate(lines(xy), points(xy[:1]), planar=True).attrs["warnings"]
+    assert says(notes, "loops back") != shapely.LineString(xy).is_simple
 
 
 def test_via_keeps_a_loop():

@@ -105,7 +105,7 @@ def _has_company(path: Walk, rungs: Rungs, mended: Graph) -> bool:
 
 def _far_end(ladder: Walker, graph: Graph, origin: int, corridor: float) -> list[int]:
     """The graph's farthest node on the ladder, and the dead ends that are level with it."""
-    reach = ladder.reach({origin: 0.0})
+    reach = ladder.reach_from(origin)
     end = _farthest_end(ladder, reach, len(graph.points))
     tips, behind = graph.dead_ends(~graph.bridged)
     aside, short = graph.points[tips] - graph.points[end], reach.distance[end] - reach.distance
@@ -167,7 +167,7 @@ def _one_side(graph: Graph, starts: list[int], ends: list[int]) -> Walk:
     shortest = ways[0].route()
     for way in ways[:0:-1]:
         route = way.route()
-        away = shortest.tree.nearest(route.points).distance
+        away = shortest.tree.nearest(route.points[:: 1 + len(route.points) // RUNGS]).distance
         overhang = norm(route.points[[0, -1]] - shortest.points[[0, -1]]).sum()
         outer_lane = 2 * np.pi * np.percentile(away, 10)  # what a side of its own gains in a turn
         is_level = route.length <= shortest.length + overhang + outer_lane

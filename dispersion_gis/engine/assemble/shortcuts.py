@@ -6,10 +6,12 @@ import numpy as np
 
 from ...solvers.arrays import Array, order_by, run_starts
 from ..measure.route import Route
-from ..measure.surface import dot, norm
+from ..measure.surface import dot, norm, unit
 from .folds import DETOUR, RETRACE
 from .graph import Graph
 from .shortest_paths import Walker
+
+RUN = 16  # segments that are cleared of suspicion together
 
 
 def with_shortcuts(route: Route, corridor: float, kept: Array | None = None) -> Graph:
@@ -38,11 +40,28 @@ def direct_length(route: Route, corridor: float) -> float:
     return float(Walker(graph, bridge_weight=1).reach({0: 0.0}).distance[len(route.bridged)])
 
 
+def _suspects(route: Route, reach: float) -> Array:
+    """The segments that may meet another: near a distant run, or where the line turns sharply."""
+    points, count = route.points, len(route.bridged)
+    run, first = np.arange(count) // RUN, np.arange(0, count, RUN)
+    last = np.minimum(first + RUN, count)
+    centres, chords = points[(first + last) // 2], unit(points[last] - points[first])
+    radii = np.maximum(*(norm(ends - centres[run]) for ends in (points[:-1], points[1:])))
+    directions, is_suspect = unit(np.diff(points, axis=0)), np.zeros(len(first), dtype=bool)
+    for shift in (-1, 0, 1):
+        beside = np.clip(run + shift, 0, len(first) - 1)
+        is_suspect[beside[dot(directions, chords[beside]) < 1 / DETOUR]] = True
+    for hits in route.tree.within(centres, np.maximum.reduceat(radii, first) + reach):
+        is_suspect[hits.point[np.abs(run[hits.segment] - hits.point) > 1]] = True
+    return np.flatnonzero(is_suspect[run])
+
+
 def _meetings(route: Route, graph: Graph, reach: float) -> tuple[Array, Array]:
     """Pairs of places, as edges and shares: crossings, and vertices in reach of another pass."""
     edges, shares = [np.empty((0, 2), np.intp)], [np.empty((0, 2))]
-    every, lengths = np.arange(len(graph.edges)), graph.lengths
-    for hits in route.tree.within(graph.at(every, 0.5), lengths / 2 + reach):
+    suspects, lengths = _suspects(route, reach), graph.lengths
+    for hits in route.tree.within(graph.at(suspects, 0.5), lengths[suspects] / 2 + reach):
+        hits = hits._replace(point=suspects[hits.point])
         hits = hits.only(hits.point != hits.segment)
         one, other = hits.point, hits.segment
         start, vector = route.points[other], route.points[other + 1] - route.points[other]

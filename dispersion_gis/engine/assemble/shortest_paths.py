@@ -65,11 +65,17 @@ class Walker:
 
     def __init__(self, graph: Graph, bridge_weight: Array | float = 0) -> None:
         self.graph = graph
+        self._known: dict[int, Reach] = {}
         flat = graph.edges.ravel()
         steps = np.argsort(flat, kind="stable")
         self._origin: list[int] = flat.tolist()
         self._steps: list[int] = steps.tolist()
         self._first = np.searchsorted(flat[steps], np.arange(len(graph.points) + 1)).tolist()
+        # Far from junctions a step has one sequel, which needs no turn in the queue.
+        passes = np.bincount(flat)[flat] == 2
+        pairs, onward = steps[passes[steps]].reshape(-1, 2), np.full(len(flat), -1, np.intp)
+        onward[pairs ^ 1] = np.where(passes[pairs ^ 1], pairs, -1)[:, ::-1]
+        self._onward: list[int] = onward.tolist()
         self._weights: list[float] = (
             np.where(graph.bridged, bridge_weight, 1) * graph.lengths
         ).tolist()
@@ -77,6 +83,7 @@ class Walker:
     def reach(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> Reach:
         """Distances from the sources, each with its head start, avoiding the closed edges."""
         origin, steps, first, weights = self._origin, self._steps, self._first, self._weights.copy()
+        onward = self._onward
         for edge in closed:
             weights[edge] = math.inf
         distance, last_step = [math.inf] * (len(first) - 1), [-1] * (len(first) - 1)
@@ -90,15 +97,24 @@ class Walker:
                 continue
             for step in steps[first[node] : first[node + 1]]:
                 other, total = origin[step ^ 1], so_far + weights[step >> 1]
-                if total < distance[other]:
+                while total < distance[other]:
                     distance[other], last_step[other] = total, step
-                    heappush(queue, (total, other))
+                    if (step := onward[step]) < 0:
+                        heappush(queue, (total, other))
+                        break
+                    other, total = origin[step ^ 1], total + weights[step >> 1]
         return Reach(np.array(distance), last_step)
+
+    def reach_from(self, node: int) -> Reach:
+        """The same from one node, and remembered."""
+        if node not in self._known:
+            self._known[node] = self.reach({node: 0.0})
+        return self._known[node]
 
     def diameter(self, node: int) -> Walk:
         """Go to the farthest node, and again. Exact in a tree, and near enough with cycles."""
         for _ in range(3):
-            reach = self.reach({node: 0.0})
+            reach = self.reach_from(node)
             node = reach.farthest()
         return self.walk_to(reach, node)
 
@@ -113,8 +129,8 @@ class Walker:
         return None
 
     def walk_to(self, reach: Reach, node: int) -> Walk:
-        steps = []
-        while (step := reach.last_step[node]) >= 0:
+        steps, last_step, origin = [], reach.last_step, self._origin
+        while (step := last_step[node]) >= 0:
             steps.append(step)
-            node = self._origin[step]
+            node = origin[step]
         return Walk(self.graph, np.array(steps[::-1], dtype=np.intp))
