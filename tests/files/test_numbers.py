@@ -151,3 +151,26 @@ def test_filling_stations_called_total_stay(tmp_path):
     columns = {"id": range(7), "name": ["Total"] * 7, "lat": LAT, "lon": LON, "footfall": FOOTFALL}
     plan = plan_for(table(tmp_path / "sites.csv", columns))
     assert (len(plan.candidates), plan.total_value) == (7, BEST)
+
+
+def test_a_total_that_no_longer_adds_up():
+    rows = pd.concat([PLACES, PLACES[:1].assign(name="Total")], ignore_index=True)
+    filtered = plan_for(rows.assign(footfall=[*FOOTFALL, sum(FOOTFALL)]), where="footfall > 1000")
+    assert filtered.total_value == BEST
+    stale = plan_for(rows.assign(footfall=[*FOOTFALL, sum(FOOTFALL) - 950]))
+    assert says(stale.warnings, "If that row is a total")
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        ["", "text", "Dezimalgrad", "Dezimalgrad", "Personen"],
+        ["Unit:", "", "", "", "people"],
+        ["", "", "WGS84", "WGS84", "1000 EUR"],
+        ["", "", "", "", "m2"],
+    ],
+)
+def test_rows_of_units(tmp_path, units):
+    assert (
+        plan_for(sheet(tmp_path, FOOTFALL, under=[units])).candidates.footfall.tolist() == FOOTFALL
+    )

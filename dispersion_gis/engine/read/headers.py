@@ -24,9 +24,12 @@ AXES = (
 )  # fmt: skip
 WKT = "wkt|geometry|geom|the geom|wkt geom|wkt geometry|geometry wkt|shape"
 UNIT = re.compile(  # of a coordinate
-    r"[\[(]?([°º].{0,6}|(dec\w*\.? )?(deg|grad|degr[eé]\w*)\b.*"
+    r"[\[(]?([°º].{0,6}|(de[cz]\w*\.? ?)?(deg|grad|degr[eé]\w*)\b.*"
     r"|dd|wgs ?84|m|ft|met(re|er)s|度)[\])]?",
     re.IGNORECASE,
+)
+UNITS_TITLE = re.compile(
+    "units?|einheit(en)?|unit[éà]s?|unidad(es)?|eenheid|単位|单位", re.IGNORECASE
 )
 BLANK, WORD, NUMBER, PLACE = range(4)
 
@@ -115,12 +118,14 @@ def find_layout(rows: Sequence[Sequence[Any]], names: Sequence[str | None] = ())
         return Layout(None, start) if any(is_place[:-1]) else Layout(start, start + 1)
     start = header + 1
     for at in range(start, min(header + 4, len(rows) - 1)):
-        if not numeric or max(kinds[at], default=BLANK) > WORD:
+        if not numeric or is_place[at]:
             break
         given = [one for one, kind in enumerate(kinds[at]) if kind == WORD]
         is_nameless = all(one in numeric or str(rows[at][one])[0] in "([" for one in given)
         has_units = any(UNIT.fullmatch(cell.strip()) for cell in worded(at))
-        if not (is_nameless or has_units or len(worded(at)) == len(numeric) > 2):
+        is_titled = bool(given) and UNITS_TITLE.fullmatch(str(rows[at][given[0]]).strip(" :"))
+        is_wordy = NUMBER not in kinds[at] and (is_nameless or len(worded(at)) == len(numeric) > 2)
+        if not (has_units or is_titled or is_wordy):
             break
         start = at + 1
     return Layout(header, start, is_named or known, sum(is_place[:header]) > 1)

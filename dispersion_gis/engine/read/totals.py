@@ -73,7 +73,7 @@ def total_rows(columns: Columns, xy: Array, position_columns: Collection[int]) -
             )
             if has_label and (is_sum or (is_last and is_nowhere) or (row == count - 1 and is_mean)):
                 is_total = True
-            elif has_label and (is_nowhere or row in (0, count - 1) or is_mean):
+            elif has_label and (is_nowhere or row == 0 or np.isnan(xy[row + 1 :]).all() or is_mean):
                 is_total = adds_up(row, rows, 2 if is_nowhere else 3)
             else:
                 is_total = (is_sum or is_mean or (is_nowhere and row > 0)) and adds_up(row, rows, 3)
@@ -89,16 +89,21 @@ def without_total(places: Places) -> Places:
         return places
     values, reasons, notes = places.amounts
     given = np.nan_to_num(values)
-    if np.count_nonzero(given) < 4 or not np.isclose(given.sum(), 2 * given.max(), 1e-9, 0):
+    if np.count_nonzero(given) < 4:
         return places
     row = int(given.argmax())
-    if LABEL.search(places.name(row)):
+    share = given[row] / (given.sum() - given[row] or np.inf)  # above 1 where rows were filtered
+    is_sum, name = abs(share - 1) < 1e-9, places.name(row)
+    is_labelled = share > 0.5 and bool(LABEL.search(name))
+    is_only = is_labelled and sum(places.name(at) == name for at in range(len(given))) == 1
+    if is_labelled and (is_sum or (share > 1 and is_only and LABEL.fullmatch(name.strip(" :")))):
         values = np.where(np.arange(len(values)) == row, np.nan, values)
         return replace(places, amounts=Amounts(values, {**reasons, row: A_TOTAL}, notes))
-    if given[row] < 100:  # small numbers add up by chance
+    if not (is_only or (is_sum and given[row] >= 100)):  # small numbers add up by chance
         return places
+    size = "the sum" if is_sum else "more than half the sum"
     note = Caution(
-        f"The value of {places.name(row) or f'row {row + 1}'} is the sum of all the others. If "
-        "that row is a total, remove it."
+        f"The value of {name or f'row {row + 1}'} is {size} of all the others. If that row is a "
+        "total, remove it."
     )
     return replace(places, amounts=Amounts(values, reasons, (*notes, note)))

@@ -95,6 +95,8 @@ def _check_geometry(source: Source, what: str, from_gdal: list[str]) -> None:
         said = "".join(f" GDAL says: {one.rstrip('.')}." for one in from_gdal[:1])
         said += "".join(f" {note}" for note in source.notes)
         fact = f"The geometry of {what} could not be read from any of its rows."
+        if not (len(source.frame) or said):
+            raise InputError(f"The layer of {what} is empty. Give one that has features.")
         if not len(source.frame):
             fact = f"No rows could be read from {what}."
         raise InputError(

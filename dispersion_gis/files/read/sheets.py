@@ -41,8 +41,9 @@ def check_named_columns(reading: FileOptions, sources: Iterable[Source]) -> None
     named = reading.x_field, reading.y_field
     if any(named) and not any(named_columns([*one.frame.columns], named) for one in sources):
         raise InputError(
-            f"x_field and y_field name {' and '.join(filter(None, named))}, but no input has such "
-            "columns. Check the spelling, or leave them out."
+            f"x_field and y_field name {' and '.join(filter(None, named))}, but no input has "
+            f"{'both columns' if all(named) else 'that column'}. Check the spelling, or leave "
+            "them out."
         )
 
 
