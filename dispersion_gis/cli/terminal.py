@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 import signal
 import sys
@@ -54,8 +55,13 @@ def warn(notes: Iterable[str]) -> None:
 
 
 def keep_with_result(cautions: Iterable[str]) -> None:
-    """On a screen the warnings follow the result anyway. In a file they would be lost."""
-    for caution in () if sys.stdout.isatty() else cautions:
+    """The warnings follow the result, but would be lost if it goes to a file of its own."""
+    try:
+        is_together = os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        is_together = False
+    # Windows takes all pipes for one file.
+    for caution in () if sys.stdout.isatty() or (is_together and os.name != "nt") else cautions:
         say(f"Note: {caution}")
 
 
