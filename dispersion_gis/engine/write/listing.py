@@ -64,11 +64,13 @@ Column = tuple[str, bool, Callable[[Record], Any]]
 def sites(result: Result, table: Table, most: int) -> Listing:
     name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
     worth = _capital(value_name(result.options))
+    shown = (result.options.value or "").lower()
+    chosen = [pair for pair in result.columns.items() if pair[0].lower() != shown]
     return of.listing(
         most,
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(site["row"])),
-        *(of.attribute(label, values) for label, values in result.columns.items()),
+        *(of.attribute(label, values) for label, values in chosen),
         of.amount("Newly served" if result.survey.has_demand else worth, "site_value"),
         of.share("Of all demand", "demand_share"),
         of.distance("At", "chainage_m"),
