@@ -12,8 +12,8 @@ from .engine.choose.result import Result
 from .engine.progress import Monitor
 from .engine.write import report, staging
 from .engine.write.output import SOURCES, Output, plan_output
+from .engine.write.plan_workbook import plan_workbook
 from .engine.write.spreadsheet import check_excel_rows
-from .engine.write.workbook import plan_workbook
 from .files.read.frame_reprojection import FrameReprojection
 from .files.read.source import Source
 from .files.write import targets

@@ -6,7 +6,7 @@ import pytest
 
 from dispersion_gis.solvers import InfeasibleError
 from dispersion_gis.solvers.value import most_valuable
-from dispersion_gis.solvers.value.outlook import Outlook
+from dispersion_gis.solvers.value.cell_bound import CellBound
 
 from .value_oracle import random_valued_case
 
@@ -54,10 +54,10 @@ def test_coarse_cells_rule_out_no_best_plan(c, loop, aim, size, monkeypatch):
 
     def coarse(steps, _entries):
         ranges = steps.ranges([]) if steps.c > 2 and steps.count.exact else None
-        made.append(ranges and Outlook(steps, ranges, size))
+        made.append(ranges and CellBound(steps, ranges, size))
         return made[-1]
 
-    monkeypatch.setattr(Outlook, "within", coarse)
+    monkeypatch.setattr(CellBound, "within", coarse)
     for seed in SEEDS:
         check(random_valued_case(seed, c, aim, loop=loop, covering=False, counted=True, most=11))
     assert sum(map(bool, made)) >= 5

@@ -7,7 +7,7 @@ from .columns import find_column, id_text, name_column
 from .comparing import as_compared
 from .coordinates import could_be_degrees
 from .layers import NOT_A_PLACE, Lines, Places, WhatIf, check_size, line_parts, with_columns
+from .position_trials import Grid, outline
 from .positions import PositionFinder
-from .readings import Grid, outline
 from .row_lookup import RowFinder
 from .sheet import TablePositions, read_positions, type_columns

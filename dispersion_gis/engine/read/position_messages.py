@@ -12,7 +12,7 @@ import numpy as np
 from ...solvers.errors import InputError
 from .coordinates import could_be_degrees
 from .headers import titled_columns
-from .readings import Columns, Grid, Reading, Trial, sample_of
+from .position_trials import Columns, Grid, Reading, Trial, sample_of
 
 
 class UndecidedError(InputError):

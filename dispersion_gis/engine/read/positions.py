@@ -15,7 +15,7 @@ from .coordinates import WKT
 from .crs_checks import ELSEWHERE
 from .headers import named_columns, titled_columns, words
 from .position_messages import TableInQuestion, UndecidedError
-from .readings import Axis, Reading, Trial, readings
+from .position_trials import Axis, Reading, Trial, readings
 
 CLEARLY = 3.0  # times nearer to the route
 X_FIRST = re.compile(r"(lon|lng).*lat|x ?y$")

@@ -14,8 +14,8 @@ from ...solvers.errors import InputError
 from ..wording import listed
 from .coordinates import coordinate, read_axis, unreadable
 from .numerals import MISSING, Numbers, is_missing, numeral, read_numbers
+from .position_trials import Columns, Reading
 from .positions import PositionFinder
-from .readings import Columns, Reading
 from .totals import total_rows
 
 

@@ -13,7 +13,7 @@ from ...solvers.arrays import Array
 from ..wording import Caution
 from .amounts import Amounts, read_amounts
 from .layers import Places
-from .readings import Columns
+from .position_trials import Columns
 
 LABEL = re.compile(
     r"\b((sub-?)?tota(ls?|le|al|lt|ux)|sum|summ[ae]|suma|som(me|a)|(ins)?gesamt\w*|zwischensumme"

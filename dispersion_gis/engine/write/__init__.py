@@ -16,6 +16,6 @@ from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .field_names import safe_names
 from .listing import Listing
 from .output import SOURCES, Output, located_output, plan_output
+from .plan_workbook import plan_workbook
 from .report import plans_html, report_html
-from .workbook import plan_workbook
 from .xlsx import Sheet, workbook_bytes

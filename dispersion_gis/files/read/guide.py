@@ -10,7 +10,7 @@ import shapely
 
 from ...engine.assemble.linework import check_vertex_count
 from ...engine.measure.surface import Earth, Plane
-from ...engine.read.readings import Grid, outline
+from ...engine.read.position_trials import Grid, outline
 from ...solvers.arrays import Array
 from .file_options import Request
 from .frame_reprojection import WGS84, single_parts, transformed

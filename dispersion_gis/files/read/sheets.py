@@ -17,8 +17,8 @@ from ...engine.read.columns import id_text
 from ...engine.read.coordinates import could_be_degrees, unreadable
 from ...engine.read.headers import Layout, header_cells, layout_notes, named_columns
 from ...engine.read.numerals import is_missing
+from ...engine.read.position_trials import Columns
 from ...engine.read.positions import PositionFinder
-from ...engine.read.readings import Columns
 from ...engine.read.sheet import TablePositions, read_positions, type_columns
 from ...engine.read.totals import A_TOTAL
 from ...solvers.arrays import Array

@@ -17,15 +17,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
+from .cell_bound import CellBound
 from .chain import Chain
-from .outlook import Outlook
 from .places import Places
 from .steps import Count, Ranges, Steps, TooLarge
 from .tails import Growth
 
 FULL_EFFORT = 6
 MOST_SITES_IN_TAILS = 1_200_000  # at one rank: a sort of them must not hold up a cancel
-ENTRIES_A_PATH = 10  # the outlook's tables grow with the width
+ENTRIES_A_PATH = 10  # the tables of cells grow with the width
 SHORT_RUNS = 16  # of a loop, below the full effort
 QUICK_CELLS = 100_000_000  # a chain of this size needs no shortlist
 
@@ -114,8 +114,8 @@ class Contest:
         if kept is None:
             self._chain = None
         steps = Steps(places, self.floor, self.count, self._clock)
-        outlook = Outlook.within(steps, ENTRIES_A_PATH * width)
-        most = self.bound if outlook is None else min(self.bound, outlook.bound)
+        cells = CellBound.within(steps, ENTRIES_A_PATH * width)
+        most = self.bound if cells is None else min(self.bound, cells.bound)
         heads: list[tuple[float, int, Ranges]] = [(-most, 0, [])]
         unsettled, made = -math.inf, 0
 
@@ -139,7 +139,7 @@ class Contest:
             path: Array | None = chain.best_path()
             self.offer(np.asarray(path) if kept is None else kept[path])
             if steps.c > 1 and width and self._worth_trying(bound):
-                growth = Growth(chain, outlook, self._needed, width)
+                growth = Growth(chain, cells, self._needed, width)
                 growth.run()
                 path, bound = growth.path, min(bound, max(growth.total, growth.cut))
                 if path is not None:

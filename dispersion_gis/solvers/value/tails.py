@@ -2,7 +2,7 @@
 
 Every cost is a sum within a window of c + 1 consecutive sites, so a path's future depends only on
 its *tail*, its last c sites. The oldest of them does no more than fix the first place that may come
-next. A path is dropped if the chain or the outlook says that it cannot reach the total needed, or
+next. A path is dropped if the chain or the cells say that it cannot reach the total needed, or
 if another path of its length is worth as much and leaves as much room.
 
 If more paths remain than the width allows, the least promising go too, and the most that any of
@@ -18,8 +18,8 @@ import numpy as np
 
 from ..arrays import Array, run_starts
 from ..line.problem import HUGE
+from .cell_bound import CellBound
 from .chain import Chain
-from .outlook import Outlook
 
 MOST_HISTORY = 50_000_000  # paths over all ranks
 RIVAL_JUMPS = 30
@@ -39,8 +39,8 @@ class Paths(NamedTuple):
 class Growth:
     """After :meth:`run`: the best ``path`` with its ``total``, and a bound on what was ``cut``."""
 
-    def __init__(self, chain: Chain, outlook: Outlook | None, needed: float, width: int) -> None:
-        self._chain, self._outlook, self._steps, self._width = chain, outlook, chain.steps, width
+    def __init__(self, chain: Chain, cells: CellBound | None, needed: float, width: int) -> None:
+        self._chain, self._cells, self._steps, self._width = chain, cells, chain.steps, width
         self._needed = max(needed, -sys.float_info.max)  # so that a dead end never reaches it
         self.path: Array | None = None
         self.total = self.cut = -np.inf
@@ -101,8 +101,8 @@ class Growth:
     def _sift(self, tails: Array, totals: Array, parents: Array, rank: int) -> Paths:
         """Keep the paths that no other beats, in groups that share all but the oldest site."""
         steps = self._steps
-        if self._outlook is not None:
-            kept = np.flatnonzero(totals + self._outlook.after(tails, rank) >= self._needed)
+        if self._cells is not None:
+            kept = np.flatnonzero(totals + self._cells.after(tails, rank) >= self._needed)
             tails, totals, parents = tails.take(kept, axis=1), totals[kept], parents[kept]
         paths = Paths(tails, totals, parents, self._first_after(tails))
         stops = steps.last[tails[-1]]
@@ -118,8 +118,8 @@ class Growth:
             low, table = self._chain.table(rank)
             ends = paths.tails[-1]
             most = paths.totals - steps.gains[ends] + table[ends - low]
-            if self._outlook is not None:
-                most = np.minimum(most, paths.totals + self._outlook.after(paths.tails, rank))
+            if self._cells is not None:
+                most = np.minimum(most, paths.totals + self._cells.after(paths.tails, rank))
             order = np.lexsort([paths.first, -most])
             self.cut = max(self.cut, float(most[order[self._width]]))
             paths = paths.where(np.sort(order[: self._width]))

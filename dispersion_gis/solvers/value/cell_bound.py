@@ -16,9 +16,9 @@ MOST_ENTRIES = 20_000_000  # over all ranks
 FEWEST_CELLS = 3  # to a rank: fewer would bound nothing
 
 
-class Outlook:
+class CellBound:
     @classmethod
-    def within(cls, steps: Steps, entries: int) -> Outlook | None:
+    def within(cls, steps: Steps, entries: int) -> CellBound | None:
         """With about so many entries to a rank, where that is of any use."""
         cells = int(min(entries, MOST_ENTRIES / max(steps.count.least, 1)) ** (1 / steps.c))
         if steps.c < 3 or not steps.count.exact or cells < FEWEST_CELLS:
