@@ -8,8 +8,10 @@ import pytest
 
 from dispersion_gis.solvers import CancelledError, DispersionError, InfeasibleError
 from dispersion_gis.solvers.errors import FloorError, SpacingError
-from dispersion_gis.solvers.metric import PointMetric, choose, exact, search, trials
+from dispersion_gis.solvers.metric import PointMetric, choose, exact, packing, search, trials
 from dispersion_gis.solvers.metric.balls import Balls
+from dispersion_gis.solvers.metric.request import Rules
+from dispersion_gis.solvers.metric.table import Table
 from dispersion_gis.solvers.metric.timetable import Timetable
 
 from .metric_oracle import KINDS, feasible_plans, random_case, random_space, widest_by_cliques
@@ -21,7 +23,7 @@ AIMS = ("spread", "count", "value", "demand")
 def no_shortcuts(monkeypatch):
     """Leave small cases to the methods of large ones."""
     monkeypatch.setattr(exact, "BRANCHING_STEPS", 1)
-    monkeypatch.setattr(exact, "independent_set", lambda *_: (None, False))
+    monkeypatch.setattr(packing, "independent_set", lambda *_: (None, False))
     monkeypatch.setattr(trials, "SMALLEST_TO_REPAIR", 0)
 
 
@@ -113,11 +115,11 @@ def test_forty_places_equal_a_search_for_cliques(
     if finisher == "cells":
         request.getfixturevalue("few_cells")
     if finisher == "narrow sweep":
-        monkeypatch.setattr(exact, "FIRST_WIDTH", 1)
+        monkeypatch.setattr(packing, "FIRST_WIDTH", 1)
     if finisher == "integer programme":
-        monkeypatch.setattr(exact, "MOST_SWEEP_BITS", 0)
+        monkeypatch.setattr(packing, "MOST_SWEEP_BITS", 0)
     monkeypatch.setattr(trials, "SMALLEST_TO_REPAIR", math.inf)
-    monkeypatch.setattr(exact, "undominated", lambda conflict, *_: np.arange(len(conflict)))
+    monkeypatch.setattr(packing, "undominated", lambda conflict, *_: np.arange(len(conflict)))
     for k in (4, 7):
         metric, distances = random_space(kind, 40, np.random.default_rng(k))
         solution = choose(metric, range(40), k, time_limit=100)
@@ -142,6 +144,24 @@ def test_cancelled_at_any_moment_it_claims_only_what_is_true(kind, aim, way, req
             else:
                 assert_true(solution, plans, arguments)
             assert next(counter) < 20  # each stage asks once more, and none goes on
+
+
+@pytest.mark.parametrize("c", [2, 3])
+def test_huddles_rule_out_more_than_conflicts_but_never_the_optimum(c):
+    tighter, clock, rows = 0, Timetable(math.inf), np.arange(11)
+    for seed, kind in enumerate(KINDS * 3):
+        distances = random_space(kind, 11, np.random.default_rng(seed))[1]
+        plans = feasible_plans(distances, {"candidates": rows, "k": 7, "c": c})
+        best = max(plan.objective for plan in plans.values())
+        table = Table(distances, np.full((11, c), np.inf), 0, np.zeros(11), None, rows[:0], 0, [])
+        for floor in best * np.array([1, 1.2, 1.4, 1.7]):
+            plain, huddled = (
+                packing.too_crowded(table, rows, Rules(7, 7, 0, floor, floor), effort, clock)
+                for effort in (0, 1)
+            )
+            assert floor > best or not (plain or huddled)
+            tighter += huddled > plain
+    assert tighter
 
 
 @pytest.mark.parametrize("kind", ["graph", "points"])

@@ -5,9 +5,7 @@ searches wider, until the integer programme runs to its end. Effort is counted i
 answer that comes in time does not depend on the machine.
 
 For c = 1 the floor is a spacing, and the conflicts are the whole problem. For larger c they are
-only a relaxation: a site whose cost is t or more has fewer than c neighbours nearer than t / c. So
-a clique at that distance holds at most c sites, and of k sites some k / c are that far apart.
-Neither fact needs the triangle inequality.
+only a relaxation (see ``packing``), in which a clique holds up to c sites.
 """
 
 from __future__ import annotations
@@ -19,18 +17,15 @@ from scipy import sparse
 
 from ..arrays import Array
 from .branching import branch
-from .conflicts import among, covering_cliques, independent_set, undominated
-from .metrics import ROUNDING, blocks
+from .conflicts import among, covering_cliques, undominated
+from .metrics import blocks
+from .packing import apart, too_crowded
 from .programme import FIRST_ENTRIES, Programme
 from .request import Rules
-from .sweep import MARGIN, sweep
 from .table import IMPOSSIBLE, Answer, Table
 from .timetable import Timetable
 
 BRANCHING_STEPS = 100
-CONFLICT_STEPS = 10_000  # times the sites wanted
-FIRST_WIDTH = 4000
-MOST_SWEEP_BITS = 300_000_000
 
 
 def decide(
@@ -50,26 +45,13 @@ def decide(
         steps = BRANCHING_STEPS * 4 ** (effort if table.c > 1 else 0)
         answer = branch(table, rules, steps, clock, best=best)
         if answer.bound == math.inf and (best or answer.rows is None):
-            other = (_highest_total if table.has_total else _crowded)(
+            other = (_highest_total if table.has_total else _any_plan)(
                 table, free, rules, effort, clock
             )
             answer = other if other.rows is not None else Answer(answer.rows, other.bound)
     if answer.rows is None or table.plan(answer.rows).keeps(rules, table.required):
         return answer
     return Answer(None, answer.bound)
-
-
-def _conflicts(table: Table, free: Array, gap: float) -> Array:
-    conflict = among(table.distances < gap, free)
-    np.fill_diagonal(conflict, True)
-    return conflict
-
-
-def _crowding(table: Table, rules: Rules) -> float:
-    """No site has c neighbours nearer than this."""
-    return (
-        max(rules.spacing, rules.floor) if table.c == 1 else rules.floor / table.c * (1 - ROUNDING)
-    )
 
 
 def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
@@ -84,7 +66,7 @@ def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: T
         count = max(count, math.ceil((rules.total - fixed) / each))
     if count > room or (each <= 0 and fixed + each * count < rules.total):
         return IMPOSSIBLE
-    found, most = _apart(table, free, _crowding(table, rules), count, effort, clock)
+    found, most = apart(table, free, table.crowding(rules), count, effort, clock)
     if most < count:
         return IMPOSSIBLE
     most = min(most, room) if each > 0 else count
@@ -92,45 +74,8 @@ def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: T
     return Answer(rows, fixed + each * most)
 
 
-def _crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
-    needed = rules.fewest - table.required
-    for gap, count in ((_crowding(table, rules), -(-needed // table.c)), (rules.spacing, needed)):
-        if gap and _apart(table, free, gap, count, min(effort, 2), clock)[1] < count:
-            return IMPOSSIBLE
-    return Answer()
-
-
-def _apart(
-    table: Table, free: Array, gap: float, count: int, effort: int, clock: Timetable
-) -> tuple[Array | None, int]:
-    """At least ``count`` of the free rows this far apart, or None; and a bound on how many are."""
-    if count <= 0:
-        return free[:0], len(free)
-    conflict = _conflicts(table, free, gap)
-    kept = undominated(conflict, None, clock)
-    free, conflict = free[kept], among(conflict, kept)
-    found, finished = independent_set(conflict, count, CONFLICT_STEPS // count + count, clock)
-    most = count - 1 if finished and found is None else len(free)
-    if not finished and effort:
-        seeds = np.zeros((len(table.cliques), len(table)), dtype=bool)
-        for seed, rows in zip(seeds, table.cliques):
-            seed[rows] = True
-        programme = Programme(np.ones(len(free)), conflict)
-        most = math.floor(programme.relax(count - MARGIN, clock, seeds[:, free]) + MARGIN)
-        cliques, prices = programme.priced_cliques()
-        table.cliques[:] = [free[clique] for clique in cliques]
-        width = FIRST_WIDTH * 8 ** (effort - 1)
-        if most >= count and width * max(len(free), 500) <= MOST_SWEEP_BITS:
-            found, finished = sweep(conflict, cliques, prices, count, 1 + width // 10, clock)
-            if found is None and not finished:
-                found, finished = sweep(conflict, cliques, prices, count, width, clock)
-            if finished:
-                most = count - 1 if found is None else len(found)
-        elif most >= count:
-            programme.limit(-np.ones((1, len(free))), -count)
-            found, bound = programme.solve(count - MARGIN, clock)
-            most = math.floor(min(most, max(count - 1, bound + MARGIN)))
-    return None if found is None else free[found], most
+def _any_plan(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
+    return IMPOSSIBLE if too_crowded(table, free, rules, effort, clock) else Answer()
 
 
 def _highest_total(
@@ -138,7 +83,7 @@ def _highest_total(
 ) -> Answer:
     if effort == 0 or (table.c > 1 and effort > 2):
         return Answer()
-    conflict = _conflicts(table, free, _crowding(table, rules))
+    conflict = table.conflicts(free, table.crowding(rules))
     if table.c == 1:
         kept = undominated(conflict, _no_better(table, free, clock), clock)
         free, conflict = free[kept], among(conflict, kept)
@@ -149,7 +94,7 @@ def _highest_total(
     if len(weights):  # a point is served no more than its sites are chosen
         programme.limit(sparse.hstack([-serving, sparse.identity(len(weights))]), 0)
     if table.c > 1:
-        spaced = covering_cliques(_conflicts(table, free, rules.spacing), FIRST_ENTRIES, clock)
+        spaced = covering_cliques(table.conflicts(free, rules.spacing), FIRST_ENTRIES, clock)
         programme.limit_cliques(spaced, 1)
 
     required = np.arange(table.required)

@@ -126,7 +126,7 @@ class Search:
                     pass
             self.offer(None if best is None else request.plan(self.eligible[best]))
         if request.metric.stretch < math.inf and not cells_will_do:
-            # Of the sites, one in c are a c-th of the objective apart: see `exact`.
+            # Of the sites, one in c are a c-th of the objective apart: see `packing`.
             away = away if c == 1 else np.full(len(places), np.inf)
             balls = Balls(request.metric, places, away, -(-count // c))
             widest = min(self.bound / c, 1.4 * self.plan.objective / c**0.5)

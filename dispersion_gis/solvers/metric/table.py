@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from .conflicts import among
+from .metrics import ROUNDING
 from .request import Plan, Rules, summed
 
 
@@ -55,6 +57,17 @@ class Table:
     def plan(self, rows: Array) -> Plan:
         near = self.near(rows)
         return Plan(rows, summed(near), float(near.min(initial=np.inf)), self.total(rows))
+
+    def conflicts(self, rows: Array, gap: float) -> Array:
+        conflict = among(self.distances < gap, rows)
+        np.fill_diagonal(conflict, True)
+        return conflict
+
+    def crowding(self, rules: Rules) -> float:
+        """No site has c neighbours nearer than this."""
+        if self.c == 1:
+            return max(rules.spacing, rules.floor)
+        return rules.floor / self.c * (1 - ROUNDING)
 
     def floors(self, rows: Array, rules: Rules) -> Array:
         return np.where(rows < self.required, rules.required_floor, rules.floor)
