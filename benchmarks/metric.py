@@ -25,7 +25,8 @@ from dispersion_gis.solvers import solve_matrix
 from dispersion_gis.solvers.arrays import Array
 
 from .city import city, real_network, tsplib
-from .timing import megabytes, report, span, timed
+from .scatter import SEEDS
+from .timing import megabytes, report, timed
 
 # By SciPy's Dijkstra and HiGHS: the widest spacing, or the most people at 80% of it, for each k.
 NETWORKS: list[tuple[str, dict[str, Any], dict[int, int]]] = [
@@ -96,31 +97,27 @@ def town(data: Path | None) -> tuple[str, Array]:
 def spopt(data: Path | None) -> None:
     from .metric_peers import with_spopt
 
-    (name, everything), ours, theirs, agree = town(data), [], [], 0
-    for seed in range(3):
+    name, everything = town(data)
+    for seed in SEEDS:
         places = np.random.default_rng(seed).choice(len(everything), 200, replace=False)
         distances = everything[np.ix_(places, places)]
-        seconds, solution = timed(solve_matrix, distances, 10, repeats=5)
-        peer_seconds, objective = timed(with_spopt, distances, 10, PEER_LIMIT)
-        assert solution.optimal
-        assert objective <= solution.objective
-        agree += objective == solution.objective
-        ours.append(seconds)
-        theirs.append(peer_seconds)
-    ratios = np.divide(theirs, ours).tolist()
-    figures = f"{span(ours)} s; spopt {span(theirs)} s (stopped at {PEER_LIMIT} s), same objective "
-    figures += f"in {agree} of 3; {span(ratios, ',.0f')}×"
-    report(f"{name} c=1 n=200 k=10", figures, "100×", min(ratios) >= 100)
+        ours, solution = timed(solve_matrix, distances, 10, repeats=5)
+        theirs, objective = timed(with_spopt, distances, 10, PEER_LIMIT)
+        figures = f"{standing(solution)}; {ours:.3f} s; spopt {objective:,.0f} in {theirs:.0f} s "
+        figures += f"(stopped at {PEER_LIMIT} s); {theirs / ours:,.0f}×"
+        met = solution.optimal and solution.objective >= objective and theirs >= 100 * ours
+        report(f"{name} c=1 n=200 k=10 seed={seed}", figures, "100×", met)
 
 
 def cpsat(data: Path | None) -> None:
-    from .metric_peers import with_cpsat
+    from .metric_peers import objective, with_cpsat
 
     name, distances = town(data)
     first = solve_matrix(distances, 20).indices  # CP-SAT is given the best plan for c = 1
     for c in (2, 3):
         solution, peer = solve_matrix(distances, 20, c), with_cpsat(distances, first, c, 30)
-        figures = f"{standing(solution)}; CP-SAT {peer:,.0f}; 30 s each"
+        start = objective(distances, first, c)
+        figures = f"{standing(solution)}; CP-SAT {peer:,.0f}, from {start:,.0f}; 30 s each"
         report(f"{name} c={c} k=20", figures, "no worse", solution.objective >= peer)
 
 

@@ -91,23 +91,36 @@ class GraphMetric(Metric):
             return first[np.searchsorted(nodes, origins[starts]), None], lengths[starts, None]
         indices = np.full((len(sources), count), -1, dtype=np.intp)
         distances = np.full((len(sources), count), np.inf)
-        if len(among) < len(sources) / 4:  # fewer searches from the other side
-            for part in blocks(len(among), 4):
-                rows = np.hstack([distances, self.between(among[part], sources).T])
-                columns, distances = smallest(rows, count)
-                kept = np.take_along_axis(indices, np.minimum(columns, count - 1), 1)
-                indices = np.where(columns < count, kept, columns - count + part.start)
-            return indices, distances
         waiting = np.arange(len(sources))
         voronoi = dijkstra(self._graph, indices=np.unique(ends), min_only=True)
         limit = 2 * count**0.5 * float(voronoi[np.isfinite(voronoi)].mean())
         while len(waiting):
-            for part in blocks(len(waiting), SOURCES_A_REGION):
-                at = waiting[part]
-                rows = self._nearby(starts[at], ends, limit)
-                indices[at], distances[at] = smallest(rows, count)
+            if len(among) < len(waiting) / 4:  # fewer searches from the other side
+                found = self._closest_from(among, sources[waiting], count, limit)
+                indices[waiting], distances[waiting] = found
+            else:
+                for part in blocks(len(waiting), SOURCES_A_REGION):
+                    at = waiting[part]
+                    rows = self._nearby(starts[at], ends, limit)
+                    indices[at], distances[at] = smallest(rows, count)
             waiting = waiting[np.isinf(distances[waiting, -1])]
             limit = 2 * limit or float(self._graph.data.sum()) / max(1, self._graph.nnz)
+        return indices, distances
+
+    def _closest_from(
+        self, among: Array, sources: Array, count: int, limit: float
+    ) -> tuple[Array, Array]:
+        """The closest within the limit, by a search from each of ``among``."""
+        indices = np.full((len(sources), count), -1, dtype=np.intp)
+        distances = np.full((len(sources), count), np.inf)
+        for at in range(len(among)):
+            row = self.between(among[[at]], sources, limit)[0]
+            near = np.flatnonzero((row <= limit) & (row < distances[:, -1]))
+            columns, distances[near] = smallest(
+                np.column_stack([distances[near], row[near]]), count
+            )
+            options = np.column_stack([indices[near], np.full(len(near), at)])
+            indices[near] = np.take_along_axis(options, columns, 1)
         return indices, distances
 
     def _nearby(self, starts: Array, ends: Array, limit: float) -> Array:

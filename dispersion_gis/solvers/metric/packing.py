@@ -73,7 +73,7 @@ def too_crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Tim
             return True
     if effort != 1 or not rules.floor or len(free) > MOST_FOR_HUDDLES:
         return False
-    ratio = 0.9 / math.sqrt(c)  # on a map, a huddle then takes about the room of c lone sites
+    ratio = 1 / math.sqrt(c)  # on a map, a huddle then takes about the room of c lone sites
     wide = rules.floor / (c - 1 + ratio) * (1 - ROUNDING)
     if apart(table, free, ratio * wide, needed, 0, clock)[0] is not None:
         return False
