@@ -15,6 +15,7 @@ GROUPS = (
     "whole_job",
     "dialog",
     "value",
+    "carriageways",
     "metric",
 )
 
