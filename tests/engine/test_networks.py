@@ -106,6 +106,14 @@ def test_a_gap_is_bridged_to_connect_and_never_as_a_shortcut():
     assert says(plan.warnings, "400 m of linework", "left out")
 
 
+def test_an_island_is_not_bridged_over_a_street_to_a_dead_end_that_faces_it():
+    ring = [(-500, 0), (500, 0), (500, -600), (0, -600), (-500, -600), (-500, 0)]
+    dead_end, island = [(0, -600), (0, -100)], [(0, 300), (0, 60)]
+    for streets, gap in ((ring, 60), ([(-500, 200), (500, -200), *ring[2:-1], (-500, 200)], 55.7)):
+        plan = dg.select_sites(lines(streets, dead_end, island), along([-400, 400]), 2, **NETWORK)
+        assert plan.route.bridged_m[0] == pytest.approx(gap, abs=0.1)
+
+
 def test_a_part_that_only_crosses_is_left_out_and_named():
     streets = lines([(-5000, 0), (5000, 0)], [(0, -3000), (0, 0.01), (0, 3000)])
     plan = dg.select_sites(streets, along([-4000, 4000]), 2, **NETWORK)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...solvers.arrays import Array, order_by
 from ..measure.route import Route
-from ..measure.spatial_index import SegmentTree
+from ..measure.spatial_index import Hits, SegmentTree
 from ..measure.surface import Plane, dot, norm, unit
 from .linework import Linework
 
@@ -86,8 +86,18 @@ class Graph:
 
     def crossings(self, one: Array, other: Array) -> tuple[Array, Array]:
         """For pairs of edges, how far along each they cross, from 0 to 1, or NaN."""
-        start, other_start = self.at(one, 0), self.at(other, 0)
-        along, other_along = self.at(one, 1) - start, self.at(other, 1) - other_start
+        return self._crossings(self.at(one, 0), self.at(one, 1), other)
+
+    def passes_over(self, node: int, edge: int, share: float) -> bool:
+        """Would a straight link from the node to that place cross a line on the way?"""
+        start, end = self.points[[node]], self.at(np.array([edge]), share)
+        near = Hits.joined(list(self.tree.within((start + end) / 2, norm(end - start) / 2)))
+        shares = self._crossings(start, end, near.segment)[0]
+        return bool((np.abs(shares - 0.5) < 0.5 - 1e-3).any())
+
+    def _crossings(self, start: Array, end: Array, other: Array) -> tuple[Array, Array]:
+        other_start = self.at(other, 0)
+        along, other_along = end - start, self.at(other, 1) - other_start
         up = self.surface.up(start)
         turn = dot(np.cross(along, other_along), up)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -33,6 +33,7 @@ class _Offers(NamedTuple):
     edge: Array
     share: Array
     other_end: Array  # the dead end that it faces, or -1
+    is_nearest: Array  # no other part is nearer to this dead end of a minor part
     cost: Array
     sideways: Array  # as to the other carriageway, which is no rival to a bridge straight on
 
@@ -47,9 +48,12 @@ def connect(linework: Linework, max_gap: float) -> Graph:
 
 
 def bridge_gaps(graph: Graph, linework: Linework, max_gap: float) -> Graph:
-    """For a whole network, where a crossing is no junction, and so no place for a bridge."""
-    graph = _bridge_dead_ends(graph, linework, max_gap, certain_only=True)
-    graph = _bridge_dead_ends(graph, linework, max_gap, certain_only=False)
+    """For a whole network, where a crossing is no junction, and so no place for a bridge.
+
+    Nor does a bridge pass over a street, which would make a long detour of a short way.
+    """
+    for certain_only in (True, False):
+        graph = _bridge_dead_ends(graph, linework, max_gap, certain_only=certain_only, clear=True)
     crossers = graph.component[graph.edges[crossings(graph, linework.touch)[0], 0]]
     return _bridge_the_rest(graph, linework.touch, max_gap, but=crossers)
 
@@ -95,7 +99,7 @@ def crossings(graph: Graph, touch: float) -> tuple[Array, Array, Array, Array]:
 
 
 def _bridge_dead_ends(
-    graph: Graph, linework: Linework, max_gap: float, *, certain_only: bool
+    graph: Graph, linework: Linework, max_gap: float, *, certain_only: bool, clear: bool = False
 ) -> Graph:
     """Kruskal's algorithm, looking ever farther, so that most ends are done with early."""
     if _is_whole(graph):
@@ -111,12 +115,15 @@ def _bridge_dead_ends(
     while len(ends) and parts.count > 1:
         offers = _offers(graph, ends, outward, parts.labels(), min(budget, max_gap), corridor)
         considered = (offers.cost <= budget) & ~(offers.sideways & certain_only)
-        affordable = (column[considered].tolist() for column in offers[:4])
-        for node, edge, share, other_end in zip(*affordable):
+        affordable = (column[considered].tolist() for column in offers[:5])
+        for node, edge, share, other_end, is_nearest in zip(*affordable):
             facing = other_end >= 0 and not spoken_for[other_end]
             if spoken_for[node] or parts.same(node, graph.edges[edge, 0]):
                 continue
             if facing or not certain_only:
+                if clear and not is_nearest and graph.passes_over(node, edge, share):
+                    spoken_for[node] = certain_only
+                    continue
                 parts.unite(node, graph.edges[edge, 0])
                 chosen.append((node, edge, share))
             if facing:
@@ -135,12 +142,17 @@ def _offers(
     graph: Graph, ends: Array, outward: Array, part: Array, radius: float, corridor: float
 ) -> _Offers:
     edge_part = part[graph.edges[:, 0]]
-    hits = Hits.joined(
-        [
-            batch.only(part[ends[batch.point]] != edge_part[batch.segment])
-            for batch in graph.tree.within(graph.points[ends], radius)
-        ]
-    )
+    main = part[graph.main_component]
+    of_main, minor = part[ends] == main, np.flatnonzero(edge_part != main)
+    batches = []
+    for own, edges, tree in (  # a city's own dead ends need to look only at the few islands
+        (np.flatnonzero(~of_main), np.arange(len(edge_part)), graph.tree),
+        (np.flatnonzero(of_main), minor, graph.tree_of(minor)),
+    ):
+        for batch in tree.within(graph.points[ends[own]], radius):
+            batch = batch._replace(point=own[batch.point], segment=edges[batch.segment])
+            batches.append(batch.only(part[ends[batch.point]] != edge_part[batch.segment]))
+    hits = Hits.joined(batches)
     # On offer: the nearest place on each other part, and each dead end, which may not be nearest.
     pair = hits.point.astype(np.int64) * len(part) + edge_part[hits.segment]
     order = order_by(pair, hits.distance)
@@ -165,8 +177,17 @@ def _offers(
         pairs = zip(part[node[wide]].tolist(), edge_part[hits.segment[wide]].tolist())
         factor[wide[[pair in twins for pair in pairs]]] = SIDEWAYS
     other_end = np.where(factor <= FACING, tip, -1)
+    nearest = np.full(len(ends), np.inf)
+    np.minimum.at(nearest, hits.point, hits.distance)
+    is_nearest = (hits.distance <= nearest[hits.point]) & ~of_main[hits.point]
     offers = _Offers(
-        node, hits.segment, hits.share, other_end, hits.distance * factor, straightness < 0.1
+        node,
+        hits.segment,
+        hits.share,
+        other_end,
+        is_nearest,
+        hits.distance * factor,
+        straightness < 0.1,
     )
     order = np.argsort(offers.cost, kind="stable")
     return _Offers(*(column[order] for column in offers))
