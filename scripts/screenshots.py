@@ -66,7 +66,7 @@ def danube(panel: Any) -> None:
 
 def helsinki(panel: Any) -> None:
     streets = driving.add("data/sample/helsinki_streets.geojson", "Streets")
-    paint(streets)
+    paint(streets, "#dde3e8")
     driving.fill(panel, streets, driving.add("data/sample/helsinki_cafes.csv", "Cafés"))
     driving.fill(panel, k=8, distance="network", max_gap="0 m", max_offset="60 m")
     pause()

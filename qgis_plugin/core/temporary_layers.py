@@ -11,7 +11,7 @@ from dispersion_gis.engine import Monitor, OutputError
 from dispersion_gis.engine.write import Output, qgis_styles
 
 from .loaded_layers import LoadedLayers
-from .qt import tr
+from .qt import plain, tr
 from .writing import Layer
 
 
@@ -39,6 +39,8 @@ def layer_of(name: str, content: Content) -> QgsVectorLayer:
     layer.updateExtents()
     if name in qgis_styles.STYLED:
         kind, style = QgsWkbTypes.displayString(source.wkb_type).upper(), QDomDocument()
-        style.setContent(qgis_styles.qml(name, source.fields.names(), kind))
+        names, sites = source.fields.names(), content.features if name == "sites" else []
+        values = [plain(one["site_value"]) if "site_value" in names else None for one in sites]
+        style.setContent(qgis_styles.qml(name, names, kind, values))
         layer.importNamedStyle(style)
     return layer

@@ -59,7 +59,7 @@ class Overlay:
                 parts = [loaded.reprojection.line(xy, crs) for xy in xys]
                 self.route.setToGeometry(QgsGeometry.collectGeometry(parts), None)
             elif sum(len(one.measure) for one in lines) <= MOST_VERTICES:  # its layer shows it too
-                network = self._lines(loaded, [one.line for one in lines], palette.ROUTE, 1)
+                network = self._lines(loaded, [one.line for one in lines], palette.NETWORK, 2)
                 strokes.append(network._replace(can_wait=True))
             self._bridges = [mark for line in lines for mark in self._bridges_of(loaded, line)]
             dots = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}
@@ -72,7 +72,7 @@ class Overlay:
     def show_plan(self, preview: Preview | None) -> None:
         self._preview, strokes, marks = preview, [], []
         if preview is not None:
-            strokes.append(self._lines(preview.loaded, preview.paths, palette.PATH, 3))
+            strokes.append(self._lines(preview.loaded, preview.paths, palette.PATH, 4))
             strokes.append(self._lines(preview.loaded, preview.gaps, palette.GAP, 6))
             ruled_out = self._named(preview.loaded, preview.ruled_out, palette.CANDIDATE, "×")
             lost = self._named(*self._lost, palette.REPLACEMENT, "–")

@@ -28,7 +28,7 @@ def group(name):
     }
 
 
-def colours_drawn(layer):
+def drawn(layer):
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
@@ -37,7 +37,11 @@ def colours_drawn(layer):
     job = QgsMapRendererParallelJob(settings)
     job.start()
     job.waitForFinished()
-    image = job.renderedImage()
+    return job.renderedImage()
+
+
+def colours_drawn(layer):
+    image = drawn(layer)
     return {image.pixelColor(x, y).name() for x in range(400) for y in range(200)}
 
 
@@ -65,7 +69,7 @@ def test_a_click_that_ends_the_typing_acts_on_the_changed_plan(dialog):
     assert group("Danube sample")["Sites"].featureCount() == 4
 
 
-def test_temporary_layers_are_styled_and_touch_no_file(dialog):
+def test_temporary_layers_look_as_saved_ones_do(dialog, tmp_path):
     run_sample(dialog)
     click(dialog.buttons["layers"])
     settle()
@@ -73,7 +77,8 @@ def test_temporary_layers_are_styled_and_touch_no_file(dialog):
     assert {layer.providerType() for layer in layers.values()} == {"memory"}
     assert [site["name"] for site in layers["Sites"].getFeatures()] == listed(dialog)
     assert layers["Candidates"].featureCount() == 539
-    assert {"#0b4f6c", "#d1495b"} <= colours_drawn(layers["Sites"])
+    save(dialog, tmp_path / "plan.gpkg")
+    assert drawn(layers["Sites"]) == drawn(group("plan")["Sites"])
 
 
 @pytest.mark.parametrize("temporary", [False, True])
