@@ -164,6 +164,7 @@ def _check_names(kind: str, keywords: dict[str, Any]) -> None:
     known = [spec.name for spec in (*Options.specs(kind), *FileOptions.specs(kind))]
     for name in keywords:
         if name not in known:
+            known += ["existing", "demand"] * (kind != "locate")
             close = get_close_matches(name, known, n=1)
             remedy = f"Did you mean {close[0]}?" if close else f"It has: {', '.join(known)}."
             raise InputError(f"{kind} has no option {name!r}. {remedy}")

@@ -205,3 +205,11 @@ def test_without_scipy_the_message_says_how_to_add_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.optimize", None)
     with pytest.raises(dg.InputError, match=r"needs SciPy.*OSGeo4W"):
         dg.select_sites(road(), along([0, 1, 2]), 2, **NETWORK)
+
+
+@pytest.mark.parametrize(("route", "words"), [(None, "other candidates"), (road(), "the network")])
+def test_a_stray_that_wins_in_a_straight_line_gets_a_warning(route, words):
+    places = [(x, 0) for x in range(0, 10_001, 2000)]
+    for more, is_stray in (((5000, 90_000), True), ((5000, 300), False)):
+        plan = dg.select_sites(route, points([*places, more]), 3, distance="straight")
+        assert says(plan.warnings, "Far from", words) == is_stray

@@ -187,7 +187,7 @@ def test_existing_sites_have_their_own_reach():
         ({"min_cost": "80%"}, "Set value or demand"),
         ({"min_cost": "120%", "value": "worth"}, "from 0% to 100%"),
         ({"k": None, "min_cost": "80%", "value": "worth"}, "needs k"),
-        ({"min_cost": "11 km", "value": "worth"}, "with 2 sites the smallest is 9 km"),
+        ({"min_cost": "11 km", "value": "worth"}, "with 2 sites the widest possible is 9 km"),
         ({"value": "worth", "method": "exhaustive"}, "paper's methods"),
         ({"value": "wroth"}, "no such attribute"),
         ({"tradeoff": True}, "weighs spread against value"),
@@ -198,3 +198,63 @@ def test_what_makes_no_sense_is_refused(options, words):
     plots = along([0, 5000, 9000], worth=[1, 2, 3])
     with pytest.raises(dg.DispersionError, match=words):
         dg.select_sites(**{"route": road(), "candidates": plots, "k": 2, **options})
+
+
+WORTH = along([0, 3000, 5000, 9000], name=list("ABCD"), worth=[5, 90, 70, 1])
+
+
+def test_a_row_of_the_tradeoff_can_be_given_back_as_the_floor(tmp_path):
+    plots = along([0, 24_670, 50_000], worth=[9, 9, 1])
+    plan = dg.select_sites(road(50_000), plots, 2, value="worth", tradeoff=True)
+    plan.to_file(tmp_path / "plan.xlsx")
+    rows = pd.read_excel(tmp_path / "plan.xlsx", "tradeoff", engine="openpyxl").to_numpy()
+    assert rows[:, :2].tolist() == [[10, 50], [18, 24.6]]
+    for total, floor in rows[:, :2]:
+        again = dg.select_sites(road(50_000), plots, 2, value="worth", min_cost=f"{floor} km")
+        assert again.total_value == total
+
+
+def test_a_what_if_that_seems_to_gain_names_its_lower_floor():
+    plan = dg.select_sites(road(), WORTH, 2, value="worth", exclude="D")
+    assert plan.total_value > plan.optimum.total_value
+    assert "It has a higher floor to keep, 7.2 km" in plan._repr_html_()
+
+
+def test_a_count_that_costs_force_is_named():
+    plan = dg.select_sites(road(), WORTH.assign(worth=[-9, 5, -8, -9]), value="worth", min_cost=1)
+    assert says(plan.warnings, "It takes 2 sites", "negative value")
+
+
+def test_demand_that_nobody_reaches_gets_a_warning():
+    plan = dg.select_sites(road(), WORTH, 2, demand=along([1000]), catchment=25)
+    assert says(plan.warnings, "no demand within 25 m")
+
+
+def test_demand_near_a_site_on_another_corridor_gets_a_warning():
+    two = lines([(0, 0), (9000, 0)], [(0, 600), (9000, 600)], road=["A", "B"])
+    plots, homes = points([(4000, 0), (0, 600)]), points([(4000, 200), (0, 500)], people=[100, 1])
+    asked = {"by": "road", "demand": homes, "demand_field": "people", "catchment": 500}
+    plan = dg.select_sites(two, plots, 1, existing=points([(4000, 600)]), **asked)
+    assert says(plan.warnings, "only from its nearest corridor", "(100)")
+
+
+def test_a_corridor_without_candidates_has_its_gap_mapped(tmp_path):
+    two = lines([(0, 0), (9000, 0)], [(0, 6000), (9000, 6000)], road=["A", "B"])
+    plan = dg.select_sites(two, WORTH, by="road", max_spacing=6000, value="worth")
+    assert plan.optimal
+    assert plan.gaps.route_id.tolist() == ["B"]
+    assert plan.gaps.length_m[0] == pytest.approx(9000)
+    for name in ("plan.html", "plan.xlsx", "plan.gpkg", "plan.svg"):
+        plan.to_file(tmp_path / name)
+
+
+def test_a_gap_that_a_rule_opens_is_not_blamed_on_the_candidates():
+    plan = dg.select_sites(road(), WORTH, max_spacing=4000, exclude="D")
+    assert says(plan.warnings, "No remaining candidate", "Rule out fewer")
+
+
+def test_sites_without_an_optimum_are_compared_with_none():
+    plan = dg.evaluate(road(), WORTH, ["A", "B"], max_spacing=4000)
+    assert says(plan.warnings, "no optimum to compare with", "takes at least")
+    assert not says(plan.warnings, "Raise k")
+    assert not says(plan.warnings, "favours")

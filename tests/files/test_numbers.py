@@ -174,3 +174,38 @@ def test_rows_of_units(tmp_path, units):
     assert (
         plan_for(sheet(tmp_path, FOOTFALL, under=[units])).candidates.footfall.tolist() == FOOTFALL
     )
+
+
+def test_one_slip_does_not_turn_thousands_into_decimals():
+    amounts = read_amounts(["1,200", "6,000", "4,5", "700"])
+    assert amounts.values.tolist() == [1200, 6000, 4.5, 700]
+    assert says(amounts.notes, "'6,000' was read as 6000")
+    assert read_amounts(["1,200", "0,500"]).values.tolist() == [1.2, 0.5]
+
+
+def test_a_currency_may_be_a_sign_or_a_code_and_a_dash_is_its_zero():
+    assert read_amounts(["5000 €", "9000 EUR", " - € ", "$ -"]).values.tolist() == [
+        5000,
+        9000,
+        0,
+        0,
+    ]
+
+
+def test_sheets_in_different_currencies_get_a_caution(tmp_path):
+    with pd.ExcelWriter(tmp_path / "sites.xlsx") as book:
+        for name, sign, rows in (("AT", "€", slice(4)), ("HU", "Ft", slice(4, 7))):
+            cells = [f"{number} {sign}" for number in FOOTFALL]
+            own = pd.DataFrame({"lat": LAT, "lon": LON, "footfall": cells})[rows]
+            own.to_excel(book, sheet_name=name, index=False)
+    plan = plan_for(tmp_path / "sites.xlsx", layer=["AT", "HU"])
+    assert says(plan._output.cautions, "different currencies (EUR, HUF)")
+
+
+def test_a_row_of_averages_above_the_total_is_no_site(tmp_path):
+    rows = pd.DataFrame({"lat": LAT, "lon": LON, "footfall": FOOTFALL}, dtype=float)
+    rows.insert(0, "name", NAMES)
+    rows.loc[7] = ["Average", *rows.mean(numeric_only=True)]
+    rows.loc[8] = ["Total", None, None, sum(FOOTFALL)]
+    rows.to_csv(tmp_path / "sites.csv", index=False)
+    assert plan_for(tmp_path / "sites.csv").candidates.name.tolist() == list(NAMES)

@@ -44,6 +44,9 @@ class LeftOut:
             self.branches = round(self.branches - parted, 3)
         else:
             self._widest = 0.0
+        # What lies beside a road with one side is left out with the branches.
+        self._is_dual = self._beside > max(route.length / 4, self.branches)
+        self.dropped = self.branches and self.branches + self._beside * (not self._is_dual)
         at_an_end = joined & away & (np.minimum(chainage, route.length - chainage) < touch)
         beyond = route.locate(graph.at(edges[at_an_end], 0.5)).beyond
         self._beyond = float(beyond.max(initial=0)) if self.is_paired else 0.0
@@ -65,10 +68,9 @@ class LeftOut:
     def notes(self, stops: Stops) -> list[str]:
         steered = stops.has_start and stops.has_end
         branches, text, length = self.branches, self._text, self._route.length
-        is_dual = self._beside > max(length / 4, branches)
         total, notes = float(self._lengths.sum()), []
         if branches:
-            left_out = branches if is_dual else branches + self._beside
+            left_out = self.dropped
             share = f"{'most' if left_out > total / 2 else 'some'} of its {text(total)}"
             cause = "goes on past the given ends, or branches" if steered else "branches"
             note = (
@@ -76,7 +78,7 @@ class LeftOut:
                 f"and the route is {text(length)} long."
             )
             notes.append(note if steered else self._weighed(note + MAIN_PATH, branches))
-        if self._beside and (is_dual or not branches):
+        if self._beside and (self._is_dual or not branches):
             where = "close beside the route (such as a second carriageway, a roundabout or a spur)"
             if self._widest:
                 where = (

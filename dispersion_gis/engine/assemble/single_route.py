@@ -64,7 +64,7 @@ def assemble(
         if left_out.has_two_sides and not len(stops.points):
             route = _northward_or_eastward(route)
         if not (stops.has_start and stops.has_end):
-            route = replace(route, branches=left_out.branches)
+            route = replace(route, branches=left_out.dropped)
     elif stops.has_start != stops.has_end:
         notes += _cut_short_note(route, whole_length - route.length)
     as_drawn = graph is None and not (stops.has_start and stops.has_end)

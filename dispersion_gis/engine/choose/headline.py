@@ -134,7 +134,8 @@ def _gaps_closed(result: Result) -> str:
     text = (
         f"the route is never more than {_brief(result, result.options.max_spacing / 2)} from a site"
     )
-    reason = "" if result.evaluated else " that no candidate can close"
+    kind = "remaining candidate" if result.eligibility.excluded.any() else "candidate"
+    reason = "" if result.evaluated else f" that no {kind} can close"
     return text + (f", but in {counted(gaps, 'gap')}{reason}" if gaps else "")
 
 
@@ -227,4 +228,9 @@ def _versus(result: Result) -> str:
         return f"{versus}does no better."
     share = f" ({number(abs(loss / theirs), '.1%')})" if theirs else ""
     side = "below" if loss > 0 else "above"
-    return f"{versus}reaches {reaches}: this plan is {text(abs(loss))}{share} {side} that."
+    verdict = f"{versus}reaches {reaches}: this plan is {text(abs(loss))}{share} {side} that."
+    floor = _least_floor(free)
+    if floor > _least_floor(result) * (1 + NOISE):
+        higher = result.options.distance_text(floor)
+        verdict += f" It has a higher floor to keep, {higher}: the rules narrow the widest spread."
+    return verdict

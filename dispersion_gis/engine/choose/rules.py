@@ -9,7 +9,6 @@ from ...solvers.arrays import Array
 from ...solvers.value import uncoverable
 from ..measure.distances import NOISE, AlongRoute
 from ..options import Options
-from ..wording import Caution
 from .eligibility import Eligible
 
 
@@ -48,5 +47,4 @@ def broken_rules(
             f"{text(own - anyway)} of the route could be served and is not, which breaks "
             "max_spacing."
         )
-    favour = "The optimum keeps to it, so the comparison favours these sites."
-    return [Caution(f"{fact} {favour}") for fact in facts]
+    return facts

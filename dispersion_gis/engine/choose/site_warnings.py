@@ -8,13 +8,16 @@ from ...solvers import Solution
 from ...solvers.arrays import Array
 from ..assemble.left_out import for_a_plan
 from ..measure.route import Route
+from ..measure.surface import norm
 from ..read.crs_checks import far_limit
 from ..wording import Caution, amount_text, counted, listed
 from .headline import branches_left_out
 from .replacements import MOST_SITES, is_too_large
 from .result import CorridorPlan, Result
 from .straight_lines import straight_line_warnings
+from .value_warnings import value_warnings
 
+STRAY = 6  # times the radius that holds three quarters of the candidates
 TWINS = 0.25  # of the mean gap
 
 
@@ -32,13 +35,7 @@ def warnings_of(result: Result) -> list[str]:
         )
         notes += map(part.corridor.about, found + _two_passes(result, part))
     options = result.options
-    if (
-        result.survey.has_value
-        and not result.evaluated
-        and options.k is None
-        and not (options.min_cost or options.min_spacing or options.max_spacing)
-    ):
-        notes.append(Caution("Nothing limits the sites or keeps them apart. Set k or min_cost."))
+    notes += value_warnings(result)
     if options.replacements and any(map(is_too_large, result.parts)):
         notes.append(f"No replacements are listed for more than {MOST_SITES} sites here.")
     if result.survey.has_corridors:
@@ -86,10 +83,12 @@ def _open_gaps(result: Result, part: CorridorPlan) -> list[str]:
     texts = (
         f"{text(lengths[at])} long, starting at {text(gaps[at, 0])}" for at in np.argsort(-lengths)
     )
+    rules = "Rule out fewer candidates, add some" if result.eligibility.excluded.any() else ""
     return [
-        f"No candidate or existing site can serve {text(lengths.sum())} of the route, in "
-        f"{counted(len(gaps), 'gap')}: {listed(texts, len(gaps))}. Add candidates there, or raise "
-        "max_offset or max_spacing."
+        f"No {'remaining ' * bool(rules)}candidate or existing site can serve "
+        f"{text(lengths.sum())} of the route, in {counted(len(gaps), 'gap')}: "
+        f"{listed(texts, len(gaps))}. {rules or 'Add candidates'} there, or raise max_offset or "
+        "max_spacing."
     ]
 
 
@@ -104,8 +103,10 @@ def _worst_first(result: Result, part: CorridorPlan, distances: Array, limit: fl
 
 
 def _far_off(result: Result, part: CorridorPlan) -> list[str]:
-    if result.options.max_offset is not None or result.options.distance == "straight":
+    if result.options.max_offset is not None:
         return []
+    if result.survey.lines is None:
+        return _strays(result, part)
     located, notes = result.survey.candidates.located.only(part.rows), []
     limit = far_limit(part.route.span)
     if far := _worst_first(result, part, located.offset, limit):
@@ -119,6 +120,16 @@ def _far_off(result: Result, part: CorridorPlan) -> list[str]:
             "leave such candidates out."
         )
     return notes
+
+
+def _strays(result: Result, part: CorridorPlan) -> list[str]:
+    """With no lines to be far from. A mistyped coordinate would always win."""
+    points, distance = result.survey.candidates.points, result.survey.surface.distance
+    everyone = points[part.eligible.rows]
+    middle = everyone[[norm(everyone - np.median(everyone, axis=0)).argmin()]]
+    usual = np.sort(distance(everyone, middle))[3 * (len(everyone) - 1) // 4]
+    far = _worst_first(result, part, distance(points[part.rows], middle), STRAY * usual or np.inf)
+    return [f"Far from the other candidates: {far}. Check that its position is right."] * bool(far)
 
 
 def _twins(result: Result, part: CorridorPlan) -> list[str]:

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Union
 
+import numpy as np
+
 from ...solvers import Demand, Progress, Solution, checks, floor
 from ...solvers.arrays import Array
 from ...solvers.errors import (
@@ -35,6 +37,9 @@ Count = Union[int, DispersionError, None]  # of sites to choose, or why there is
 
 def choose(eligible: Eligible, k: Count, options: Options, monitor: Monitor) -> Solution:
     """Without k, the count follows from ``min_cost``, ``max_spacing`` or the best total."""
+    if k is None and options.max_spacing and not len(eligible.rows):  # its gaps are the answer
+        none, total = eligible.rows, 0.0 if eligible.has_value else None
+        return Solution(none, np.empty(0), math.nan, math.nan, True, "auto", True, total, total)
     k = _checked(eligible, k)
     solver = make_solver(eligible, options, monitor)
     with _worded(k, options):
@@ -158,7 +163,8 @@ def _worded(k: int | None, options: Options) -> Iterator[None]:
     except FloorError as error:
         raise InfeasibleError(
             f"No plan was found that keeps every cost at {text(float(options.min_cost or 0))}: "
-            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the smallest is "
+            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the "
+            f"{'widest possible' if k else 'smallest'} is "
             f"{'' if error.is_reached else 'at most '}{text(error.reached)}. Lower min_cost."
         ) from None
     except InfeasibleError:

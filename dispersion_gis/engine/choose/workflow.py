@@ -15,6 +15,7 @@ from ..locate.survey import Survey
 from ..options import Options
 from ..progress import Monitor
 from ..read.layers import WhatIf
+from ..wording import Caution
 from .comparisons import counts_of, sweep_table, tradeoff_table
 from .eligibility import Eligibility, Eligible
 from .result import Result
@@ -54,10 +55,13 @@ def evaluate(survey: Survey, options: Options, rows: Array, monitor: Monitor) ->
     result = _beside_free_optimum(result, counts, monitor)
     free = result.optimum.answers if result.optimum else answers
     notes, judged = list(result.notes), list(answers)
+    favour = " The optimum keeps to it, so the comparison favours these sites." * bool(
+        result.optimum
+    )
     for at, (eligible, given, best) in enumerate(zip(eligibility.each, answers, free)):
         if isinstance(given, Solution) and isinstance(best, Solution):
             broken = broken_rules(eligible, given, best.floor, options)
-            notes += map(survey.corridors[at].about, broken)
+            notes += (survey.corridors[at].about(Caution(fact + favour)) for fact in broken)
             judged[at] = _judged(eligible, given, best, keeps_rules=not broken)
     return replace(result, answers=judged, notes=tuple(notes))
 
@@ -69,7 +73,8 @@ def _beside_free_optimum(result: Result, counts: Sequence[Count], monitor: Monit
     answers = monitor.each(STAGE, choose, list(zip(eligibility.each, counts, repeat(options))))
     for own, free in zip(result.answers, answers):
         if isinstance(own, Solution) and not isinstance(free, Solution):
-            return replace(result, notes=(f"There is no optimum to compare with. {free}",))
+            cause = str(free).partition(". ")[0].rstrip(".")  # its remedy is for a plan to choose
+            return replace(result, notes=(f"There is no optimum to compare with. {cause}.",))
     return replace(result, optimum=Result(survey, options, eligibility, answers))
 
 

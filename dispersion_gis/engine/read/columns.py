@@ -36,7 +36,12 @@ def find_column(wanted: str, columns: Sequence[Any], option: str, layer: str) ->
     exact = [column for column in columns if str(column) == wanted]
     alike = exact or [column for column in columns if str(column).lower() == wanted.lower()]
     alike = alike or [column for column in columns if words(column) == words(wanted) != ""]
-    if len(alike) != 1:
+    if len(alike) > 1:
+        raise InputError(
+            f"{option} names {wanted!r}, but several attributes of {layer} go by that name. "
+            "Rename all but one."
+        )
+    if not alike:
         raise InputError(
             f"{option} names {wanted!r}, but there is no such attribute in {layer}. "
             f"Use one of: {', '.join(map(str, columns[:40])) or '(it has none)'}."

@@ -40,7 +40,8 @@ def merge_sites(surface: Plane, candidates: Places, sites: Places) -> tuple[Plac
     amounts = candidates.amounts
     if amounts is not None:
         values, reasons, notes = sites.amounts or read_amounts([None] * len(sites.xy))
-        reasons = {int(rows[at]): reasons[at] for at in added.tolist() if at in reasons}
+        why = "as a given site that lies over a metre from every candidate, it needs its own: "
+        reasons = {int(rows[at]): why + reasons[at] for at in added.tolist() if at in reasons}
         values = np.append(amounts.values, values[added])
         amounts = Amounts(values, {**amounts.reasons, **reasons}, amounts.notes + notes)
     xy = np.vstack([candidates.xy, sites.xy[added]])

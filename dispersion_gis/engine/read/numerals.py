@@ -16,6 +16,11 @@ CURRENCY = (
     r"[A-Z]{0,3}[$¢£¤¥֏؋৳฿\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN"
     r"|CZK|HUF|RON|BRL|MXN|ZAR|TRY|RUB|KRW|(?:kr|Kr|Fr|Rs|Rp|руб)\.?|zł|Kč|Ft|lei|円|元|원"
 )
+SYMBOLS = {  # where one stands for a single currency. A bare $ may be any dollar.
+    "€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "Ft": "HUF",
+    "zł": "PLN", "Kč": "CZK", "lei": "RON",
+}  # fmt: skip
+ACCOUNTING_ZERO = re.compile(rf"(?:{CURRENCY}) ?-|- ?(?:{CURRENCY})")  # as Excel writes it
 NUMERAL = re.compile(
     rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{CURRENCY})? ?(?P<late>[-(])?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?P<power>[eE][-+]?\d{1,3})?(?P<round>[.,]-{1,2}|\.)?"
@@ -51,6 +56,7 @@ class Numbers(NamedTuple):
     mark: str = ""  # the decimal mark, where the column shows it
     has_codes: bool = False
     has_unit: bool = False
+    currency: str = ""
 
     def note(self, column: object) -> str:
         return (
@@ -73,7 +79,8 @@ def numeral(text: str) -> Numeral | None:
     >>> [numeral(text).readings for text in ("€ 1.234,50", "(1,200)", "12,34,567")]
     [{',': 1234.5}, {'.': -1200, ',': -1.2}, {'.': 1234567}]
     """
-    match = NUMERAL.fullmatch(plain_text(text)) if len(text) < 100 else None
+    text = plain_text(text) if len(text) < 100 else ""
+    match = NUMERAL.fullmatch("0" if ACCOUNTING_ZERO.fullmatch(text) else text)
     if match is None or MAGNITUDE.fullmatch(match["unit"] or ""):
         return None
     signs = [match[part] for part in ("open", "sign", "late", "minus") if match[part]]
@@ -101,6 +108,7 @@ def numeral(text: str) -> Numeral | None:
         or any(abs(one) >= (1e18 if isinstance(one, int) else 1e15) for one in readings.values())
     )
     currency = match["before"] or match["after"] or ""
+    currency = SYMBOLS.get(currency, currency)
     return Numeral(readings, digits, currency, (match["unit"] or "").lower(), is_code)
 
 
@@ -125,7 +133,7 @@ def read_numbers(texts: Collection[str], hint: str = "", *, has_whole: bool = Fa
     shown = {next(iter(one.readings)) for one in found.values() if len(one.readings) == 1}
     open_ones = sorted(text for text, one in found.items() if len({*one.readings.values()}) > 1)
     marks, doubt = dict.fromkeys(".,", min(shown, default=".")), ""
-    if open_ones and len(shown) != 1:
+    if open_ones and (len(shown) != 1 or (shown != {hint} and _is_slip(found, min(shown)))):
         has_whole = has_whole or any(one.digits.isdigit() for one in found.values())
         digits = [found[text].digits for text in open_ones]
         marks = {sign: _likelier_mark(sign, digits, hint, has_whole) for sign in ".,"}
@@ -143,7 +151,15 @@ def read_numbers(texts: Collection[str], hint: str = "", *, has_whole: bool = Fa
         min(shown) if len(shown) == 1 else "",
         any(one.is_code for one in found.values()),
         any(one.unit for one in found.values()),
+        max((one.currency for one in found.values() if any(one.readings.values())), default=""),
     )
+
+
+def _is_slip(found: dict[str, Numeral], mark: str) -> bool:
+    """Whoever writes 4,5 with no zeros after it does not mean 6 by 6,000."""
+    three = [one for one in found.values() if one.digits[-4:-3] == mark]
+    is_settled = any(len(one.readings) == 1 for one in three)
+    return not is_settled and any(one.digits.endswith("0") for one in three)
 
 
 def _likelier_mark(sign: str, digits: list[str], hint: str, has_whole: bool) -> str:

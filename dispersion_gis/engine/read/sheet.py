@@ -67,6 +67,7 @@ class Typed(NamedTuple):
     numbers: dict[int, list[Any]]  # for each column that holds nothing else; None for a null
     doubts: dict[int, str]  # on such columns, to be said where one is used
     notes: list[str]
+    currencies: dict[int, str]
 
 
 def type_columns(titles: Sequence[Any], columns: Columns, found: TablePositions | None) -> Typed:
@@ -74,7 +75,7 @@ def type_columns(titles: Sequence[Any], columns: Columns, found: TablePositions 
     axes = [found.reading.x.column, found.reading.y.column] if found else []
     marks = {read_numbers(_texts(columns[at][:200])).mark for at in axes}
     hint = max(marks) if len(marks - {""}) == 1 else ""  # the coordinates show the file's habit
-    typed = Typed({}, {}, [])
+    typed = Typed({}, {}, [], {})
     for at, cells in enumerate(columns):
         numbers = _numbers(cells, hint)
         if numbers is None:
@@ -91,7 +92,7 @@ def type_columns(titles: Sequence[Any], columns: Columns, found: TablePositions 
                 for text in _texts(of)
             ):
                 typed.notes.append(typed.doubts[at])  # it no longer looks as it was written
-        typed.numbers[at] = list(map(of.get, cells))
+        typed.numbers[at], typed.currencies[at] = list(map(of.get, cells)), numbers.currency
     return typed
 
 

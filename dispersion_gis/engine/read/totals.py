@@ -71,7 +71,8 @@ def total_rows(columns: Columns, xy: Array, position_columns: Collection[int]) -
                 np.allclose(placed.sum(axis=0) / max(share, 1), xy[row], rtol=1e-5, atol=0)
                 for share in (1, len(placed))
             )
-            if has_label and (is_sum or (is_last and is_nowhere) or (row == count - 1 and is_mean)):
+            is_foot = is_last and labelled.issuperset(range(row, count))
+            if has_label and (is_sum or (is_last and is_nowhere) or (is_foot and is_mean)):
                 is_total = True
             elif has_label and (is_nowhere or row == 0 or np.isnan(xy[row + 1 :]).all() or is_mean):
                 is_total = adds_up(row, rows, 2 if is_nowhere else 3)

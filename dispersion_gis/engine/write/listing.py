@@ -160,13 +160,14 @@ def plans(
         )
 
     of = _Columns(table, options.units)
+    is_tradeoff = "sites" in table.columns
     is_twice = options.c == 1 and "total_value" in table.columns  # the gap is then the cost
     return of.listing(
         most,
         ("k", True, lambda row: row.get("k", "")),
         of.amount(_capital(value_noun(options)), "total_value"),
-        of.distance("Smallest cost", "" if is_twice else "objective_m"),
-        of.distance("Smallest gap", "min_gap_m"),
+        of.distance("Smallest cost", "" if is_twice else "objective_m", down=is_tradeoff),
+        of.distance("Smallest gap", "min_gap_m", down=is_tradeoff),
         ("Optimal", False, lambda row: worded(_proof(row))),
         ("Sites", False, names),
     )
@@ -197,11 +198,15 @@ class _Columns:
     def __init__(self, table: Table, units: str | None) -> None:
         self._table, self._units = table, units or "km"
 
-    def distance(self, label: str, column: str) -> Column:
+    def distance(self, label: str, column: str, *, down: bool = False) -> Column:
+        """Rounded ``down``, a figure can be given back as a floor that this plan keeps."""
         metres = UNITS[self._units]
         decimals = 0 if metres <= 1 else 1 if self._reaches(column, 10 * metres) else 3
         label = f"{label} {self._units}"
-        return self._numbers(label, column, lambda length: Figure.of(length / metres, decimals))
+        less = down * 0.4999 * 10.0**-decimals
+        return self._numbers(
+            label, column, lambda length: Figure.of(max(length / metres - less, 0), decimals)
+        )
 
     def amount(self, label: str, column: str) -> Column:
         decimals = _decimals(self._table.columns.get(column, ()))

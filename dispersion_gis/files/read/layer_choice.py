@@ -156,6 +156,18 @@ def _only_fitting(path: Path, names: dict[Layer, str], request: Request, notes: 
     )
 
 
+def _mixed_currencies(sources: list[Source], spelling: dict[str, object]) -> dict[object, str]:
+    found: dict[object, set[str]] = {}
+    for name, currency in (pair for one in sources for pair in one.currencies.items()):
+        found.setdefault(spelling.get(str(name).lower(), name), set()).add(currency)
+    return {
+        name: f"In {name!r}, the layers have different currencies ({', '.join(sorted(used))}), and "
+        "their numbers are taken as they stand. Convert them to one."
+        for name, used in found.items()
+        if len(used) > 1
+    }
+
+
 def _together(names: dict[Layer, str], path: Path, request: Request) -> Source:
     """In the first one's CRS, with an attribute that says where each row came from."""
     sources = [one.source for one in names]
@@ -180,12 +192,13 @@ def _together(names: dict[Layer, str], path: Path, request: Request) -> Source:
     table[label] = pd.Series(names.values()).repeat([len(one) for one in tables]).to_numpy()
     parts = (f"{name} ({counted(len(one), 'row')})" for name, one in zip(names.values(), tables))
     note = f"Taken together from {path.name}, as {request.noun}: {listed(parts, len(names))}."
+    mixed = _mixed_currencies(sources, spelling)
     return Source(
         geo_frame(table, shapes, crs),
         layers=tuple(name for one in sources for name in one.layers),
         reasons=reasons,
-        notes=[note, *(note for one in sources for note in one.notes)],
-        doubts={name: doubt for one in sources for name, doubt in one.doubts.items()},
+        notes=[note, *mixed.values(), *(note for one in sources for note in one.notes)],
+        doubts={name: doubt for one in sources for name, doubt in one.doubts.items()} | mixed,
         crs_is_assumed=any(one.crs_is_assumed for one in sources),
         read_from="; ".join(dict.fromkeys(one.read_from for one in sources if one.read_from)),
     )

@@ -82,6 +82,7 @@ def from_rows(rows: list[list[Any]], layout: Layout, request: Request, name: str
     source = _located(pd.DataFrame(series).set_axis(titles, axis=1), columns, found, request)
     source.notes += layout_notes(rows, layout, name) + typed.notes
     source.doubts = {titles[at]: doubt for at, doubt in typed.doubts.items()}
+    source.currencies = {titles[at]: one for at, one in typed.currencies.items() if one}
     return source
 
 

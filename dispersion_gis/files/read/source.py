@@ -24,6 +24,7 @@ class Source:
     crs_is_assumed: bool = False  # columns such as x and y, with values that could be degrees
     read_from: str = ""  # the columns of a table that gave the positions, in words
     doubts: dict[Any, str] = field(default_factory=dict)  # to be said where a column is used
+    currencies: dict[Any, str] = field(default_factory=dict)  # of columns that became numbers
     needs_filter: str = ""  # why its lines are not one route
 
     @property
