@@ -1,4 +1,4 @@
-"""The layers of a result, column by column. docs/inputs-and-outputs.md describes them."""
+"""The layers of a result, column by column. docs/outputs.md describes them."""
 
 from __future__ import annotations
 
