@@ -11,8 +11,8 @@ from dispersion_gis.solvers.errors import FloorError, SpacingError
 from dispersion_gis.solvers.metric import PointMetric, choose, exact, packing, search, trials
 from dispersion_gis.solvers.metric.balls import Balls
 from dispersion_gis.solvers.metric.request import Rules
+from dispersion_gis.solvers.metric.stage_clock import StageClock
 from dispersion_gis.solvers.metric.table import Table
-from dispersion_gis.solvers.metric.timetable import Timetable
 
 from .metric_oracle import KINDS, feasible_plans, random_case, random_space, widest_by_cliques
 
@@ -148,7 +148,7 @@ def test_cancelled_at_any_moment_it_claims_only_what_is_true(kind, aim, way, req
 
 @pytest.mark.parametrize("c", [2, 3])
 def test_huddles_rule_out_more_than_conflicts_but_never_the_optimum(c):
-    tighter, clock, rows = 0, Timetable(math.inf), np.arange(11)
+    tighter, clock, rows = 0, StageClock(math.inf), np.arange(11)
     for seed, kind in enumerate(KINDS * 3):
         distances = random_space(kind, 11, np.random.default_rng(seed))[1]
         plans = feasible_plans(distances, {"candidates": rows, "k": 7, "c": c})
@@ -169,7 +169,7 @@ def test_balls_rule_out_only_spacings_that_do_not_fit(kind):
     gaps = []
     for seed in range(3):
         metric, distances = random_space(kind, 40, np.random.default_rng(seed))
-        balls, clock = Balls(metric, np.arange(40), np.full(40, np.inf), 6), Timetable(math.inf)
+        balls, clock = Balls(metric, np.arange(40), np.full(40, np.inf), 6), StageClock(math.inf)
         balls.gather(distances.max(), clock)
         best = widest_by_cliques(distances, 6)
         gaps.append(min(balls.rule_out(distances.max(), clock)) / best)

@@ -10,13 +10,13 @@ from scipy import optimize, sparse
 
 from dispersion_gis.solvers.clock import StopSearch
 from dispersion_gis.solvers.metric import highs
-from dispersion_gis.solvers.metric.timetable import Timetable
+from dispersion_gis.solvers.metric.stage_clock import StageClock
 
 RING = sparse.csr_matrix(np.eye(5) + np.roll(np.eye(5), 1, axis=1))  # five places, each by two
 
 
 def most_on_ring(whole):
-    return highs.maximise(np.ones(5), RING, np.ones(5), whole, Timetable(math.inf)).bound
+    return highs.maximise(np.ones(5), RING, np.ones(5), whole, StageClock(math.inf)).bound
 
 
 def test_highs_is_never_called_in_this_process(monkeypatch):
@@ -33,7 +33,7 @@ def test_cancelling_ends_a_programme_that_would_run_for_hours():
     weights = np.random.default_rng(0).integers(100, size=(8, 70))  # a market split problem
     halves = weights.sum(axis=1) // 2
     model = sparse.csr_matrix(np.vstack([weights, -weights]) * 1.0), np.append(halves, -halves)
-    clock = Timetable(math.inf, cancelled=lambda: polls.append(helper.poll()) or len(polls) == 20)
+    clock = StageClock(math.inf, cancelled=lambda: polls.append(helper.poll()) or len(polls) == 20)
     with pytest.raises(StopSearch):
         highs.maximise(np.ones(70), *model, 70, clock)
     assert polls == [None] * 20

@@ -1,4 +1,4 @@
-"""The short tables that people read: in the terminal, a notebook, the dialog and the report."""
+"""The short tables that people read: in the terminal, a notebook, the panel and the report."""
 
 from __future__ import annotations
 

@@ -18,8 +18,8 @@ from .metrics import ROUNDING, Metric
 from .request import Request, Rules, checked_indices, checked_numbers, checked_places, open_demand
 from .search import Search
 from .shortfall import UnderFloorError
+from .stage_clock import StageClock
 from .ties import settle_ties
-from .timetable import Timetable
 
 WRAP_UP_SHARE = 0.02  # of the limit, kept back for the step that is running when time is up
 SECONDS_TO_EXPLAIN = 3.0  # for finding what can be kept, where the floor cannot
@@ -65,7 +65,7 @@ def choose(
     >>> choose(corners, range(4), k=2, value=[5, 1, 2, 9], min_cost=3).indices.tolist()
     [2, 3]
     """
-    clock = Timetable(checks.seconds(time_limit), progress, cancelled)
+    clock = StageClock(checks.seconds(time_limit), progress, cancelled)
     places = checked_places(candidates, metric, "candidates")
     if not len(places):
         raise InputError("There are no candidates. Give at least one.")
@@ -94,7 +94,7 @@ def choose(
     try:
         return _solve(Search(request, rules, clock), start, tolerance, valued, counting)
     except UnderFloorError:
-        explaining = Timetable(min(clock.left(), SECONDS_TO_EXPLAIN), None, cancelled)
+        explaining = StageClock(min(clock.left(), SECONDS_TO_EXPLAIN), None, cancelled)
         raise _floor_error(request, rules, explaining) from None
 
 
@@ -150,7 +150,7 @@ def _audit(request: Request, rules: Rules, search: Search, reached: float) -> No
     audit.check_objective(plan.total, least, search.total_bound, 2 * request.rounding)
 
 
-def _floor_error(request: Request, rules: Rules, clock: Timetable) -> FloorError:
+def _floor_error(request: Request, rules: Rules, clock: StageClock) -> FloorError:
     """With a bound on what the fewest sites reach. Raises if the spacing alone rules them out."""
     request = replace(request, value=np.zeros(len(request.places)), demand=None)
     bound, bare = rules.floor, Rules(rules.fewest, rules.fewest, rules.spacing, 0, 0)

@@ -102,9 +102,9 @@ def regrown_cliques(conflict: Array, seeds: Array, clock: Clock) -> list[list[in
 
 def overfull_cliques(conflict: Array, shares: Array, room: int, clock: Clock) -> list[list[int]]:
     """Maximal cliques whose shares add up to more than the room, grown from the largest shares."""
-    random, found = np.random.default_rng(0), set()
+    rng, found = np.random.default_rng(0), set()
     for noise in (0, 0.4, 0.8):
-        order = np.argsort((shares + 1e-9) * (1 - (noise + 1e-6) * random.random(len(shares))))
+        order = np.argsort((shares + 1e-9) * (1 - (noise + 1e-6) * rng.random(len(shares))))
         near = as_sets(among(conflict, order))
         for place in np.flatnonzero(shares[order] > 1e-6).tolist():
             clock.check()

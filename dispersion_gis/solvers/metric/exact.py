@@ -22,14 +22,14 @@ from .metrics import blocks
 from .packing import apart, too_crowded
 from .programme import FIRST_ENTRIES, Programme
 from .request import Rules
+from .stage_clock import StageClock
 from .table import IMPOSSIBLE, Answer, Table
-from .timetable import Timetable
 
 BRANCHING_STEPS = 100
 
 
 def decide(
-    table: Table, rules: Rules, effort: int, clock: Timetable, *, best: bool = False
+    table: Table, rules: Rules, effort: int, clock: StageClock, *, best: bool = False
 ) -> Answer:
     """Rows that keep the rules, or a bound. With ``best``, look for the highest total."""
     required, free = np.arange(table.required), table.free(rules)
@@ -54,7 +54,9 @@ def decide(
     return Answer(None, answer.bound)
 
 
-def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
+def _equal_values(
+    table: Table, free: Array, rules: Rules, effort: int, clock: StageClock
+) -> Answer:
     """With c = 1 and all sites worth the same, only the count matters."""
     required, each = np.arange(table.required), float(table.value[free[0]])
     fixed, count, room = (
@@ -74,12 +76,12 @@ def _equal_values(table: Table, free: Array, rules: Rules, effort: int, clock: T
     return Answer(rows, fixed + each * most)
 
 
-def _any_plan(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> Answer:
+def _any_plan(table: Table, free: Array, rules: Rules, effort: int, clock: StageClock) -> Answer:
     return IMPOSSIBLE if too_crowded(table, free, rules, effort, clock) else Answer()
 
 
 def _highest_total(
-    table: Table, free: Array, rules: Rules, effort: int, clock: Timetable
+    table: Table, free: Array, rules: Rules, effort: int, clock: StageClock
 ) -> Answer:
     if effort == 0 or (table.c > 1 and effort > 2):
         return Answer()
@@ -113,7 +115,7 @@ def _highest_total(
     return Answer(None if chosen is None else np.append(required, free[chosen]), fixed + bound)
 
 
-def _no_better(table: Table, free: Array, clock: Timetable) -> Array:
+def _no_better(table: Table, free: Array, clock: StageClock) -> Array:
     """Whether the column's row is worth no more than the row's, in any plan."""
     if table.cover is None:
         return table.value[free, None] >= table.value[free]

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from ..arrays import Array
 from . import highs_helper
-from .timetable import Timetable
+from .stage_clock import StageClock
 
 POLL_SECONDS = 0.02
 SECONDS_IN_PROCESS = 2.0
@@ -33,7 +33,7 @@ class Optimum(NamedTuple):
     bound: float  # minus infinity if there is no solution
 
 
-def maximise(gains: Array, matrix: Any, upper: Array, whole: int, clock: Timetable) -> Optimum:
+def maximise(gains: Array, matrix: Any, upper: Array, whole: int, clock: StageClock) -> Optimum:
     """Variables from 0 to 1, the first ``whole`` of them whole, with ``matrix @ them <= upper``."""
     matrix = matrix.tocsc()
     seconds = max(0.01, SHARE_OF_TIME_LEFT * clock.remaining() - 0.1)
@@ -74,7 +74,7 @@ def _start() -> subprocess.Popen[bytes] | None:
         return None
 
 
-def _ask(question: list[Any], clock: Timetable) -> list[Array] | None:
+def _ask(question: list[Any], clock: StageClock) -> list[Array] | None:
     """The helper's reply, or None if there is no helper or it failed."""
     helper = _idle.pop(os.getpid(), None)
     if helper is not None and helper.poll() is not None:

@@ -22,9 +22,9 @@ from .conflicts import among, independent_set, undominated
 from .metrics import ROUNDING
 from .programme import Programme
 from .request import Rules
+from .stage_clock import StageClock
 from .sweep import MARGIN, sweep
 from .table import Table
-from .timetable import Timetable
 
 CONFLICT_STEPS = 10_000  # times the sites wanted
 FIRST_WIDTH = 4000
@@ -33,7 +33,7 @@ MOST_FOR_HUDDLES = 2000  # rows
 
 
 def apart(
-    table: Table, free: Array, gap: float, count: int, effort: int, clock: Timetable
+    table: Table, free: Array, gap: float, count: int, effort: int, clock: StageClock
 ) -> tuple[Array | None, int]:
     """At least ``count`` of the free rows this far apart, or None; and a bound on how many are."""
     if count <= 0:
@@ -65,7 +65,7 @@ def apart(
     return None if found is None else free[found], most
 
 
-def too_crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Timetable) -> bool:
+def too_crowded(table: Table, free: Array, rules: Rules, effort: int, clock: StageClock) -> bool:
     """True if it is proven that the free rows cannot make up the count."""
     needed, c = rules.fewest - table.required, table.c
     for gap, count in ((table.crowding(rules), -(-needed // c)), (rules.spacing, needed)):
@@ -81,7 +81,7 @@ def too_crowded(table: Table, free: Array, rules: Rules, effort: int, clock: Tim
 
 
 def _most_with_huddles(
-    table: Table, free: Array, wide: float, narrow: float, needed: int, clock: Timetable
+    table: Table, free: Array, wide: float, narrow: float, needed: int, clock: StageClock
 ) -> float:
     far, near = table.conflicts(free, wide), table.conflicts(free, narrow)
     conflict, worth = np.block([[far, far], [far, near]]), np.repeat([table.c, 1.0], len(free))

@@ -16,7 +16,7 @@ from scipy import sparse
 from ..arrays import Array
 from . import highs
 from .conflicts import among, covering_cliques, overfull_cliques, regrown_cliques
-from .timetable import Timetable
+from .stage_clock import StageClock
 
 LARGEST_GAIN = 2.0**16  # puts HiGHS's absolute gap of 1e-6 far below a total's rounding
 MOST_ENTRIES = 2_000_000  # in the cliques; HiGHS needs some 300 bytes for each
@@ -58,7 +58,7 @@ class Programme:
     def bound(self) -> float:
         return math.fsum(self.prices * self.upper) + math.fsum(np.maximum(self.surplus, 0))
 
-    def relax(self, wanted: float, clock: Timetable, seeds: Array | None = None) -> float:
+    def relax(self, wanted: float, clock: StageClock, seeds: Array | None = None) -> float:
         """A bound on the gain, tightened until it is below what is wanted, or stalls.
 
         Each row of ``seeds`` marks places that were a useful clique in a similar programme.
@@ -93,7 +93,7 @@ class Programme:
         cliques = np.vstack([self.matrix[priced].astype(bool).toarray(), single])
         return cliques, np.append(self.prices[priced], self.surplus[alone])
 
-    def solve(self, wanted: float, clock: Timetable) -> tuple[Array | None, float]:
+    def solve(self, wanted: float, clock: StageClock) -> tuple[Array | None, float]:
         """The best places, and a bound that holds if it is at least what is wanted.
 
         Places whose prices alone put what is wanted out of reach are left out.

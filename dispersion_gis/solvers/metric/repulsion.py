@@ -59,7 +59,7 @@ def repel(
 
     ``away`` is each place's distance to the nearest fixed site, and ``gap`` is above zero.
     """
-    random, field = np.random.default_rng(0), _Field(metric, places, away, sites)
+    rng, field = np.random.default_rng(0), _Field(metric, places, away, sites)
     for at, site in enumerate(sites):
         clock.check()
         field.move(at, site, 1.2 * HIGHEST_LEVEL * gap)
@@ -67,7 +67,7 @@ def repel(
     while moves > 0:
         field.set_level(level)
         moves -= 1
-        for at in random.permutation(np.tile(np.arange(len(sites)), PASSES)):
+        for at in rng.permutation(np.tile(np.arange(len(sites)), PASSES)):
             clock.check()
             field.push(at, -1)
             best = int(field.overlap.argmin())
@@ -81,6 +81,6 @@ def repel(
         if level - field.gap > 0.004 * gap:
             level = field.gap + 0.6 * (level - field.gap)
         else:
-            level = gap * (1 + (HIGHEST_LEVEL - 1) * random.uniform(0.3, 1))
-            at, to = random.integers([len(sites), len(places)]).tolist()
+            level = gap * (1 + (HIGHEST_LEVEL - 1) * rng.uniform(0.3, 1))
+            at, to = rng.integers([len(sites), len(places)]).tolist()
             field.move(at, to, HIGHEST_LEVEL * gap)

@@ -23,8 +23,8 @@ from .metrics import ROUNDING
 from .repulsion import repel
 from .request import Plan, Request, Rules, summed
 from .shortfall import UnderFloorError, no_room, out_of_time
+from .stage_clock import StageClock
 from .swaps import enrich
-from .timetable import Timetable
 from .trials import Trials
 
 EFFORTS = 12  # more than any search that is getting anywhere has time for
@@ -35,7 +35,7 @@ CELLS_A_SITE = 250  # with fewer, balls give the better bound
 
 
 class Search:
-    def __init__(self, request: Request, rules: Rules, clock: Timetable) -> None:
+    def __init__(self, request: Request, rules: Rules, clock: StageClock) -> None:
         self.request, self.rules, self.clock = request, rules, clock
         self.required = len(request.required)
         self.plan = self.fixed = request.plan(request.required)

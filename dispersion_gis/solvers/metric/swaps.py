@@ -19,7 +19,7 @@ TENURE = 8  # steps for which a row that was left stays closed, on average
 
 
 def repair(
-    table: Table, rules: Rules, rows: Array, steps: int, random: np.random.Generator, clock: Clock
+    table: Table, rules: Rules, rows: Array, steps: int, rng: np.random.Generator, clock: Clock
 ) -> Array | None:
     """Move sites until all keep the floor and spacing: a tabu search on the summed shortfall."""
     free = table.free(rules)
@@ -35,11 +35,11 @@ def repair(
             short = (summed(near) < table.floors(rows, rules)) | (near[:, 0] < rules.spacing)
             if not short.any():
                 return rows
-            at = int(random.choice(np.flatnonzero(short)))
-            if at < table.required or random.random() < 0.3:  # move one of its neighbours
+            at = int(rng.choice(np.flatnonzero(short)))
+            if at < table.required or rng.random() < 0.3:  # move one of its neighbours
                 order = np.argsort(table.distances[rows[at], rows[table.required :]])
-                at = table.required + int(random.choice(order[: table.c + 3]))
-            closed[rows[at]] = step + 1 + random.integers(2 * TENURE)
+                at = table.required + int(rng.choice(order[: table.c + 3]))
+            closed[rows[at]] = step + 1 + rng.integers(2 * TENURE)
             rows = np.delete(rows, at)
         theirs, own, gaps = table.with_each(rows, free)
         shortfall = np.maximum(table.floors(rows, rules)[:, None] - theirs, 0).sum(axis=0)
@@ -48,12 +48,12 @@ def repair(
         score[closed > step] = 1e300
         score[rows] = np.inf
         score = score[free] + shortfall
-        rows = np.append(rows, random.choice(free[score == score.min()]))
+        rows = np.append(rows, rng.choice(free[score == score.min()]))
     return None
 
 
 def enrich(
-    table: Table, rules: Rules, rows: Array, steps: int, random: np.random.Generator, clock: Clock
+    table: Table, rules: Rules, rows: Array, steps: int, rng: np.random.Generator, clock: Clock
 ) -> Iterator[Array]:
     """Yield plans of ever higher total: force a row in, drop what it crowds, refill greedily."""
     free, loose = table.free(rules), rules._replace(fewest=0, total=-math.inf)
@@ -62,12 +62,12 @@ def enrich(
         steps -= 1
         clock.check()
         gains = table.gains(rows)
-        draws = random.choice(free, 3)
+        draws = rng.choice(free, 3)
         new, trial = draws[gains[draws].argmax()], rows[table.required :]
         trial = trial[trial != new]
-        trial = trial[np.argsort(table.distances[new, trial])][random.integers(3) :]
+        trial = trial[np.argsort(table.distances[new, trial])][rng.integers(3) :]
         if table.required + len(trial) >= rules.most:
-            trial = np.delete(trial, random.integers(len(trial)))
+            trial = np.delete(trial, rng.integers(len(trial)))
         lead = np.append(np.arange(table.required), new)
         while len(trial) and not table.plan(np.append(lead, trial)).keeps(loose, table.required):
             trial = trial[1:]
@@ -77,7 +77,7 @@ def enrich(
             steps -= 1
             clock.check()
             others = table.addable(trial, others, rules)
-            gains = table.gains(trial)[others] * random.uniform(0.9, 1, len(others))
+            gains = table.gains(trial)[others] * rng.uniform(0.9, 1, len(others))
             if not len(others) or (gains.max() <= 0 and len(trial) >= rules.fewest):
                 break
             trial, others = (
@@ -88,7 +88,7 @@ def enrich(
         if len(trial) < rules.fewest:
             if current == -math.inf and len(trial) >= len(rows):
                 rows = trial
-        elif total >= current - random.exponential(0.03) * abs(total) / len(trial):
+        elif total >= current - rng.exponential(0.03) * abs(total) / len(trial):
             rows, current = trial, total
             if total > best:
                 best = total

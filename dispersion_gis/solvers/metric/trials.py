@@ -16,9 +16,9 @@ from ..arrays import Array
 from .cells import Cells
 from .exact import decide
 from .request import Plan, Rules
+from .stage_clock import StageClock
 from .swaps import repair
 from .table import Answer
-from .timetable import Timetable
 
 SPLITS = 16  # at effort 0; like all steps, four times as many at each further effort
 DEEPER = 3  # further splits of the chosen cells, where choosing them took long
@@ -37,7 +37,7 @@ class Verdict(NamedTuple):
 
 
 class Trials:
-    def __init__(self, cells: Cells, clock: Timetable) -> None:
+    def __init__(self, cells: Cells, clock: StageClock) -> None:
         self.cells, self.clock, self.random = cells, clock, np.random.default_rng(0)
 
     def guess(self, rules: Rules, start: Plan, effort: int) -> Plan | None:

@@ -110,7 +110,7 @@ def most_valuable(
         best.run()
     if best.path is None:
         raise task.failure(best)
-    return task.settle(best, noise, counted)
+    return task.settle(best, best.path, noise, counted)
 
 
 class _Task:
@@ -226,11 +226,10 @@ class _Task:
             f"rules. Lower {'k, ' if best.count.exact else ''}min_cost or min_spacing."
         )
 
-    def settle(self, best: Contest, noise: int, counted: bool) -> Solution:
+    def settle(self, best: Contest, path: Array, noise: int, counted: bool) -> Solution:
         places, request, scale = self.places, self.request, self.problem.scale
-        assert best.path is not None
         noise = max(noise, request.c * self.grid.rounding)
-        path, bound = self._break_ties(best, best.path, noise)
+        path, bound = self._break_ties(best, path, noise)
         audit.check_rules(best.count.allows(path) and places.allows(path, self.floor))
         self.clock.report()
 

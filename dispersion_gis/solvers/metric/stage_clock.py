@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from ..clock import Clock, StopSearch
 
 
-class Timetable(Clock):
+class StageClock(Clock):
     @contextmanager
     def stage(self, share: float, grace: float = 0) -> Iterator[None]:
         """Run a block until it ends, is cancelled, or has used this share of the time left.
