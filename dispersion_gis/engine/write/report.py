@@ -82,6 +82,7 @@ def report_html(result: Result, output: Output) -> str:
         body.append(_section("If a site falls through", about, swaps))
     body += [
         _warnings("More warnings" if output.cautions else "Warnings", others),
+        "" if output.warnings else f"<h2>Warnings</h2>{_aside('None.')}",
         f'<div class="together"><h2>Assumptions</h2>{assumptions(result, output).html()}</div>',
     ]
     return _page(title_of(options), body)

@@ -59,7 +59,7 @@ class Traversal:
         self.radii.append(max(0, float(self._away.max())))
 
     def sites(self) -> Array:
-        """Those that fit. If they are too few, others are added at rng, and may not."""
+        """Those that fit. If they are too few, others are added at random, and may not."""
         taken = np.array(self._taken[: self._fitting], dtype=np.intp)
         missing = self._rules.fewest - len(self._request.required) - len(taken)
         if missing > 0 and not self._gap:
