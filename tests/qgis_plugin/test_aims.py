@@ -122,11 +122,11 @@ def test_a_value_can_be_an_expression_and_a_floor_a_distance(valued):
 
 def test_a_new_title_or_column_keeps_the_very_plan(valued, tmp_path):
     answers = valued.live.preview.result.answers
-    valued.form.editors["columns"].combo.setCheckedItems(["rent"])
+    valued.form.editors["columns"].combo.setCheckedItems(["name"])
     fill(valued, title="Stores <2027>", date="Spring")
     settle()
     assert valued.live.preview.result.answers is answers
-    assert listed(valued, "rent") == listed(valued, "Rent")
+    assert listed(valued, "name") == listed(valued, "Name")
     save(valued, tmp_path / "plan.html", "export")
     assert all(one in (tmp_path / "plan.html").read_text() for one in ("&lt;2027&gt;", "Spring"))
 
