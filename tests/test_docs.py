@@ -17,7 +17,7 @@ import pytest
 from dispersion_gis.engine.options import Options
 from dispersion_gis.files.read.file_options import FileOptions
 
-from .made_up import ROOT
+from .made_up import ROOT, UNDER_WINE
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -31,9 +31,8 @@ def test_the_examples_run(page, tmp_path):
     environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
 
     def run(*line, folder="."):
-        done = subprocess.run(
-            line, cwd=tmp_path / folder, env=environment, capture_output=True, encoding="utf-8"
-        )
+        where = {"cwd": tmp_path / folder, "env": environment}
+        done = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=900, **where)
         assert done.returncode == 0, done.stderr
         return " ".join(done.stdout.split())
 
@@ -55,7 +54,7 @@ def test_the_examples_run(page, tmp_path):
             (tmp_path / name).write_text(body, "utf-8")
         elif kind == "sh":
             output = run_lines(body) if os.name == "nt" else run("sh", "-ec", body)
-        elif kind == "python":
+        elif kind == "python" and not (UNDER_WINE and "ProcessPool" in body):  # it can hang
             script += body
         elif kind == "text":
             for line in body.splitlines():

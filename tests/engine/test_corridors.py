@@ -79,6 +79,7 @@ def same_as_without(executor, roads, plots):
     return plan.sites.equals(expected.sites) and plan.warnings == expected.warnings
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Wine can lose the empty message that wakes Python's pool")
 def test_a_process_pool_gives_the_same_plan(roads, plots):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert same_as_without(pool, roads, plots)
