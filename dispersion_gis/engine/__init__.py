@@ -7,10 +7,11 @@ internal to the project: scripts use the functions of ``dispersion_gis``.
 from ..solvers.api import METHODS
 from ..solvers.arrays import Array
 from ..solvers.errors import CancelledError, DispersionError, InputError, OutputError
+from ..solvers.floor import DEFAULT_SHARE
 from . import parsing, sample
 from .choose import comparisons, workflow
 from .choose.result import Result
-from .combinations import check_request
+from .combinations import NEED_LINES, OF_A_LINE, check_request
 from .labels import with_labels
 from .locate.survey import make_survey
 from .measure.route import Route

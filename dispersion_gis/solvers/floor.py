@@ -14,11 +14,10 @@ from typing import Any, Callable, Protocol
 from . import checks
 from .arrays import Array
 from .errors import FloorError
-from .solution import Solution
+from .solution import TIE, Solution
 
 DEFAULT_SHARE = "80%"
 MOST_PLANS = 50
-TIE = 1e-12  # totals that agree this closely differ by rounding alone
 
 
 class Solver(Protocol):

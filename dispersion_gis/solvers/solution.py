@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from .arrays import Array
 
+TIE = 1e-12  # totals that agree to this share of their terms differ by rounding alone
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

@@ -7,7 +7,15 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from dispersion_gis.engine import InputError, Options, Spec, check_request, parsing
+from dispersion_gis.engine import (
+    NEED_LINES,
+    OF_A_LINE,
+    InputError,
+    Options,
+    Spec,
+    check_request,
+    parsing,
+)
 
 from .held_layers import ROLE_MARK, as_given
 from .option_text import K_FIELD, from_text
@@ -16,11 +24,10 @@ from .qt import tr
 from .snapshot import Snapshot
 from .what_if import NO_MARKS, Marks, Place
 
-FIRST_K, USUAL_FLOOR = 5, "80%"
+FIRST_K = 5
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
 TYPED = ("ids", "points", "point", "filter", "counts", "text")  # kinds that are kept as typed
-OF_A_ROUTE = ("start", "end", "via", "loop", "max_spacing", "method")
-OF_LINES = ("max_offset", "existing_offset", "every", "by", "max_gap")
+OF_LINES = (*NEED_LINES, "max_gap")
 OF_CANDIDATES = ("value", "id_field", "name_field", "columns")
 
 
@@ -103,7 +110,7 @@ class Scenario:
         """An option that does not is hidden, and keeps its setting for when it does again."""
         inputs, distance = self.inputs, self.settings.get("distance", "route")
         unmet = (
-            name in OF_A_ROUTE and distance != "route",
+            name in OF_A_LINE and distance != "route",
             name in OF_LINES and distance == "straight" and "route" not in inputs,
             name in OF_CANDIDATES and "candidates" not in inputs,
             name == "every" and "candidates" in inputs,

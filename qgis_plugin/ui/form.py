@@ -10,12 +10,12 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
-from dispersion_gis.engine import InputError, Options
+from dispersion_gis.engine import DEFAULT_SHARE, InputError, Options
 
 from ..core.option_text import K_FIELD
 from ..core.project import units_of
 from ..core.qt import tr
-from ..core.scenario import FIRST_K, SPECS, USUAL_FLOOR, Scenario, role_labels
+from ..core.scenario import FIRST_K, SPECS, Scenario, role_labels
 from ..core.scenario_store import UNREADABLE
 from ..core.what_if import NO_MARKS, Marks
 from .editors import Amount, Choice, Column, Columns, Filter, Flag, Points, Text
@@ -158,7 +158,7 @@ class Form(Pages):
         if aim == "spread":
             editors["max_spacing"].set_value(None)
         if "min_cost" not in AIMS[aim] or not editors["min_cost"].is_set():
-            editors["min_cost"].set_value(USUAL_FLOOR if "min_cost" in AIMS[aim] else None)
+            editors["min_cost"].set_value(DEFAULT_SHARE if "min_cost" in AIMS[aim] else None)
         editors["k"].set_value(0 if aim == "gaps" else editors["k"].value() or FIRST_K)
         if aim == "gaps":
             editors["distance"].set_value("route")

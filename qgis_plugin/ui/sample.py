@@ -5,12 +5,12 @@ from __future__ import annotations
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer, QUrl
 
-from dispersion_gis.engine import sample
+from dispersion_gis.engine import DEFAULT_SHARE, sample
 from dispersion_gis.engine.write import palette
 
 from ..core.project import paint
 from ..core.qt import tr
-from ..core.scenario import USUAL_FLOOR, Input, Scenario, settings_of
+from ..core.scenario import Input, Scenario, settings_of
 
 MARK = "site_dispersion/sample"
 CREDITS = {"route": "Natural Earth, public domain", "candidates": "GeoNames, CC BY 4.0"}
@@ -28,7 +28,7 @@ def sample_scenario(project: QgsProject) -> Scenario:
         crs = QgsCoordinateReferenceSystem("EPSG:3857")  # which asks for no datum shift
         QTimer.singleShot(0, lambda: project.setCrs(crs))
     return Scenario(
-        tr("Danube sample"), inputs, settings_of({"min_cost": USUAL_FLOOR, **sample.OPTIONS})
+        tr("Danube sample"), inputs, settings_of({"min_cost": DEFAULT_SHARE, **sample.OPTIONS})
     )
 
 

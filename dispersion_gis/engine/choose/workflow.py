@@ -10,6 +10,7 @@ from itertools import repeat
 from ...solvers import Solution
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InputError
+from ...solvers.solution import TIE
 from ..assemble.corridors import raise_if_all_failed
 from ..locate.survey import Survey
 from ..options import Options
@@ -23,7 +24,6 @@ from .rules import broken_rules
 from .solving import Answer, Count, choose, score, tolerance
 
 STAGE = "Choosing sites"
-TIE = 1e-12  # totals that agree this closely differ by rounding alone
 
 
 def select(survey: Survey, options: Options, what_if: WhatIf, monitor: Monitor) -> Result:

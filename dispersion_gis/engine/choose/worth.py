@@ -17,6 +17,8 @@ class Served(NamedTuple):
     taken: Array  # and what it takes from existing sites
     before: Array  # for each existing site
     lost: Array
+    by: Array  # for each demand point: its site among the new and then the existing ones, or -1
+    was_served: Array
 
 
 def site_values(eligible: Eligible, chosen: Array) -> Array:
@@ -38,6 +40,8 @@ def served(eligible: Eligible, chosen: Array) -> Served:
         total(new, moves & was_served, len(chosen)),
         total(old, was_served, len(eligible.existing)),
         total(old, moves & was_served, len(eligible.existing)),
+        np.where(moves, new, np.where(was_served, len(chosen) + old, -1)),
+        was_served,
     )
 
 

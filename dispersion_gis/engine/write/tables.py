@@ -10,7 +10,7 @@ from ...solvers import Solution
 from ...solvers.arrays import Array
 from ..choose.replacements import replacements
 from ..choose.result import Result
-from ..choose.worth import nearest_serving, site_values
+from ..choose.worth import site_values
 from ..locate.placing import Placed
 from ..locate.survey import Survey
 from ..measure.route import Route
@@ -152,15 +152,11 @@ def _demand(result: Result) -> Table:
     status[(status == "not served") & np.isnan(result.survey.weights)] = "no value: below zero"
     served_by = np.full(len(status), None, dtype=object)
     for part in result.parts:
-        eligible, rows = part.eligible, part.eligible.demand
-        new, to_new = nearest_serving(eligible, part.solution.indices)
-        old, to_old = nearest_serving(eligible, eligible.existing_places)
-        numbers = texts(map(part.number, range(len(part.spacing.places))))
-        nearest = np.where(to_new < to_old, new, part.spacing.new + old)
-        is_served = np.isfinite(np.minimum(to_new, to_old))
-        served_by[rows[is_served]] = numbers[nearest[is_served]]
-        status[rows[is_served]] = "newly served"
-        status[rows[np.isfinite(to_old)]] = "served before"
+        rows, served = part.eligible.demand, part.served
+        numbers = texts([*map(part.number, range(len(part.spacing.places))), None])
+        served_by[rows] = numbers[served.by]
+        status[rows[served.by >= 0]] = "newly served"
+        status[rows[served.was_served]] = "served before"
     columns = {**_located(result.survey, placed, slice(None)), "status": status}
     return Table({**columns, "served_by": served_by}, "demand")
 

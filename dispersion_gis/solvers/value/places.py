@@ -16,10 +16,9 @@ from ..arrays import Array, run_starts
 from ..demand import Demand
 from ..line.costs import nearest_windows
 from ..line.problem import HUGE, Problem
+from ..solution import TIE
 from .catchments import Catchments
 from .coverage import last_covering
-
-TIE = 1e-12  # totals that agree to this share of their terms differ by rounding alone
 
 
 @dataclass(frozen=True)
