@@ -15,6 +15,7 @@ from .arrays import Array
 from .clock import Progress
 from .errors import InputError
 from .floor import best_under_floor, default_floor
+from .scipy_check import require_scipy
 from .solution import Solution
 
 if TYPE_CHECKING:
@@ -52,19 +53,6 @@ class MetricSolver:
         )
         self._found[len(best.indices)] = best.indices
         return best
-
-
-def require_scipy(purpose: str) -> None:
-    try:
-        from scipy.optimize import milp  # noqa: F401
-    except ImportError:
-        raise InputError(
-            f"{purpose} needs SciPy 1.10 or later, which this Python lacks. Run: python -m pip "
-            "install --upgrade scipy. For QGIS on Windows, run that in the OSGeo4W Shell from the "
-            "Start menu; on macOS, run import pip; pip.main(['install', '--user', 'scipy']) in "
-            "QGIS's Python console; on Linux, install the package python3-scipy. Then restart "
-            "QGIS. A plan along a route works without SciPy."
-        ) from None
 
 
 def solve_matrix(

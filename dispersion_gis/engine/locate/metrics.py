@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...solvers import metric_solver
+from ...solvers import scipy_check
 from ...solvers.arrays import Array
 from ..measure.distances import ByMetric
 from ..measure.network import Network
@@ -18,7 +18,7 @@ BEND = 20_000.0  # metres between the vertices of a geodesic, as it is drawn
 
 
 def require_scipy(distance: str) -> None:
-    metric_solver.require_scipy(f'distance="{distance}"')
+    scipy_check.require_scipy(f'distance="{distance}"')
 
 
 def metric_of(network: Network, corridor: int, layers: Sequence[Placed], distance: str) -> ByMetric:
