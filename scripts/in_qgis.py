@@ -82,7 +82,7 @@ def prepare(work: Path) -> None:
             else:
                 shutil.copy(source, work / "lib")
     shutil.copytree(ROOT / "sample_data", work / "data" / "sample")
-    shutil.copy(ROOT / "tests" / "released" / "plan.gpkg", work / "data" / "format_1.gpkg")
+    shutil.copytree(ROOT / "tests" / "released", work / "data" / "released")
     if REAL_DATA.is_dir():
         shutil.copytree(REAL_DATA, work / "data", dirs_exist_ok=True)
 

@@ -1,14 +1,15 @@
-"""What users made with the first release keeps working.
+"""What users made with each release keeps working.
 
-The files in ``released`` were written by that release (a2fe673) in QGIS 3.22. Never remake them.
+The files in ``tests/released`` were written by those releases in QGIS 3.22. Never remake them.
 """
 
 import json
+import shutil
 from pathlib import Path
 
 import processing
 import pytest
-from driving import add, fill, listed, open_dialog, query, run, said, settle
+from driving import add, choose, fill, listed, open_dialog, query, run, said, settle
 from qgis.core import (
     QgsApplication,
     QgsProcessingModelAlgorithm,
@@ -16,13 +17,23 @@ from qgis.core import (
     QgsSettings,
     QgsVectorLayer,
 )
+from qgis.utils import iface
 
-RELEASED = Path(__file__).parent / "released"
+RELEASED = Path("data/released").resolve()
+FIRST = "a2fe673"
+SECOND = "dbe35b9"
+MODELS = {FIRST: "catchments.model3", SECOND: "towns.model3"}
 SAMPLE = {"route": "data/sample/danube.geojson", "candidates": "data/sample/towns.csv"}
 
 
-def released(name):
-    return json.loads((RELEASED / name).read_text(encoding="utf-8"))
+def released(name, release=FIRST):
+    return json.loads((RELEASED / release / name).read_text(encoding="utf-8"))
+
+
+def model_of(release):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(RELEASED / release / MODELS[release]))
+    return model
 
 
 def interface(algorithm):
@@ -39,9 +50,12 @@ def interface(algorithm):
     return {"parameters": parameters, "outputs": outputs}
 
 
-@pytest.mark.parametrize("name", released("processing.json"))
-def test_the_algorithms_keep_their_parameters_and_outputs(name):
-    then = released("processing.json")[name]
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(release, name) for release in MODELS for name in released("processing.json", release)],
+)
+def test_the_algorithms_keep_their_parameters_and_outputs(release, name):
+    then = released("processing.json", release)[name]
     now = interface(QgsApplication.processingRegistry().algorithmById(name))
     assert then["outputs"].items() <= now["outputs"].items()
     for key, old in then["parameters"].items():
@@ -50,7 +64,7 @@ def test_the_algorithms_keep_their_parameters_and_outputs(name):
         assert new["optional"] >= old["optional"], key
         assert new["choices"][: len(old["choices"])] == old["choices"], key
     for key, added in now["parameters"].items():
-        assert added["optional"] or added["default"] is not None, f"old calls do not give {key}"
+        assert added["optional"], f"old models do not give {key}"
 
 
 def test_the_dialog_s_settings_load_whole():
@@ -79,7 +93,7 @@ def test_the_dialog_s_settings_enter_another_project_only_when_asked():
 
 
 def test_a_geopackage_of_format_1_opens_with_what_it_holds(dialog):
-    path = Path("data/format_1.gpkg").resolve()
+    path = RELEASED / FIRST / "plan.gpkg"
     before = query(path, "SELECT name, required FROM sites")
     dialog.scenarios.open_file(path)
     settle()
@@ -90,14 +104,40 @@ def test_a_geopackage_of_format_1_opens_with_what_it_holds(dialog):
     assert dialog.live.loaded.layers["existing"].fields.names() == ["fid", "name"]
 
 
-def test_a_model_gives_the_same_sites():
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(RELEASED / "catchments.model3"))
+def test_a_project_of_the_second_release_opens_with_each_scenario_s_plan(dialog, tmp_path):
+    folder = shutil.copytree(RELEASED / SECOND, tmp_path / "plans")
+    iface.addProject(str(folder / "project.qgs"))
+    settle()
+    for name in ("Scenario 1", "Scenario 1 (2)"):
+        choose(dialog.scenarios.combo, name)
+        assert listed(dialog) == released("sites.json", SECOND)[name]
+        assert "not the sites that were stored" not in said(dialog)
+        assert dialog.form.layers["candidates"].where == "name != 'p17'"
+    rules = list(dialog.form.marks.rules().values())
+    assert rules == ["Swap p7 for p10", "Force in p0", "Rule out p6"]
+
+
+def test_a_saved_plan_of_the_second_release_opens(dialog, tmp_path):
+    dialog.scenarios.open_file(Path(shutil.copy(RELEASED / SECOND / "board.gpkg", tmp_path)))
+    settle()
+    assert listed(dialog) == released("sites.json", SECOND)["Scenario 1"]
+    assert list(dialog.form.marks.rules().values()) == ["Force in p0", "Rule out p6"]
+    assert dialog.form.options().value == "sales * 2"
+
+
+@pytest.mark.parametrize("release", MODELS)
+def test_a_model_is_valid(release):
+    assert model_of(release).validate() == (True, [])
+
+
+@pytest.mark.parametrize("release", MODELS)
+def test_a_model_gives_the_same_sites(release):
+    model = model_of(release)
     outputs = {one.name(): "TEMPORARY_OUTPUT" for one in model.destinationParameterDefinitions()}
     results = processing.run(model, {**SAMPLE, **outputs})
     layers = {key.split(":")[-1]: results[key] for key in outputs}
-    expected = released("sites.json")["model"]
-    for name in ("catchments", "located"):
+    expected = released("sites.json", release)["model"]
+    for name in set(layers) - {"comparison"}:
         assert [one["name"] for one in layers[name].getFeatures()] == expected["sites"]
     objectives = [row["objective_m"] for row in layers["comparison"].getFeatures()]
     assert objectives == pytest.approx(expected["objectives"])

@@ -1,7 +1,7 @@
 """What programs can rely on, as plain data.
 
-``python tests/released/interface.py FOLDER`` records the installed package there. The records
-beside this file are from the first release, and are never made anew.
+``python tests/released/interface.py FOLDER`` records the installed package there. Each folder
+beside this file holds the records of one release, named after its commit. Never make them anew.
 """
 
 import dataclasses
@@ -98,7 +98,7 @@ def fields(path):
 
 
 def run_every_command(folder):
-    """Leaves plan.gpkg, which has every layer beside the user's own. Returns the JSON keys."""
+    """Return each command's JSON keys. The GeoPackages that it leaves hold every kind of layer."""
     path = str(folder / "plan.gpkg")
     for name, frame in {"road": ROAD, "plots": PLOTS, "stores": STORES}.items():
         frame.to_file(path, layer=name, VERSION="1.2")
@@ -111,6 +111,12 @@ def run_every_command(folder):
         "sweep": ["-k", "2..3"],
         "locate": ["-o", path],
     }
+    demand = ["--demand", path, "--demand-layer", "plots", "--catchment", "1km"]
+    network = ["--distance", "network", "--tradeoff", "--existing", path]
+    network += ["--existing-layer", "stores", "-o", str(folder / "demand.gpkg")]
+    lines["select demand"] = ["-k", "2", *demand, *network]
+    lines["select gaps"] = ["--max-spacing", "3km", "-o", str(folder / "gaps.gpkg")]
+    lines["tradeoff"] = ["-k", "2", *demand]
     found = {}
     for name, line in lines.items():
         done = CliRunner().invoke(main, [name.split()[0], *inputs, *line])
@@ -126,6 +132,8 @@ def describe(folder):
         "commands": {name: flags(command) for name, command in main.commands.items()},
         "json": run_every_command(folder),
         "layers": fields(folder / "plan.gpkg"),
+        "layers with demand": fields(folder / "demand.gpkg"),
+        "layers with gaps": fields(folder / "gaps.gpkg"),
     }
 
 

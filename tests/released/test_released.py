@@ -1,4 +1,4 @@
-"""Programs written against the first release keep working, and its GeoPackages keep opening."""
+"""Programs written against any release keep working, and its GeoPackages keep opening."""
 
 import json
 import shutil
@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 from geopandas.testing import assert_geodataframe_equal
+from packaging.version import Version
 
 import dispersion_gis as dg
 
@@ -14,7 +15,11 @@ from . import interface
 from .interface import PLOTS, ROAD, STORES
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "interface.json").read_text("utf-8"))
+RECORDS = {
+    path.parent.name: json.loads(path.read_text("utf-8"))
+    for path in sorted(HERE.glob("*/interface.json"))
+}
+PARTS = [(release, part) for release, record in RECORDS.items() for part in record]
 
 
 def breaks(old, new, where=""):
@@ -47,14 +52,31 @@ def today(tmp_path_factory):
     return interface.describe(tmp_path_factory.mktemp("today"))
 
 
+@pytest.fixture(params=RECORDS)
+def release(request):
+    return request.param
+
+
 @pytest.fixture
-def old_file(tmp_path):
-    return shutil.copyfile(HERE / "plan.gpkg", tmp_path / "plan.gpkg")
+def old_file(release, tmp_path):
+    return shutil.copyfile(HERE / release / "plan.gpkg", tmp_path / "plan.gpkg")
 
 
-@pytest.mark.parametrize("part", RELEASED)
-def test_all_that_was_public_still_is(today, part):
-    assert breaks(RELEASED[part], today[part]) == []
+@pytest.mark.parametrize(("name", "part"), PARTS)
+def test_all_that_was_public_still_is(today, name, part):
+    assert breaks(RECORDS[name][part], today[part]) == []
+
+
+def test_the_version_is_above_that_of_every_release(old_file):
+    then = gpd.read_file(old_file, layer="summary").package_version[0]
+    assert Version(dg.__version__) > Version(then)
+
+
+@pytest.mark.parametrize("kind", ["demand", "gaps"])
+def test_the_layers_of_the_second_release_read_whole(kind, tmp_path):
+    path = shutil.copyfile(HERE / "dbe35b9" / f"{kind}.gpkg", tmp_path / "plan.gpkg")
+    for layer, fields in RECORDS["dbe35b9"][f"layers with {kind}"].items():
+        assert set(fields) - {"fid", "geom", "id"} <= set(gpd.read_file(path, layer=layer).columns)
 
 
 @pytest.mark.parametrize(
@@ -73,8 +95,8 @@ def test_the_comparison_tells_an_addition_from_a_break(changed, broken):
     assert list(broken_arguments(old, interface.arguments(changed))) == broken
 
 
-def test_the_old_geopackage_reads_whole_and_serves_as_input(old_file):
-    for layer, fields in RELEASED["layers"].items():
+def test_the_old_geopackage_reads_whole_and_serves_as_input(release, old_file):
+    for layer, fields in RECORDS[release]["layers"].items():
         frame = gpd.read_file(old_file, layer=layer)
         assert len(frame)
         assert set(fields) - {"fid", "geom", "id"} <= set(frame.columns)
