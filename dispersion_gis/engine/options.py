@@ -26,6 +26,9 @@ NOUNS = {  # for each role that a layer can have
     "sites": "the sites to evaluate",
 }
 CHOICES = {"method": METHODS, "metric": ("route", "network", "straight"), "units": tuple(UNITS)}
+# With max_spacing, the offsets default to it divided by this. The way to such a site and back
+# then adds at most a tenth to the spacing.
+SPACING_PER_OFFSET = 20
 
 PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "k": parsing.count_or_column,
@@ -228,6 +231,19 @@ class Options(Declared):
     @property
     def line_noun(self) -> str:
         return "route" if self.distance == "route" else "network"
+
+    @property
+    def offset_limit(self) -> float | None:
+        """Return the maximum offset that applies, in metres, or None if there is no limit.
+
+        >>> Options(max_spacing="60 km").offset_limit
+        3000.0
+        """
+        if self.max_offset is not None:
+            return self.max_offset
+        if self.max_spacing:
+            return self.max_spacing / SPACING_PER_OFFSET
+        return None
 
     def distance_text(self, metres: float) -> str:
         return distance_text(metres, self.units)

@@ -127,7 +127,7 @@ class LayerReprojection:
         if layer.crs_is_assumed:
             note = tr("The coordinates of {} were read as WGS84 longitude and latitude.")
             self.notes.append(note.format(with_columns(f"“{layer.name}”", layer.read_from)))
-        column = name_column(layer.fields.names(), name_field)
+        column = name_column(layer.fields.names(), name_field, layer.values)
         names = None if column is None else layer.values(column)
         if any("\ufffd" in str(name) for name in names or ()):
             note = tr("Names in “{}” are garbled. Set its encoding in Layer Properties.")

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Callable
 
 import numpy as np
 
 from ...solvers.errors import InputError
 from .headers import words
 
-NAME_PATTERNS = (
+NAME_PATTERNS = (  # from the best to the worst
     "name",
     r"(site|store|shop|place|town|station|branch)[ _]?name",
     "nom|nombre|nome|naam|navn|namn|nazwa|title|label|site|store",
-    r".*[ _]name|name[ _:].*",
-    "town|city|place|address|ref",
-    r"id|.*[ _]id",
+    r".*[ _]name|name[ _:].*|(?-i:.*[a-z]Name)",
     r"(nom|nombre|nome|naam|nazwa)[ _].*|název|név|nimi|название|наименование|.*名[称前稱]?|이름",
+    "town|city|place|address",
+    "ref",
+    r"id|.*[ _]id",
 )
 
 
@@ -49,14 +50,41 @@ def find_column(wanted: str, columns: Sequence[Any], option: str, layer: str) ->
     return alike[0]
 
 
-def name_column(columns: Sequence[Any], given: str | None = None) -> Any:
-    """The column that labels the rows, or None."""
+def name_column(
+    columns: Sequence[Any],
+    given: str | None = None,
+    values: Callable[[Any], Iterable[Any]] | None = None,
+) -> Any:
+    """Return the column that labels the rows, or None.
+
+    ``values`` returns the cells of a column. With it, a constant or empty column is never guessed,
+    and of columns with equally good titles, the one with the most different labels is taken.
+    """
     if given is not None:
         return find_column(given, columns, "name_field", "the candidates")
-    matches = (
-        column
-        for pattern in NAME_PATTERNS
-        for column in columns
-        if re.fullmatch(pattern, str(column).strip(), re.IGNORECASE)
-    )
-    return next(matches, None)
+    for group in name_like_columns(columns):
+        if values is None:
+            return group[0]
+        counts = [_count_labels(values(column)) for column in group]
+        most = max(counts)
+        if most > 0:
+            return group[counts.index(most)]
+    return None
+
+
+def name_like_columns(columns: Sequence[Any]) -> Iterator[list[Any]]:
+    """Yield the columns whose titles suggest a label, in groups from the best to the worst."""
+    for pattern in NAME_PATTERNS:
+        compiled = re.compile(pattern, re.IGNORECASE)
+        group = [column for column in columns if compiled.fullmatch(str(column).strip())]
+        if group:
+            yield group
+
+
+def _count_labels(cells: Iterable[Any]) -> int:
+    """Return the number of different labels, or 0 if one label is merely repeated."""
+    texts = [id_text(cell) for cell in cells]
+    labels = [text for text in texts if text]
+    different = len(set(labels))
+    is_constant = different == 1 and len(labels) > 1
+    return 0 if is_constant else different

@@ -89,10 +89,10 @@ class FrameReprojection:
         found, rows = shapely.get_coordinates(geometry, return_index=True)
         xy = np.full((len(geometry), 2), np.nan)
         xy[rows] = self._converted(found, source, request)
-        name_field, is_candidates = options.name_field, request.role == "candidates"
-        column = name_column(
-            source.columns, name_field if is_candidates or name_field in source.columns else None
-        )
+        name_field = options.name_field
+        if request.role != "candidates" and name_field not in source.columns:
+            name_field = None
+        column = name_column(source.columns, name_field, source.values)
         reasons = {**dict.fromkeys(lines.tolist(), NOT_A_PLACE), **source.reasons}
         names = None if column is None else source.values(column).tolist()
         amounts = _amounts(source, request, options)
