@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -95,9 +98,22 @@ def solve(
     (64.0, True)
     """
     clock = Clock(checks.seconds(time_limit), progress, cancelled)
+    request = Request(positions, c, min_spacing, existing, loop_length, require)
+    return find_widest(request, k, clock, method, preference, tolerance)
+
+
+def find_widest(
+    request: Request,
+    k: int,
+    clock: Clock,
+    method: str,
+    preference: Any,
+    tolerance: float,
+    known: Iterable[Any] = (),
+) -> Solution:
+    """Do the work of :func:`solve`. The method "auto" starts from the best ``known`` plan."""
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. Use one of: {', '.join(METHODS)}.")
-    request = Request(positions, c, min_spacing, existing, loop_length, require)
     k = checks.whole_number(k, "k")
     checks.enough_sites(k, request.c, len(request.positions), len(request.existing))
     request.check_room(k)
@@ -106,7 +122,8 @@ def solve(
     if method == "auto":
         clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
         noise = problem.to_grid(checks.non_negative(tolerance, "tolerance"))
-        outcome = optimise(problem, _feasible_plan(problem, request, clock), clock, noise)
+        incumbent = _first_incumbent(problem, request, known, clock)
+        outcome = optimise(problem, incumbent, clock, noise)
     else:
         plan = paper.run(method, problem, clock)
         outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
@@ -147,11 +164,21 @@ def most_sites(
     """
     clock = Clock(checks.seconds(time_limit), cancelled=cancelled)
     request = Request(positions, c, min_spacing, existing, loop_length, require)
+    return find_most(request, min_cost, clock)
+
+
+def find_most(
+    request: Request, min_cost: float, clock: Clock, known: Iterable[Any] = ()
+) -> Capacity:
+    """Do the work of :func:`most_sites`, starting from the largest ``known`` plan."""
     problem = request.problem(len(request.positions))
     threshold = problem.to_grid(checks.non_negative(min_cost, "min_cost"))
     most, nothing = count_bracket(problem, threshold), request.required[:0]
     if objective(problem, most.plan) < threshold:
         return Capacity(0, 0, nothing)
+    for plan in request.known_plans(problem, known):
+        if objective(problem, plan) >= threshold:
+            most.offer(plan)
     with clock.until(1):
         fit_most(problem, threshold, most, clock)
     count, bound = (
@@ -166,6 +193,18 @@ def most_sites(
         least = float(request.costs(indices).min())
         audit.check_objective(least, min_cost, math.inf, request.c * request.slack(problem))
     return Capacity(count, bound, indices)
+
+
+def _first_incumbent(
+    problem: Problem, request: Request, known: Iterable[Any], clock: Clock
+) -> Array:
+    """Return the plan that the search starts from: a simple one, or a known one that is better."""
+    plans = [plan for plan in request.known_plans(problem, known) if len(plan) == problem.k]
+    if not plans:
+        return _feasible_plan(problem, request, clock)
+    with suppress(CancelledError):
+        plans.append(_feasible_plan(problem, request, clock))
+    return max(plans, key=partial(objective, problem))
 
 
 def _feasible_plan(problem: Problem, request: Request, clock: Clock) -> Array:

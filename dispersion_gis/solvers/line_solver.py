@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
 from . import checks
-from .api import most_sites, solve
+from .api import find_most, find_widest
 from .arrays import Array
-from .clock import Progress
+from .clock import Clock, Progress
 from .demand import Demand
 from .errors import FloorError
 from .floor import best_under_floor, default_floor
 from .line.costs import site_costs
+from .line.request import Request
 from .solution import Solution
 from .value import most_valuable
 
@@ -35,16 +36,23 @@ class LineSolver:
     noise: float = 1e-12
     progress: Callable[[Progress], object] | None = None
     cancelled: Callable[[], bool] | None = None
+    known: tuple[Array, ...] = ()  # plans found earlier; no answer is worse than a valid one
+    _found: dict[int, Array] = field(default_factory=dict)  # the last plan of each count
 
     def widest(self, k: int | None, floor: float, seconds: float) -> Solution:
         if self.max_spacing is not None:
-            return replace(self, value=None, demand=None).richest(k, floor, None, seconds)
+            start = None if k is None else self._found.get(k)
+            return replace(self, value=None, demand=None).richest(k, floor, start, seconds)
         if k is None:
             return self._most(floor, seconds)
-        return solve(self.positions, k, method=self.method, **self._rules(seconds), **self._ties())
+        clock = Clock(checks.seconds(seconds), self.progress, self.cancelled)
+        known = [*self.known, *self._found.values()]
+        return find_widest(
+            self._request(), k, clock, self.method, self.preference, self.tolerance, known
+        )
 
     def richest(self, k: int | None, floor: float, start: Array | None, seconds: float) -> Solution:
-        return most_valuable(
+        best = most_valuable(
             self.positions,
             k,
             value=self.value,
@@ -52,9 +60,16 @@ class LineSolver:
             min_cost=floor * (1 - self.noise),
             max_spacing=self.max_spacing,
             extent=self.extent,
-            start=start,
+            known=self.known if start is None else (start, *self.known),
             **self._rules(seconds),
             **self._ties(),
+        )
+        self._found[len(best.indices)] = best.indices
+        return best
+
+    def _request(self) -> Request:
+        return Request(
+            self.positions, self.c, self.min_spacing, self.existing, self.loop_length, self.require
         )
 
     def _rules(self, seconds: float) -> dict[str, Any]:
@@ -65,11 +80,13 @@ class LineSolver:
         return {name: getattr(self, name) for name in ("preference", "tolerance", "progress")}
 
     def _most(self, floor: float, seconds: float) -> Solution:
-        fit = most_sites(self.positions, floor * (1 - self.noise), **self._rules(seconds))
+        clock = Clock(checks.seconds(seconds), cancelled=self.cancelled)
+        fit = find_most(self._request(), floor * (1 - self.noise), clock, self.known)
         if not fit.count:
             fewest = max(self.c + 1 - len(self.existing), len(self.require), 1)
             widest = self.widest(fewest, 0, seconds)
             raise FloorError.at(widest.upper_bound, fewest, is_reached=widest.optimal)
+        self._found[fit.count] = fit.indices
         best = self.widest(fit.count, 0, seconds)
         sites = self.positions[fit.indices]
         costs = site_costs(sites, self.c, existing=self.existing, loop_length=self.loop_length)

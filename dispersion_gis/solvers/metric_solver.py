@@ -38,6 +38,7 @@ class MetricSolver:
     noise: float = 1e-12
     progress: Callable[[Progress], object] | None = None
     cancelled: Callable[[], bool] | None = None
+    known: tuple[Array, ...] = ()  # plans found earlier; no answer is worse than a valid one
     _found: dict[int | None, Array] = field(default_factory=dict)  # the last plan of each count
 
     def widest(self, k: int | None, floor: float, seconds: float) -> Solution:
@@ -48,9 +49,9 @@ class MetricSolver:
         from .metric import choose
 
         rules = {name: one for name, one in vars(self).items() if name not in ("noise", "_found")}
-        best = choose(
-            k=k, min_cost=floor * (1 - self.noise), start=start, time_limit=seconds, **rules
-        )
+        if start is not None:
+            rules["known"] = (start, *self.known)
+        best = choose(k=k, min_cost=floor * (1 - self.noise), time_limit=seconds, **rules)
         self._found[len(best.indices)] = best.indices
         return best
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import numpy as np
 from .. import audit, checks
 from ..arrays import Array
 from ..errors import InfeasibleError, InputError
+from ..warm_start import usable_plans
 from .costs import site_costs
 from .problem import Problem, make_problem
-from .windows import smallest_forced_gap
+from .windows import smallest_forced_gap, smallest_gap
 
 
 class Request:
@@ -53,6 +55,16 @@ class Request:
                 "site. Lower min_spacing, or do not require that site."
             )
         return problem
+
+    def known_plans(self, problem: Problem, known: Iterable[Any]) -> list[Array]:
+        """Return the known plans that keep the spacing, as grid positions of their free sites."""
+        plans = []
+        for indices in usable_plans(known, len(self.positions), self.required):
+            free = np.setdiff1d(indices, self.required)
+            plan = np.sort(problem.as_given[free])
+            if len(plan) and smallest_gap(problem, plan) >= problem.spacing:
+                plans.append(plan)
+        return plans
 
     def audited(self, problem: Problem, indices: Array, count: int) -> Array:
         """The caller's indices in order along the line, once they are seen to keep the rules."""

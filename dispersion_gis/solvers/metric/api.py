@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Callable
@@ -10,10 +11,12 @@ from typing import Any, Callable
 import numpy as np
 
 from .. import audit, checks
+from ..arrays import Array
 from ..clock import Progress
 from ..demand import Demand
 from ..errors import FloorError, InputError, OutOfTimeError
 from ..solution import Solution
+from ..warm_start import usable_plans
 from .metrics import ROUNDING, Metric
 from .request import Request, Rules, checked_indices, checked_numbers, checked_places, open_demand
 from .search import Search
@@ -39,7 +42,7 @@ def choose(
     demand: Demand | None = None,
     preference: Any = None,
     tolerance: float = 0,
-    start: Any = None,
+    known: Iterable[Any] = (),
     time_limit: float | None = 30,
     progress: Callable[[Progress], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -47,7 +50,7 @@ def choose(
     """Choose sites that all cost ``min_cost`` or more: the best total, then the best objective.
 
     ``candidates`` and ``existing`` are places of the metric. ``require``, ``value``, ``preference``
-    and ``start``, a plan to begin from, refer to the candidates. The total is that of ``value`` or
+    and ``known``, plans to begin from, refer to the candidates. The total is that of ``value`` or
     of the ``demand`` served; with neither and no ``k``, it is the count. The other arguments are
     those of ``solvers.solve``.
 
@@ -90,19 +93,22 @@ def choose(
     tolerance = checks.non_negative(tolerance, "tolerance")
 
     clock.limit *= 1 - WRAP_UP_SHARE
-    start = None if start is None else checked_indices(start, len(places), "start")
+    plans = usable_plans(known, len(places), request.required)
+    plans = [plan for plan in plans if rules.fewest <= len(plan) <= rules.most]
     try:
-        return _solve(Search(request, rules, clock), start, tolerance, valued, counting)
+        return _solve(Search(request, rules, clock), plans, tolerance, valued, counting)
     except UnderFloorError:
         explaining = StageClock(min(clock.left(), SECONDS_TO_EXPLAIN), None, cancelled)
         raise _floor_error(request, rules, explaining) from None
 
 
-def _solve(search: Search, start: Any, tolerance: float, valued: bool, counting: bool) -> Solution:
+def _solve(
+    search: Search, known: list[Array], tolerance: float, valued: bool, counting: bool
+) -> Solution:
     request, rules = search.request, search.rules
     search.clock.standing = search.standing
-    if start is not None:
-        search.offer(request.plan(start))
+    for sites in known:
+        search.offer(request.plan(sites))
     search.begin()
     if not request.has_total:
         search.spread_everywhere()
@@ -155,7 +161,7 @@ def _floor_error(request: Request, rules: Rules, clock: StageClock) -> FloorErro
     request = replace(request, value=np.zeros(len(request.places)), demand=None)
     bound, bare = rules.floor, Rules(rules.fewest, rules.fewest, rules.spacing, 0, 0)
     with suppress(OutOfTimeError):
-        bound = min(bound, _solve(Search(request, bare, clock), None, 0, False, False).upper_bound)
+        bound = min(bound, _solve(Search(request, bare, clock), [], 0, False, False).upper_bound)
     return FloorError.at(bound, rules.fewest)
 
 

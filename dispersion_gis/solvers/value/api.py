@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Callable
 
@@ -26,6 +27,7 @@ from ..line.problem import HUGE
 from ..line.request import Request
 from ..line.search import Bracket
 from ..solution import Solution
+from ..warm_start import usable_plans
 from .contest import Contest
 from .coverage import checked_extent, checked_spacing
 from .places import Grid, line_up, with_coverage, with_demand
@@ -52,7 +54,7 @@ def most_valuable(
     require: Any = (),
     preference: Any = None,
     tolerance: float = 0,
-    start: Any = None,
+    known: Iterable[Any] = (),
     time_limit: float | None = 30,
     progress: Callable[[Progress], object] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -75,8 +77,8 @@ def most_valuable(
         Every point lies within half of this from a site, unless no place is that near to it.
     extent
         The stretch of an open line where ``max_spacing`` holds. By default, that of the positions.
-    start
-        Indices of a plan to improve on. It is ignored if it breaks a rule.
+    known
+        Plans to improve on, each as indices. One that breaks a rule is ignored.
     progress
         Gets totals; with neither value nor demand, objectives.
 
@@ -94,7 +96,7 @@ def most_valuable(
     task.cover(max_spacing, extent)
     task.weigh(value, demand)
     noise = task.problem.to_grid(checks.non_negative(tolerance, "tolerance"))
-    known = [] if start is None else [task.path_of(start)]
+    paths = task.known_paths(known)
     counted = True
     if k is not None:
         count = task.count_for(checks.whole_number(k, "k", least=int(max_spacing is None)))
@@ -102,10 +104,11 @@ def most_valuable(
         checks.enough_sites(len(request.positions), c, len(request.positions), task.old)
         count = Count(max(task.old + 1, request.c + 1, len(task.places.fixed)), exact=False)
     else:
-        path, counted = task.fewest(known)
-        count, known = Count(len(path), exact=True), [*known, path]
+        path, counted = task.fewest(paths)
+        count = Count(len(path), exact=True)
+        paths.append(path)
 
-    best = task.contest(count, known)
+    best = task.contest(count, paths)
     with clock.until(TOTAL_END):
         best.run()
     if best.path is None:
@@ -146,9 +149,19 @@ class _Task:
                 raise InputError("value needs one number for each position.")
             self.places = replace(self.places, gains=np.append(value, 0.0)[self.places.source])
 
-    def path_of(self, indices: Any) -> Array:
+    def known_paths(self, known: Iterable[Any]) -> list[Array]:
+        """Return the known plans as paths, the best first: of equal totals the first is kept."""
+
+        def merit(path: Array) -> tuple[float, int]:
+            return self.places.total(path), self.places.objective(path)
+
+        plans = usable_plans(known, len(self.request.positions), self.request.required)
+        return sorted(map(self.path_of, plans), key=merit, reverse=True)
+
+    def path_of(self, indices: Array) -> Array:
         chosen = np.zeros(len(self.request.positions) + 1, dtype=bool)
-        chosen[checks.candidate_indices(indices, len(chosen) - 1, "start")] = chosen[-1] = True
+        chosen[indices] = True
+        chosen[-1] = True  # the existing sites, whose source is -1
         return np.flatnonzero(chosen[self.places.source])
 
     def count_for(self, k: int) -> Count:

@@ -1,0 +1,44 @@
+"""Off a line, no answer is worse than a known plan that keeps the rules, however short the time."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from dispersion_gis.solvers import floor
+from dispersion_gis.solvers.metric_solver import MetricSolver
+
+from .metric_oracle import KINDS, feasible_plans, random_case
+from .test_warm_start import STOPS
+
+
+@pytest.mark.parametrize("stop", STOPS)
+@pytest.mark.parametrize("aim", ["spread", "count", "value", "demand"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_answer_is_worse_than_a_known_plan(kind, aim, stop):
+    seconds, cancelled = STOPS[stop]
+    for seed, c in itertools.product(range(3), [1, 2, 3]):
+        metric, distances, arguments = random_case(seed, kind, c, aim, most=7)
+        plans = feasible_plans(distances, arguments)
+        if not plans:
+            continue
+        random = np.random.default_rng(seed)
+        ranked = sorted(plans, key=plans.get)
+        good = ranked[-1 - random.integers(min(3, len(ranked)))]
+        size = len(arguments["candidates"])
+        stale = [[], [size, 0], [-1, 0], [0, 0], range(size), random.permutation(size)[:3]]
+        known = tuple(np.array(plan) for plan in [*stale, ranked[0], good])
+        k = arguments.pop("k")
+        min_cost = arguments.pop("min_cost")
+        solver = MetricSolver(metric, known=known, cancelled=cancelled, **arguments)
+        if aim in ("spread", "count"):
+            found = solver.widest(k, min_cost, seconds)
+        else:
+            found = floor.best_under_floor(solver, k, min_cost, seconds)
+
+        ours = plans[tuple(found.indices)]
+        assert (ours.total, ours.objective + 1e-9) >= plans[good][:2]
+        if found.optimal:
+            assert ours.total == plans[ranked[-1]].total
+        if found.optimal and aim in ("spread", "count"):
+            assert ours.objective == pytest.approx(plans[ranked[-1]].objective)
