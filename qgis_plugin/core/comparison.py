@@ -36,28 +36,54 @@ class Compared:
             rows += [row] * (theirs[place] < 0)
         return rows
 
-    def figures(self, units: str | None) -> dict[str, str]:
-        result, options = self.result, self.result.options
-        gaps = [one for part in result.parts if not math.isnan(one := part.spacing.min_gap)]
-        figures = {tr("Sites"): number(len(result.rows))}
-        if result.total_value is not None:
-            noun = value_noun(options)
-            figures[noun[0].upper() + noun[1:]] = amount_text(result.total_value)
-        if gaps:
-            figures[tr("Closest two")] = distance_text(min(gaps), units)
-        if options.c > 1 and not math.isnan(result.objective):
-            label = tr("Least sum to {} nearest").format(options.c)
-            figures[label] = distance_text(result.objective, units)
-        figures[tr("Proven optimal")] = tr("yes") if result.optimal else tr("no")
-        return figures
-
 
 def side_by_side(own: Compared, other: Compared) -> list[list[str]]:
-    """Rows of a label, and a cell for each plan. Gained and lost are as seen from the first."""
-    left, right = (one.figures(own.result.options.units) for one in (own, other))
+    """Return rows of a label, and a cell for each plan. Gained and lost are seen from the first."""
+    units = own.result.options.units
+    spacings = {one.result.options.max_spacing or 0 for one in (own, other)} - {0}
+    left = _figures(own.result, sorted(spacings), units)
+    right = _figures(other.result, sorted(spacings), units)
     labels = sorted({**left, **right}, key=lambda label: label == tr("Proven optimal"))
     rows = [[label, left.get(label, "–"), right.get(label, "–")] for label in labels]
     gained, lost = own.rows_not_in(other), other.rows_not_in(own)
     rows.append([tr("In both"), *[number(len(own.result.rows) - len(gained))] * 2])
     rows += [[tr("Gained"), own.result.survey.candidates.label(row), ""] for row in gained]
     return rows + [[tr("Lost"), "", other.result.survey.candidates.label(row)] for row in lost]
+
+
+def _figures(result: Result, spacings: list[float], units: str | None) -> dict[str, str]:
+    """Return the plan's figures by label. ``spacings`` are the maximum spacings of both plans."""
+    options = result.options
+    figures = {tr("Sites"): number(len(result.rows))}
+    if options.distance == "route":
+        for spacing in spacings:
+            label = tr("Route farther than {} from a site").format(
+                distance_text(spacing / 2, units)
+            )
+            length = result.unserved_length(spacing)
+            figures[label] = distance_text(length, units) if length else tr("none")
+    if result.total_value is not None:
+        noun = value_noun(options)
+        label = noun[0].upper() + noun[1:]
+        if result.survey.has_demand:  # totals for different catchments do not compare
+            label = tr("{} within {}").format(label, distance_text(options.catchment or 0, units))
+        figures[label] = amount_text(result.total_value)
+    figures.update(_spreads(result, units))
+    figures[tr("Proven optimal")] = tr("yes") if result.optimal else tr("no")
+    return figures
+
+
+def _spreads(result: Result, units: str | None) -> dict[str, str]:
+    """Return the spread of each corridor, since each is planned on its own."""
+    c = result.options.c
+    figures = {}
+    for part in result.parts:
+        lengths = {tr("Closest two"): part.spacing.min_gap}
+        if c > 1:
+            lengths[tr("Least sum to {} nearest").format(c)] = part.solution.objective
+        for label, length in lengths.items():
+            if result.survey.has_corridors:
+                label = tr("{} on {}").format(label, part.corridor.id)
+            if not math.isnan(length):
+                figures[label] = distance_text(length, units)
+    return figures

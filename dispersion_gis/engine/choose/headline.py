@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import datetime
 import math
-from typing import Callable
 
 import numpy as np
 
-from ..measure.distances import NOISE
 from ..measure.route import Route
 from ..measure.spacing import least
 from ..options import Options
 from ..wording import amount_text, counted, distance_text, number, share_text
 from .result import Result
 from .solving import floor_for
+from .versus import versus
 
 MUCH = 0.25  # of the linework: leaving out more is part of the result
 LONGEST_NAME = 30  # of a value; anything longer is an expression
@@ -36,7 +35,7 @@ def headline(result: Result) -> str:
         text = f"{'; '.join(filter(None, [gaps, _spread(result)]))}, {proof}."
         return f"{_what_and_where(result)}: {text}{_branches(result)}"
     # The floor is what the plan promises. Its sites may stand farther apart.
-    floor = _least_floor(result) if result.options.c == 1 and not result.evaluated else math.nan
+    floor = result.floor if result.options.c == 1 and not result.evaluated else math.nan
     spread, closest = _spread(result, floor), _brief(result, result.objective)
     facts = [f"{_total(result)}{spread and f', with {spread}'}{_price(result)}"]
     if spread != _spread(result):
@@ -172,12 +171,8 @@ def _branches(result: Result) -> str:
     )
 
 
-def _least_floor(result: Result) -> float:
-    return least([part.solution.floor or math.nan for part in result.parts])
-
-
 def _floor(result: Result) -> str:
-    options, floor = result.options, _least_floor(result)
+    options, floor = result.options, result.floor
     if math.isnan(floor):
         return ""
     share = floor_for(len(result.rows), options)
@@ -211,26 +206,4 @@ def _served(result: Result) -> str:
 
 def _versus(result: Result) -> str:
     free = result.optimum
-    text: Callable[[float], str] = result.options.distance_text
-    if free is None:
-        return ""
-    best, count = "optimum" if free.optimal else "best plan found", counted(len(free.rows), "site")
-    if len(free.rows) != len(result.rows) and not result.survey.has_value:
-        count += " at that minimum cost" if result.options.min_cost else ""
-        return f"The free {best} has {count}, against {number(len(result.rows))} in this plan."
-    versus, own, theirs = f"The free {best}, with {count}, ", result.objective, free.objective
-    reaches = text(theirs)
-    if result.total_value is not None and free.total_value is not None:
-        own, theirs, text = result.total_value, free.total_value, amount_text
-        reaches = text(theirs) + (f" with {spread}" if (spread := _spread(free)) else "")
-    loss = theirs - own
-    if not abs(loss) > NOISE * abs(theirs):
-        return f"{versus}does no better."
-    share = f" ({number(abs(loss / theirs), '.1%')})" if theirs else ""
-    side = "below" if loss > 0 else "above"
-    verdict = f"{versus}reaches {reaches}: this plan is {text(abs(loss))}{share} {side} that."
-    floor = _least_floor(free)
-    if floor > _least_floor(result) * (1 + NOISE):
-        higher = result.options.distance_text(floor)
-        verdict += f" It has a higher floor to keep, {higher}: the rules narrow the widest spread."
-    return verdict
+    return "" if free is None else versus(result, free, _spread(free))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -123,6 +124,11 @@ class Result:
         return least([part.solution.upper_bound for part in self.parts])
 
     @property
+    def floor(self) -> float:
+        """The least cost that was allowed, on the corridor where that is lowest. NaN for none."""
+        return least([part.solution.floor or math.nan for part in self.parts])
+
+    @property
     def total_value(self) -> float | None:
         totals = (part.solution.total_value or 0 for part in self.parts)
         return float(sum(totals)) if self.survey.has_value else None
@@ -152,6 +158,15 @@ class Result:
     def open_gaps(self, part: CorridorPlan, *, own: bool = False) -> Array:
         """Chainages between which no candidate could serve the route; or no site of the plan."""
         return open_gaps(part.eligible, self.options, part.solution.indices if own else None)
+
+    def unserved_length(self, max_spacing: float) -> float:
+        """Return the length of route that is farther than half of this spacing from every site."""
+        options = replace(self.options, max_spacing=max_spacing)
+        length = 0.0
+        for part in self.parts:
+            gaps = open_gaps(part.eligible, options, part.solution.indices)
+            length += float(np.diff(gaps).sum())
+        return length
 
     def name(self, part: CorridorPlan, member: int) -> str:
         new = part.spacing.new
