@@ -10,6 +10,7 @@ from ..solvers.errors import CancelledError, DispersionError, InputError, Output
 from ..solvers.floor import DEFAULT_SHARE
 from . import parsing, sample
 from .choose import comparisons, workflow
+from .choose.history import History, NotRecordedError, RecordedSearch
 from .choose.result import Result
 from .combinations import NEED_LINES, OF_A_LINE, check_request
 from .labels import with_labels

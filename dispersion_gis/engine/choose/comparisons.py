@@ -59,7 +59,7 @@ def sweep_table(
     """A row for each corridor and k. One that has no plan says why."""
     ks = options.sweep or ()
     of_k = options if survey.has_value else replace(options, min_cost=None)
-    calls = [(one, eligibility.refusal(one) or k, of_k) for one in eligibility.each for k in ks]
+    calls = [(one, eligibility.refusal(one) or k, of_k, ()) for one in eligibility.each for k in ks]
     answers = monitor.each("Comparing values of k", choose, calls)
     asked = product(zip(survey.corridors, eligibility.each), ks)
     rows = [

@@ -93,6 +93,7 @@ class Result:
     evaluated: bool = False  # the sites were given, not chosen
     notes: tuple[str, ...] = ()  # from reading the layers, and from the steps around the solve
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # to show beside the sites
+    picked: Mapping[str, list[str]] = field(default_factory=dict)  # rules made on a map, by kind
 
     def with_columns(self, names: Sequence[Any], values: Callable[[Any], Any]) -> Result:
         """Take the option ``columns`` from the candidates' attributes, which only a front has."""

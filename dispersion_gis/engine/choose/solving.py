@@ -29,19 +29,26 @@ from ..wording import counted, number, share_text
 from .eligibility import Eligible
 from .worth import site_values
 
+STAGE = "Choosing sites"
 MOST_NOISE = 1e-4  # metres: objectives this close count as equal
 
 Answer = Union[Solution, DispersionError]
 Count = Union[int, DispersionError, None]  # of sites to choose, or why there is none
+Known = tuple[Array, ...]  # earlier plans, as indices into the eligible rows
 
 
-def choose(eligible: Eligible, k: Count, options: Options, monitor: Monitor) -> Solution:
-    """Without k, the count follows from ``min_cost``, ``max_spacing`` or the best total."""
+def choose(
+    eligible: Eligible, k: Count, options: Options, known: Known, monitor: Monitor
+) -> Solution:
+    """Return the best plan that the search finds, starting from the ``known`` ones.
+
+    Without k, the count follows from ``min_cost``, ``max_spacing`` or the best total.
+    """
     if k is None and options.max_spacing and not len(eligible.rows):  # its gaps are the answer
         none, total = eligible.rows, 0.0 if eligible.has_value else None
         return Solution(none, np.empty(0), math.nan, math.nan, True, "auto", True, total, total)
     k = _checked(eligible, k)
-    solver = make_solver(eligible, options, monitor)
+    solver = make_solver(eligible, options, monitor, known)
     with _worded(k, options):
         if eligible.has_value:
             return floor.best_under_floor(solver, k, floor_for(k, options), options.time_limit)
@@ -82,13 +89,15 @@ def tolerance(eligible: Eligible) -> float:
     return min(MOST_NOISE, NOISE * float(line.chainage[: len(eligible.rows)].max(initial=0)))
 
 
-def make_solver(eligible: Eligible, options: Options, monitor: Monitor) -> floor.Solver:
+def make_solver(
+    eligible: Eligible, options: Options, monitor: Monitor, known: Known = ()
+) -> floor.Solver:
     def report(progress: Progress) -> None:
         if monitor.progress is not None:
             gap = abs(1 - progress.objective / (progress.upper_bound or 1))
             within = f" (within {share_text(gap)} of the bound)" if gap < 1 else ""
             share = min(progress.elapsed / (options.time_limit or 1), 1)
-            monitor.progress(f"Choosing sites{within}", share)
+            monitor.progress(f"{STAGE}{within}", share)
 
     distances, count = eligible.distances, len(eligible.rows)
     rules: dict[str, Any] = {
@@ -101,6 +110,7 @@ def make_solver(eligible: Eligible, options: Options, monitor: Monitor) -> floor
         "noise": NOISE,
         "progress": report,
         "cancelled": monitor.cancelled,
+        "known": known,
     }
     places = distances.ids if isinstance(distances, ByMetric) else distances.chainage
     rules["existing"] = places[eligible.existing_places]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import repeat
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
@@ -19,22 +18,28 @@ from ..read.layers import WhatIf
 from ..wording import Caution
 from .comparisons import counts_of, sweep_table, tradeoff_table
 from .eligibility import Eligibility, Eligible
+from .history import History
 from .result import Result
 from .rules import broken_rules
-from .solving import Answer, Count, choose, score, tolerance
-
-STAGE = "Choosing sites"
+from .solving import STAGE, Answer, Count, choose, score, tolerance
 
 
-def select(survey: Survey, options: Options, what_if: WhatIf, monitor: Monitor) -> Result:
+def select(
+    survey: Survey,
+    options: Options,
+    what_if: WhatIf,
+    monitor: Monitor,
+    history: History | None = None,
+) -> Result:
+    """Choose the sites. With what-if rules, also find the optimum without them."""
     eligibility = Eligibility(survey, options, what_if)
     counts = counts_of(survey, eligibility, options)
-    answers = monitor.each(STAGE, choose, list(zip(eligibility.each, counts, repeat(options))))
+    answers = _search(survey, eligibility, counts, options, monitor, history)
     raise_if_all_failed(survey.corridors, answers)
     result = Result(survey, options, eligibility, answers)
     if len(what_if.required) or len(what_if.excluded):
         alike = [k if isinstance(one, Solution) else one for one, k in zip(answers, counts)]
-        result = _beside_free_optimum(result, alike, monitor)
+        result = _beside_free_optimum(result, alike, monitor, history)
     if options.sweep is not None:
         result = replace(result, sweep=sweep_table(survey, eligibility, options, monitor))
     if options.tradeoff:
@@ -43,22 +48,30 @@ def select(survey: Survey, options: Options, what_if: WhatIf, monitor: Monitor) 
     return result
 
 
-def evaluate(survey: Survey, options: Options, rows: Array, monitor: Monitor) -> Result:
-    """Score the candidates in ``rows`` as a plan, beside the optimum for as many sites."""
+def as_given(survey: Survey, options: Options, rows: Array) -> Result:
+    """Score the candidates in ``rows`` as a plan, with no search."""
     if not len(rows):
         raise InputError("There are no sites to evaluate. Give at least two.")
     eligibility = Eligibility(survey, options, WhatIf(required=rows))
     answers = [eligible.error or _given(eligible, options) for eligible in eligibility.each]
     raise_if_all_failed(survey.corridors, answers)
+    return Result(survey, options, eligibility, answers, evaluated=True)
+
+
+def evaluate(
+    survey: Survey, options: Options, rows: Array, monitor: Monitor, history: History | None = None
+) -> Result:
+    """Score the candidates in ``rows`` as a plan, beside the optimum for as many sites."""
+    result = as_given(survey, options, rows)
+    answers = result.answers
     counts = [len(answer.indices) if isinstance(answer, Solution) else answer for answer in answers]
-    result = Result(survey, options, eligibility, answers, evaluated=True)
-    result = _beside_free_optimum(result, counts, monitor)
+    result = _beside_free_optimum(result, counts, monitor, history)
     free = result.optimum.answers if result.optimum else answers
     notes, judged = list(result.notes), list(answers)
     favour = " The optimum keeps to it, so the comparison favours these sites." * bool(
         result.optimum
     )
-    for at, (eligible, given, best) in enumerate(zip(eligibility.each, answers, free)):
+    for at, (eligible, given, best) in enumerate(zip(result.eligibility.each, answers, free)):
         if isinstance(given, Solution) and isinstance(best, Solution):
             broken = broken_rules(eligible, given, best.floor, options)
             notes += (survey.corridors[at].about(Caution(fact + favour)) for fact in broken)
@@ -66,11 +79,28 @@ def evaluate(survey: Survey, options: Options, rows: Array, monitor: Monitor) ->
     return replace(result, answers=judged, notes=tuple(notes))
 
 
-def _beside_free_optimum(result: Result, counts: Sequence[Count], monitor: Monitor) -> Result:
+def _search(
+    survey: Survey,
+    eligibility: Eligibility,
+    counts: Sequence[Count],
+    options: Options,
+    monitor: Monitor,
+    history: History | None,
+) -> list[Answer]:
+    """Return the answer for each corridor."""
+    if history is not None:
+        return history.answers(survey, eligibility, counts, options, monitor)
+    calls = [(eligible, count, options, ()) for eligible, count in zip(eligibility.each, counts)]
+    return monitor.each(STAGE, choose, calls)
+
+
+def _beside_free_optimum(
+    result: Result, counts: Sequence[Count], monitor: Monitor, history: History | None
+) -> Result:
     """Solve again with nothing forced or ruled out. Forced sites stay on offer, however far."""
     survey, options = result.survey, result.options
     eligibility = Eligibility(survey, options, WhatIf(), on_offer=result.eligibility.required)
-    answers = monitor.each(STAGE, choose, list(zip(eligibility.each, counts, repeat(options))))
+    answers = _search(survey, eligibility, counts, options, monitor, history)
     for own, free in zip(result.answers, answers):
         if isinstance(own, Solution) and not isinstance(free, Solution):
             cause = str(free).partition(". ")[0].rstrip(".")  # its remedy is for a plan to choose

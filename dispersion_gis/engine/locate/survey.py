@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +16,7 @@ from ..measure.route import Route
 from ..measure.surface import Plane
 from ..options import NOUNS, Options
 from ..progress import Monitor
+from ..read.columns import id_text
 from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
 from ..read.layers import Lines, Places, with_columns
@@ -67,6 +69,24 @@ class Survey:
         amounts = self.demand.places.amounts
         weights = np.ones(len(self.demand.corridor)) if amounts is None else amounts.values
         return np.where((weights >= 0) & (self.demand.corridor >= 0), weights, np.nan)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the lines, the places and their amounts. Names are not part of it."""
+        arrays = []
+        corridors: list[object] = [corridor.id for corridor in self.corridors]
+        if self.lines is not None:
+            arrays += [self.surface.to_space(self.lines.xy), self.lines.piece, self.lines.feature]
+            corridors += [list(map(id_text, column)) for column in self.lines.columns.values()]
+        for placed in (self.candidates, self.existing, self.demand):
+            arrays += [placed.points, placed.corridor]
+            if placed.places.amounts is not None:
+                arrays.append(placed.places.amounts.values)
+        digest = hashlib.sha256(repr(corridors).encode())
+        for array in arrays:
+            digest.update(repr(array.shape).encode())
+            digest.update(array.astype(np.float64).tobytes())
+        return digest.hexdigest()
 
     def distances(self, corridor: Corridor, *rows: Array) -> AlongRoute | ByMetric:
         """Between these rows of the candidates, existing sites and demand, in that order."""
