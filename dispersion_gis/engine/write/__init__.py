@@ -13,6 +13,7 @@ from ..draw import palette
 from ..draw.strip import draw_strips
 from ..read.layers import Table
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
+from .assumptions import assumptions
 from .field_names import safe_names
 from .listing import Listing
 from .output import SOURCES, Output, located_output, plan_output

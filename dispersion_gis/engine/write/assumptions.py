@@ -19,28 +19,52 @@ OF_THE_PAGE = ("title", "date", "columns", "units")
 READING = {
     "layer": "Layer", "where": "Filter", "crs": "Coordinate system", "encoding": "Text encoding",
     "x_field": "Column of x or longitude", "y_field": "Column of y or latitude",
+    "selection": "Selection", "subset": "Layer filter", "limit": "Row limit",
 }  # fmt: skip
+NAMES_A_ROW = 20  # so that a long list neither fills a page nor passes the size of Excel's cells
 
 
 def assumptions(result: Result, output: Output) -> Listing:
+    """Return the table of the plan's data, filters, settings and rules."""
+    rows = _data_rows(result, output) + _setting_rows(result)
+    for kind, names in result.picked.items():
+        label = kind.replace("_", " ").capitalize()
+        for first in range(0, len(names), NAMES_A_ROW):
+            rows.append([label, "; ".join(names[first : first + NAMES_A_ROW])])
+    return Listing(["Assumption", "Setting"], [False, False], rows, 0)
+
+
+def _data_rows(result: Result, output: Output) -> list[list[str]]:
+    """Return a row for each layer, and for each way in which a layer was read or filtered."""
+    parameters = json.loads(output.tables["summary"].columns["parameters"][0])
+    listed_elsewhere = {spec.name for spec in Options.specs()} | set(result.picked)
+    rows = []
+    for name, how in parameters.items():
+        if name in listed_elsewhere or isinstance(how, dict):
+            continue
+        text = ", ".join(map(str, how)) if isinstance(how, list) else str(how)
+        rows.append([_reading_label(name), text])
+    return rows
+
+
+def _setting_rows(result: Result) -> list[list[str]]:
+    """Return a row for each option that was set, and for each default that shapes the plan."""
     options = result.options
-    given = json.loads(output.tables["summary"].columns["parameters"][0])
     settings = {name: getattr(options, name) for name in ALWAYS} | options.changed()
+    settings["max_offset"] = options.offset_limit
+    if result.survey.lines is not None and options.distance != "straight":
+        settings["max_gap"] = options.max_gap
+    reaches = {part.eligible.reach for part in result.parts}
+    if len(result.survey.existing) and len(reaches) == 1:
+        settings["existing_offset"] = reaches.pop()
     if result.survey.has_value and options.min_cost is None:
         counted = options.k is not None or result.evaluated
         settings["min_cost"] = floor_for(len(result.rows) if counted else None, options) or None
-    declared = {spec.name for spec in Options.specs()}
-    rows = [
-        [_reading_label(name), ", ".join(map(str, how)) if isinstance(how, list) else str(how)]
-        for name, how in given.items()
-        if name not in declared and not isinstance(how, dict)
-    ]
-    rows += [
+    return [
         [spec.label, _shown(settings[spec.name], spec.kind, options)]
         for spec in Options.specs()
         if spec.name in settings and spec.name not in OF_THE_PAGE
     ]
-    return Listing(["Assumption", "Setting"], [False, False], rows, 0)
 
 
 def _reading_label(name: str) -> str:
