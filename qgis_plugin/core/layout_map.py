@@ -20,9 +20,11 @@ from qgis.core import (
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsPointXY,
     QgsProject,
     QgsRectangle,
+    QgsRuleBasedRenderer,
     QgsUnitTypes,
     QgsVectorLayer,
 )
@@ -67,6 +69,8 @@ def add_map(
     pages.need(LOWEST + beneath)
     spare = (pages.room - beneath - height for height in [*below, 0])
     height = min(TALLEST, next((one for one in spare if one >= LOWEST), LOWEST))
+    height_of_plan = pages.width * extent.height() / extent.width()
+    height = min(height, max(height_of_plan, LOWEST))  # a flat route leaves room for the tables
 
     item = QgsLayoutItemMap(pages.layout)
     item.setCrs(crs)
@@ -149,7 +153,9 @@ def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, units: str | None) -> N
     # in Web Mercator doubles every length in Helsinki. The same labels on twice the bar show that.
     drawn = (width_with(step, 2) - width_with(step, 1)) / SEGMENTS
     true = pages.width * step / across
-    width_with(step, true / drawn if drawn > 0 and abs(true / drawn - 1) > 0.01 else 1)
+    correction = true / drawn if drawn > 0 and abs(true / drawn - 1) > 0.01 else 1
+    # A project stores six digits. With more, 400 km would read 400.001 km once it is reopened.
+    width_with(step, float(f"{correction:.4g}"))
     bar.attemptResize(QgsLayoutSize(0, 0))  # which it takes for the least that will do
     pages.move(bar, 1.5, pages.y - 2.5 - bar.sizeWithUnits().height())
 
@@ -157,6 +163,28 @@ def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, units: str | None) -> N
 def _legend_height(layers: dict[str, QgsVectorLayer]) -> float:
     symbols = sum(len(layer.renderer().legendSymbolItems()) for layer in layers.values())
     return 1 + LEGEND_ROW * math.ceil(symbols / LEGEND_COLUMNS)
+
+
+def _rules_on_map(layer: QgsVectorLayer, item: QgsLayoutItemMap) -> list[int]:
+    """Return the numbers of the style's rules that draw at least one feature on the map.
+
+    QGIS's own filter for legends would test every feature, each time that the page is drawn.
+    """
+    rules = [rule for rule in layer.renderer().rootRule().descendants() if rule.symbol()]
+    conditions = [rule.filterExpression() or "TRUE" for rule in rules if not rule.isElse()]
+    any_other = " OR ".join(f"({condition})" for condition in conditions) or "FALSE"
+    request = QgsFeatureRequest().setLimit(1)
+    request.setDestinationCrs(item.crs(), item.layout().project().transformContext())
+    request.setFilterRect(item.extent())
+    numbers = []
+    for number, rule in enumerate(rules):
+        if rule.isElse():
+            request.setFilterExpression(f"NOT ({any_other})")
+        else:
+            request.setFilterExpression(rule.filterExpression() or "TRUE")
+        if list(layer.getFeatures(request)):
+            numbers.append(number)
+    return numbers
 
 
 def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVectorLayer]) -> None:
@@ -170,8 +198,10 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVecto
         node.setUseLayerName(False)  # which may hold an expression
         node.setName(titles()[name])
         QgsLegendRenderer.setNodeLegendStyle(node, styles.Hidden)
+        if isinstance(layer.renderer(), QgsRuleBasedRenderer):
+            QgsMapLayerLegendUtils.setLegendNodeOrder(node, _rules_on_map(layer, item))
+            legend.model().refreshLayerLegend(node)
     legend.setLinkedMap(item)
-    legend.setLegendFilterByMapEnabled(True)
     legend.setColumnCount(LEGEND_COLUMNS)
     legend.setSplitLayer(True)
     legend.setBoxSpace(0.5)

@@ -67,6 +67,19 @@ def measured(text: str, size: float, width: float = 1e4, *, bold: bool = False) 
     return QRectF(0, 0, box.width() * scale, box.height() * scale)
 
 
+def label_of(layout: QgsPrintLayout, text: str, form: QgsTextFormat) -> QgsLayoutItemLabel:
+    """Return a label that is not yet part of the layout."""
+    label = QgsLayoutItemLabel(layout)
+    label.setText(text)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
+    if Qgis.QGIS_VERSION_INT >= 32400:
+        label.setTextFormat(form)
+    else:
+        label.setFont(form.toQFont())
+        label.setFontColor(form.color())
+    return label
+
+
 class Pages:
     def __init__(self, layout: QgsPrintLayout) -> None:
         self.layout, self.page, self.y = layout, -1, MARGIN
@@ -99,7 +112,7 @@ class Pages:
     def text(
         self, name: str, text: str, form: QgsTextFormat, gap: float = 1.5, inset: float = 0
     ) -> QgsLayoutItemLabel:
-        label = self._label(literal(text), form)
+        label = label_of(self.layout, literal(text), form)
         label.setMargin(inset)
         width = 0.98 * (self.width - 2 * inset)
         box = measured(text, form.size(), width, bold=form.font().bold())
@@ -146,23 +159,12 @@ class Pages:
         """At the foot of each page, if there are several."""
         text = tr("Page {} of {}").format("[% @layout_page %]", "[% @layout_numpages %]")
         for page in range(self.page + 1) if self.page else ():
-            label = self._label(text, text_format(7, palette.FAINT_INK))
+            label = label_of(self.layout, text, text_format(7, palette.FAINT_INK))
             label.setId(tr("Page number"))
             label.setHAlign(Qt.AlignmentFlag.AlignRight)
             self.layout.addLayoutItem(label)
             label.attemptResize(QgsLayoutSize(self.width, 4))
             label.attemptMove(QgsLayoutPoint(MARGIN, self._paper[1] - FOOT + 3), page=page)
-
-    def _label(self, text: str, form: QgsTextFormat) -> QgsLayoutItemLabel:
-        label = QgsLayoutItemLabel(self.layout)
-        label.setText(text)
-        label.setHAlign(Qt.AlignmentFlag.AlignLeft)
-        if Qgis.QGIS_VERSION_INT >= 32400:
-            label.setTextFormat(form)
-        else:
-            label.setFont(form.toQFont())
-            label.setFontColor(form.color())
-        return label
 
     def _turn(self) -> None:
         page = QgsLayoutItemPage(self.layout)

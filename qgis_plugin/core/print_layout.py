@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.core import (
     Qgis,
     QgsLayoutExporter,
+    QgsLayoutPoint,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
@@ -19,6 +20,7 @@ from dispersion_gis.engine import OutputError, Result, number
 from dispersion_gis.engine.write import (
     Listing,
     Output,
+    assumptions,
     date_of,
     draw_strips,
     explanation,
@@ -30,7 +32,7 @@ from dispersion_gis.engine.write import (
 )
 
 from .layout_map import add_map
-from .layout_pages import Pages, text_format
+from .layout_pages import MARGIN, Pages, label_of, text_format
 from .qt import in_qgis_words, tr
 from .snapshot import origin_of
 
@@ -65,8 +67,9 @@ def add_layout(
     sites = listing.sites(result, output.tables["sites"], MOST_ROWS)
     strips = draw_strips(result, MOST_STRIPS)
     first, later = (strips, []) if len(strips) == 1 else ([], strips)
-    below = STRIP * len(first)
-    add_map(pages, layers, basemap, options.units, [below + HEADING + ROW * len(sites.rows), below])
+    for_strip = STRIP * len(first)
+    for_sites = for_strip + HEADING + ROW * len(sites.rows)
+    add_map(pages, layers, basemap, options.units, [for_sites, for_strip])
     for strip in first:
         pages.picture(tr("Strip diagram"), strip)
     _add_table(pages, tr("Sites"), sites)
@@ -78,12 +81,25 @@ def add_layout(
     if later and len(result.parts) > len(later):
         more = tr("The report has the diagrams of {} more corridors.")
         pages.text(tr("Note"), more.format(number(len(result.parts) - len(later))), faint)
+    _add_table(pages, tr("Assumptions"), assumptions(result, output))
     pages.number()
 
     layout.undoStack().blockCommands(False)
     layout.setName(_free_name(project, " ".join(title_of(options).split())))
     project.layoutManager().addLayout(layout)
     return layout
+
+
+def mark_as_outdated(layout: QgsPrintLayout) -> None:
+    """Write in the top margin that the map and the text are not of the same plan."""
+    name = tr("Outdated")
+    if layout.itemById(name) is None:
+        text = tr("The map shows a newer plan than the text and the tables.")
+        label = label_of(layout, text, text_format(10, palette.BOTTLENECK, bold=True))
+        label.setId(name)
+        layout.addLayoutItem(label)
+        label.adjustSizeToText()
+        label.attemptMove(QgsLayoutPoint(MARGIN, MARGIN / 2))
 
 
 def export_pdf(layout: QgsPrintLayout, path: Path) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from qgis.core import (
+    QgsDataProvider,
     QgsLayerTree,
     QgsLayerTreeNode,
     QgsLineSymbol,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
@@ -65,19 +67,40 @@ def refresh(project: QgsProject, path: Path) -> None:
 
 
 def add_plan(
-    project: QgsProject, path: Path, layers: Iterable[str], replaced: Iterable[str]
+    project: QgsProject, path: Path, layers: Iterable[str], replaced: Collection[str]
 ) -> dict[str, QgsVectorLayer]:
-    """Add a group for the plan, in place of the layers that it has replaced in the file."""
-    root, gone = project.layerTreeRoot(), set(replaced)
-    stale = [one.id() for one, name in open_from(project, path).items() if name in gone]
-    groups = {node.parent() for node in map(root.findLayer, stale) if node is not None}
-    project.removeMapLayers(stale)
-    for group in groups:
+    """Add a group for the plan, in place of the layers that it has replaced in the file.
+
+    A layer that is in the project already is used again, so layouts and themes keep it.
+    """
+    root = project.layerTreeRoot()
+    stale = {layer: name for layer, name in open_from(project, path).items() if name in replaced}
+    old_nodes = [node for node in root.findLayers() if node.layer() in stale]
+    reusable = {name: layer for layer, name in stale.items()}
+    refresh(project, path)
+
+    opened = {}
+    for name in filter(titles().__contains__, layers):
+        if name in reusable:
+            opened[name] = _reopened(reusable[name], uri(path, name))
+        else:
+            opened[name] = QgsVectorLayer(uri(path, name))
+    add_group(project, path.stem, opened)
+
+    for node in old_nodes:
+        group = node.parent()
+        group.removeChildNode(node)
         if group is not root and not group.children():
             group.parent().removeChildNode(group)
-    refresh(project, path)
-    opened = {name: QgsVectorLayer(uri(path, name)) for name in layers if name in titles()}
-    return add_group(project, path.stem, opened)
+    unused = [layer for layer in stale if not sip.isdeleted(layer) and layer not in opened.values()]
+    project.removeMapLayers([layer.id() for layer in unused])
+    return opened
+
+
+def _reopened(layer: QgsVectorLayer, source: str) -> QgsVectorLayer:
+    """Return the same layer with the fields, the features and the style that its file has now."""
+    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions(), True)
+    return layer
 
 
 def add_group(
@@ -88,7 +111,8 @@ def add_group(
     for name, label in titles().items():
         if name in layers:
             layers[name].setName(label)
-            node = group.addLayer(project.addMapLayer(layers[name], False))
+            project.addMapLayer(layers[name], False)  # which does nothing if it is there
+            node = group.addLayer(layers[name])
             node.setItemVisibilityChecked(name not in HIDDEN)
             node.setExpanded(name == "sites")
     return layers

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -11,7 +13,9 @@ from dispersion_gis.engine import (
     NEED_LINES,
     OF_A_LINE,
     InputError,
+    Monitor,
     Options,
+    RecordedSearch,
     Spec,
     check_request,
     parsing,
@@ -19,10 +23,12 @@ from dispersion_gis.engine import (
 
 from .held_layers import ROLE_MARK, as_given
 from .option_text import K_FIELD, from_text
+from .places import Place
 from .project import units_of
 from .qt import tr
-from .snapshot import Snapshot
-from .what_if import NO_MARKS, Marks, Place
+from .selection import Selection, SelectionReader
+from .snapshot import Snapshot, limits_of
+from .what_if import NO_MARKS, Marks
 
 FIRST_K = 5
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
@@ -46,7 +52,7 @@ class Input:
 
     id: str
     name: str = field(default="", compare=False)
-    selection: tuple[int, ...] | None = None  # feature ids; None for all
+    selection: Selection | None = None  # None for all
     where: str = ""
 
     def layer(self, project: QgsProject) -> QgsVectorLayer | None:
@@ -58,18 +64,38 @@ class Input:
             raise InputError(tr("The layer “{}” is no longer in the project.").format(self.name))
         return as_given(self._rows_of(layer), layer.customProperty(ROLE_MARK))
 
+    def stored(self) -> dict[str, Any]:
+        """Return the input in a form that ``json.dumps`` takes."""
+        selection = self.selection and self.selection.stored()
+        return {"id": self.id, "name": self.name, "selection": selection, "where": self.where}
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Input:
+        selection = stored["selection"]
+        return cls(
+            id=str(stored["id"]),
+            name=str(stored["name"]),
+            selection=None if selection is None else Selection.from_stored(selection),
+            where=str(stored["where"]),
+        )
+
     def _rows_of(self, layer: QgsVectorLayer) -> Snapshot:
-        if self.selection == () and layer.selectedFeatureCount():
-            raise InputError(tr("That scenario has nothing selected in “{}”.").format(self.name))
-        ids = frozenset(self.selection or ())
-        if not ids or ids == set(layer.selectedFeatureIds()):
-            return Snapshot.of(layer, selected_only=self.selection is not None, where=self.where)
-        whole = Snapshot.of(layer, selected_only=False, where=self.where)  # for another scenario
+        selection = self.selection
+        if selection is None:
+            return Snapshot.of(layer, selected_only=False, where=self.where)
+        if not selection.count:
+            if layer.selectedFeatureCount():
+                message = tr("That scenario has nothing selected in “{}”.")
+                raise InputError(message.format(self.name))
+            return Snapshot.of(layer, selected_only=True)  # which says that nothing is selected
+        lost: list[str] = []
         return replace(
-            whole,
-            count=len(ids),
+            Snapshot.of(layer, selected_only=False, where=self.where),
+            count=selection.count,
+            fetch=partial(SelectionReader(layer).features, selection, lost, Monitor()),
             is_selection=True,
-            fetch=lambda: (one for one in whole.fetch() if one.id() in ids),
+            limits=limits_of(layer, selection.count, self.where),
+            lost=lost,
         )
 
 
@@ -82,25 +108,30 @@ class Scenario:
     settings: dict[str, Any] = field(default_factory=dict)  # as the editors store them
     marks: Marks = NO_MARKS
     sites: tuple[Place, ...] = field(default=(), compare=False)  # of the plan that it last gave
+    searches: tuple[RecordedSearch, ...] = field(default=(), compare=False)  # behind that plan
 
     def stored(self) -> dict[str, Any]:
         """Ready for ``json.dumps``."""
         return {
             "name": self.name,
-            "layers": {role: vars(one).copy() for role, one in self.inputs.items()},
+            "layers": {role: one.stored() for role, one in self.inputs.items()},
             "options": self.settings,
             "rules": self.marks.stored(),
             "sites": [vars(place) for place in self.sites],
+            "searches": [search.stored() for search in self.searches],
         }
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Scenario:
-        inputs = {}
-        for role, one in stored["layers"].items():
-            selection = None if one["selection"] is None else tuple(map(int, one["selection"]))
-            inputs[role] = Input(str(one["id"]), str(one["name"]), selection, str(one["where"]))
-        marks, sites = Marks.from_stored(stored["rules"]), map(Place.from_stored, stored["sites"])
-        return cls(str(stored["name"]), inputs, dict(stored["options"]), marks, tuple(sites))
+        """Read version 3, or version 2, which has no searches."""
+        return cls(
+            name=str(stored["name"]),
+            inputs={role: Input.from_stored(one) for role, one in stored["layers"].items()},
+            settings=dict(stored["options"]),
+            marks=Marks.from_stored(stored["rules"]),
+            sites=tuple(map(Place.from_stored, stored["sites"])),
+            searches=tuple(map(RecordedSearch.from_stored, stored.get("searches", ()))),
+        )
 
     @property
     def has_value(self) -> bool:
@@ -141,6 +172,11 @@ class Scenario:
 
     def snapshots(self, project: QgsProject) -> dict[str, Snapshot]:
         return {role: one.snapshot(project) for role, one in self.inputs.items()}
+
+    def has_sites_of(self, other: Scenario) -> bool:
+        """Return whether both plans have the same sites, or this scenario has had no plan."""
+        own = Counter(site.position for site in self.sites)
+        return not own or own == Counter(site.position for site in other.sites)
 
     def named(self, name: str) -> Scenario:
         return replace(self, name=name)

@@ -1,6 +1,6 @@
 """A scenario into a saved plan's summary, and a saved plan back into a scenario.
 
-A plan of the panel names its layers, and uses them if they are in the project or on disk.
+A plan of the panel names its layers, and uses them if they are on disk or in the project.
 Otherwise, as for any other plan, the copies in the GeoPackage stand in for them.
 """
 
@@ -12,42 +12,37 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsProject,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
 from dispersion_gis.engine import InputError
 from dispersion_gis.engine.write import palette
 
+from . import layer_files
 from . import project as layers
+from .fitting import BOUND_TO, POINTS, LayerFit
 from .held_layers import ROLE_MARK, own_columns
 from .option_text import K_FIELD
+from .places import Place, described
 from .qt import make_field, plain, tr
-from .scenario import Input, Scenario, role_labels, settings_of
+from .scenario import SPECS, Input, Scenario, role_labels, settings_of
 from .scenario_store import UNREADABLE
 from .snapshot import Snapshot
-from .what_if import Marks, Place, described
+from .what_if import Marks
 
 KEY = "scenario"
-FROM_FILES = ("ogr", "delimitedtext", "gpx")  # the sources of other providers may hold passwords
 TYPED_RULES = ("require", "exclude", "require_where", "exclude_where")
 
 
-def record_of(scenario: Scenario, project: QgsProject) -> dict[str, Any]:
+def record_of(scenario: Scenario, project: QgsProject, path: Path) -> dict[str, Any]:
+    """Return the scenario as the GeoPackage at this path is to hold it."""
     record = scenario.stored()
     for role, one in scenario.inputs.items():
         layer = one.layer(project)
-        if layer is not None and _is_file(layer.providerType(), layer.source()):
-            record["layers"][role]["file"] = {
-                "path": str(layer.source()),
-                "provider": layer.providerType(),
-                "subset": layer.subsetString(),
-                "encoding": layer.dataProvider().encoding(),
-                "crs": layer.crs().authid() or layer.crs().toWkt(),
-            }
+        if layer is not None and (file := layer_files.record_of(layer, path.parent)):
+            record["layers"][role]["file"] = file
     return record
 
 
@@ -65,13 +60,22 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[str]]:
 
     inputs, settings, notes, gone = {}, dict(scenario.settings), [], []
     for role, wanted in scenario.inputs.items():
-        if (layer := _original(wanted, files.get(role), project)) is not None:
-            inputs[role] = replace(wanted, id=layer.id())
-        elif (layer := _held(path, role, project)) is not None:
-            inputs[role] = Input(layer.id(), layer.name())
-            gone += [f"“{wanted.name}”"] * bool(record)
+        layer, remark = layer_files.find_layer(wanted, files.get(role), path.parent, project)
+        if layer is not None and _has_attributes(layer, role, scenario):
+            inputs[role] = replace(wanted, id=_in_project(layer, project).id())
+            notes += [remark] if remark else []
+        elif (copy := _held(path, role, project)) is not None:
+            inputs[role] = Input(copy.id(), copy.name())
+            if layer is not None:
+                message = tr(
+                    "“{}” lacks an attribute that the plan uses, perhaps one from a join. "
+                    "The copy in the file is used."
+                )
+                notes.append(message.format(wanted.name))
+            elif record:
+                gone.append(f"“{wanted.name}”")
             if role == "route":
-                _follow_held_route(layer, settings, summary)
+                _follow_held_route(copy, settings, summary)
         else:
             message = tr("The file lacks the layer for “{}”, so its sites are scored without it.")
             notes.append(message.format(role_labels()[role]))
@@ -113,20 +117,15 @@ def _places(path: Path, table: str, where: str, name_field: str | None) -> tuple
     return described(rows, range(len(rows.features)), name_field, kept)
 
 
-def _original(wanted: Input, file: Any, project: QgsProject) -> QgsVectorLayer | None:
-    layer = wanted.layer(project)
-    if layer is not None and layer.isValid() and layer.featureCount():
-        return layer
-    if not file or not _is_file(file["provider"], file["path"]):
-        return None
-    layer = QgsVectorLayer(file["path"], wanted.name, file["provider"])
-    if not layer.isValid():
-        return None
-    layer.setProviderEncoding(file["encoding"])
-    layer.setCrs(QgsCoordinateReferenceSystem(file["crs"]))
-    if file["subset"] != layer.subsetString():
-        layer.setSubsetString(file["subset"])
-    return _in_project(layer, project)
+def _has_attributes(layer: QgsVectorLayer, role: str, scenario: Scenario) -> bool:
+    """Return whether the layer has all the attributes that the scenario names."""
+    fit = LayerFit(layer)
+    named = [("filter", scenario.inputs[role].where)]
+    for name, setting in scenario.settings.items():
+        kind = SPECS[name].kind if name in SPECS and scenario.applies(name) else ""
+        if kind in BOUND_TO.get(role, ()) and kind not in POINTS:
+            named.append((kind, setting))
+    return all(fit.fits(kind, setting) for kind, setting in named)
 
 
 def _held(path: Path, role: str, project: QgsProject) -> QgsVectorLayer | None:
@@ -157,7 +156,9 @@ def _follow_held_route(
 
 
 def _in_project(layer: QgsVectorLayer, project: QgsProject) -> QgsVectorLayer:
-    """Once, however often the plan is opened."""
+    """Add the layer to the project, but only once, however often the plan is opened."""
+    if project.mapLayer(layer.id()) is not None:
+        return layer
     for other in project.mapLayers().values():
         if (other.source(), other.name()) == (layer.source(), layer.name()) and other.isValid():
             return other
@@ -172,10 +173,3 @@ def _rows(path: Path, name: str) -> list[dict[str, Any]]:
     layer = _table(path, name)
     names = layer.fields().names()
     return [dict(zip(names, map(plain, one.attributes()))) for one in layer.getFeatures()]
-
-
-def _is_file(provider: str, source: str) -> bool:
-    if provider not in FROM_FILES:
-        return False
-    path = plain(QgsProviderRegistry.instance().decodeUri(provider, source).get("path"))
-    return bool(path) and Path(path).exists()

@@ -12,7 +12,8 @@ from .scenario import Input, Scenario
 
 ENTRY = ("site_dispersion", "scenarios")
 RELEASED_KEY = "site_dispersion/dialog"  # version 1: one set of settings for the whole profile
-VERSION = 2
+VERSION = 3
+READABLE_VERSIONS = (2, VERSION)
 UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, IndexError)
 
 
@@ -73,7 +74,7 @@ class ScenarioStore:
     def _read(self) -> None:
         stored = json.loads(self._text)
         scenarios, at = list(map(Scenario.from_stored, stored["scenarios"])), stored["current"]
-        if stored["version"] != VERSION or at not in range(len(scenarios)):
+        if stored["version"] not in READABLE_VERSIONS or at not in range(len(scenarios)):
             raise ValueError(stored["version"])
         self.scenarios, self.at = scenarios, at
 

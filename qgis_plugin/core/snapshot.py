@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -27,13 +28,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from dispersion_gis.engine import Array, Caution, InputError, Monitor
+from dispersion_gis.engine import Array, Caution, InputError, Monitor, number
 from dispersion_gis.engine.read import (
     Earth,
     Grid,
     TablePositions,
     check_size,
     could_be_degrees,
+    name_column,
     read_positions,
     with_columns,
 )
@@ -44,6 +46,7 @@ from .plain_table import PlainTable
 from .qt import plain, tr
 
 WGS84 = "EPSG:4326"
+POSITION_DECIMALS = 7  # a centimetre, if the coordinates are degrees
 
 
 @dataclass(eq=False)
@@ -62,6 +65,8 @@ class Snapshot:
     crs_is_assumed: bool = False
     where: tuple[QgsExpressionContext, str] | None = None  # only rows that match it are kept
     is_selection: bool = False
+    limits: dict[str, str] = field(default_factory=dict)  # what left rows out, for the reader
+    lost: list[str] = field(default_factory=list)  # on selected features that are not found
     notes: list[str] = field(default_factory=list)  # on how it was read
     read_from: str = ""  # the columns of a table that gave the positions, in words
     table: PlainTable | None = None
@@ -104,6 +109,7 @@ class Snapshot:
             origin_of(layer),
             where=(QgsExpressionContext(scopes(layer)), where) if where.strip() else None,
             is_selection=selected_only or bool(layer.subsetString()),
+            limits=limits_of(layer, count if selected_only else None, where),
         )
 
     def read(self, monitor: Monitor) -> None:
@@ -144,12 +150,17 @@ class Snapshot:
 
     @cached_property
     def positions(self) -> list[tuple[float, ...]]:
-        """The middle of each row's extent, in the layer's coordinates. Empty where it has none."""
-        middles = (
-            one.geometry().boundingBox().center() if one.hasGeometry() else ()
-            for one in self.features
-        )
-        return [tuple(round(number, 7) for number in xy if number == number) for xy in middles]
+        return list(map(position_of, self.features))
+
+    def name_field(self, given: str | None = None) -> str | None:
+        """Return the field that labels the rows: the given one, or else the one that is guessed."""
+        if given is None:
+            return self._guessed_name_field
+        return name_column(self.fields.names(), given)
+
+    @cached_property
+    def _guessed_name_field(self) -> str | None:
+        return name_column(self.fields.names(), None, self.values)
 
     @property
     def written_names(self) -> list[str]:
@@ -230,6 +241,24 @@ class Snapshot:
             raise InputError(message.format(self.name, text))
         self.features = [self.features[row] for row in rows]
         self.reasons = {at: self.reasons[row] for at, row in enumerate(rows) if row in self.reasons}
+
+
+def position_of(feature: QgsFeature) -> tuple[float, ...]:
+    """Return the middle of the feature's extent, or an empty tuple if it has no geometry."""
+    if not feature.hasGeometry():
+        return ()
+    middle = feature.geometry().boundingBox().center()
+    return tuple(round(value, POSITION_DECIMALS) for value in middle if not math.isnan(value))
+
+
+def limits_of(layer: QgsVectorLayer, selected: int | None, where: str) -> dict[str, str]:
+    """Return what leaves rows of the layer out, under the names that the assumptions know."""
+    limits = {"subset": layer.subsetString(), "selection": "", "where": where.strip()}
+    if selected is not None:
+        limits["selection"] = tr("{} selected features").format(number(selected))
+        if layer.featureCount() >= 0:
+            limits["selection"] += tr(" of {}").format(number(layer.featureCount()))
+    return {name: text for name, text in limits.items() if text}
 
 
 def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject
@@ -12,9 +13,10 @@ from dispersion_gis.engine import DispersionError, Monitor
 from dispersion_gis.engine.write import Listing
 
 from ..core.comparison import Compared, side_by_side
+from ..core.preview import Preview, searched_preview, stored_preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario import Scenario
-from .live_preview import Preview, loading, of_the_plan
+from .live_preview import loading
 from .tables import NOTHING, ListingView
 from .tasks import Worker
 from .widgets import column_in, narrow_combo, note, row_of
@@ -52,24 +54,32 @@ class Comparing(QWidget):
         self._show()
 
     def refresh(self) -> None:
-        """The other plan is worked out from its layers as they are now."""
+        """Show the other scenario's stored plan, or search from it if its layers have changed."""
         self.worker.cancel()
         self._take(None)
         if not (self._others and self.isVisible()):
             return
         scenario = self._others[self.combo.currentIndex()]
         try:
-            options = of_the_plan(scenario.options(QgsProject.instance()))
+            options = scenario.options(QgsProject.instance())
             load = loading(scenario, options)
         except DispersionError as error:
             self._say(in_qgis_words(error))
             return
 
-        def plan(monitor: Monitor) -> Compared:
-            loaded = load(monitor)
-            return Compared(loaded, loaded.plan(options, monitor, scenario.marks))
+        def stored(monitor: Monitor) -> Preview:
+            return stored_preview(load(monitor), scenario, options, monitor)
 
-        self.worker.start(plan, self._take)
+        def show(preview: Preview) -> None:
+            self._take(Compared(preview.loaded, preview.result))
+            if preview.is_provisional:
+                self._say(tr("These are its stored sites. A new search has started from them."))
+                search = partial(searched_preview, preview.loaded, scenario, options)
+                self.worker.start(search, show)
+            elif not scenario.has_sites_of(preview.scenario):
+                self._say(tr("These are not the sites that were stored with that scenario."))
+
+        self.worker.start(stored, show)
 
     def cancel(self) -> None:
         if self.worker.busy:

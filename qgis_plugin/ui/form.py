@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
 from dispersion_gis.engine import DEFAULT_SHARE, InputError, Options
 
+from ..core.fitting import BOUND_TO
 from ..core.option_text import K_FIELD
 from ..core.project import units_of
 from ..core.qt import tr
@@ -23,6 +24,7 @@ from .layer_row import LayerRow
 from .number_editors import Count, CountWithSlider, Distance, Floor
 from .pages import AIMS, Pages, aim_labels
 from .rules import Rules
+from .unfitting import UnfittingSettings
 from .widgets import narrow_combo, note
 
 EDITORS: dict[str, type[Any]] = {
@@ -32,17 +34,13 @@ EDITORS: dict[str, type[Any]] = {
     "column": Column, "route column": Column, "columns": Columns,
     "value": Amount, "demand column": Amount,
 }  # fmt: skip
-BOUND_TO = {  # kinds of option that speak of this layer
-    "route": ("point", "points", "route column"),
-    "candidates": ("column", "columns", "value", "ids", "filter"),
-    "demand": ("demand column",),
-}
 
 
 class Form(Pages):
     changed = pyqtSignal()
     layer_replaced = pyqtSignal()  # the route or the candidates
     layer_edited = pyqtSignal()
+    complained = pyqtSignal(str)
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -50,6 +48,7 @@ class Form(Pages):
         self.editors = {name: EDITORS.get(one.kind, Text)(one) for name, one in SPECS.items()}
         self.layers = {role: LayerRow(role, iface) for role in role_labels()}
         self.rules, self._c_in_words = Rules(self.layers["candidates"], self.editors), note()
+        self._unfitting = UnfittingSettings(self.layers, self.editors)
         self._c_in_words.setStyleSheet("font-style: italic")
         self.aim = narrow_combo()
         self.aim.addItems(aim_labels().values())
@@ -58,6 +57,7 @@ class Form(Pages):
             row.replaced.connect(partial(self._layer_replaced, role))
             row.edited.connect(partial(self._layer_edited, role))
             row.changed.connect(self.refresh)
+            row.complained.connect(self.complained)
         for name, editor in self.editors.items():
             self.add_row(name, tr(editor.spec.label), editor)
             editor.changed.connect(self.refresh)
@@ -102,6 +102,7 @@ class Form(Pages):
     def show_scenario(self, scenario: Scenario) -> list[str]:
         """What it does not set goes back to its default. Gives what could not be shown."""
         self._is_filling, lost = True, []
+        self._unfitting.forget()
         for role, row in self.layers.items():
             if not row.set_input(wanted := scenario.inputs.get(role)) and wanted:
                 lost.append(wanted.name or role_labels()[role])
@@ -151,6 +152,7 @@ class Form(Pages):
     def _aim_chosen(self) -> None:
         """The settings of the other aims would go on working unseen."""
         aim, editors, self._is_filling = self._aim, self.editors, True
+        self._unfitting.forget("value", "demand_field")
         if aim != "value":
             editors["value"].set_value(None)
         if aim != "demand":
@@ -212,15 +214,15 @@ class Form(Pages):
         self.offer_fields(role)
         self.layer_edited.emit()
 
-    def _layer_replaced(self, role: str, is_swap: bool) -> None:
-        """Settings outlast an empty box, so that a layer can be replaced by its newer edition."""
+    def _layer_replaced(self, role: str) -> None:
+        """Keep all that fits the new layer. Everything outlasts an empty box."""
         if role in ("route", "candidates"):
             self.layer_replaced.emit()
         self.offer_fields(role)
-        if is_swap and not self._is_filling:
-            for editor in self.editors.values():
-                if editor.spec.kind in BOUND_TO.get(role, ()):
-                    editor.set_value(None)
-            if role == "candidates":
-                self.marks = NO_MARKS
+        if not self._is_filling:
+            self._is_filling = True
+            message = self._unfitting.sort_out(role)
+            self._is_filling = False
+            if message:
+                self.complained.emit(message)
         self.refresh()

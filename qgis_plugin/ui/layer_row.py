@@ -16,6 +16,7 @@ from dispersion_gis.engine import number
 from ..core.layer_reprojection import AREA
 from ..core.qt import tr
 from ..core.scenario import Input
+from .kept_selection import KeptSelection
 from .widgets import ask_for_expression, column_in, narrowed, note, row_of, tool_button
 
 OUR_FIELDS = {"chainage_m", "bridged_m", "objective_m", "neighbour", "from_m", "offset_m"}
@@ -23,14 +24,19 @@ LONGEST_FILTER = 60  # letters, under the layer's name
 
 
 class LayerRow(QWidget):
-    replaced = pyqtSignal(bool)  # whether one layer took another's place, and neither is none
+    replaced = pyqtSignal()  # by another layer, or by none
     edited = pyqtSignal()  # the layer's features have changed
     changed = pyqtSignal()  # others of them are to be used
     complained = pyqtSignal(str)
 
     def __init__(self, role: str, iface: Any) -> None:
         super().__init__()
-        self._iface, self.where, self._selection = iface, "", tuple[int, ...]()
+        self._iface = iface
+        self.where = ""
+        self.kept = KeptSelection(self)
+        self.kept.changed.connect(self._limit)
+        self.kept.renumbered.connect(self.edited)
+        self.kept.complained.connect(self.complained)
         self._watched: QgsVectorLayer | None = None
         self.is_opening = False
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._let_go)  # first
@@ -47,7 +53,7 @@ class LayerRow(QWidget):
         menu = QMenu(self)
         self.selected_only = menu.addAction(tr("Selected only"))
         self.selected_only.setCheckable(True)
-        self.selected_only.toggled.connect(self._limit)
+        self.selected_only.toggled.connect(self._ticked)
         self.filter = menu.addAction(tr("Filter by expression…"), self._build_filter)
         self._unfilter = menu.addAction(tr("Remove the filter"), lambda: self.set_where(""))
         self._funnel = tool_button("/mActionFilter2.svg", tr("Use only some of its features"))
@@ -68,24 +74,24 @@ class LayerRow(QWidget):
     def input(self) -> Input | None:
         if self.layer is None:
             return None
-        selection = self._selection if self.selected_only.isChecked() else None
-        return Input(self.layer.id(), self.layer.name(), selection, self.where)
+        return Input(self.layer.id(), self.layer.name(), self.kept.selection, self.where)
 
     def set_input(self, wanted: Input | None) -> bool:
         """Whether its layer is there. That then has the scenario's selection."""
         layer = None if wanted is None else wanted.layer(QgsProject.instance())
+        self.selected_only.setChecked(False)
+        self.set_where("")
         self.combo.setLayer(layer)
         self._layer_changed()
         if wanted is None or layer is None or self.layer is not layer:
             return False
-        if wanted.selection is not None:
-            self.combo.currentLayer().selectByIds(list(wanted.selection))
+        self.kept.restore(wanted.selection)
         self.selected_only.setChecked(wanted.selection is not None)
         self.set_where(wanted.where)
         return True
 
-    def set_where(self, expression: str) -> None:
-        self.where = expression
+    def set_where(self, expression: str | None) -> None:
+        self.where = expression or ""
         self._limit()
 
     def guess(self, taken: list[QgsVectorLayer | None]) -> None:
@@ -113,28 +119,34 @@ class LayerRow(QWidget):
         self._watched = layer
         for signal, slot in self._connections(layer) if layer is not None else ():
             signal.connect(slot)
-        self.replaced.emit(earlier is not None and layer is not None)
-        self.selected_only.setChecked(False)
-        self.set_where("")
+        self.kept.move_to(layer)
+        self.replaced.emit()
+        self._limit()
 
     def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
         changes = [layer.layerModified, layer.afterRollBack, layer.afterCommitChanges]
         changes += [layer.subsetStringChanged, layer.crsChanged, layer.updatedFields]
-        return [(layer.selectionChanged, self._selected), *((one, self.edited) for one in changes)]
+        return [
+            (layer.selectionChanged, self.kept.follow_user),
+            (layer.dataChanged, self.kept.before_reload),
+            (layer.editingStopped, self.kept.after_edit),
+            *((signal, self.edited) for signal in changes),
+        ]
 
-    def _selected(self) -> None:
-        if self.selected_only.isChecked():
-            self._limit()
+    def _ticked(self, is_ticked: bool) -> None:
+        if not is_ticked:
+            self.kept.restore(None)
+        elif self.kept.selection is None:
+            self.kept.take()
 
     def _limit(self) -> None:
         words, where = [], " ".join(self.where.split())
-        if self.layer is not None and self.selected_only.isChecked():
-            self._selection = tuple(sorted(self.layer.selectedFeatureIds()))
-            words.append(tr("{} selected").format(number(len(self._selection))))
+        if self.kept.selection is not None:
+            words.append(tr("{} selected").format(number(self.kept.selection.count)))
         if where:
             words.append(where[:LONGEST_FILTER] + "…" * (len(where) > LONGEST_FILTER))
         self.limits.setText(tr("Only {}").format("; ".join(words)))
-        self.limits.setVisible(bool(words))
+        self.limits.setVisible(bool(words) and self.layer is not None)
         self._funnel.setEnabled(self.layer is not None)
         self._unfilter.setVisible(bool(where))
         self.changed.emit()

@@ -2,68 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from dispersion_gis.engine import Array, DispersionError, Monitor, Options, Result, Route
-from dispersion_gis.engine.write import Listing, listing, tables, warnings_of
+from dispersion_gis.engine import (
+    DispersionError,
+    Monitor,
+    Options,
+    RecordedSearch,
+)
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.places import Place
+from ..core.preview import Preview, searched_preview, stored_preview
 from ..core.qt import in_qgis_words
 from ..core.scenario import Scenario
-from ..core.what_if import described
 from .form import Form
 from .tasks import Worker
 
-MOST_LISTED = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Preview:
-    loaded: LoadedLayers
-    result: Result
-    scenario: Scenario
-    sites: Listing
-    warnings: list[str]
-    paths: list[Array]  # these two in space
-    gaps: list[Array]
-    ruled_out: list[int]  # rows of the candidates
-
-
-def make_preview(
-    loaded: LoadedLayers,
-    scenario: Scenario,
-    options: Options,
-    solved: Result | None,
-    monitor: Monitor,
-) -> Preview:
-    """The sweep and the trade-off are left out, to keep up with the sliders."""
-    result = loaded.presented(
-        solved or loaded.plan(of_the_plan(options), monitor, scenario.marks), options
-    )
-    places = described(loaded.layers["candidates"], result.rows.tolist(), options.name_field)
-    paths = [one for part in result.parts if len(places) <= MOST_LISTED for one in part.paths]
-    gaps = [
-        part.route.part(*gap)
-        for part in result.parts
-        for gap in result.open_gaps(part, own=True).tolist()
-        if isinstance(part.route, Route)
-    ]
-    sites = listing.sites(result, tables.sites(result), MOST_LISTED)
-    out = result.eligibility.excluded.nonzero()[0]
-    if scenario.marks.swapped_in:  # the swapped plan is scored, which takes no rules
-        out = loaded.what_if(options, scenario.marks, []).excluded
-    scenario, warnings = replace(scenario, sites=places), warnings_of(result)
-    return Preview(loaded, result, scenario, sites, warnings, paths, gaps, out.tolist())
-
-
-def of_the_plan(options: Options) -> Options:
-    """Without what has no bearing on the sites."""
-    return replace(options, sweep=None, tradeoff=False, title=None, date=None, columns=())
+MOST_SEARCHES = 8  # that are remembered, so that a slider can go back without a new search
 
 
 def loading(scenario: Scenario, options: Options) -> Callable[[Monitor], LoadedLayers]:
@@ -83,6 +44,9 @@ class LivePreview(QObject):
         self._form, self._live = form, False
         self.loaded: LoadedLayers | None = None
         self.preview: Preview | None = None
+        self._searches: tuple[RecordedSearch, ...] = ()  # the latest ones, oldest first
+        self._stored_sites: tuple[Place, ...] = ()  # of a scenario that has no new plan yet
+        self._is_opening = False
         self._survey_key: Any = None  # what the loaded, or the task that is making it, depends on
         self.worker = Worker(self)
         self.worker.failed.connect(self._fail)
@@ -100,6 +64,18 @@ class LivePreview(QObject):
             self.preview is not None
             and self._live
             and not (self.worker.busy or self._soon.isActive())
+        )
+
+    def remember(self, stored: Scenario) -> None:
+        """Show this scenario's stored plan first, and start any search from it."""
+        self._searches = stored.searches
+        self._stored_sites = stored.sites
+        self._is_opening = bool(stored.sites)
+
+    def search_again(self) -> None:
+        """Let the next plan improve on those that are not proven, and not merely repeat them."""
+        self._searches = tuple(
+            search if search.is_proven else replace(search, problem="") for search in self._searches
         )
 
     def run(self) -> None:
@@ -142,20 +118,24 @@ class LivePreview(QObject):
                 self._survey_key = key
                 self._show(None)
             elif self.loaded is not None:
-                solved = self._solved(scenario, options)
-                work = partial(make_preview, self.loaded, scenario, options, solved)
-                self.worker.start(work, self._show)
+                earlier = replace(scenario, sites=self._stored_sites, searches=self._searches)
+                work = stored_preview if self._is_opening else searched_preview
+                self.worker.start(partial(work, self.loaded, earlier, options), self._take_plan)
                 self.asked.emit(options, scenario.marks)
         except DispersionError as error:
             self.worker.cancel()
             self._fail(in_qgis_words(error))
 
-    def _solved(self, scenario: Scenario, options: Options) -> Result | None:
-        """A new title is no reason to search again, and perhaps to find another plan."""
-        shown = self.preview
-        if shown is None or shown.scenario.marks != scenario.marks:
-            return None
-        return shown.result if of_the_plan(shown.result.options) == of_the_plan(options) else None
+    def _take_plan(self, preview: Preview) -> None:
+        self._is_opening = False
+        if preview.is_provisional:
+            self._refresh()
+        else:
+            used = preview.scenario.searches
+            others = [search for search in self._searches if search not in used]
+            self._searches = (*others[-MOST_SEARCHES:], *used)
+            self._stored_sites = ()
+        self._show(preview)
 
     def _take_loaded(self, loaded: LoadedLayers) -> None:
         self.loaded = loaded

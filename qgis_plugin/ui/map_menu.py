@@ -16,10 +16,11 @@ from dispersion_gis.engine import Array, Monitor, Result, amount_text
 from dispersion_gis.engine.write import Table, tables
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview
 from ..core.qt import icon, tr
 from ..core.snapshot import moved
 from .form import Form
-from .live_preview import LivePreview, Preview
+from .live_preview import LivePreview
 from .overlay import Overlay
 from .sketch import pixels
 from .tasks import Worker

@@ -8,10 +8,11 @@ from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview
 from ..core.project import plans_on_show
 from ..core.qt import plain
 from .form import Form
-from .live_preview import LivePreview, Preview
+from .live_preview import LivePreview
 from .overlay import Overlay
 
 

@@ -21,8 +21,8 @@ from dispersion_gis.engine import Array, Route
 from dispersion_gis.engine.write import palette
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview
 from ..core.qt import tr
-from .live_preview import Preview
 from .sketch import Mark, Sketch, Stroke
 
 MOST_NUMBERED, MOST_GAPS, MOST_VERTICES = 300, 200, 300_000

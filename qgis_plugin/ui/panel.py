@@ -16,10 +16,11 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 from dispersion_gis.engine.write import branches_left_out
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview
 from ..core.qt import FOLDER, tr
 from ..core.what_if import Marks
 from .form import Form
-from .live_preview import LivePreview, Preview
+from .live_preview import LivePreview
 from .map_menu import MapMenu
 from .map_picker import Picker
 from .map_view import MapView
@@ -30,7 +31,7 @@ from .saving import Saver
 from .scenario_bar import ScenarioBar
 from .share_buttons import ShareButtons
 from .tasks import wait_for_abandoned_tasks
-from .widgets import GAP, column_in, push_button, row_of, tool_button
+from .widgets import GAP, WheelGuard, column_in, push_button, row_of, tool_button
 
 MANUAL = FOLDER / "help" / "qgis.html"
 FORM_SHARE = 0.38  # of the height, unless the first tab needs more
@@ -60,6 +61,8 @@ class Panel(QgsDockWidget):
         }
         self._lay_out()
         self._connect()
+        for part in (self.scenarios, *form.rows.values(), results.comparing):
+            WheelGuard(part)
         iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
         width = results.width_of_all_tabs() + 2 * GAP
         iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
@@ -68,6 +71,8 @@ class Panel(QgsDockWidget):
     def dispose(self) -> None:
         self._sleep()
         self.saver.worker.cancel()
+        for row in self.form.layers.values():
+            row.kept.worker.cancel()
         wait_for_abandoned_tasks()
         self.overlay.dispose()
         self._iface.removeDockWidget(self)
@@ -109,8 +114,7 @@ class Panel(QgsDockWidget):
         results.tradeoff.picked.connect(form.editors["min_cost"].set_value)
         results.comparing.compared.connect(self.overlay.show_lost)
         self.scenarios.complained.connect(self._messages.complain)
-        for row in form.layers.values():
-            row.complained.connect(self._messages.complain)
+        form.complained.connect(self._messages.complain)
         saver.saved.connect(self._messages.saved)
         saver.adding.connect(self._view.hide_plans)
         saver.added.connect(self._view.update)
@@ -127,8 +131,10 @@ class Panel(QgsDockWidget):
 
     def _opened(self, is_chosen: bool, is_new_here: bool) -> None:
         """A scenario that has had a plan gets it again."""
+        scenario = self.scenarios.store.current
         self.live.reset()
-        has_had_plan = bool(self.scenarios.store.current.sites)
+        self.live.remember(scenario)
+        has_had_plan = bool(scenario.sites)
         self._view.begin(must_zoom=is_new_here or not has_had_plan, may_zoom=is_chosen)
         if has_had_plan or is_new_here:
             self.live.run()
@@ -140,6 +146,7 @@ class Panel(QgsDockWidget):
     def _run(self) -> None:
         self.form.refresh()
         self.scenarios.keep()
+        self.live.search_again()
         self.live.run()
         self.results.comparing.refresh()
 
@@ -171,10 +178,13 @@ class Panel(QgsDockWidget):
         if preview is None:
             self.results.show_plan(None)
             self._show_no_plan()
+        elif preview.is_provisional:
+            caution = tr("These are the stored sites. A new search has started from them.")
+            self.results.show_plan(preview, caution)
         elif not self.scenarios.take_plan(preview):
             caution = tr(
                 "These are not the sites that were stored with this scenario. Its layers have "
-                "changed, or its search ends at the time limit."
+                "changed, or a new search has found a better plan."
             )
             self.results.show_plan(preview, caution, (tr("Score the stored sites"), self._restore))
         else:

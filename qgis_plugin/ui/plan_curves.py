@@ -13,10 +13,10 @@ from dispersion_gis.engine import Monitor, Options, Result, amount_text, distanc
 from dispersion_gis.engine.write import Table
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview, of_the_plan
 from ..core.qt import tr
 from ..core.what_if import Marks
 from .curve import Curve, Point
-from .live_preview import Preview, of_the_plan
 from .tasks import Worker
 
 SWEEP_POINTS, SWEEP_SECONDS = 30, 1.0  # this curve must come quickly, proven or not

@@ -10,9 +10,9 @@ from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabBar, QTabWidget
 from dispersion_gis.engine import Caution, number
 from dispersion_gis.engine.write import explanation, headline, palette
 
+from ..core.preview import Preview
 from ..core.qt import in_qgis_words, tr
 from .comparing import Comparing
-from .live_preview import Preview
 from .plan_curves import SweepCurve, TradeoffCurve
 from .tables import NOTHING, ListingView
 from .widgets import GAP, column_in, note, push_button, scrolling

@@ -6,25 +6,33 @@ from dataclasses import replace
 from functools import partial
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
-from qgis.utils import OverrideCursor
 
 from dispersion_gis.engine import DispersionError, Monitor, Result
 from dispersion_gis.engine.write import Output, geopackage
 
-from ..core import print_layout, project, temporary_layers, writing
+from ..core import plan_layouts, project, temporary_layers, writing
+from ..core.preview import Preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario_files import record_of
-from .live_preview import Preview
+from .printing import Printer
 from .tasks import Worker
 
 FOLDER_KEY = "site_dispersion/folder"
 ON_PLAN = ("candidates", "existing", "demand")  # inputs that the plan's own layers show in full
+
+
+class Made(NamedTuple):
+    """What a task hands back to the main thread."""
+
+    result: Result
+    output: Output
+    contents: dict[str, temporary_layers.Content]  # of temporary layers, if it made those
 
 
 class Saver(QObject):
@@ -35,6 +43,8 @@ class Saver(QObject):
     def __init__(self, panel: QWidget) -> None:
         super().__init__(panel)
         self._panel, self.worker = panel, Worker(self)
+        self._printer = Printer(self.worker)
+        self._printer.printed.connect(self.saved)
         self._on_map: tuple[Preview | None, dict[str, QgsVectorLayer]] = None, {}
 
     def save(self, preview: Preview, name: str) -> None:
@@ -52,10 +62,10 @@ class Saver(QObject):
             return
         question = tr("{} holds an earlier plan. Replace it? Other layers in the file are kept.")
         if not earlier or agrees(self._panel, question.format(path.name)):
-            record = record_of(preview.scenario.named(name), QgsProject.instance())
+            record = record_of(preview.scenario.named(name), QgsProject.instance(), path)
             self.worker.start(
                 partial(_write, preview, record, path, bool(earlier)),
-                partial(self._add_saved, preview, path, earlier),
+                partial(self._add_saved, preview, name, path, earlier),
             )
 
     def export(self, preview: Preview, name: str) -> None:
@@ -96,32 +106,47 @@ class Saver(QObject):
         has_ending = Path(name).suffix.lower() in kinds.values()
         return Path(name if has_ending else name + kinds.get(kind, next(iter(kinds.values()))))
 
-    def _add_saved(self, preview: Preview, path: Path, replaced: list[str], output: Output) -> None:
+    def _add_saved(
+        self, preview: Preview, name: str, path: Path, replaced: list[str], made: Made
+    ) -> None:
         self.adding.emit()
-        layers = project.add_plan(QgsProject.instance(), path, output.tables, replaced)
-        self._on_map = preview, layers
+        here = QgsProject.instance()
+        self._on_map = preview, project.add_plan(here, path, made.output.tables, replaced)
         self.added.emit()
-        self.saved.emit(path, [one for one in output.warnings if one not in preview.warnings])
+        notes = [one for one in made.output.warnings if one not in preview.warnings]
+        notes += plan_layouts.follow_saved_plan(here, self._plan_on_map(preview, name, made))
+        self.saved.emit(path, notes)
 
-    def _add_made(self, preview: Preview, name: str, made: tuple[Any, ...]) -> None:
+    def _add_made(self, preview: Preview, name: str, made: Made) -> None:
         self.adding.emit()
-        layers = {name: temporary_layers.layer_of(name, one) for name, one in made[-1].items()}
+        contents = made.contents.items()
+        layers = {name: temporary_layers.layer_of(name, one) for name, one in contents}
         self._on_map = preview, project.add_group(QgsProject.instance(), name, layers)
         self.added.emit()
 
-    def _print(self, preview: Preview, name: str, path: Path, made: tuple[Any, ...]) -> None:
+    def _print(self, preview: Preview, name: str, path: Path, made: Made) -> None:
         """A layout draws layers, so the plan becomes temporary ones unless it has some."""
-        here, (shown, layers) = QgsProject.instance(), self._on_map
-        is_same = shown is not None and shown.result.answers is preview.result.answers
-        if not is_same or any(map(sip.isdeleted, layers.values())):
+        if not self._is_on_map(preview):
             self._add_made(preview, name, made)
+            plan_layouts.mark_as_made_for_layout(QgsProject.instance(), self._on_map[1])
+        self._printer.print(self._plan_on_map(preview, name, made), path)
+
+    def _is_on_map(self, preview: Preview) -> bool:
+        """Return whether the layers that were added last are still there, and hold this plan."""
+        shown, layers = self._on_map
+        if shown is None or any(map(sip.isdeleted, layers.values())):
+            return False
+        return (
+            shown.loaded is preview.loaded
+            and shown.scenario.searches == preview.scenario.searches
+            and shown.scenario.sites == preview.scenario.sites
+        )
+
+    def _plan_on_map(self, preview: Preview, name: str, made: Made) -> plan_layouts.PlanOnMap:
         inputs = preview.scenario.inputs.items()
-        basemap = project.basemap(here, [one.id for role, one in inputs if role in ON_PLAN])
-        with OverrideCursor(Qt.CursorShape.WaitCursor):
-            layout = print_layout.add_layout(here, made[0], made[1], self._on_map[1], basemap)
-            print_layout.export_pdf(layout, path)
-        note = tr("To change it, open the layout “{}” under Project ▸ Layouts.")
-        self.saved.emit(path, [note.format(layout.name())])
+        repeated = [one.id for role, one in inputs if role in ON_PLAN]
+        basemap = project.basemap(QgsProject.instance(), repeated)
+        return plan_layouts.PlanOnMap(name, made.result, made.output, self._on_map[1], basemap)
 
 
 def agrees(parent: QWidget, question: str) -> bool:
@@ -144,10 +169,11 @@ def _complete(preview: Preview, monitor: Monitor) -> Result:
 
 def _write(
     preview: Preview, record: dict[str, Any], path: Path, overwrite: bool, monitor: Monitor
-) -> Output:
-    output = preview.loaded.output(_complete(preview, monitor), record)
+) -> Made:
+    result = _complete(preview, monitor)
+    output = preview.loaded.output(result, record)
     writing.write_geopackage(preview.loaded, output, path, overwrite, monitor)
-    return output
+    return Made(result, output, {})
 
 
 def _export(preview: Preview, path: Path, monitor: Monitor) -> Path:
@@ -155,7 +181,7 @@ def _export(preview: Preview, path: Path, monitor: Monitor) -> Path:
     return path
 
 
-def _contents(preview: Preview, monitor: Monitor) -> tuple[Any, ...]:
+def _contents(preview: Preview, monitor: Monitor) -> Made:
     result = _complete(preview, monitor)
     output = preview.loaded.output(result)
-    return result, output, temporary_layers.contents_of(preview.loaded, output, monitor)
+    return Made(result, output, temporary_layers.contents_of(preview.loaded, output, monitor))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,12 +11,12 @@ from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu, QToolButton, Q
 
 from dispersion_gis.engine import DispersionError
 
+from ..core.preview import Preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario import Scenario
 from ..core.scenario_files import open_plan
 from ..core.scenario_store import ScenarioStore, released_scenario
 from .form import Form
-from .live_preview import Preview
 from .sample import sample_scenario
 from .saving import agrees
 from .widgets import narrow_combo, row_of, tool_button
@@ -80,13 +79,11 @@ class ScenarioBar(QWidget):
 
     def take_plan(self, preview: Preview) -> bool:
         """False if a scenario that was just opened gave other sites when it was stored."""
-        both = (self.store.current.sites, preview.scenario.sites)
-        then, now = (Counter(site.position for site in sites) for sites in both)
-        if self._is_as_opened and then and then != now:
+        plan = preview.scenario
+        if self._is_as_opened and not self.store.current.has_sites_of(plan):
             return False
-        if then != now:
-            self.store.current = replace(self.store.current, sites=preview.scenario.sites)
-            self._later.start(PAUSE)
+        self.store.current = replace(self.store.current, sites=plan.sites, searches=plan.searches)
+        self._later.start(PAUSE)
         self._is_as_opened = False
         return True
 
@@ -153,10 +150,18 @@ class ScenarioBar(QWidget):
         self._later.start(PAUSE)
 
     def _remember(self) -> None:
-        if self._in_form is not None and (scenario := self._form.scenario()) != self._in_form:
-            self.store.current = scenario.named(self.store.current.name)
-            self._in_form, self._is_as_opened = scenario, False
-            self._later.start(PAUSE)
+        """Store what the form says. The last searches stay, for the next to start from."""
+        if self._in_form is None:
+            return
+        scenario = self._form.scenario()
+        stored = self.store.current
+        if scenario != self._in_form:
+            self.store.current = replace(scenario, name=stored.name, searches=stored.searches)
+            self._in_form = scenario
+            self._is_as_opened = False
+        else:  # the places of a selection arrive later than its ids
+            self.store.current = replace(stored, inputs={**stored.inputs, **scenario.inputs})
+        self._later.start(PAUSE)
 
     def _write(self) -> None:
         if self._is_wanted or self.store.is_kept:

@@ -11,8 +11,9 @@ from typing import Callable
 
 from qgis.PyQt.QtCore import QObject, QTimer
 
+from ..core.preview import Preview
 from ..core.qt import tr
-from .live_preview import LivePreview, Preview
+from .live_preview import LivePreview
 from .saving import Saver
 from .widgets import push_button
 

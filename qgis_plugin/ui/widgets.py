@@ -11,20 +11,41 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsExpressionBuilderDialog, QgsScrollArea
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import (
+    QAbstractSpinBox,
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QPushButton,
     QSizePolicy,
+    QSlider,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 GAP = 4  # pixels between neighbours
+
+
+class WheelGuard(QObject):
+    """Makes the boxes and sliders in a widget ignore the wheel unless they have the focus.
+
+    The wheel then scrolls the page, and does not change the setting under the pointer.
+    """
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        for widget in parent.findChildren((QComboBox, QAbstractSpinBox, QSlider)):
+            widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # or the wheel would give it focus
+            widget.installEventFilter(self)
+
+    def eventFilter(self, widget: QWidget, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and not widget.hasFocus():
+            event.ignore()  # which hands it on to the page
+            return True
+        return False
 
 
 def note(text: str = "") -> QLabel:

@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from contextlib import closing, contextmanager
+from html import unescape
 
 from qgis.core import (
     QgsApplication,
@@ -33,8 +34,16 @@ def wait_until(condition, seconds=120):
 
 
 def settle():
-    for _ in range(5):  # a change takes some turns of the event loop to become a task
-        wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+    """Wait until no task is left. One task takes some turns of the event loop to start the next."""
+    quiet_turns = 0
+
+    def is_quiet():
+        nonlocal quiet_turns
+        is_busy = QgsApplication.taskManager().countActiveTasks() > 0
+        quiet_turns = 0 if is_busy else quiet_turns + 1
+        return quiet_turns >= 6
+
+    wait_until(is_quiet)
 
 
 def open_dialog():
@@ -158,6 +167,20 @@ def save(dialog, path, button="save", replace=None):
     settle()
 
 
+def reopen(path):
+    """Save the project under this name, close it and open it again."""
+    assert QgsProject.instance().write(str(path))
+    iface.newProject(False)
+    iface.addProject(str(path))
+    settle()
+
+
+def open_saved(dialog, path):
+    with answering(lambda window: name_file(window, path)):
+        dialog.scenarios.entries["open"].trigger()
+    settle()
+
+
 def listed(dialog, title="Name"):
     model = dialog.results.table.model()
     titles = [
@@ -169,7 +192,7 @@ def listed(dialog, title="Name"):
 
 def message():
     item = iface.messageBar().currentItem()
-    return item.text() if item else ""
+    return unescape(item.text()) if item else ""
 
 
 def add(source, name="layer"):

@@ -8,6 +8,20 @@ def plugin(module):
     return __import__(f"site_dispersion.{module}", fromlist=["__name__"])  # which QGIS tracks
 
 
+def count_searches(monkeypatch):
+    """Return a list that gets the arguments of each search from now on."""
+    solving = plugin("dispersion_gis.engine.choose.solving")
+    make_solver = solving.make_solver
+    searches = []
+
+    def counted(*arguments):
+        searches.append(arguments)
+        return make_solver(*arguments)
+
+    monkeypatch.setattr(solving, "make_solver", counted)
+    return searches
+
+
 def saved_plan(path, inputs, **given):
     """The result, its output, and its styled layers in the project."""
     engine, here = plugin("dispersion_gis.engine"), QgsProject.instance()

@@ -21,6 +21,7 @@ from driving import (
     settle,
     wait_until,
 )
+from planning import count_searches
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 
@@ -120,12 +121,13 @@ def test_a_value_can_be_an_expression_and_a_floor_a_distance(valued):
     assert valued.form.editors["min_cost"].slider.value() == 18
 
 
-def test_a_new_title_or_column_keeps_the_very_plan(valued, tmp_path):
-    answers = valued.live.preview.result.answers
+def test_a_new_title_or_column_keeps_the_very_plan(valued, tmp_path, monkeypatch):
+    sites = listed(valued)
+    searches = count_searches(monkeypatch)
     valued.form.editors["columns"].combo.setCheckedItems(["name"])
     fill(valued, title="Stores <2027>", date="Spring")
     settle()
-    assert valued.live.preview.result.answers is answers
+    assert (listed(valued), searches) == (sites, [])
     assert listed(valued, "name") == listed(valued, "Name")
     save(valued, tmp_path / "plan.html", "export")
     assert all(one in (tmp_path / "plan.html").read_text() for one in ("&lt;2027&gt;", "Spring"))

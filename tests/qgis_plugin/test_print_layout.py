@@ -89,7 +89,7 @@ def test_scale_bar_is_true_on_the_ground(tmp_path, crs, ellipsoid):
 def test_users_text_stays_text(tmp_path):
     road = made_up("Road", ["LineString(0 0, 9000 0)"], "&field=road:string", [[TRICKY]])
     shapes = ["Point(0 0)", "Point(9000 8000)"]
-    plots = made_up("Plots", shapes, "&field=name:string", [[TRICKY], [TRICKY]])
+    plots = made_up("Plots", shapes, "&field=name:string", [[TRICKY], [f"{TRICKY}!"]])
     inputs = {"route": road, "candidates": plots}
     layout = layout_of(tmp_path, inputs, k=2, by="road", title=TRICKY, date=TRICKY)
     assert texts(layout).count(TRICKY) == 2
@@ -139,6 +139,7 @@ def test_gaps_are_listed(tmp_path):
     assert {one.id(): len(one.multiFrame().tableContents()) for one in frames} == {
         "Sites": 3,
         "Gaps that stay open": 2,
+        "Assumptions": 9,
     }
 
 

@@ -15,8 +15,9 @@ from driving import (
     listed,
     made_up,
     message,
-    name_file,
     open_dialog,
+    open_saved,
+    reopen,
     right_click,
     road_and_plots,
     run,
@@ -44,19 +45,6 @@ def plan(dialog):
 def rename(dialog, name):
     with answering(lambda window: (window.setTextValue(name), window.accept())):
         dialog.scenarios.entries["rename"].trigger()
-
-
-def reopen(path):
-    assert QgsProject.instance().write(str(path))
-    iface.newProject(False)
-    iface.addProject(str(path))
-    settle()
-
-
-def open_saved(dialog, path):
-    with answering(lambda window: name_file(window, path)):
-        dialog.scenarios.entries["open"].trigger()
-    settle()
 
 
 @pytest.fixture
@@ -185,7 +173,7 @@ def test_two_scenarios_side_by_side(dialog):
 
 
 def test_scenarios_that_cannot_be_read_are_never_overwritten(tmp_path):
-    newer = '{"version": 3, "current": 0, "scenarios": "something else"}'
+    newer = '{"version": 4, "current": 0, "scenarios": "something else"}'
     QgsProject.instance().writeEntry(*ENTRY, newer)
     dialog = open_dialog()
     assert "cannot be read" in message()
