@@ -25,7 +25,8 @@ METAVARS = {
     "seconds": "SECONDS", "point": "LON,LAT", "points": "LON,LAT", "ids": "ID",
     "route column": "NAME", "column": "NAME", "filter": "SQL", "text": "NAME", "crs": "CRS",
     "layers": "NAME",
-    "floor": "DISTANCE|N%", "columns": "NAME,NAME", "value": "NAME", "demand column": "NAME",
+    "floor": "DISTANCE|N%", "columns": "NAME,NAME", "value": "NAME|SQL",
+    "demand column": "NAME|SQL",
     **{kind: "|".join(choices) for kind, choices in CHOICES.items()},
 }  # fmt: skip
 

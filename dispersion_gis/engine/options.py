@@ -115,7 +115,8 @@ class Options(Declared):
         "The least distance from a new site to any other site.")
     max_offset: float | None = _sites(
         None, "distance", PLANNING, "Maximum offset",
-        "Leave out candidates and existing sites that are farther than this from the route.")
+        "Leave out candidates and existing sites that are farther than this from the route. "
+        "With a maximum spacing, the default is a twentieth of that.")
     max_spacing: float | None = _sites(
         None, "distance", PLANNING, "Maximum spacing",
         "Close every gap: each point of the route is to lie within half of this from a site. "
@@ -130,7 +131,7 @@ class Options(Declared):
     value: str | None = _value(
         None, "value", PLANNING, "Value",
         "The candidates' attribute to get the highest total of, such as population, while the "
-        "sites stay well spread.")
+        "sites stay well spread. It may be an expression, such as sales - rent.")
     min_cost: float | str | None = _value(
         None, "floor", PLANNING - TRADEOFF, "Spread to keep",
         "The floor under every site's cost: a distance, or with value or demand a share of the "

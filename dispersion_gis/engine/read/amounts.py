@@ -13,9 +13,11 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..wording import Caution
+from .no_data import code_text, find_codes
 from .numerals import is_missing, numeral, read_numbers
 
 LARGEST = 1e100  # so that every total is finite
+EMPTY = "empty"
 
 
 class Amounts(NamedTuple):
@@ -33,21 +35,42 @@ class Amounts(NamedTuple):
 
 
 def read_amounts(cells: Sequence[Any] | Array, name: object = "the values") -> Amounts:
-    """A cell that is not a number is never taken as zero.
+    """Return a column as amounts. A no-data code or a cell with no number is never taken as zero.
 
-    >>> read_amounts([3, "$4.50", None, "many"]).reasons
-    {2: 'empty', 3: "cannot read 'many'"}
+    >>> read_amounts([3, "$4.50", None, "many", -9999]).reasons
+    {2: 'empty', 3: "cannot read 'many'", 4: 'no-data code -9999'}
     """
-    notes: tuple[str, ...] = ()
+    values, notes = _numbers(cells, name)
+    is_code, code_notes = find_codes(values, name)
+    code_rows = np.flatnonzero(is_code).tolist()
+    code_reasons = {row: f"no-data code {code_text(values[row])}" for row in code_rows}
+    values[is_code] = math.nan
+    reasons = _clear_unusable(values, cells)
+    return Amounts(values, {**reasons, **code_reasons}, (*notes, *code_notes))
+
+
+def read_plain_amounts(cells: Sequence[Any] | Array, name: object = "the values") -> Amounts:
+    """Return a column as amounts, without looking for no-data codes."""
+    values, notes = _numbers(cells, name)
+    reasons = _clear_unusable(values, cells)
+    return Amounts(values, reasons, notes)
+
+
+def _numbers(cells: Sequence[Any] | Array, name: object) -> tuple[Array, tuple[str, ...]]:
+    """Return each cell's number or NaN, and a warning if they could be read another way."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
-        values = cells.astype(np.float64)
-    else:
-        numbers = read_numbers({cell for cell in cells if isinstance(cell, str)})
-        values = np.array([_amount(cell, numbers.of) for cell in cells], dtype=np.float64)
-        notes = (Caution(numbers.note(name)),) if numbers.doubt else ()
+        return cells.astype(np.float64), ()
+    numbers = read_numbers({cell for cell in cells if isinstance(cell, str)})
+    values = np.array([_amount(cell, numbers.of) for cell in cells], dtype=np.float64)
+    notes = (Caution(numbers.note(name)),) if numbers.doubt else ()
+    return values, notes
+
+
+def _clear_unusable(values: Array, cells: Sequence[Any] | Array) -> dict[int, str]:
+    """Set values that are too large to NaN, and return the reason for every NaN."""
     unusable = np.flatnonzero(~(np.abs(values) < LARGEST))
     values[unusable] = math.nan
-    return Amounts(values, {row: _reason(cells[row]) for row in unusable.tolist()}, notes)
+    return {row: _reason(cells[row]) for row in unusable.tolist()}
 
 
 def _amount(cell: Any, numbers: dict[str, float]) -> float:
@@ -58,7 +81,7 @@ def _amount(cell: Any, numbers: dict[str, float]) -> float:
 
 def _reason(cell: Any) -> str:
     if is_missing(cell):
-        return "empty"
+        return EMPTY
     text = str(cell).strip()[:40]
     found = numeral(text)
     if found and abs(min(found.readings.values())) < LARGEST:

@@ -9,7 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...solvers.errors import InputError
-from .headers import words
+from .loose_names import matching_titles
 
 NAME_PATTERNS = (  # from the best to the worst
     "name",
@@ -33,21 +33,24 @@ def id_text(value: Any) -> str:
 
 
 def find_column(wanted: str, columns: Sequence[Any], option: str, layer: str) -> Any:
-    """The column of that name; failing that, the only one that differs in case or punctuation."""
-    exact = [column for column in columns if str(column) == wanted]
-    alike = exact or [column for column in columns if str(column).lower() == wanted.lower()]
-    alike = alike or [column for column in columns if words(column) == words(wanted) != ""]
-    if len(alike) > 1:
+    """Return the column of that name, or else the only one that is just spelled another way."""
+    found = matching_titles(wanted, columns)
+    if len(found) > 1:
         raise InputError(
             f"{option} names {wanted!r}, but several attributes of {layer} go by that name. "
             "Rename all but one."
         )
-    if not alike:
-        raise InputError(
-            f"{option} names {wanted!r}, but there is no such attribute in {layer}. "
-            f"Use one of: {', '.join(map(str, columns[:40])) or '(it has none)'}."
-        )
-    return alike[0]
+    if not found:
+        raise InputError(no_such_column(wanted, columns, option, layer))
+    return columns[found[0]]
+
+
+def no_such_column(wanted: str, columns: Sequence[Any], option: str, layer: str) -> str:
+    """Return the error message for a name that no column has."""
+    return (
+        f"{option} names {wanted!r}, but there is no such attribute in {layer}. "
+        f"Use one of: {', '.join(map(str, columns[:40])) or '(it has none)'}."
+    )
 
 
 def name_column(

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..wording import Caution
 from .coordinates import coordinate, halves
+from .loose_names import matching_titles
 from .numerals import is_missing, numeral
 
 TOP_ROWS = 100  # the header is among these
@@ -66,15 +67,17 @@ def titled_columns(header: Sequence[Any]) -> Titled | None:
 
 
 def named_columns(header: Sequence[Any], names: Sequence[str | None]) -> list[int] | None:
-    """Those that the user named, if all are there. Case and punctuation may differ."""
+    """Return the positions of the columns that the user named, if all are there."""
     if not any(names):
         return None
-    exact, alike = [str(cell).strip() for cell in header], [words(cell) for cell in header]
+    titles = [str(cell).strip() for cell in header]
     found = []
     for name in filter(None, names):
-        if name not in exact and not (words(name) and words(name) in alike):
+        matches = matching_titles(name, titles)
+        is_ambiguous = len({titles[at] for at in matches}) > 1
+        if not matches or is_ambiguous:
             return None
-        found.append(exact.index(name) if name in exact else alike.index(words(name)))
+        found.append(matches[0])
     return found
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..options import Options
-from .columns import find_column, id_text, name_column
+from .columns import find_column, id_text, name_column, name_like_columns
 from .layers import WhatIf
 
 ID_COLUMN = re.compile(r"(.*[ _@])?f?id", re.IGNORECASE)
@@ -51,19 +51,28 @@ class RowFinder:
         field = self.options.id_field
         keys = {} if self.index is None else {"index": self.index}
         if field is None:
-            name = name_column(self.columns, self.options.name_field)
+            name = name_column(self.columns, self.options.name_field, self.values)
             columns = [one for one in self.columns if one == name or ID_COLUMN.fullmatch(str(one))]
             return {**keys, **{str(column): self.values(column) for column in columns}}
         if field in keys and field not in self.columns:
             return keys
         return {field: self.values(find_column(field, self.columns, "id_field", "the candidates"))}
 
+    def _other_names(self) -> dict[str, dict[str, list[int]]]:
+        """Return the rows of each label in every column that could have given the names."""
+        if self.options.id_field is not None or self.options.name_field is not None:
+            return {}
+        columns = [column for group in name_like_columns(self.columns) for column in group]
+        return {str(column): _rows_by_id(self.values(column)) for column in columns}
+
     def _by_id(self, ids: Sequence[Any], option: str) -> Array:
         if all(isinstance(one, (bool, np.bool_)) for one in ids):
             raise InputError(f"{option} takes ids, not a mask. Pass candidates.index[mask].")
         wanted = list(dict.fromkeys(map(id_text, ids)))
         found = {key: _rows_by_id(values) for key, values in self._keys().items()}
-        complete = {key: rows for key, rows in found.items() if all(one in rows for one in wanted)}
+        complete = _holding_all(wanted, found)
+        if not complete:
+            complete = _holding_all(wanted, self._other_names())
         if not complete:
             raise _unknown(wanted, found, option)
         answers = [[rows[one] for one in wanted] for rows in complete.values()]
@@ -79,6 +88,13 @@ class RowFinder:
                     "an attribute that tells them apart, or use a filter."
                 )
         return np.array(answers[0], dtype=np.intp).ravel()
+
+
+def _holding_all(
+    wanted: list[str], found: dict[str, dict[str, list[int]]]
+) -> dict[str, dict[str, list[int]]]:
+    """Return those of the columns that hold every wanted id."""
+    return {key: rows for key, rows in found.items() if all(one in rows for one in wanted)}
 
 
 def _rows_by_id(values: Iterable[Any]) -> dict[str, list[int]]:

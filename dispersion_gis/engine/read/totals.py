@@ -11,7 +11,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..wording import Caution
-from .amounts import Amounts, read_amounts
+from .amounts import Amounts, read_plain_amounts
 from .layers import Places
 from .position_trials import Columns
 
@@ -43,12 +43,12 @@ def total_rows(columns: Columns, xy: Array, position_columns: Collection[int]) -
 
     @cache
     def numbers(at: int) -> Array:
-        return read_amounts(columns[at]).values
+        return read_plain_amounts(columns[at]).values
 
     def adds_up(row: int, rows: Array, least: int) -> bool:
         agree = []
         for at in others:
-            if not np.nan_to_num(read_amounts([columns[at][row]]).values[0]):
+            if not np.nan_to_num(read_plain_amounts([columns[at][row]]).values[0]):
                 continue
             values = numbers(at)
             parts = values[rows][np.nan_to_num(values[rows]) != 0]

@@ -14,14 +14,15 @@ import shapely
 from ...engine.assemble.linework import check_vertex_count
 from ...engine.measure.surface import Earth, Plane
 from ...engine.options import Options
-from ...engine.read.amounts import Amounts, read_amounts
+from ...engine.read.amounts import Amounts
 from ...engine.read.columns import find_column, name_column
 from ...engine.read.layers import NOT_A_PLACE, Lines, Places, with_columns
-from ...engine.wording import counted
+from ...engine.wording import Caution, counted, listed
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .file_options import Request
-from .source import Source, geo_frame, plain_values
+from .source import Source, geo_frame
+from .values import amounts_of, amounts_of_given_sites
 
 WGS84 = pyproj.CRS("EPSG:4326")
 POINT, MULTIPOINT = 0, 4  # Shapely's type ids; from MULTIPOINT on, a geometry has parts
@@ -72,6 +73,8 @@ class FrameReprojection:
             ].tolist()
             for option, name in options.route_columns().items()
         }
+        if options.by is not None:
+            _warn_of_shared_lines(source, options.by)
         return Lines(self._converted(xy, source, request), piece, feature, columns)
 
     def places(self, source: Source, request: Request, options: Options) -> Places:
@@ -95,7 +98,7 @@ class FrameReprojection:
         column = name_column(source.columns, name_field, source.values)
         reasons = {**dict.fromkeys(lines.tolist(), NOT_A_PLACE), **source.reasons}
         names = None if column is None else source.values(column).tolist()
-        amounts = _amounts(source, request, options)
+        amounts = self._amounts(source, request, options)
         swapped = partial(_swapped, self._crs, self._crs_of(source))
         return Places(xy, names, reasons, amounts, source.read_from, swapped)
 
@@ -125,6 +128,17 @@ class FrameReprojection:
         if self._crs_of(source) is not None and self.output_crs is not None:
             shapes = shapes.to_crs(self.output_crs)
         return np.asarray(shapes)
+
+    def _amounts(self, source: Source, request: Request, options: Options) -> Amounts | None:
+        """Return the layer's values or demand. Sites to evaluate may do without their own."""
+        named = options.amount_column(request.role)
+        if named is None:
+            return None
+        option, text = named
+        if request.role == "sites":
+            return amounts_of_given_sites(source, self._sources["candidates"], text)
+        amounts = amounts_of(source, text, option, request.noun)
+        return amounts.checked(option, text, request.noun)
 
     def _candidates_are_lines(self) -> bool:
         other = self._sources.get("candidates")
@@ -159,20 +173,21 @@ class FrameReprojection:
             ) from None
 
 
-def _amounts(source: Source, request: Request, options: Options) -> Amounts | None:
-    """Sites to evaluate need no value of their own if they are among the candidates."""
-    named = options.amount_column(request.role)
-    if named is None or (request.role == "sites" and named[1] not in source.columns):
-        return None
-    name = find_column(named[1], source.columns, named[0], request.noun)
-    source.use(name)
-    column = source.column(name)
-    is_numeric = column.dtype.kind in "biuf"
-    amounts = read_amounts(
-        column.to_numpy(float, na_value=np.nan) if is_numeric else plain_values(column),
-        repr(str(name)),
-    )
-    return amounts if request.role == "sites" else amounts.checked(*named, request.noun)
+def _warn_of_shared_lines(route: Source, by: str) -> None:
+    """Add a warning if a corridor lacks a line because another corridor has the same one."""
+    if route.repeated_lines is None:
+        return
+    column = find_column(by, route.columns, "by", "the route")
+    owners = route.values(column)
+    repeats = route.repeated_lines[column].dropna()
+    missing = sorted({str(name) for row, name in repeats.items() if name != owners[row]})
+    if missing:
+        names = listed(missing, len(missing))
+        note = (
+            f"Where corridors share a line, only the first gets it. These lack one: {names}. "
+            "Choose one with route_where to plan it on its own."
+        )
+        route.notes.append(Caution(note))
 
 
 def transformed(xy: Array, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Array:

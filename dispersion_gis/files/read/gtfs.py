@@ -7,11 +7,13 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Callable
 
+import numpy as np
 import pandas as pd
 
 from ...engine.wording import Caution, listed
 from . import vector
 from .file_options import Request
+from .gtfs_stops import only_stops
 from .layer_choice import Layer
 from .source import Source
 
@@ -59,25 +61,31 @@ def layers(
             return pd.read_csv(file, dtype=object, keep_default_na=False, skipinitialspace=True)
 
     def lines() -> Source:
-        trips, key = table("trips.txt"), "shape_id"
+        """Return a row for each line and each route that uses it, so that any filter finds it."""
+        key = "shape_id"
         if "shapes.txt" in names and _has_rows(open_file):
             source = read("shapes_geom", "shapes.txt")
         else:
             source, key = read("trips", "trips.txt", "stops.txt", "stop_times.txt"), "trip_id"
-            drawn = source.frame[source.frame.geometry.notna()]
-            source.frame = drawn.loc[~drawn.geometry.to_wkb().duplicated(), [key, "geometry"]]
+            source.frame = source.frame.loc[source.frame.geometry.notna(), [key, "geometry"]]
             note = "The feed has no shapes, so the route runs straight from stop to stop."
             source.notes.append(Caution(note))
+        trips = table("trips.txt")
         if key in trips:
-            about = trips.drop_duplicates(key).merge(table("routes.txt"), "left", on="route_id")
+            about = trips.merge(table("routes.txt"), "left", on="route_id")
             about = about[[key, *(name for name in ROUTE_FIELDS if name in about)]]
-            source.frame = source.frame.merge(about.drop_duplicates(key), "left", on=key)
-        if len(source.frame) > 1:
+            source.frame = source.frame.merge(about.drop_duplicates(), "left", on=key)
+        lines = source.frame[key] if key == "shape_id" else source.frame.geometry.to_wkb()
+        source.line_numbers = pd.factorize(lines)[0]
+        if source.line_numbers.max(initial=0) > 0:
             source.needs_filter = _choices(source, key, request)
         return source
 
+    def stops() -> Source:
+        return only_stops(read("stops", "stops.txt"), request)
+
     return [
-        Layer(("stops",), lambda: read("stops", "stops.txt"), peek=lambda: frozenset({0})),
+        Layer(("stops",), stops, peek=lambda: frozenset({0})),
         Layer(("shapes",), lines, peek=lambda: frozenset({1})),
     ]
 
@@ -88,10 +96,20 @@ def _has_rows(open_file: Callable[[str], IO[bytes]]) -> bool:
 
 
 def _choices(source: Source, key: str, request: Request) -> str:
-    ids = source.values(key)
+    """Return the error message that lists the feed's lines, each with the routes that use it."""
+    keys = source.values(key)
     about = [source.values(name) for name in ROUTE_FIELDS[1:4] if name in source.columns]
-    labels = (" ".join(filter(None, (one[row] for one in about))) for row in range(len(ids)))
-    each = (f"{one} ({label})" if label else str(one) for one, label in zip(ids, labels))
+    rows_of_line: dict[int, list[int]] = {}
+    for row, line in enumerate(np.asarray(source.line_numbers).tolist()):
+        rows_of_line.setdefault(line, []).append(row)
+
+    def describe(rows: list[int]) -> str:
+        labels = [" ".join(filter(None, (column[row] for column in about))) for row in rows]
+        routes = ", ".join(dict.fromkeys(filter(None, labels)))
+        return f"{keys[rows[0]]} ({routes})" if routes else str(keys[rows[0]])
+
+    ids = [keys[rows[0]] for rows in rows_of_line.values()]
+    each = map(describe, rows_of_line.values())
     return (
         f"The feed has {len(ids):,} shapes: {listed(each, len(ids))}. Choose one with "
         f"{request.option('where')}, as in \"{key} = '{ids[0]}'\". It has: "

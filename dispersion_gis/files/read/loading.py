@@ -51,9 +51,23 @@ def load(given: Any, request: Request) -> Source:
         troubled = np.flatnonzero(np.isin(rows, list(source.reasons))).tolist()
         source.reasons = {at: source.reasons[rows[at]] for at in troubled}
         source.frame = source.frame.iloc[rows]
+        if source.line_numbers is not None:
+            source.line_numbers = source.line_numbers[rows]
+    _keep_each_line_once(source)
     if not len(source.frame):
         source.notes.append("There are no existing sites: their layer is empty, or none matches.")
     return source
+
+
+def _keep_each_line_once(source: Source) -> None:
+    """Remove the rows that repeat a line, as where several routes of a GTFS feed share a shape."""
+    if source.line_numbers is None:
+        return
+    kept_row = pd.factorize(source.line_numbers)[0]
+    is_repeat = pd.Series(kept_row).duplicated().to_numpy()
+    source.repeated_lines = source.attributes.set_axis(kept_row)[is_repeat]
+    source.frame = source.frame[~is_repeat]
+    source.line_numbers = None
 
 
 def _adopt(given: Any, request: Request) -> Source:

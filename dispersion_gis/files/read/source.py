@@ -26,6 +26,8 @@ class Source:
     doubts: dict[Any, str] = field(default_factory=dict)  # to be said where a column is used
     currencies: dict[Any, str] = field(default_factory=dict)  # of columns that became numbers
     needs_filter: str = ""  # why its lines are not one route
+    line_numbers: Array | None = None  # of a GTFS feed: rows with the same number are one line
+    repeated_lines: pd.DataFrame | None = None  # those removed, indexed by the row that was kept
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
