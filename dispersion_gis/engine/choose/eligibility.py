@@ -13,7 +13,9 @@ from ..measure.distances import NOISE, AlongRoute, ByMetric
 from ..measure.spacing import Spacing
 from ..options import Options
 from ..read.layers import WhatIf
-from ..wording import counted, listed, number
+from ..wording import Caution, counted, listed, number
+
+DEFAULT_LIMIT = "by default a twentieth of max_spacing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +70,12 @@ class Eligibility:
                     f"Candidate {candidates.label(row)} must be in the plan, but has no usable "
                     f"{what} ({reasons[row]}). Give it one."
                 )
-        limit = np.inf if options.max_offset is None else options.max_offset
-        self._limit_text = f"max_offset ({options.distance_text(options.max_offset or 0)})"
+        limit = np.inf if options.offset_limit is None else options.offset_limit
+        self._limit_is_default = options.max_offset is None and options.offset_limit is not None
+        limit_text = options.distance_text(options.offset_limit or 0)
+        if self._limit_is_default:
+            limit_text += f", {DEFAULT_LIMIT}"
+        self._limit_text = f"max_offset ({limit_text})"
         self.far = candidates.located.offset > limit
         self.too_far = self.far & ~(self.required if on_offer is None else on_offer)
         self.left_out = self.too_far | self.excluded | self.no_value
@@ -78,29 +84,36 @@ class Eligibility:
     def notes(self) -> list[str]:
         notes, candidates, existing = [], self._survey.candidates, self._survey.existing
         text, line = self._options.distance_text, self._options.line_noun
+        # A limit that the user did not set must be shown beside the result.
+        kind = Caution if self._limit_is_default else str
         if self.too_far.any():
-            notes.append(
+            note = (
                 f"Left out, farther than {self._limit_text} from the {line}: "
                 f"{number(np.count_nonzero(self.too_far))} of "
                 f"{counted(len(self.far), 'candidate')}."
             )
+            notes.append(kind(note))
         kept = np.flatnonzero(self.far & self.required).tolist()
         if kept:
             names = listed(map(candidates.label, kept), len(kept))
-            notes.append(
-                f"In the plan as you asked, though farther than {self._limit_text}: {names}."
-            )
+            note = f"In the plan as you asked, though farther than {self._limit_text}: {names}."
+            notes.append(kind(note))
         offsets = existing.located.offset
         for corridor, eligible, rows in zip(self._survey.corridors, self.each, existing.along):
             far = rows[offsets[rows] > eligible.reach]
             if len(far):
                 nearest_first = far[np.argsort(offsets[far])].tolist()
                 each = (f"{existing.label(row)} ({text(offsets[row])})" for row in nearest_first)
-                note = (
+                left_out = (
                     f"{counted(len(far), 'existing site')} left out, farther than "
-                    f"{text(eligible.reach)} from the {line} (existing_offset sets that): "
-                    f"{listed(each, len(far))}."
+                    f"{text(eligible.reach)} from the {line}"
                 )
+                names = listed(each, len(far))
+                if self._limit_is_default and self._options.existing_offset is None:
+                    remedy = "Set existing_offset to change that."
+                    note = Caution(f"{left_out} ({DEFAULT_LIMIT}): {names}. {remedy}")
+                else:
+                    note = f"{left_out} (existing_offset sets that): {names}."
                 notes.append(corridor.about(note))
         return notes
 
@@ -136,9 +149,8 @@ class Eligibility:
         is_straight = options.distance == "straight"  # where the way to a line means nothing
         span = corridor.route.span if corridor.route else 0
         usual = np.inf if is_straight else float(np.clip(span / 10, 1000, 25_000))
-        reach = next(
-            one for one in (options.existing_offset, options.max_offset, usual) if one is not None
-        )
+        limits = (options.existing_offset, options.offset_limit, usual)
+        reach = next(one for one in limits if one is not None)
         old = survey.existing.along[at]
         old = old[~(survey.existing.located.offset[old] > reach)] if corridor.route else old[:0]
 
