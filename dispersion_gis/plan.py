@@ -197,7 +197,8 @@ class Plan:
             staging.write_bytes(path, page.encode(errors="replace"))
         elif suffix == ".xlsx":
             check_excel_rows(len(self.sites), path)
-            staging.write_bytes(path, plan_workbook(self._result, self._output, *flat(self.sites)))
+            header, rows = flat(self.sites, for_excel=True)
+            staging.write_bytes(path, plan_workbook(self._result, self._output, header, rows))
         elif suffix == ".csv":
             staging.write_bytes(path, spreadsheet_bytes(path, self.sites, "sites"))
         else:

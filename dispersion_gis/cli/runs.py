@@ -17,6 +17,7 @@ from ..engine.wording import counted
 from ..engine.write import listing, staging
 from ..engine.write.output import Output
 from ..engine.write.report import plans_html
+from ..engine.write.tables import located as located_table
 from ..files.write import targets
 from ..files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from ..job import Job
@@ -102,7 +103,7 @@ def compare(kind: str, keywords: dict[str, Any]) -> None:
         table, options = output.tables[kind], job.options
         for path in run.paths:
             if path.suffix.lower() in targets.SPREADSHEETS:
-                content = spreadsheet_bytes(path, frame, kind)
+                content = spreadsheet_bytes(path, frame, kind, table.columns)
             elif path.suffix.lower() == ".html":
                 content = plans_html(kind, table, options, output.warnings).encode(errors="replace")
             else:
@@ -130,7 +131,8 @@ def locate(keywords: dict[str, Any]) -> None:
                     path, layers, overwrite=run.overwrite, inputs=job.inputs, monitor=monitor
                 )
             else:
-                staging.write_bytes(path, spreadsheet_bytes(path, frame, "located"))
+                own_columns = located_table(survey).columns
+                staging.write_bytes(path, spreadsheet_bytes(path, frame, "located", own_columns))
     if run.as_json:
         document = {
             "route_length_m": survey.length,

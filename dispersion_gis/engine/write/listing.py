@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from html import escape
 from typing import Any, Callable, NamedTuple
 
@@ -20,6 +21,7 @@ from ..wording import UNITS, number, share_text
 from . import tables
 
 LONGEST_NAMES = 110  # letters, for the sites of one plan in a trade-off
+MOST_DECIMALS = 6  # for a small amount among large ones
 IDS = re.compile(r"(?i)(id|no|nr|code|zip|plz|fips|ref|phone)\b")
 
 
@@ -90,6 +92,7 @@ def existing(result: Result, table: Table, most: int) -> Listing:
         ("No.", True, lambda site: site["site_no"]),
         ("Name", False, lambda site: name(rows[site["row"]])),
         of.distance("At", "chainage_m"),
+        of.distance("Offset", "offset_m"),
         of.distance("Cost before,", "cost_before_m"),
         of.distance("Cost after,", "cost_after_m"),
         of.amount("Served before", "demand_before"),
@@ -99,12 +102,19 @@ def existing(result: Result, table: Table, most: int) -> Listing:
 
 def replacements(result: Result, table: Table, most: int) -> Listing:
     name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
+
+    def direction(swap: Record) -> str:
+        if result.options.distance != "route" or not swap["shift_m"]:
+            return ""
+        return "back" if swap["shift_m"] < 0 else "forward"
+
     return of.listing(
         most,
         ("Site", True, lambda swap: swap["replaces"]),
         ("Now", False, lambda swap: name(result.rows[swap["replaces"] - 1])),
         ("Could be", False, lambda swap: result.survey.candidates.label(swap["row"])),
         of.distance("Shift", "shift_m"),
+        ("Direction", False, direction),
         of.amount("Total then", "total_value"),
         of.distance("Smallest cost then,", "objective_m"),
     )
@@ -184,10 +194,21 @@ def _text(cell: Any) -> str:
 
 
 def _decimals(amounts: Any) -> int:
-    """Enough for four digits of the largest, and none that every amount can do without."""
+    """Return how many decimals show four digits of the largest amount, and two of one below 1.
+
+    Decimals that every amount can do without are left off.
+
+    >>> _decimals([1500.25, 30.5]), _decimals([1500, 0.4]), _decimals([2.5, 3])
+    (0, 1, 1)
+    """
     known = np.abs(np.asarray(amounts, dtype=float))
     known = known[np.isfinite(known) & (known > 0)]
-    most = max(0, 3 - int(np.floor(np.log10(known.max())))) if len(known) else 0
+    if not len(known):
+        return 0
+    most = max(0, 3 - int(np.floor(np.log10(known.max()))))
+    if known.min() < 1:
+        for_smallest = 1 - int(np.floor(np.log10(known.min())))
+        most = max(most, min(for_smallest, MOST_DECIMALS))
     full = known.round(most)
     return next(count for count in range(most + 1) if (known.round(count) == full).all())
 
@@ -199,24 +220,35 @@ class _Columns:
         self._table, self._units = table, units or "km"
 
     def distance(self, label: str, column: str, *, down: bool = False) -> Column:
-        """Rounded ``down``, a figure can be given back as a floor that this plan keeps."""
+        """Return a column of distances, without their signs.
+
+        Rounded ``down``, a figure can be given back as a floor that this plan keeps.
+        """
         metres = UNITS[self._units]
         decimals = 0 if metres <= 1 else 1 if self._reaches(column, 10 * metres) else 3
         label = f"{label} {self._units}"
         less = down * 0.4999 * 10.0**-decimals
-        return self._numbers(
-            label, column, lambda length: Figure.of(max(length / metres - less, 0), decimals)
-        )
+
+        def figure(length: float) -> Figure:
+            return Figure.of(max(abs(length) / metres - less, 0), decimals)
+
+        return self._numbers(label, column, figure)
 
     def amount(self, label: str, column: str) -> Column:
         decimals = _decimals(self._table.columns.get(column, ()))
-        return self._numbers(label, column, lambda value: Figure.of(value, decimals))
+
+        def figure(value: float) -> Figure:
+            shown = Figure.of(value, decimals)
+            shown.value = value  # the user's own number, so a workbook keeps all of it
+            return shown
+
+        return self._numbers(label, column, figure)
 
     def attribute(self, label: str, values: Sequence[Any]) -> Column:
         """One of the user's own, in full. Years and ids get no separators."""
         shown = [values[row] for row in np.asarray(self._table.rows)]
         known = [one for one in shown if id_text(one)]
-        is_number = bool(known) and all(type(one) in (int, float) for one in known)
+        is_number = bool(known) and all(type(one) in (int, float, Decimal) for one in known)
         is_amount = is_number and max(map(abs, known)) >= 10_000 and not IDS.search(label)
 
         def text(record: Record) -> str:

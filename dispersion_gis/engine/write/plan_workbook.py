@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,8 @@ from .assumptions import assumptions
 from .field_names import safe_names
 from .output import Output
 from .xlsx import Sheet, workbook_bytes
+
+NUMBER_KINDS = ("k", "count", "count from 0", "seconds")  # of options
 
 
 def plan_workbook(
@@ -30,9 +33,10 @@ def plan_workbook(
             "sites",
             [*safe_names(names, header), *header],
             [[*ours, *theirs] for ours, theirs in zip(leading.rows, rows)],
+            own_columns=tables["sites"].columns,
         ),
         Sheet("summary", [title_of(options), date_of(options)], _summary(result, output), True),
-        Sheet("assumptions", ["Assumption", "Setting"], assumptions(result, output).rows, True),
+        Sheet("assumptions", ["Assumption", "Setting"], _assumptions(result, output), True),
         Sheet("warnings", ["Warning"], warnings, True),
     ]
     for name in ("gaps", "tradeoff", "sweep"):
@@ -41,6 +45,18 @@ def plan_workbook(
             shown = make(tables[name], options, len(tables[name]))
             sheets.append(Sheet(name, shown.header, shown.rows))
     return workbook_bytes(sheets)
+
+
+def _assumptions(result: Result, output: Output) -> list[list[Any]]:
+    """Return the rows of the assumptions, with counts and seconds as numbers."""
+    options = result.options
+    numbers = {}
+    for spec in options.specs():
+        value = getattr(options, spec.name)
+        if spec.kind in NUMBER_KINDS and isinstance(value, (int, float)) and math.isfinite(value):
+            numbers[spec.label] = value
+    rows = assumptions(result, output).rows
+    return [[label, numbers.get(label, setting)] for label, setting in rows]
 
 
 def _summary(result: Result, output: Output) -> list[list[str]]:

@@ -8,6 +8,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from ...solvers.errors import OutputError
@@ -35,6 +36,9 @@ def excel_value(value: Any, column: str = "") -> Any:
     >>> [excel_value(value) for value in (2**53 + 1, 7, "a\\ufffeb", math.inf, math.nan)]
     ['9007199254740993', 7, 'a\ufffdb', 'inf', None]
     """
+    if isinstance(value, Decimal):
+        is_too_long = value.is_finite() and abs(value) >= 10**EXCEL_DIGITS
+        value = str(value) if is_too_long else float(value)
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     too_exact = isinstance(value, numbers.Integral) and abs(int(value)) >= 10**EXCEL_DIGITS

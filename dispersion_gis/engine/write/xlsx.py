@@ -9,7 +9,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -30,6 +30,7 @@ class Sheet(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     is_prose: bool = False  # wide columns of wrapped text
+    own_columns: Collection[str] = ()  # ours, and not the user's; those in metres are shown whole
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
@@ -83,11 +84,17 @@ def _relations(kinds: dict[str, str]) -> str:
 
 def _sheet(sheet: Sheet, cells: _Cells) -> str:
     letters = [_letters(at) for at in range(len(sheet.header))]
+    in_metres = {name for name in sheet.own_columns if name.endswith("_m")}
 
     def rows() -> Iterator[str]:
         for number, row in enumerate([sheet.header, *sheet.rows], 1):
             each = (
-                cells.xml(f"{letter}{number}", value, name, number == 1, sheet.is_prose)
+                cells.xml(
+                    f"{letter}{number}",
+                    *_stored(value, name, is_metres=name in in_metres),
+                    bold=number == 1,
+                    wrapped=sheet.is_prose,
+                )
                 for letter, value, name in zip(letters, row, sheet.header)
             )
             yield f'<row r="{number}">{"".join(each)}</row>'
@@ -121,8 +128,7 @@ class _Cells:
         self._texts: dict[str, int] = {}
         self._styles = {("General", False, False): 0}
 
-    def xml(self, place: str, value: Any, column: str, bold: bool, wrapped: bool) -> str:
-        value, form = _stored(value, column)
+    def xml(self, place: str, value: Any, form: str, *, bold: bool, wrapped: bool) -> str:
         if value is None or value == "":
             return ""
         style = self._styles.setdefault((form, bold, wrapped), len(self._styles))
@@ -164,7 +170,7 @@ class _Cells:
         )
 
 
-def _stored(value: Any, column: str) -> tuple[Any, str]:
+def _stored(value: Any, column: str, *, is_metres: bool) -> tuple[Any, str]:
     """A number, a truth value, text or None, and the format that shows it."""
     if isinstance(value, Figure):
         return value.value, value.form
@@ -178,6 +184,6 @@ def _stored(value: Any, column: str) -> tuple[Any, str]:
             return str(value), "General"
         return (moment - DAY_ZERO) / day, "yyyy-mm-dd" + " hh:mm:ss" * (time is not None)
     if value is None or isinstance(value, (str, int, float)):
-        is_metres = column.endswith("_m") and not isinstance(value, str)
-        return value, "#,##0" if is_metres else "General"
+        is_whole_metres = is_metres and not isinstance(value, str)
+        return value, "#,##0" if is_whole_metres else "General"
     return excel_value(str(value), column), "General"

@@ -5,7 +5,8 @@ from __future__ import annotations
 import datetime
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -54,8 +55,11 @@ def write_geopackage(
                 raise staging.failure(path, error) from error
 
 
-def storable(frame: pd.DataFrame) -> pd.DataFrame:
-    """The attributes, and an index that means something, in types that every format has."""
+def storable(frame: pd.DataFrame, *, for_excel: bool = False) -> pd.DataFrame:
+    """Return the attributes, and an index that means something, in types that every format has.
+
+    In Excel each cell has its own type, so numbers stay numbers in a column that becomes text.
+    """
     table = Source(frame).attributes if isinstance(frame, gpd.GeoDataFrame) else frame
     columns = [table.iloc[:, at] for at in range(table.shape[1])]
     names = list(table.columns)
@@ -64,7 +68,8 @@ def storable(frame: pd.DataFrame) -> pd.DataFrame:
         for level, name in enumerate(index.names):
             columns.append(pd.Series(index.get_level_values(level)))
             names.append("index" if name is None else name)
-    plain = (_storable_column(column.reset_index(drop=True)) for column in columns)
+    convert = _excel_column if for_excel else _storable_column
+    plain = (convert(column.reset_index(drop=True)) for column in columns)
     return pd.DataFrame(
         dict(zip(safe_names(names, ()), plain)), index=range(len(table)), copy=False
     )
@@ -97,6 +102,17 @@ def _storable_column(column: pd.Series) -> pd.Series:
     return pd.Series([_as_text(value) for value in values], dtype="string[pyarrow]")
 
 
+def _excel_column(column: pd.Series) -> pd.Series:
+    stored = _storable_column(column)
+    if not isinstance(stored.dtype, pd.StringDtype):
+        return stored
+    cells = plain_values(stored)
+    for row, original in enumerate(plain_values(column)):
+        if isinstance(original, (int, float, Decimal)):
+            cells[row] = original
+    return pd.Series(cells, dtype=object)
+
+
 def _as_text(value: Any) -> str | None:
     if isinstance(value, (list, tuple, dict, set, np.ndarray)):
         return json.dumps(value, ensure_ascii=False, default=_json_value)
@@ -109,9 +125,11 @@ def _json_value(value: Any) -> Any:
     return list(value) if isinstance(value, set) else str(value)
 
 
-def flat(frame: pd.DataFrame) -> tuple[list[str], list[tuple[Any, ...]]]:
+def flat(
+    frame: pd.DataFrame, *, for_excel: bool = False
+) -> tuple[list[str], list[tuple[Any, ...]]]:
     """A header and rows of plain values. Geometry becomes coordinates, if rows lack them."""
-    table = storable(frame)
+    table = storable(frame, for_excel=for_excel)
     names, columns = list(table.columns), [plain_values(table[name]) for name in table.columns]
     if isinstance(frame, gpd.GeoDataFrame):
         points = frame.geometry.representative_point()
@@ -124,9 +142,12 @@ def flat(frame: pd.DataFrame) -> tuple[list[str], list[tuple[Any, ...]]]:
     return names, list(zip(*columns))
 
 
-def spreadsheet_bytes(path: Path, frame: pd.DataFrame, sheet_name: str) -> bytes:
-    header, rows = flat(frame)
+def spreadsheet_bytes(
+    path: Path, frame: pd.DataFrame, sheet_name: str, own_columns: Collection[str] = ()
+) -> bytes:
+    """Return a CSV file or a workbook. ``own_columns`` are ours, and not the user's."""
     if path.suffix.lower() == ".csv":
-        return csv_bytes(header, rows)
+        return csv_bytes(*flat(frame))
+    header, rows = flat(frame, for_excel=True)
     check_excel_rows(len(rows), path)
-    return workbook_bytes([Sheet(sheet_name, header, rows)])
+    return workbook_bytes([Sheet(sheet_name, header, rows, own_columns=own_columns)])
