@@ -23,7 +23,7 @@ from dispersion_gis.engine import (
     make_survey,
     workflow,
 )
-from dispersion_gis.engine.read import Places, RowFinder, WhatIf, read_amounts
+from dispersion_gis.engine.read import Places, RowFinder, WhatIf
 from dispersion_gis.engine.write import (
     SOURCES,
     Output,
@@ -32,6 +32,7 @@ from dispersion_gis.engine.write import (
     plan_output,
 )
 
+from .expressions import amounts_of
 from .layer_reprojection import LayerReprojection
 from .places import LOST, Place, find
 from .qt import tr
@@ -153,8 +154,7 @@ class LoadedLayers:
             return places
         label = next(f"“{tr(one.label)}”" for one in options.specs() if one.name == named[0])
         try:
-            cells = layer.evaluated(self._expressions, named[1], label)
-            amounts = read_amounts(cells, repr(named[1]))
+            amounts = amounts_of(layer, self._expressions, named[1], label)
         except InputError:
             if role == "sites":
                 return places

@@ -41,6 +41,10 @@ def layer_of(name: str, content: Content) -> QgsVectorLayer:
         kind, style = QgsWkbTypes.displayString(source.wkb_type).upper(), QDomDocument()
         names, sites = source.fields.names(), content.features if name == "sites" else []
         values = [plain(one["site_value"]) if "site_value" in names else None for one in sites]
-        style.setContent(qgis_styles.qml(name, names, kind, values))
+
+        def cells(field: str) -> list[object]:
+            return [plain(one[field]) for one in content.features]
+
+        style.setContent(qgis_styles.qml(name, names, kind, values, cells))
         layer.importNamedStyle(style)
     return layer

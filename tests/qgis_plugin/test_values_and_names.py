@@ -37,3 +37,24 @@ def test_a_constant_column_names_no_site(tmp_path):
 def test_a_name_with_another_sign_is_no_field(tmp_path):
     with pytest.raises(plugin("dispersion_gis.engine").InputError, match="no such attribute"):
         plan_for(tmp_path, '"-sales" + 1')
+
+
+def test_an_expression_s_attributes_are_read_as_amounts(tmp_path):
+    result, output, _ = plan_for(tmp_path, "sales - rent")
+    assert result.total_value == 3799.5 - 9999
+    assert output.tables["candidates"].columns["status"].tolist() == [
+        "no value: sales: no-data code -666666666",
+        "selected",
+        "no value: rent: cannot read 'ask'",
+        "selected",
+    ]
+
+
+def test_an_expression_still_sees_dates_and_text(tmp_path):
+    result, _, _ = plan_for(tmp_path, "year(opened) + if(nom_station = 'A', 100, 0)")
+    assert result.total_value == 2120 + 2023
+
+
+def test_a_constant_column_labels_no_site_on_the_map(tmp_path):
+    _, _, layers = plan_for(tmp_path, "sales")
+    assert "nom_station" in layers["sites"].labeling().settings().fieldName

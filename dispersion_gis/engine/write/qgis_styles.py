@@ -8,7 +8,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Sequence
 from html import escape
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -39,17 +39,33 @@ def store(connection: sqlite3.Connection, layer: str, geometry_type: str) -> Non
     ]
     query = "SELECT site_value FROM sites" if "site_value" in fields else "SELECT NULL FROM sites"
     values = [value for (value,) in connection.execute(query)] if layer == "sites" else []
+
+    def cells(field: str) -> list[Any]:
+        quoted = field.replace('"', '""')
+        select = f'SELECT "{quoted}" FROM "{layer}"'  # nosec B608
+        return [cell for (cell,) in connection.execute(select)]
+
     connection.execute(
         "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, "
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, "
         "update_time) VALUES ('', '', ?, 'geom', 'Site dispersion', ?, '', 1, '', '', "
         "strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))",
-        [layer, qml(layer, fields, geometry_type, values)],
+        [layer, qml(layer, fields, geometry_type, values, cells)],
     )
 
 
-def qml(layer: str, fields: Sequence[str], geometry_type: str, values: Sequence[Any] = ()) -> str:
-    """For one of ``STYLED``, with its WKT type. ``values`` has each site's value, or None."""
+def qml(
+    layer: str,
+    fields: Sequence[str],
+    geometry_type: str,
+    values: Sequence[Any] = (),
+    cells: Callable[[str], Sequence[Any]] | None = None,
+) -> str:
+    """Return the style for one of ``STYLED``, with its WKT type.
+
+    ``values`` has each site's value, or None. ``cells`` returns a field's cells, so that no
+    constant field is taken for the labels.
+    """
     rules, symbols, geometry_type = "", "", geometry_type.upper()
     for number, (label, condition, parts) in enumerate(_rules(layer, geometry_type, values)):
         symbol = _symbol("line" if layer in LINES else "marker", number, parts)
@@ -59,8 +75,10 @@ def qml(layer: str, fields: Sequence[str], geometry_type: str, values: Sequence[
         symbols += symbol
     body = _tag("rules", rules, key="root") + _tag("symbols", symbols)
     style = _tag("renderer-v2", body, type="RuleRenderer")
-    name = name_column([field for field in fields if field != "route_id"])
-    labelled = name is not None and layer in ("sites", "existing")
+    name = None
+    if layer in ("sites", "existing"):
+        name = name_column([field for field in fields if field != "route_id"], values=cells)
+    labelled = name is not None
     if labelled:
         style += _labels(str(name), is_new=layer == "sites", is_area="POLYGON" in geometry_type)
     return _tag(

@@ -37,7 +37,7 @@ def summary(result: Result, warnings: list[str], reading: dict[str, Any]) -> Tab
         "route_length_m": _each(routes, "length"),
         "method": texts(["given" if result.evaluated else options.method] * count),
         "min_spacing_m": np.full(count, float(options.min_spacing)),
-        "max_offset_m": np.full(count, options.max_offset, dtype=float),
+        "max_offset_m": np.full(count, options.offset_limit, dtype=float),
         "parameters": texts([_as_json({**options.changed(), **reading})] * count),
         "error": texts(None if isinstance(one, Solution) else str(one) for one in answers),
         "warnings": texts("\n".join(_own(warnings, corridor.id)) for corridor in corridors),
