@@ -60,6 +60,7 @@ class Layer:
     ) -> None:
         self.context = loaded.reprojection.context
         self._loaded, self._table = loaded, table
+        self.own_columns = list(table.columns)
         self._source = loaded.layers[table.source] if table.source else None
         self.crs = loaded.reprojection.output_crs
         self.wkb_type = QgsWkbTypes.Type.NoGeometry
@@ -171,7 +172,8 @@ def write_file(
         rows = [list(map(plain, one.attributes())) for one in features]
         draft.write_bytes(spreadsheet.csv_bytes(layer.fields.names(), rows))
     elif ending == ".xlsx":
-        sheet = Sheet(name, layer.fields.names(), _for_excel(features, path))
+        rows = _for_excel(features, path)
+        sheet = Sheet(name, layer.fields.names(), rows, own_columns=layer.own_columns)
         draft.write_bytes(workbook_bytes([sheet]))
     elif ending == ".ods":
         rows = [one.attributes() for one in features]

@@ -201,9 +201,13 @@ def test_demand_may_be_an_expression():
     assert dg.select_sites(road(), plots(), 1, **options).total_value == 25
 
 
-def test_a_filter_divides_exactly():
-    frame = plots(sales=[5, 4, 5, 4], area=[2, 2, 2, 2])
-    assert dg.locate(road(), frame, where="sales / area > 2").name.tolist() == ["A", "C"]
+def test_a_filter_divides_as_sqlite_does_and_says_where_that_matters():
+    frame = plots(sales=[5, 4, 7, 6], area=[2, 2, 2, 2])
+    plan = dg.select_sites(road(), frame, 2, where="sales / area > 2")
+    assert plan.candidates.name.tolist() == ["C", "D"]
+    assert says(plan.warnings, "decides for 1 row", "sales * 1.0 / area > 2")
+    plan = dg.select_sites(road(), frame, 2, where="sales * 1.0 / area > 2")
+    assert (plan.candidates.name.tolist(), plan.warnings) == (["A", "C", "D"], [])
 
 
 def test_a_quoted_name_in_a_filter_is_never_text():

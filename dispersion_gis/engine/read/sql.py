@@ -1,7 +1,7 @@
 """Work out an SQL expression for each row. SQLite does it, so one dialect serves every format.
 
-Two habits of SQLite would give wrong answers in silence, and are turned off here: it cuts off the
-fraction when it divides whole numbers, and it takes an unknown "name" for text.
+SQLite takes an unknown "name" for text, which would give wrong answers in silence. Here that is an
+error. It also cuts off the fraction when it divides whole numbers: see ``with_true_division``.
 """
 
 from __future__ import annotations
@@ -50,8 +50,8 @@ def evaluate(
 
     The columns in ``numeric`` are compared as numbers, even if some of their cells are words.
 
-    >>> evaluate("sales / area", {"sales": [7, 7], "area": [2, 0]}, 2)
-    [3.5, None]
+    >>> evaluate("sales / area", {"sales": [7.5, 7.5], "area": [2, 0]}, 2)
+    [3.75, None]
     """
     query = _rewritten(expression, [str(column) for column in table])
     definitions = ["_row_ INTEGER PRIMARY KEY"]
@@ -75,6 +75,15 @@ def evaluate(
     return results
 
 
+def with_true_division(expression: str) -> str:
+    """Return the expression so that it keeps the fraction when it divides whole numbers.
+
+    >>> with_true_division("sales / area || 'm/s'")
+    "sales * 1.0 / area || 'm/s'"
+    """
+    return TOKEN.sub(lambda token: "* 1.0 /" if token[0] == "/" else token[0], expression)
+
+
 def storable(cell: Any) -> Any:
     """Return a cell as a type that SQLite has. A date becomes text."""
     if isinstance(cell, np.generic):
@@ -93,7 +102,7 @@ def first_word(cells: Sequence[Any]) -> str | None:
 
 
 def _rewritten(expression: str, columns: list[str]) -> str:
-    """Return the expression with true division, and with names that cannot be taken for text."""
+    """Return the expression with names that cannot be taken for text."""
     spellings = {column.lower(): column for column in columns}
 
     def replacement(match: re.Match[str]) -> str:
@@ -102,8 +111,6 @@ def _rewritten(expression: str, columns: list[str]) -> str:
             raise SqlError(f"a date needs single quotes, as in '{date[0]}'")
         if token.kind == "quoted":
             return _quoted(spellings.get(token.content.lower(), token.content))
-        if token.symbol == "/":
-            return "* 1.0 /"
         return token.source
 
     return TOKEN.sub(replacement, expression)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...engine.read import sql
 from ...engine.read.comparing import as_compared, is_ordered
+from ...engine.wording import Caution, counted
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .source import Source
@@ -18,15 +19,31 @@ def matching(source: Source, expression: str, option: str) -> Array:
     try:
         used = sql.columns_in(expression, source.columns)
         table = {column: _cells(source, column, expression) for column in used}
-        condition = f"CASE WHEN ({expression}\n) THEN 1 ELSE 0 END"
-        truths = sql.evaluate(condition, table, len(source.frame))
+        rows = _true_rows(expression, table, len(source.frame))
+        with_fractions = sql.with_true_division(expression)
+        if with_fractions != expression:
+            differing = np.setxor1d(rows, _true_rows(with_fractions, table, len(source.frame)))
+            if len(differing):
+                source.notes.append(_division_caution(option, len(differing), with_fractions))
     except sql.SqlError as cause:
         raise InputError(
             f"{option} cannot use {expression!r}: {cause}. Write SQL such as population > 20000 "
             f"AND country = 'AT', with text in single quotes. The attributes are: "
             f"{', '.join(map(str, source.columns[:40])) or 'none'}."
         ) from None
-    return np.flatnonzero(truths)
+    return rows
+
+
+def _true_rows(expression: str, table: dict[Any, list[Any]], count: int) -> Array:
+    condition = f"CASE WHEN ({expression}\n) THEN 1 ELSE 0 END"
+    return np.flatnonzero(sql.evaluate(condition, table, count))
+
+
+def _division_caution(option: str, rows: int, with_fractions: str) -> Caution:
+    return Caution(
+        f"{option} divides whole numbers, and in a filter that drops the fraction: 5 / 2 is 2. "
+        f"This decides for {counted(rows, 'row')}. To keep the fraction, write {with_fractions}."
+    )
 
 
 def _cells(source: Source, column: Any, expression: str) -> list[Any]:

@@ -70,7 +70,7 @@ def _of_expression(source: Source, expression: str) -> Amounts:
         operands.append(read_operand(str(column), cells, expression))
     table = {operand.name: operand.cells for operand in operands}
     numeric = [operand.name for operand in operands if not operand.is_text]
-    results = sql.evaluate(expression, table, len(source.frame), numeric)
+    results = sql.evaluate(sql.with_true_division(expression), table, len(source.frame), numeric)
     if not used:  # such as 2021, typed for a column called 2020
         raise sql.SqlError("it uses no attribute")
 
