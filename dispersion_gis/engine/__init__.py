@@ -8,6 +8,7 @@ from ..solvers.api import METHODS
 from ..solvers.arrays import Array
 from ..solvers.errors import CancelledError, DispersionError, InputError, OutputError
 from ..solvers.floor import DEFAULT_SHARE
+from ..solvers.helper_process import stop_helpers
 from . import parsing, sample
 from .choose import comparisons, workflow
 from .choose.history import History, NotRecordedError, RecordedSearch

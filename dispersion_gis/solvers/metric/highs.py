@@ -7,16 +7,15 @@ is kept for the next call. Where no Python can be started, HiGHS runs here in sh
 
 from __future__ import annotations
 
-import atexit
 import contextlib
 import os
-import subprocess  # nosec B404
 import sys
 import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..arrays import Array
+from ..helper_process import Helper
 from . import highs_helper
 from .stage_clock import StageClock
 
@@ -24,7 +23,7 @@ POLL_SECONDS = 0.02
 SECONDS_IN_PROCESS = 2.0
 SHARE_OF_TIME_LEFT = 0.9  # so that HiGHS hands in its plan and bound before it is stopped
 
-_idle: dict[int, subprocess.Popen[bytes]] = {}  # by process id, as a fork must not share one
+_idle: dict[int, Helper] = {}  # by process id, as a fork must not share one
 
 
 class Optimum(NamedTuple):
@@ -40,6 +39,7 @@ def maximise(gains: Array, matrix: Any, upper: Array, whole: int, clock: StageCl
     model = [gains, matrix.data, matrix.indices, matrix.indptr, upper, whole]
     reply = _ask([*model, seconds], clock)
     if reply is None:
+        clock.check()  # the helper may have been stopped because the search was cancelled
         reply = highs_helper.solve(*model, min(seconds, SECONDS_IN_PROCESS))
     variables, prices, bound = reply
     return Optimum(variables if len(variables) else None, prices, float(bound))
@@ -55,21 +55,12 @@ def interpreter() -> Path | None:
     return next((path for path in options if path.is_absolute() and path.is_file()), None)
 
 
-def _start() -> subprocess.Popen[bytes] | None:
+def _start() -> Helper | None:
     program = interpreter()
     if program is None:
         return None
-    paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
     try:
-        return subprocess.Popen(  # nosec B603
-            [str(program), highs_helper.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            cwd=program.parent,  # Windows locks a process's folder
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        return Helper(program, highs_helper.__file__)
     except OSError:
         return None
 
@@ -77,8 +68,8 @@ def _start() -> subprocess.Popen[bytes] | None:
 def _ask(question: list[Any], clock: StageClock) -> list[Array] | None:
     """The helper's reply, or None if there is no helper or it failed."""
     helper = _idle.pop(os.getpid(), None)
-    if helper is not None and helper.poll() is not None:
-        _stop(helper)
+    if helper is not None and not helper.is_running():
+        helper.stop()
         helper = None
     helper = helper or _start()
     if helper is None:
@@ -90,7 +81,8 @@ def _ask(question: list[Any], clock: StageClock) -> list[Array] | None:
             highs_helper.send(stdin, question)
             replies.append(highs_helper.receive(stdout))
 
-    thread = threading.Thread(target=converse, args=(helper.stdin, helper.stdout), daemon=True)
+    pipes = (helper.process.stdin, helper.process.stdout)
+    thread = threading.Thread(target=converse, args=pipes, daemon=True)
     thread.start()
     try:
         while thread.is_alive():
@@ -99,21 +91,5 @@ def _ask(question: list[Any], clock: StageClock) -> list[Array] | None:
                 clock.check()
     finally:
         if not replies or _idle.setdefault(os.getpid(), helper) is not helper:
-            _stop(helper)
+            helper.stop()
     return replies[0] if replies else None
-
-
-def _stop(helper: subprocess.Popen[bytes]) -> None:
-    helper.kill()
-    helper.wait()
-    for pipe in (helper.stdin, helper.stdout):
-        with contextlib.suppress(OSError):
-            if pipe is not None:
-                pipe.close()
-
-
-@atexit.register
-def _stop_idle() -> None:
-    helper = _idle.pop(os.getpid(), None)
-    if helper is not None:
-        _stop(helper)
