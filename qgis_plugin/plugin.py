@@ -8,7 +8,10 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
+from dispersion_gis.engine import stop_helpers
+
 from .core.qt import FOLDER, follow_locale, icon, tr
+from .processing.algorithm import cancel_runs
 from .processing.provider import Provider
 
 
@@ -16,6 +19,7 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Provider | None = None
+        self._distance_widgets: Any = None
         self.action: Any = None
         self.panel: Any = None
         follow_locale()
@@ -31,6 +35,7 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._add_distance_widgets()
         self.action = QAction(icon(), tr("Site Dispersion"), self._iface.mainWindow())
         self.action.setObjectName("siteDispersion")
         self.action.setStatusTip(tr("Choose well-spread sites on a road, a river or a network"))
@@ -41,14 +46,32 @@ class Plugin:
     def unload(self) -> None:
         if self.panel is not None:
             self.panel.dispose()
+        cancel_runs()  # first, so that no run starts another helper
+        stop_helpers()
         if self.action is not None:
             self._iface.removeToolBarIcon(self.action)
             self._iface.removePluginVectorMenu(tr("Site Dispersion"), self.action)
             self.action.deleteLater()
+        if self._distance_widgets is not None:
+            self._remove_distance_widgets()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         QCoreApplication.removeTranslator(self._translator)
         self.panel = self.action = self._provider = None
+
+    def _add_distance_widgets(self) -> None:
+        from qgis.gui import QgsGui  # qgis_process has no use for widgets
+
+        from .processing.distance_widget import DistanceWidgetFactory
+
+        self._distance_widgets = DistanceWidgetFactory()
+        QgsGui.processingGuiRegistry().addParameterWidgetFactory(self._distance_widgets)
+
+    def _remove_distance_widgets(self) -> None:
+        from qgis.gui import QgsGui
+
+        QgsGui.processingGuiRegistry().removeParameterWidgetFactory(self._distance_widgets)
+        self._distance_widgets = None
 
     def _open(self) -> None:
         if self.panel is None:

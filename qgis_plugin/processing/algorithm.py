@@ -19,7 +19,6 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingUtils,
     QgsProperty,
@@ -38,10 +37,20 @@ from dispersion_gis.engine import (
 from ..core import project
 from ..core.qt import icon, in_qgis_words, tr
 from ..core.snapshot import WGS84, Snapshot, crs_of, origin_of
-from .parameters import as_advanced, is_given, options_from, parameter_for, specs_of, value_of
+from .parameters import (
+    as_advanced,
+    checkbox,
+    is_given,
+    options_from,
+    parameter_for,
+    specs_of,
+    value_of,
+)
 from .run import Run
 
 Values = dict[str, Any]
+
+_running: list[QgsProcessingFeedback] = []  # of each run that is under way
 
 
 class LayerInput(NamedTuple):
@@ -78,13 +87,6 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def tags(self) -> list[str]:
         return tr("store,spread,dispersion,chainage,route,river,road,network").split(",")
-
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        try:
-            from .toolbox_dialog import ToolboxDialog  # qgis_process has no use for widgets
-        except ImportError:  # that dialog is no promised part of QGIS
-            return None
-        return ToolboxDialog(self.create(), parent=parent)
 
     def specs(self) -> list[Spec]:
         return specs_of(self.job)
@@ -137,9 +139,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if spec.name == "demand_field":  # the layer stands beside its options
                 self.addParameter(as_advanced(sources["demand"]) if advanced else sources["demand"])
             self.addParameter(parameter_for(spec, advanced=advanced, places=self.places))
-        self.addParameter(
-            QgsProcessingParameterBoolean("OVERWRITE", tr("Overwrite an earlier result"), False)
-        )
+        self.addParameter(checkbox("OVERWRITE", tr("Overwrite an earlier result"), default=False))
         self.addOutput(QgsProcessingOutputString("WARNINGS", tr("Warnings")))
         self.add_outputs()
 
@@ -206,6 +206,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
+        _running.append(feedback)
         try:
             run = Run(self, values, context, feedback)
             return {**self.work(run), "WARNINGS": "\n".join(run.warnings)}
@@ -214,6 +215,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except DispersionError as error:
             failure = in_qgis_words(error)
         finally:
+            _running.remove(feedback)
             self.snapshots = {}
         raise QgsProcessingException(failure)
 
@@ -221,6 +223,12 @@ class Algorithm(QgsProcessingAlgorithm):
         if self.written is not None and context.project() is not None:
             project.refresh(context.project(), self.written)
         return {}
+
+
+def cancel_runs() -> None:
+    """Cancel every run of our algorithms that is under way."""
+    for feedback in list(_running):
+        feedback.cancel()
 
 
 def _evaluated(source: Any, context: QgsProcessingContext) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingParameterBoolean,
@@ -18,7 +19,6 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsProcessingParameterString,
     QgsProperty,
-    QgsUnitTypes,
 )
 
 from dispersion_gis.engine import CHOICES, InputError, Options, Spec
@@ -28,7 +28,8 @@ from ..core.qt import in_qgis_words, plain, tr
 
 LEAST = {"k": 1, "count": 1, "count from 0": 0}
 AS_THE_PROJECT = "project"
-PERCENT = Spec(  # QGIS's box for a distance takes no "80%"
+DISTANCE_WIDGET = "site_dispersion_distance"
+PERCENT = Spec(  # the box for a distance takes no "80%"
     "min_cost_percent",
     None,
     "percent",
@@ -38,8 +39,29 @@ PERCENT = Spec(  # QGIS's box for a distance takes no "80%"
 )
 
 
-class Distance(QgsProcessingParameterDistance):
-    """Metres, from QGIS's box with its unit selector. Scripts may also write "50 km"."""
+class AcceptsBlank:
+    """Lets NULL and empty text stand for the default. QGIS refuses them for some kinds."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        if not is_given(value):
+            return True
+        return super().checkValueIsAcceptable(value, context)  # type: ignore[misc]
+
+
+class Number(AcceptsBlank, QgsProcessingParameterNumber):
+    pass
+
+
+class Choice(AcceptsBlank, QgsProcessingParameterEnum):
+    pass
+
+
+class Point(AcceptsBlank, QgsProcessingParameterPoint):
+    pass
+
+
+class Distance(AcceptsBlank, QgsProcessingParameterDistance):
+    """Metres, from a box with a unit selector. Scripts may also write "50 km"."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return _has_unit(value) or super().checkValueIsAcceptable(value, context)
@@ -57,48 +79,51 @@ def specs_of(job: str) -> list[Spec]:
 
 
 def parameter_for(spec: Spec, *, advanced: bool, places: str) -> QgsProcessingParameterDefinition:
-    """``places`` is the name of the parameter that holds the candidates."""
+    """Return the option's parameter. ``places`` names the parameter that holds the candidates.
+
+    Every such parameter is optional. QGIS calls a stored model invalid if it does not give a
+    mandatory parameter, even one with a default, and a model knows no option that was added later.
+    """
     name, label, kind = spec.name.upper(), tr(spec.label), spec.kind
-    optional = spec.default in (None, ())
     numbers = QgsProcessingParameterNumber.Type
     parents = {"column": places, "columns": places, "route column": "ROUTE"}
     if kind in LEAST:
-        parameter = QgsProcessingParameterNumber(
-            name, label, numbers.Integer, spec.default, optional, LEAST[kind]
-        )
+        parameter = Number(name, label, numbers.Integer, spec.default, minValue=LEAST[kind])
     elif kind in ("seconds", "percent"):
-        parameter = QgsProcessingParameterNumber(
-            name, label, numbers.Double, spec.default, optional, 0
-        )
+        parameter = Number(name, label, numbers.Double, spec.default, minValue=0)
         parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
     elif kind in ("distance", "floor"):
-        parameter = Distance(name, label, spec.default, "", optional, 0)
-        parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+        parameter = Distance(name, label, spec.default, minValue=0)
+        # With no default unit, QGIS's own box has no unit selector to misread, should it be used.
+        parameter.setMetadata({"widget_wrapper": _distance_widget()})
     elif kind == "point":
-        parameter = QgsProcessingParameterPoint(name, label, optional=True)
+        parameter = Point(name, label)
     elif kind == "flag":
         parameter = QgsProcessingParameterBoolean(name, label, spec.default)
     elif kind == "yes or no":
-        parameter = QgsProcessingParameterEnum(name, label, loop_labels(), defaultValue=0)
+        parameter = Choice(name, label, loop_labels(), defaultValue=0)
     elif kind in CHOICES:
-        words = [AS_THE_PROJECT] * optional + list(CHOICES[kind])
-        parameter = QgsProcessingParameterEnum(
+        words = list(CHOICES[kind])
+        if spec.default is None:
+            words.insert(0, AS_THE_PROJECT)
+        parameter = Choice(
             name, label, words, defaultValue=spec.default or words[0], usesStaticStrings=True
         )
     elif kind in (*parents, "demand column"):
-        parameter = QgsProcessingParameterField(
-            name, label, None, parents.get(kind, "DEMAND"), optional=True
-        )
+        parameter = QgsProcessingParameterField(name, label, None, parents.get(kind, "DEMAND"))
         parameter.setAllowMultiple(kind == "columns")
     elif kind in ("filter", "value"):
-        parameter = QgsProcessingParameterExpression(name, label, None, places, True)
+        parameter = QgsProcessingParameterExpression(name, label, None, places)
     else:
-        parameter = QgsProcessingParameterString(
-            name, label, spec.default or None, optional=optional
-        )
+        parameter = QgsProcessingParameterString(name, label, spec.default or None)
     parameter.setHelp(f"{in_qgis_words(tr(spec.help))} {hint(spec)}".strip())
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
     return as_advanced(parameter) if advanced else parameter
+
+
+def checkbox(name: str, label: str, *, default: bool) -> QgsProcessingParameterDefinition:
+    """Return an optional checkbox that is no option of the engine."""
+    return QgsProcessingParameterBoolean(name, label, default, optional=True)
 
 
 def as_advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
@@ -148,6 +173,13 @@ def options_from(given: dict[str, Any]) -> Options:
             raise InputError(tr("Give min_cost as a distance or in %, not both. Clear one."))
         given["min_cost"] = f"{percent}%"
     return Options(**given)
+
+
+def _distance_widget() -> dict[str, str]:
+    """Return the metadata that asks for our box. Older QGIS does not know ``widget_type``."""
+    if Qgis.QGIS_VERSION_INT >= 34400:
+        return {"widget_type": DISTANCE_WIDGET}
+    return {"class": f"{__package__}.distance_widget.WrapperForOlderQgis"}
 
 
 def _has_unit(value: Any) -> bool:

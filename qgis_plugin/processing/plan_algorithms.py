@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
     QgsVectorLayer,
 )
@@ -21,6 +20,7 @@ from dispersion_gis.engine.write import explanation, headline, title_of
 from ..core import project, writing
 from ..core.qt import tr
 from .algorithm import Algorithm, LayerInput, Values
+from .parameters import checkbox, is_given
 from .run import Run
 
 ALWAYS = ("sites", "candidates", "route")
@@ -35,7 +35,7 @@ class PlanAlgorithm(Algorithm):
     def add_outputs(self) -> None:
         file, number = QgsProcessingParameterFileDestination, QgsProcessingOutputNumber
         add = tr("Add the plan to the project")
-        self.addParameter(QgsProcessingParameterBoolean("ADD_LAYERS", add, True))
+        self.addParameter(checkbox("ADD_LAYERS", add, default=True))
         self.addParameter(file("OUTPUT", tr("Plan"), tr("GeoPackage (*.gpkg)")))
         only_if_named = {"optional": True, "createByDefault": False}
         self.addParameter(file("REPORT", tr("Report"), tr("HTML files (*.html)"), **only_if_named))
@@ -66,7 +66,8 @@ class PlanAlgorithm(Algorithm):
         made = [name for name in OFFERED if name in output.tables]
         if "route" not in loaded.layers and "route" in made:
             made.remove("route")
-        if self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
+        is_blank = not is_given(run.values.get("ADD_LAYERS"))  # QGIS would read that as "no"
+        if is_blank or self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
             self._to_load = [name for name in (*made, "sweep") if len(output.tables.get(name, ()))]
         figures = {
             "OBJECTIVE_M": result.objective,

@@ -1,0 +1,136 @@
+"""The box for a distance in Processing's dialogs: a number and its unit.
+
+QGIS's own box ignores its unit selector while that is out of sight, as it is in a folded group, and
+then reads 2 miles as 2 metres. It also turns a script's "2 mi" or "80%" into 0. A parameter asks
+for our box in its metadata, so nothing is imported from the Processing plugin, which changes.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProperty
+from qgis.gui import (
+    QgsAbstractProcessingParameterWidgetWrapper,
+    QgsDoubleSpinBox,
+    QgsGui,
+    QgsProcessingGui,
+    QgsProcessingParameterWidgetFactoryInterface,
+)
+from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QWidget
+
+from dispersion_gis.engine import InputError, parsing
+
+from ..core.qt import tr
+from .parameters import DISTANCE_WIDGET, is_given
+
+NO_NUMBER = -1.0  # the lowest value of the spin box, for which it shows a text
+LARGEST = 1e9
+
+
+def unit_labels() -> dict[str, str]:
+    """Return the label of each unit, under the engine's name for it. Metres come first."""
+    return {
+        "m": tr("metres"),
+        "km": tr("kilometres"),
+        "ft": tr("feet"),
+        "yd": tr("yards"),
+        "mi": tr("miles"),
+        "nmi": tr("nautical miles"),
+    }
+
+
+class DistanceBox:
+    """A spin box and a unit selector, side by side in ``widget``.
+
+    This is no subclass of QWidget: once QGIS has taken such a widget, its slots are not called.
+    """
+
+    def __init__(self) -> None:
+        self._other_value: Any = None  # what a script gave that is no distance, such as "80%"
+        self.number = QgsDoubleSpinBox()
+        self.number.setDecimals(3)
+        self.number.setRange(NO_NUMBER, LARGEST)
+        self.number.setClearValue(NO_NUMBER)
+        self.number.valueChanged.connect(self._forget_other_value)
+        self.unit = QComboBox()
+        for name, label in unit_labels().items():
+            self.unit.addItem(label, name)
+        self.widget = QWidget()
+        row = QHBoxLayout(self.widget)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.number, 1)
+        row.addWidget(self.unit)
+        self._forget_other_value()
+
+    def value(self) -> Any:
+        """Return metres, or None if nothing is set. A value that is no distance is unchanged."""
+        number = self.number.value()
+        if number == NO_NUMBER:
+            return self._other_value
+        return number * parsing.METRES[self.unit.currentData()]
+
+    def set_value(self, value: Any) -> None:
+        """Show a value in metres. One that is no distance is kept, for the run to judge."""
+        self.unit.setCurrentIndex(0)
+        self.number.setValue(NO_NUMBER)
+        self._forget_other_value()
+        if not is_given(value):
+            return
+        try:
+            self.number.setValue(parsing.distance(value, "distance"))
+        except InputError:
+            self._other_value = value
+            self.number.setSpecialValueText(str(value))
+
+    def _forget_other_value(self) -> None:
+        self._other_value = None
+        self.number.setSpecialValueText(tr("Not set"))
+
+
+class DistanceWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    """Connects a DistanceBox to its parameter."""
+
+    def createWidget(self) -> QWidget:
+        self._box = DistanceBox()
+        self._box.widget.setToolTip(self.parameterDefinition().toolTip())
+        self._box.number.valueChanged.connect(self._announce_change)
+        self._box.unit.currentIndexChanged.connect(self._announce_change)
+        return self._box.widget
+
+    def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
+        if isinstance(value, QgsProperty):
+            value = value.value(context.expressionContext())[0]
+        self._box.set_value(value)
+
+    def widgetValue(self) -> Any:
+        return self._box.value()
+
+    def _announce_change(self) -> None:
+        self.widgetValueHasChanged.emit(self)
+
+
+class DistanceWidgetFactory(QgsProcessingParameterWidgetFactoryInterface):
+    """Makes the box for each parameter whose metadata names DISTANCE_WIDGET."""
+
+    def parameterType(self) -> str:
+        return DISTANCE_WIDGET
+
+    def createWidgetWrapper(self, parameter: Any, dialog_type: Any) -> DistanceWrapper:
+        return DistanceWrapper(parameter, dialog_type)
+
+
+class WrapperForOlderQgis:
+    """Makes the box before QGIS 3.44, which calls the class that the metadata names."""
+
+    def __new__(cls, parameter: Any, dialog: Any, *_cell: int) -> Any:
+        dialog_name = type(dialog).__name__  # how QGIS itself tells its dialogs apart
+        if dialog_name == "ModelerParametersDialog":
+            # The designer builds its own box, which takes metres and has no unit selector.
+            registry = QgsGui.processingGuiRegistry()
+            return registry.createModelerParameterWidget(
+                dialog.model, dialog.childId, parameter, dialog.context
+            )
+        if dialog_name == "BatchAlgorithmDialog":
+            return DistanceWrapper(parameter, QgsProcessingGui.WidgetType.Batch)
+        return DistanceWrapper(parameter, QgsProcessingGui.WidgetType.Standard)
