@@ -17,8 +17,14 @@ from driving import (
     settle,
 )
 from osgeo_utils.samples.validate_gpkg import check as validate
-from qgis.core import QgsMapRendererParallelJob, QgsMapSettings, QgsProject, QgsVectorFileWriter
+from qgis.core import (
+    QgsMapRendererCustomPainterJob,
+    QgsMapSettings,
+    QgsProject,
+    QgsVectorFileWriter,
+)
 from qgis.PyQt.QtCore import QDate, QSize
+from qgis.PyQt.QtGui import QImage, QPainter
 
 
 def group(name):
@@ -29,15 +35,18 @@ def group(name):
 
 
 def drawn(layer):
+    """Draw the layer in this thread. The edges of letters can differ from thread to thread."""
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
     settings.setExtent(layer.extent().buffered(layer.extent().width() / 10))
     settings.setOutputSize(QSize(400, 200))
-    job = QgsMapRendererParallelJob(settings)
-    job.start()
-    job.waitForFinished()
-    return job.renderedImage()
+    image = QImage(settings.outputSize(), QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(settings.backgroundColor())
+    painter = QPainter(image)
+    QgsMapRendererCustomPainterJob(settings, painter).renderSynchronously()
+    painter.end()
+    return image
 
 
 def colours_drawn(layer):

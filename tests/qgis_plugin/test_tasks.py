@@ -1,4 +1,4 @@
-from driving import fill, listed, road_and_plots, run, settle
+from driving import click, fill, listed, road_and_plots, settle, wait_until
 from qgis.core import QgsApplication
 
 
@@ -14,7 +14,9 @@ def test_a_task_that_qgis_never_starts_does_not_hang_the_panel(dialog):
     settle()
     manager.taskAdded.connect(hold_the_first)
     try:
-        run(dialog)
+        click(dialog.buttons["run"])
+        # QGIS stops counting a task as active before it hands over the outcome, so ask the panel.
+        wait_until(lambda: dialog.live.is_current)
     finally:
         manager.taskAdded.disconnect(hold_the_first)
     assert len(listed(dialog)) == 3
