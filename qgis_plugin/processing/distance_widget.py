@@ -14,7 +14,6 @@ from qgis.gui import (
     QgsAbstractProcessingParameterWidgetWrapper,
     QgsDoubleSpinBox,
     QgsGui,
-    QgsProcessingGui,
     QgsProcessingParameterWidgetFactoryInterface,
 )
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QWidget
@@ -124,13 +123,10 @@ class WrapperForOlderQgis:
     """Makes the box before QGIS 3.44, which calls the class that the metadata names."""
 
     def __new__(cls, parameter: Any, dialog: Any, *_cell: int) -> Any:
-        dialog_name = type(dialog).__name__  # how QGIS itself tells its dialogs apart
-        if dialog_name == "ModelerParametersDialog":
+        if type(dialog).__name__ == "ModelerParametersDialog":  # QGIS uses the same test
             # The designer builds its own box, which takes metres and has no unit selector.
             registry = QgsGui.processingGuiRegistry()
             return registry.createModelerParameterWidget(
                 dialog.model, dialog.childId, parameter, dialog.context
             )
-        if dialog_name == "BatchAlgorithmDialog":
-            return DistanceWrapper(parameter, QgsProcessingGui.WidgetType.Batch)
-        return DistanceWrapper(parameter, QgsProcessingGui.WidgetType.Standard)
+        return DistanceWrapper(parameter)

@@ -54,3 +54,19 @@ def test_the_enums_of_qgis_are_scoped():
     assert [
         ast.unparse(node) for tree in trees for node in ast.walk(tree) if is_unscoped_enum(node)
     ] == []
+
+
+def imported_modules(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level == 0:
+            yield node.module
+
+
+def test_nothing_is_imported_from_the_processing_plugin():
+    """Its modules are no part of QGIS's stable API."""
+    trees = (ast.parse(content) for name, content in FILES.items() if name.endswith(".py"))
+    packages = {module.split(".")[0] for tree in trees for module in imported_modules(tree)}
+    assert "qgis" in packages
+    assert "processing" not in packages
