@@ -32,11 +32,12 @@ from dispersion_gis.engine import (
     Options,
     Spec,
     check_request,
+    number,
 )
 
 from ..core import project
 from ..core.qt import icon, in_qgis_words, tr
-from ..core.snapshot import WGS84, Snapshot, crs_of, origin_of
+from ..core.snapshot import WGS84, Snapshot, crs_of, limits_of, origin_of
 from .parameters import (
     as_advanced,
     checkbox,
@@ -200,6 +201,7 @@ class Algorithm(QgsProcessingAlgorithm):
                     source.featureCount(),
                     partial(source.getFeatures, QgsFeatureRequest(), unchecked),
                     origin_of(layer),
+                    limits=_limits(values[name], layer),
                 )
         return True
 
@@ -229,6 +231,20 @@ def cancel_runs() -> None:
     """Cancel every run of our algorithms that is under way."""
     for feedback in list(_running):
         feedback.cancel()
+
+
+def _limits(source: Any, layer: QgsVectorLayer | None) -> dict[str, str]:
+    """Return what leaves rows of an input out: its layer's filter, and the parameter's options."""
+    if layer is None:
+        return {}
+    if not isinstance(source, QgsProcessingFeatureSourceDefinition):
+        return limits_of(layer, None, "")
+    selected = layer.selectedFeatureCount() if source.selectedFeaturesOnly else None
+    where = getattr(source, "filterExpression", "")  # before QGIS 3.32 there is no such option
+    limits = limits_of(layer, selected, where)
+    if source.featureLimit >= 0:
+        limits["limit"] = number(source.featureLimit)
+    return limits
 
 
 def _evaluated(source: Any, context: QgsProcessingContext) -> Any:

@@ -203,7 +203,7 @@ def test_only_straight_needs_no_route():
 
 def test_without_scipy_the_message_says_how_to_add_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "scipy.optimize", None)
-    with pytest.raises(dg.InputError, match=r"needs SciPy.*OSGeo4W"):
+    with pytest.raises(dg.InputError, match=r"needs SciPy.*pip install"):
         dg.select_sites(road(), along([0, 1, 2]), 2, **NETWORK)
 
 

@@ -39,7 +39,7 @@ def settle():
 
     def is_quiet():
         nonlocal quiet_turns
-        is_busy = QgsApplication.taskManager().countActiveTasks() > 0
+        is_busy = QgsApplication.taskManager().count() > 0
         quiet_turns = 0 if is_busy else quiet_turns + 1
         return quiet_turns >= 6
 

@@ -207,7 +207,7 @@ def test_a_qgis_without_scipy_says_how_to_add_it(star, monkeypatch):
     fill(star, distance="network")
     run(star)
     assert "needs SciPy" in said(star)
-    assert "OSGeo4W" in said(star)
+    assert "restart QGIS" in said(star)
 
 
 def test_qgis_runs_on_during_a_long_search_on_a_network_which_can_be_cancelled(dialog):

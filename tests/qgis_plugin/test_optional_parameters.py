@@ -1,7 +1,5 @@
 """A model or a script names only the parameters that existed when it was made."""
 
-from pathlib import Path
-
 import processing
 import pytest
 from driving import road_and_plots
@@ -53,15 +51,6 @@ def test_an_option_of_any_kind_is_optional_though_it_has_a_default():
         added = spec._replace(name="added_later", default=spec.default or 1)
         parameter = parameters.parameter_for(added, advanced=False, places="CANDIDATES")
         assert parameter.flags() & parameter.Flag.FlagOptional, spec.kind
-
-
-def test_our_steps_in_the_first_release_s_model_are_valid():
-    """The model's buffer step leaves out parameters of QGIS's own, so QGIS never accepts that."""
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(Path(__file__).parent / "released" / "catchments.model3"))
-    steps = model.childAlgorithms()
-    ours = [name for name, step in steps.items() if step.algorithmId().startswith("dispersion:")]
-    assert [model.validateChildAlgorithm(name) for name in ours] == [(True, [])] * 4
 
 
 @BLANKS

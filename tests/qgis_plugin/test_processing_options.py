@@ -1,12 +1,16 @@
 """Value, demand, gaps, networks and units in Processing, from scripts and in its dialog."""
 
+import re
+from html import unescape
+
 import processing
 import pytest
-from driving import made_up, query, settle, wait_until
+from driving import made_up, query, road_and_plots, settle, wait_until
 from planning import plugin
 from qgis.core import (
     QgsApplication,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsProperty,
     QgsUnitTypes,
@@ -192,3 +196,19 @@ def test_dialog_takes_miles_for_layers_in_degrees_and_announces_no_report(layers
     assert "never more than 1.61 km from a site" in log
     assert "HTML output" not in log
     assert QgsProject.instance().mapLayersByName("Sites")[0].featureCount() == 4
+
+
+def test_the_report_says_which_features_were_used(tmp_path):
+    road, plots = road_and_plots()
+    plots.setSubsetString("name != 'p1'")
+    plots.selectByExpression("name != 'p2'")
+    source = QgsProcessingFeatureSourceDefinition(plots.id(), True, 8)
+    outputs = {"OUTPUT": str(tmp_path / "plan.gpkg"), "REPORT": str(tmp_path / "plan.html")}
+    processing.run(
+        "dispersion:selectsites", {"ROUTE": road, "CANDIDATES": source, "K": 2, **outputs}
+    )
+    cells = re.findall("<td[^>]*>(.*?)</td>", unescape((tmp_path / "plan.html").read_text()))
+    assumed = dict(zip(cells, cells[1:]))
+    assert assumed["Layer filter of the candidates"] == "name != 'p1'"
+    assert assumed["Selection of the candidates"] == "9 selected features of 10"
+    assert assumed["Row limit of the candidates"] == "8"
