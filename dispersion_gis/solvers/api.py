@@ -20,6 +20,7 @@ from .line.decision import count_bracket, fit_most
 from .line.greedy import earliest_plan
 from .line.problem import Problem
 from .line.request import Request
+from .line.resolution import check_resolution
 from .line.windows import objective
 from .solution import Solution
 
@@ -131,6 +132,7 @@ def find_widest(
     indices = request.audited(problem, problem.caller_indices(outcome.plan), k)
     costs = request.costs(indices)
     value = float(costs.min())
+    check_resolution(problem, request.positions, request.existing, value, noise / problem.scale)
     claimed = outcome.bound - max(outcome.bound // TIE, noise) if outcome.optimal else 0
     limits = claimed / problem.scale, outcome.bound / problem.scale
     audit.check_objective(value, *limits, request.c * request.slack(problem))
@@ -168,7 +170,7 @@ def most_sites(
 
 
 def find_most(
-    request: Request, min_cost: float, clock: Clock, known: Iterable[Any] = ()
+    request: Request, min_cost: float, clock: Clock, tolerance: float = 0, known: Iterable[Any] = ()
 ) -> Capacity:
     """Do the work of :func:`most_sites`, starting from the largest ``known`` plan."""
     problem = request.problem(len(request.positions))
@@ -188,7 +190,8 @@ def find_most(
     indices = (
         request.audited(problem, problem.caller_indices(most.plan), count) if count else nothing
     )
-    audit.check_objective(count, 0, bound, 0)
+    audit.check_count(count, bound, optimal=False)
+    check_resolution(problem, request.positions, request.existing, min_cost, tolerance)
     if count:
         least = float(request.costs(indices).min())
         audit.check_objective(least, min_cost, math.inf, request.c * request.slack(problem))

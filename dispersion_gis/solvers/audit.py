@@ -1,15 +1,21 @@
 """Hold a plan against its own rules before it is returned.
 
-The checks use the caller's numbers and none of a solver's code, and cost one sort of the sites.
+The checks use the caller's numbers and none of a solver's code, and cost about one sort.
 ``slack`` is how far rounding may have moved the quantity that is checked.
 """
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from .arrays import Array
+from .demand import Demand
 from .errors import DispersionError
+from .solution import Solution
+
+SUM_ROUNDING = 1e-13  # the share by which two ways to add the same weights may differ
 
 
 def check_choice(indices: Array, candidates: int, count: int, required: Array) -> None:
@@ -40,6 +46,72 @@ def check_objective(objective: float, least: float, most: float, slack: float) -
     _demand(
         least - slack <= objective <= most + slack,
         f"scores {objective:.15g}, not between {least:.15g} and {most:.15g}",
+    )
+
+
+def check_value(solution: Solution, values: Array) -> None:
+    """Check that the total is the sum of the chosen sites' values."""
+    total = math.fsum(values[solution.indices].tolist())
+    _check_total(solution, total, total)
+
+
+def check_demand(
+    solution: Solution, demand: Demand, to_new: Array, to_existing: Array, slack: Array | float
+) -> None:
+    """Check that the total is the demand that a new site serves, and no existing site does.
+
+    ``to_new`` and ``to_existing`` hold each point's distance to the nearest such site. A point
+    within ``slack`` of the end of its reach may count either way.
+    """
+    can_be_served = demand.reach >= 0
+    shortest = demand.reach - slack
+    longest = demand.reach + slack
+    surely_added = can_be_served & (to_new <= shortest) & (to_existing > longest)
+    maybe_added = can_be_served & (to_new <= longest) & (to_existing > shortest)
+    least = float(demand.weights[surely_added].sum())
+    most = float(demand.weights[maybe_added].sum())
+    _check_total(solution, least * (1 - SUM_ROUNDING), most * (1 + SUM_ROUNDING))
+
+
+def distances_on_line(points: Array, sites: Array, loop_length: float | None) -> Array:
+    """Return the distance from each point to the nearest site; infinite if there is none."""
+    if loop_length is not None:
+        points = points % loop_length
+        sites = np.concatenate([sites - loop_length, sites, sites + loop_length])
+    line = np.concatenate([[-np.inf], np.sort(sites), [np.inf]])
+    after = np.searchsorted(line, points)
+    return np.minimum(points - line[after - 1], line[after] - points)
+
+
+def _check_total(solution: Solution, least: float, most: float) -> None:
+    """Check the total against one that was added up afresh, and against its bound."""
+    total = math.nan if solution.total_value is None else solution.total_value
+    bound = math.nan if solution.value_bound is None else solution.value_bound
+    _demand(
+        least <= total <= most,
+        f"claims a total of {total:.15g}, not between {least:.15g} and {most:.15g}",
+    )
+    _check_bound("total", total, bound, solution.optimal)
+
+
+def check_search(total: float, found: float, bound: float, slack: float) -> None:
+    """Check that the total lies between the best that the search found and the bound it proved."""
+    _demand(
+        found - slack <= total <= bound + slack,
+        f"has a total of {total:.15g}, not between {found:.15g} and {bound:.15g}",
+    )
+
+
+def check_count(count: int, bound: int, optimal: bool) -> None:
+    """Check the number of sites against the most that are said to fit."""
+    _check_bound("count", count, bound, optimal)
+
+
+def _check_bound(name: str, reached: float, bound: float, optimal: bool) -> None:
+    _demand(reached <= bound, f"has a {name} of {reached:.15g}, above its bound of {bound:.15g}")
+    _demand(
+        reached == bound or not optimal,
+        f"is called optimal with a {name} of {reached:.15g}, below its bound of {bound:.15g}",
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from . import checks
 from .errors import InputError
+from .precision import summable
 
 
 class Demand(NamedTuple):
@@ -28,4 +29,4 @@ def checked_demand(demand: Demand) -> Demand:
         raise InputError("demand needs one position, one reach and one weight for each point.")
     if (parts[2] < 0).any():
         raise InputError("demand.weights must be zero or more. Leave out the negative ones.")
-    return Demand(*parts)
+    return Demand(parts[0], parts[1], summable(parts[2]))

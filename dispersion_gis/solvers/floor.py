@@ -7,6 +7,7 @@ floor from there up to its own objective, and only the floors in between are lef
 from __future__ import annotations
 
 import math
+import sys
 import time
 from dataclasses import replace
 from typing import Any, Callable, Protocol
@@ -14,10 +15,12 @@ from typing import Any, Callable, Protocol
 from . import checks
 from .arrays import Array
 from .errors import FloorError
+from .precision import EPSILON
 from .solution import TIE, Solution
 
 DEFAULT_SHARE = "80%"
 MOST_PLANS = 50
+SMALLEST_RISE = 1e-9  # of an objective: the next floor lies at least this far above it
 
 
 class Solver(Protocol):
@@ -89,15 +92,19 @@ def tradeoff(
     plans, deadline = [solve_at(0), solve_at(widest.objective)], time.monotonic() + seconds
     # Stretches of floors to try: above one plan's objective, up to the next plan's floor.
     untried = [(plans[0].objective, widest.objective, plans[1], False)]
+    rise = max(4 * solver.noise, SMALLEST_RISE)
     while untried and len(_undominated(plans)) < MOST_PLANS and time.monotonic() < deadline:
         pulse(min(len(plans) / MOST_PLANS, 1))
         untried.sort(key=lambda stretch: stretch[1] - stretch[0])
         low, high, above, was_halved = untried.pop()
-        least = low + max(4 * solver.noise, 1e-9) * widest.objective
+        least = max(low * (1 + rise), sys.float_info.min)
         if least >= high:
             continue
         floor = least if was_halved else max((low + high) / 2, least)
         plans.append(plan := solve_at(floor))
+        if plan.objective <= low:  # the solver cannot tell this floor from the one below
+            untried.append((floor + rise * high, high, above, True))
+            continue
         is_new = _is_richer(plan, above)
         untried.append((low, floor, plan, not is_new))
         if is_new:
@@ -117,7 +124,9 @@ def _undominated(plans: list[Solution]) -> list[Solution]:
 
 def _is_richer(plan: Solution, other: Solution) -> bool:
     total, other_total = plan.total_value or 0, other.total_value or 0
-    return total > other_total + TIE * abs(other_total)
+    # Once its ties are settled, a plan is the widest with its total. A wider one is then poorer.
+    share = 4 * EPSILON if plan.ties_settled else TIE
+    return total > other_total + share * abs(other_total)
 
 
 def _beside(best: Solution, widest: Solution) -> Solution:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
-from . import checks
+from . import audit, checks
 from .api import find_most, find_widest
 from .arrays import Array
 from .clock import Clock, Progress
 from .demand import Demand
-from .errors import FloorError
+from .errors import CancelledError, FloorError, OutOfTimeError
 from .floor import best_under_floor, default_floor
 from .line.costs import site_costs
 from .line.request import Request
@@ -81,18 +81,34 @@ class LineSolver:
 
     def _most(self, floor: float, seconds: float) -> Solution:
         clock = Clock(checks.seconds(seconds), cancelled=self.cancelled)
-        fit = find_most(self._request(), floor * (1 - self.noise), clock, self.known)
+        min_cost = floor * (1 - self.noise)
+        fit = find_most(self._request(), min_cost, clock, self.tolerance, self.known)
         if not fit.count:
-            fewest = max(self.c + 1 - len(self.existing), len(self.require), 1)
-            widest = self.widest(fewest, 0, seconds)
-            raise FloorError.at(widest.upper_bound, fewest, is_reached=widest.optimal)
+            return self._smallest_plan(min_cost, fit.upper_bound, clock)
         self._found[fit.count] = fit.indices
         best = self.widest(fit.count, 0, seconds)
         sites = self.positions[fit.indices]
         costs = site_costs(sites, self.c, existing=self.existing, loop_length=self.loop_length)
         if not best.optimal and best.objective < costs.min():  # time ran out below what fitted
             best = replace(best, indices=fit.indices, costs=costs, objective=float(costs.min()))
-        return replace(best, optimal=best.optimal and fit.optimal, count_bound=fit.upper_bound)
+        best = replace(best, optimal=best.optimal and fit.optimal, count_bound=fit.upper_bound)
+        audit.check_count(len(best.indices), fit.upper_bound, best.optimal)
+        return best
+
+    def _smallest_plan(self, min_cost: float, count_bound: int, clock: Clock) -> Solution:
+        """Try the fewest sites that have costs, where the search for the most found no plan."""
+        fewest = max(self.c + 1 - len(self.existing), len(self.require), 1)
+        widest = self.widest(fewest, 0, clock.limit)
+        if not count_bound or widest.upper_bound < min_cost:
+            raise FloorError.at(widest.upper_bound, fewest, is_reached=widest.optimal)
+        if widest.objective >= min_cost:
+            return replace(widest, optimal=False, count_bound=count_bound)
+        if clock.was_cancelled:
+            raise CancelledError("Cancelled before any plan was found.")
+        raise OutOfTimeError(
+            "Time ran out before a plan that keeps min_cost was found or ruled out. Raise "
+            "time_limit, or lower min_cost."
+        )
 
 
 def solve_value(

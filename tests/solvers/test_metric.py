@@ -153,7 +153,9 @@ def test_huddles_rule_out_more_than_conflicts_but_never_the_optimum(c):
         distances = random_space(kind, 11, np.random.default_rng(seed))[1]
         plans = feasible_plans(distances, {"candidates": rows, "k": 7, "c": c})
         best = max(plan.objective for plan in plans.values())
-        table = Table(distances, np.full((11, c), np.inf), 0, np.zeros(11), None, rows[:0], 0, [])
+        table = Table(
+            distances, np.full((11, c), np.inf), 0, np.zeros(11), None, rows[:0], None, []
+        )
         for floor in best * np.array([1, 1.2, 1.4, 1.7]):
             plain, huddled = (
                 packing.too_crowded(table, rows, Rules(7, 7, 0, floor, floor), effort, clock)

@@ -15,10 +15,19 @@ from ..arrays import Array
 from ..clock import Progress
 from ..demand import Demand
 from ..errors import FloorError, InputError, OutOfTimeError
+from ..precision import PROOF_SHARE, Precision, check_summable, summable
 from ..solution import Solution
 from ..warm_start import usable_plans
 from .metrics import ROUNDING, Metric
-from .request import Request, Rules, checked_indices, checked_numbers, checked_places, open_demand
+from .request import (
+    Request,
+    Rules,
+    checked_demand_places,
+    checked_indices,
+    checked_numbers,
+    checked_places,
+    open_demand,
+)
 from .search import Search
 from .shortfall import UnderFloorError
 from .stage_clock import StageClock
@@ -77,15 +86,26 @@ def choose(
     valued = value is not None or demand is not None
     counting = k is None and not valued
     existing = checked_places(existing, metric, "existing")
+    values = summable(checked_numbers(value, len(places), "value"))
+    if counting:
+        values = np.ones(len(places))
+    if demand is None:
+        unserved = None
+        precision = Precision(values, fixed_terms=k is not None)
+    else:
+        demand = checked_demand_places(demand, metric)
+        unserved = open_demand(demand, metric, existing)
+        precision = Precision(unserved.weights)
     request = Request(
         metric,
         places,
         existing,
         checked_indices(require, len(places), "require"),
         checks.whole_number(c, "c"),
-        np.ones(len(places)) if counting else checked_numbers(value, len(places), "value"),
-        None if demand is None else open_demand(demand, metric, existing),
+        values,
+        unserved,
         checked_numbers(preference, len(places), "preference"),
+        precision,
     )
     floor = checks.non_negative(min_cost, "min_cost")
     spacing = checks.non_negative(min_spacing, "min_spacing")
@@ -96,10 +116,13 @@ def choose(
     plans = usable_plans(known, len(places), request.required)
     plans = [plan for plan in plans if rules.fewest <= len(plan) <= rules.most]
     try:
-        return _solve(Search(request, rules, clock), plans, tolerance, valued, counting)
+        best = _solve(Search(request, rules, clock), plans, tolerance, valued, counting)
     except UnderFloorError:
         explaining = StageClock(min(clock.left(), SECONDS_TO_EXPLAIN), None, cancelled)
         raise _floor_error(request, rules, explaining) from None
+    if valued:
+        _audit_total(best, request, demand)
+    return best
 
 
 def _solve(
@@ -115,31 +138,67 @@ def _solve(
     search.tabulate()
     search.find_any()
     search.raise_total()
-    total_proven = search.total_proven
+
+    incumbent = search.plan
+    terms = request.terms(incumbent)
+    check_summable(terms)
+    can_prove = request.precision.can_prove(terms, len(incumbent.sites))
+    total_proven = search.total_proven and can_prove
+    total_slack = 2 * request.rounding(incumbent)
+    total_slack += request.precision.error(terms, len(incumbent.sites))
     if counting:
         search.fix_count()
-    search.raise_objective()
+    if can_prove:  # otherwise it is not known which plans tie
+        search.raise_objective()
     reached = search.plan.objective
     widest = reached >= search.bound
-    finished = settle_ties(search, tolerance, drop_useless=valued and rules.fewest < rules.most)
+    drop_useless = valued and rules.fewest < rules.most
+    finished = can_prove and settle_ties(search, tolerance, drop_useless=drop_useless)
     _audit(request, rules, search, reached - tolerance)
+    total = len(search.plan.sites) if counting else search.plan.total
+    audit.check_search(total, incumbent.total, search.total_bound, total_slack)
     search.clock.report()
 
     plan = search.plan
     order = np.argsort(plan.sites)
     objective, bound = search.standing()
+    if widest:
+        bound = objective
+    if _hides_short_distances(request, plan.sites, objective):
+        widest = False
+        bound *= 1 + ROUNDING
+    total_bound = total if total_proven else max(total, search.total_bound)
+    if not can_prove:
+        total_bound += total_slack
+    optimal = total_proven and (valued or widest)
+    if counting:
+        audit.check_count(len(plan.sites), int(total_bound), optimal)
     return Solution(
         indices=plan.sites[order],
         costs=np.where(np.isinf(plan.costs), np.nan, plan.costs)[order],
         objective=objective,
-        upper_bound=objective if widest else bound,
-        optimal=total_proven and (valued or widest),
+        upper_bound=bound,
+        optimal=optimal,
         method="auto",
         ties_settled=total_proven and widest and finished,
         total_value=plan.total if valued else None,
-        value_bound=(plan.total if total_proven else search.total_bound) if valued else None,
-        count_bound=int(search.total_bound) if counting else None,
+        value_bound=total_bound if valued else None,
+        count_bound=int(total_bound) if counting else None,
     )
+
+
+def _hides_short_distances(request: Request, sites: Array, objective: float) -> bool:
+    """Return whether the objective is so large that adding a short distance hardly changes it.
+
+    That can happen in a matrix that holds a huge number for "no connection". The search then
+    cannot tell apart the costs that hold one such number and some real distances.
+    """
+    if request.c == 1 or request.metric.stretch < math.inf:
+        return False
+    everyone = np.append(request.places, request.existing)
+    rows = request.metric.between(request.places[sites], everyone)
+    to_nearest = np.where(rows > 0, rows, np.inf).min(axis=1)
+    return bool(np.spacing(objective) > PROOF_SHARE * np.median(to_nearest))
 
 
 def _audit(request: Request, rules: Rules, search: Search, reached: float) -> None:
@@ -147,13 +206,25 @@ def _audit(request: Request, rules: Rules, search: Search, reached: float) -> No
     claimed, loose = search.plan, 1 - ROUNDING
     count = min(max(len(claimed.sites), rules.fewest), rules.most)
     audit.check_choice(claimed.sites, len(request.places), count, request.required)
-    plan = request.plan(claimed.sites)
-    audit.check_rules(plan.gap >= loose * rules.spacing and plan.objective >= loose * rules.floor)
-    if plan.objective < math.inf:  # a lone site has no cost
-        least = max(reached, claimed.objective)
-        audit.check_objective(plan.objective, least, search.bound, ROUNDING * plan.objective)
-    least = max(claimed.total, search.rules.total) if search.request.has_total else -math.inf
-    audit.check_objective(plan.total, least, search.total_bound, 2 * request.rounding)
+    sites = request.places[claimed.sites]
+    near = request.metric.nearest(sites, np.append(sites, request.existing), request.c)[1]
+    objective = float(near.sum(axis=1).min())
+    audit.check_rules(near.min() >= loose * rules.spacing and objective >= loose * rules.floor)
+    if objective < math.inf:  # a lone site has no cost
+        slack = ROUNDING * objective
+        audit.check_objective(objective, claimed.objective, claimed.objective, slack)
+        audit.check_objective(objective, reached, search.bound, slack)
+
+
+def _audit_total(best: Solution, request: Request, demand: Demand | None) -> None:
+    """Hold the total against the caller's own values or demand."""
+    if demand is None:
+        audit.check_value(best, request.value)
+        return
+    sites = request.places[best.indices]
+    to_new = request.metric.closest(demand.positions, sites, 1)[1][:, 0]
+    to_existing = request.metric.closest(demand.positions, request.existing, 1)[1][:, 0]
+    audit.check_demand(best, demand, to_new, to_existing, ROUNDING * demand.reach)
 
 
 def _floor_error(request: Request, rules: Rules, clock: StageClock) -> FloorError:

@@ -32,7 +32,7 @@ def branch(table: Table, rules: Rules, steps: int, clock: Clock, *, best: bool) 
         rows, others, fresh = stack.pop()
         total = table.total(rows)
         if fresh and len(rows) >= rules.fewest and total >= wanted:
-            found, wanted = rows, total + table.rounding
+            found, wanted = rows, total + table.rounding(rows)
             if not best:
                 return Answer(found)
         if len(rows) == rules.most or len(others) < max(1, rules.fewest - len(rows)):

@@ -130,7 +130,7 @@ class Cells:
                 request.value[centres],
                 cover,
                 weights,
-                request.rounding,
+                request.precision,
                 self._cliques,
             )
         return self._tables[False]
@@ -150,7 +150,7 @@ class Cells:
                 self._largest(self.request.value[self.members]),
                 None,
                 np.empty(0),
-                self.request.rounding,
+                self.request.precision,
                 self._cliques,
             )
         return self._tables[True]

@@ -20,7 +20,7 @@ from .branching import branch
 from .conflicts import among, covering_cliques, undominated
 from .metrics import blocks
 from .packing import apart, too_crowded
-from .programme import FIRST_ENTRIES, Programme
+from .programme import FIRST_ENTRIES, Programme, highs_resolves
 from .request import Rules
 from .stage_clock import StageClock
 from .table import IMPOSSIBLE, Answer, Table
@@ -42,7 +42,7 @@ def decide(
     if table.c == 1 and table.cover is None and not np.ptp(table.value[free]):
         answer = _equal_values(table, free, rules, effort, clock)
     else:
-        steps = BRANCHING_STEPS * 4 ** (effort if table.c > 1 else 0)
+        steps = BRANCHING_STEPS * 4 ** (effort if _needs_branching(table, free, rules) else 0)
         answer = branch(table, rules, steps, clock, best=best)
         if answer.bound == math.inf and (best or answer.rows is None):
             other = (_highest_total if table.has_total else _any_plan)(
@@ -52,6 +52,16 @@ def decide(
     if answer.rows is None or table.plan(answer.rows).keeps(rules, table.required):
         return answer
     return Answer(None, answer.bound)
+
+
+def _needs_branching(table: Table, free: Array, rules: Rules) -> bool:
+    """Return whether the integer programme may be unable to settle the question."""
+    if table.c > 1:
+        return True
+    if rules.total == -math.inf:
+        return False
+    gains = np.append(table.value[free], table.weights)
+    return not highs_resolves(gains, rules.resolution)
 
 
 def _equal_values(
@@ -65,7 +75,8 @@ def _equal_values(
         rules.most - table.required,
     )
     if each > 0 and rules.total > fixed:
-        count = max(count, math.ceil((rules.total - fixed) / each))
+        needed = min((rules.total - fixed) / each, room + 1)
+        count = max(count, math.ceil(needed))
     if count > room or (each <= 0 and fixed + each * count < rules.total):
         return IMPOSSIBLE
     found, most = apart(table, free, table.crowding(rules), count, effort, clock)
@@ -101,14 +112,17 @@ def _highest_total(
 
     required = np.arange(table.required)
     fixed = table.total(required)
-    wanted = rules.total - fixed - table.rounding / 4
+    least = rules.total - rules.resolution / 4
+    fixed += programme.fix_variables(least - fixed)
+    wanted = least - fixed
     bound, chosen = programme.relax(wanted, clock), None
     if bound >= wanted and programme.shares is not None:
         chosen = np.flatnonzero(programme.shares[: len(free)] > 0.5)
         plan = table.plan(np.append(required, free[chosen]))
-        solved = plan.keeps(rules, table.required) and plan.total + table.rounding > fixed + bound
+        meets_bound = plan.total + table.rounding(plan.sites) > fixed + bound
+        solved = meets_bound and plan.keeps(rules, table.required)
         if table.c == 1 and effort > 1 and not solved:
-            chosen, tighter = programme.solve(wanted, clock)
+            chosen, tighter = programme.solve(wanted, clock, rules.resolution)
             bound = min(bound, tighter)
     if bound < wanted or bound == -math.inf:
         return IMPOSSIBLE

@@ -14,11 +14,18 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
+from ..precision import EPSILON
 from . import highs
 from .conflicts import among, covering_cliques, overfull_cliques, regrown_cliques
 from .stage_clock import StageClock
 
-LARGEST_GAIN = 2.0**16  # puts HiGHS's absolute gap of 1e-6 far below a total's rounding
+HIGHS_ERROR = 2e-6  # of its bound on an integer programme: its absolute gap, and as much again
+# The gains are scaled so that the largest has between these many bits before the point. More bits
+# make HiGHS's error matter less, but its own rounding must stay below its tolerances.
+FEWEST_BITS = 16
+MOST_BITS = 28
+ERROR_SHARE = 0.25  # of the resolution: the error that the scaling aims for
+PRICE_ROUNDING = 4 * EPSILON  # the relative error of a sum of a few prices
 MOST_ENTRIES = 2_000_000  # in the cliques; HiGHS needs some 300 bytes for each
 FIRST_ENTRIES = 30_000
 MOST_ROUNDS = 40
@@ -34,7 +41,6 @@ class Programme:
         self.upper = np.empty(0)
         self.shares: Array | None = None  # the relaxation's solution
         self.prices = np.empty(0)
-        self._scale = LARGEST_GAIN / 2.0 ** math.frexp(np.abs(gains).max())[1]
 
     def limit(self, rows: Any, upper: Any) -> None:
         """Add the rules ``rows @ variables <= upper``."""
@@ -56,7 +62,29 @@ class Programme:
 
     @property
     def bound(self) -> float:
-        return math.fsum(self.prices * self.upper) + math.fsum(np.maximum(self.surplus, 0))
+        """The bound that the prices prove, rounded up."""
+        charges = abs(self.matrix).T @ self.prices
+        surplus = self.surplus + PRICE_ROUNDING * charges
+        terms = np.append(self.prices * self.upper, np.maximum(surplus, 0))
+        return math.fsum(terms) + EPSILON * math.fsum(np.abs(terms))
+
+    def fix_variables(self, wanted: float) -> float:
+        """Fix the variables that have only one choice if the gain is to reach what is wanted.
+
+        Their gains leave the programme, where a huge one would hide the others from HiGHS.
+        Returns the gain of those that are fixed at 1.
+        """
+        highest = math.fsum(np.maximum(self.gains, 0)) * (1 + PRICE_ROUNDING)
+        is_fixed = highest - np.abs(self.gains) < wanted
+        at_one = is_fixed & (self.gains > 0)
+        at_zero = is_fixed & (self.gains < 0)
+        if at_one.any():
+            self.limit(np.where(at_one, -1.0, 0.0), -int(at_one.sum()))
+        if at_zero.any():
+            self.limit(np.where(at_zero, 1.0, 0.0), 0)
+        gained = math.fsum(self.gains[at_one])
+        self.gains = np.where(is_fixed, 0.0, self.gains)
+        return gained
 
     def relax(self, wanted: float, clock: StageClock, seeds: Array | None = None) -> float:
         """A bound on the gain, tightened until it is below what is wanted, or stalls.
@@ -93,10 +121,13 @@ class Programme:
         cliques = np.vstack([self.matrix[priced].astype(bool).toarray(), single])
         return cliques, np.append(self.prices[priced], self.surplus[alone])
 
-    def solve(self, wanted: float, clock: StageClock) -> tuple[Array | None, float]:
+    def solve(
+        self, wanted: float, clock: StageClock, resolution: float = 1
+    ) -> tuple[Array | None, float]:
         """The best places, and a bound that holds if it is at least what is wanted.
 
-        Places whose prices alone put what is wanted out of reach are left out.
+        Places whose prices alone put what is wanted out of reach are left out. The bound includes
+        HiGHS's error, which is kept below ``resolution`` if the size of the gains allows.
         """
         places = len(self._conflict)
         hopeful = self.bound + np.minimum(self.surplus, 0) >= wanted
@@ -106,7 +137,22 @@ class Programme:
             return None, -math.inf
         cliques = covering_cliques(among(self._conflict, kept), MOST_ENTRIES, clock)
         self.limit_cliques([kept[clique].tolist() for clique in cliques], self._room)
-        gains, matrix = self.gains[hopeful] * self._scale, self.matrix[:, hopeful]
-        answer = highs.maximise(gains, matrix, self.upper, len(kept), clock)
+        shift = _scaling_bits(self.gains[hopeful], resolution)
+        gains = np.ldexp(self.gains[hopeful], shift)
+        answer = highs.maximise(gains, self.matrix[:, hopeful], self.upper, len(kept), clock)
         chosen = None if answer.variables is None else kept[answer.variables[: len(kept)] > 0.5]
-        return chosen, answer.bound / self._scale
+        return chosen, math.ldexp(answer.bound + HIGHS_ERROR, -shift)
+
+
+def highs_resolves(gains: Array, resolution: float) -> bool:
+    """Return whether HiGHS can tell totals of these gains apart that differ by ``resolution``."""
+    error = math.ldexp(HIGHS_ERROR, -_scaling_bits(gains, resolution))
+    return error <= ERROR_SHARE * resolution
+
+
+def _scaling_bits(gains: Array, resolution: float) -> int:
+    """Return the power of two by which to multiply the gains for HiGHS."""
+    gain_bits = math.frexp(np.abs(gains).max())[1]
+    error_bits = math.frexp(HIGHS_ERROR / ERROR_SHARE)[1]
+    needed = error_bits - math.frexp(resolution)[1] + 1
+    return min(max(needed, FEWEST_BITS - gain_bits), MOST_BITS - gain_bits)

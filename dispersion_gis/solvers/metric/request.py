@@ -12,9 +12,8 @@ from .. import checks
 from ..arrays import Array
 from ..demand import Demand, checked_demand
 from ..errors import InputError
+from ..precision import Precision
 from .metrics import Metric
-
-TOTAL_ROUNDING = 1e-9  # totals this close, as a share of the largest single value, are equal
 
 
 class Rules(NamedTuple):
@@ -26,6 +25,7 @@ class Rules(NamedTuple):
     floor: float  # for a free site's cost
     required_floor: float
     total: float = -math.inf
+    resolution: float = 0  # the least difference between two totals that matters
 
 
 class Plan(NamedTuple):
@@ -65,16 +65,19 @@ class Request:
     value: Array  # zero without values
     demand: Demand | None  # only what no existing site serves
     preference: Array
+    precision: Precision
 
     @property
     def has_total(self) -> bool:
         return self.demand is not None or bool(self.value.any())
 
-    @property
-    def rounding(self) -> float:
-        """Totals that differ by less are equal."""
-        worth = self.value if self.demand is None else self.demand.weights
-        return TOTAL_ROUNDING * (float(np.abs(worth).max(initial=0)) or 1)
+    def terms(self, plan: Plan) -> Array:
+        """Return the values of a plan's sites. The demand that it serves counts as one term."""
+        return self.value[plan.sites] if self.demand is None else np.array([plan.total])
+
+    def rounding(self, plan: Plan) -> float:
+        """Return how far another total may lie from this plan's and still tie with it."""
+        return self.precision.tie(self.terms(plan), len(plan.sites))
 
     def plan(self, sites: Array) -> Plan:
         """Score these candidates, and the required ones, straight from the metric."""
@@ -119,11 +122,16 @@ def checked_numbers(values: Any, count: int, name: str) -> Array:
     return numbers
 
 
-def open_demand(demand: Demand, metric: Metric, existing: Array) -> Demand:
-    """The checked points that a new site could add to the total."""
+def checked_demand_places(demand: Demand, metric: Metric) -> Demand:
+    """Return the checked demand, whose positions are places of the metric."""
     places = checked_places(demand.positions, metric, "demand.positions")
-    _, reach, weights = checked_demand(demand)
-    keep = ~_served(metric, Demand(places, reach, weights), existing) & (weights > 0) & (reach >= 0)
+    return checked_demand(demand)._replace(positions=places)
+
+
+def open_demand(demand: Demand, metric: Metric, existing: Array) -> Demand:
+    """Return the points that a new site could add to the total."""
+    places, reach, weights = demand
+    keep = ~_served(metric, demand, existing) & (weights > 0) & (reach >= 0)
     return Demand(places[keep], reach[keep], weights[keep])
 
 

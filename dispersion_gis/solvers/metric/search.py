@@ -31,6 +31,8 @@ EFFORTS = 12  # more than any search that is getting anywhere has time for
 ENRICHING_STEPS = 100
 GRACE_SECONDS = 0.5  # for a first plan, however short the limit
 MOST_TO_REPEL = 1000
+WHOLE_STEP = 0.5  # totals of whole numbers that differ at all differ by more than this
+WHOLE_MARGIN = 0.01  # the rounding that a bound may carry and still be rounded down
 CELLS_A_SITE = 250  # with fewer, balls give the better bound
 
 
@@ -66,7 +68,7 @@ class Search:
 
     @property
     def total_proven(self) -> bool:
-        return self.total_bound < self.plan.total + self.request.rounding
+        return self.total_bound < self.plan.total + self.request.rounding(self.plan)
 
     def standing(self) -> tuple[float, float]:
         """The objective and its bound. NaN for a lone site."""
@@ -193,7 +195,13 @@ class Search:
     def raise_total(self) -> None:
         request, cells, effort = self.request, self.cells, 0
         worth = request.value if request.demand is None else request.demand.weights
-        step = max(request.rounding, 0 if (worth % 1).any() else 0.5)
+        whole_numbers = not (worth % 1).any()
+
+        def resolution() -> float:
+            """Return the least gain that counts. It changes with the incumbent."""
+            rounding = request.rounding(self.plan)
+            return WHOLE_STEP if whole_numbers and rounding < WHOLE_MARGIN else rounding
+
         with self.clock.stage(0.9):
             while self.tabulated and effort < EFFORTS and not self.total_proven:
                 table, rows = cells.actual(), cells.rows(self.plan.sites)
@@ -203,18 +211,20 @@ class Search:
                 ):
                     self.offer(cells.plan(richer))
                 while not self.total_proven:
-                    rules = self.rules._replace(total=self.plan.total + step)
+                    step = resolution()
+                    rules = self.rules._replace(total=self.plan.total + step, resolution=step)
                     verdict = self.trials.settle(rules, self.plan, effort, best=True)
                     improved = self.offer(verdict.plan)
                     bound = min(self.total_bound, max(verdict.bound, self.plan.total))
-                    self.total_bound = math.floor(bound + 0.01) if step == 0.5 else bound
+                    if resolution() == WHOLE_STEP:
+                        bound = float(math.floor(bound + WHOLE_MARGIN))
+                    self.total_bound = bound
                     if not improved:
                         break
                 effort += 1
-        if self.total_proven:
-            self.total_bound = self.plan.total
         if request.has_total:
-            self.rules = self.rules._replace(total=self.plan.total - request.rounding)
+            least = self.plan.total - request.rounding(self.plan)
+            self.rules = self.rules._replace(total=least, resolution=resolution())
 
     def fix_count(self) -> None:
         """Where the total was the count, go on as if that count had been given."""

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..precision import Precision
 from .conflicts import among
 from .metrics import ROUNDING
 from .request import Plan, Rules, summed
@@ -34,7 +35,7 @@ class Table:
     value: Array
     cover: Any  # sparse: the demand points that each row serves; or None
     weights: Array
-    rounding: float
+    precision: Precision
     cliques: list[Array]  # rows that the last linear programme priced: where the next one starts
 
     def __len__(self) -> int:
@@ -82,6 +83,11 @@ class Table:
         if self.cover is None:
             return math.fsum(self.value[rows].tolist())
         return math.fsum(self.weights[self._served(rows)].tolist())
+
+    def rounding(self, rows: Array) -> float:
+        """Return how far another total may lie from that of these rows and still tie with it."""
+        terms = self.value[rows] if self.cover is None else np.array([self.total(rows)])
+        return self.precision.tie(terms, len(rows))
 
     def gains(self, rows: Array) -> Array:
         """What each row would add to the total of these. It never grows as sites are added."""

@@ -25,7 +25,9 @@ from ..line.bounds import objective_bound
 from ..line.greedy import earliest_plan
 from ..line.problem import HUGE
 from ..line.request import Request
+from ..line.resolution import check_resolution
 from ..line.search import Bracket
+from ..precision import Precision, check_summable, summable
 from ..solution import Solution
 from ..warm_start import usable_plans
 from .contest import Contest
@@ -36,6 +38,7 @@ from .ties import drop_useless, even_out, widen
 
 # The share of the time limit at which each stage stops.
 COUNT_END, TOTAL_END, TIES_END = 0.5, 0.9, 0.97
+TIES_LOST = 5  # each step of breaking ties may lose a rounding or two of the total
 
 
 def most_valuable(
@@ -94,7 +97,7 @@ def most_valuable(
     request = Request(positions, c, min_spacing, existing, loop_length, require)
     task = _Task(request, min_cost, preference, clock)
     task.cover(max_spacing, extent)
-    task.weigh(value, demand)
+    task.weigh(value, demand, fixed_count=k is not None or max_spacing is not None)
     noise = task.problem.to_grid(checks.non_negative(tolerance, "tolerance"))
     paths = task.known_paths(known)
     counted = True
@@ -128,6 +131,8 @@ class _Task:
         floor = min(floor - request.c * self.grid.rounding, request.c * self.problem.span + 1)
         self.floor = max(0, round(floor))
         self.covering = self.valued = False
+        self.value: Array | None = None
+        self.demand: Demand | None = None
 
     def cover(self, max_spacing: Any, extent: Any) -> None:
         if max_spacing is not None:
@@ -136,18 +141,21 @@ class _Task:
             self.places = with_coverage(self.places, round(half) + self.grid.rounding, *ends)
             self.covering = True
 
-    def weigh(self, value: Any, demand: Demand | None) -> None:
+    def weigh(self, value: Any, demand: Demand | None, *, fixed_count: bool) -> None:
         self.valued = value is not None or demand is not None
         if value is not None and demand is not None:
             raise InputError("The total is of value or of demand. Give only one of them.")
         if demand is not None:
-            demand = checked_demand(demand)
-            self.places = with_demand(self.places, demand, self.grid, self.request.lap)
+            self.demand = checked_demand(demand)
+            self.places = with_demand(self.places, self.demand, self.grid, self.request.lap)
         if value is not None:
             value = checks.finite_positions(value, "value")
             if len(value) != len(self.request.positions):
                 raise InputError("value needs one number for each position.")
-            self.places = replace(self.places, gains=np.append(value, 0.0)[self.places.source])
+            self.value = summable(value)
+            gains = np.append(self.value, 0.0)[self.places.source]
+            precision = Precision(self.value, fixed_terms=fixed_count)
+            self.places = replace(self.places, gains=gains, precision=precision)
 
     def known_paths(self, known: Iterable[Any]) -> list[Array]:
         """Return the known plans as paths, the best first: of equal totals the first is kept."""
@@ -173,7 +181,7 @@ class _Task:
         places = self.places
         if not valued:
             gains = np.where(places.source < 0, 0.0, -1.0)
-            places = replace(places, gains=gains, catchments=None)
+            places = replace(places, gains=gains, catchments=None, precision=Precision(gains))
         contest = Contest(places, self.floor, count, self.clock, reported=valued and self.valued)
         for path in (*known, places.fixed):
             contest.offer(path)
@@ -241,8 +249,17 @@ class _Task:
 
     def settle(self, best: Contest, path: Array, noise: int, counted: bool) -> Solution:
         places, request, scale = self.places, self.request, self.problem.scale
+        tolerance = noise / scale
         noise = max(noise, request.c * self.grid.rounding)
-        path, bound = self._break_ties(best, path, noise)
+        terms = places.terms(path)
+        check_summable(terms)
+        error = places.precision.error(terms, len(path))
+        total_slack = TIES_LOST * places.rounding(path) + error
+        can_prove = places.precision.can_prove(terms, len(path))
+        if can_prove:
+            path, bound = self._break_ties(best, path, noise)
+        else:  # it is not known which plans tie
+            bound = request.c * self.problem.span
         audit.check_rules(best.count.allows(path) and places.allows(path, self.floor))
         self.clock.report()
 
@@ -253,19 +270,41 @@ class _Task:
         if not math.isnan(objective):
             slack = request.c * request.slack(self.problem)
             audit.check_objective(objective, self.floor / scale, math.inf, slack)
-        total = places.total(path)
-        settled = best.closed and places.objective(path) + noise >= bound
+        check_resolution(self.problem, request.positions, request.existing, objective, tolerance)
+        proven = best.closed and can_prove
+        settled = proven and places.objective(path) + noise >= bound
         found = Solution(
             indices,
             costs,
             objective,
             upper_bound=objective if settled else max(objective, bound / scale),
-            optimal=counted and (best.closed if self.valued else settled),
+            optimal=counted and (proven if self.valued else settled),
             method="auto",
             ties_settled=settled,
         )
-        most = total if best.closed else max(total, best.bound)
-        return replace(found, total_value=total, value_bound=most) if self.valued else found
+        if not self.valued:
+            return found
+        total = places.total(path)
+        audit.check_search(total, best.total, best.bound, total_slack)
+        value_bound = total if proven else max(total, best.bound)
+        if not can_prove:
+            value_bound += total_slack
+        found = replace(found, total_value=total, value_bound=value_bound)
+        self._audit_total(found)
+        return found
+
+    def _audit_total(self, found: Solution) -> None:
+        """Hold the total against the caller's own values or demand."""
+        request = self.request
+        if self.value is not None:
+            audit.check_value(found, self.value)
+        if self.demand is not None:
+            points = self.demand.positions
+            to_new = audit.distances_on_line(points, request.positions[found.indices], request.lap)
+            to_existing = audit.distances_on_line(points, request.existing, request.lap)
+            point_rounding = 4 * np.spacing(np.abs(points) + np.abs(self.demand.reach))
+            slack = request.slack(self.problem) + point_rounding
+            audit.check_demand(found, self.demand, to_new, to_existing, slack)
 
     def _break_ties(self, best: Contest, path: Array, noise: int) -> tuple[Array, int]:
         """The best of the paths that tie with this one, and a bound on their objective."""

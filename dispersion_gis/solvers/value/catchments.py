@@ -7,12 +7,16 @@ for each pair counts it once. On a loop a catchment may run on into a second lap
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..clock import Clock
+
+EXACT_BITS = 52  # whole numbers of this many bits add up exactly as floats
+SMALLEST_FLOAT = 5e-324
 
 
 class Catchments(NamedTuple):
@@ -33,14 +37,29 @@ class Catchments(NamedTuple):
         return Catchments(starts - back, stops - back, self.weights).where(stops > starts)
 
     def holding(self, places: Array, count: int) -> Array:
+        """Return whether each catchment holds any of these places, out of ``count``."""
         laps = np.append(places, places + count)
-        return np.searchsorted(laps, self.stops) > np.searchsorted(laps, self.starts)
+        places_before = np.cumsum(np.bincount(laps + 1, minlength=2 * count + 1))
+        return places_before[self.stops] > places_before[self.starts]
 
     def gains(self, count: int) -> Array:
-        """The weight that each place would serve alone."""
-        opened, closed = (np.bincount(ends, self.weights, 2 * count) for ends in self[:2])
-        served = np.cumsum(opened - closed, dtype=np.float64)
-        return np.maximum(served[:count] + served[count:], 0)
+        """Return the weight that each place would serve alone.
+
+        A running sum adds each weight where its catchment starts, and takes it off where that
+        stops. With rounding, a huge weight would erase the small ones for good. So each round
+        takes only the leading bits of the weights, few enough for the running sum to be exact.
+        """
+        served = np.zeros(2 * count)
+        rest = self.weights
+        while rest.any():
+            exponent = math.frexp(rest.sum())[1]
+            unit = max(math.ldexp(1, exponent - EXACT_BITS), SMALLEST_FLOAT)
+            leading = np.floor(rest / unit) * unit
+            opened = np.bincount(self.starts, leading, 2 * count)
+            closed = np.bincount(self.stops, leading, 2 * count)
+            served += np.cumsum(opened - closed)
+            rest = rest - leading
+        return served[:count] + served[count:]
 
     def overlaps(self, count: int, clock: Clock) -> Array:
         """At ``[d, i]``, the weight that both place i and place i + d + 1 serve."""

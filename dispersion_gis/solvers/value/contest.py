@@ -63,7 +63,7 @@ class Contest:
         """Keep a path if it obeys every rule and is the best so far."""
         if self.count.allows(path) and self.places.allows(path, self.floor):
             total, rounding = self.places.total(path), self.places.rounding(path)
-            if total + rounding / 2 >= self._needed:
+            if total + rounding / 2 >= self._needed and total > self.total:
                 self.path, self.total = path, total
                 better = float(np.nextafter(total + rounding, math.inf))
                 self._needed = better if self._target is None else math.inf

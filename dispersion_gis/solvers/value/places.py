@@ -16,7 +16,7 @@ from ..arrays import Array, run_starts
 from ..demand import Demand
 from ..line.costs import nearest_windows
 from ..line.problem import HUGE, Problem
-from ..solution import TIE
+from ..precision import Precision
 from .catchments import Catchments
 from .coverage import last_covering
 
@@ -33,19 +33,25 @@ class Places:
     c: int
     spacing: int
     loop: int
+    precision: Precision
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def total(self, path: Array) -> float:
         if self.catchments is None:
-            return float(self.gains[path].sum())
-        return float(self.catchments.weights[self.catchments.holding(path, len(self))].sum())
+            return math.fsum(self.terms(path).tolist())
+        return float(self.terms(path).sum())
+
+    def terms(self, path: Array) -> Array:
+        """Return the values of a path's new sites, or the weights that they serve."""
+        if self.catchments is None:
+            return self.gains[path[self.source[path] >= 0]]
+        return self.catchments.weights[self.catchments.holding(path, len(self))]
 
     def rounding(self, path: Array) -> float:
         """How far another total may lie from this path's and still tie with it."""
-        terms = self.gains[path] if self.catchments is None else self.catchments.weights
-        return TIE * float(np.abs(terms).sum())
+        return self.precision.tie(self.terms(path), len(path))
 
     def objective(self, path: Array) -> int:
         """The smallest cost of a new site; HUGE if there is none."""
@@ -147,6 +153,7 @@ def line_up(problem: Problem) -> Places:
         c=problem.c,
         spacing=problem.spacing,
         loop=problem.loop,
+        precision=Precision(np.zeros(0)),
     )
 
 
@@ -179,4 +186,7 @@ def with_demand(places: Places, demand: Demand, grid: Grid, lap: float | None) -
     stops = np.minimum(np.searchsorted(row, highs, side="right"), starts + count)
     catchments = Catchments(starts, stops, weights).among(np.arange(count), count)
     catchments = catchments.where(~catchments.holding(np.flatnonzero(places.source < 0), count))
-    return replace(places, catchments=catchments, gains=catchments.gains(count))
+    precision = Precision(catchments.weights)
+    return replace(
+        places, catchments=catchments, gains=catchments.gains(count), precision=precision
+    )

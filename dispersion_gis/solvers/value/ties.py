@@ -28,7 +28,8 @@ EVENING_PASSES = 8
 
 def widen(places: Places, count: Count, widest: Bracket, noise: int, clock: Clock) -> None:
     """Close a bracket on the objective, among the paths that tie with its plan's total."""
-    target = places.total(widest.plan) - places.rounding(widest.plan)
+    rounding = places.rounding(widest.plan)
+    target = places.total(widest.plan) - rounding
     efforts = range(0 if places.c > 2 else FULL_EFFORT, FULL_EFFORT + 1)
 
     def reach(floor: int, effort: int) -> bool | None:
@@ -37,6 +38,8 @@ def widen(places: Places, count: Count, widest: Bracket, noise: int, clock: Cloc
         rival.attempt(efforts[effort])
         if rival.path is None:
             return False if rival.closed else None
+        if rival.total < target - rounding:  # it ties only by its own, larger rounding
+            return None
         widest.offer(rival.path)
         return True
 
@@ -59,6 +62,8 @@ def drop_useless(places: Places, count: Count, path: Array) -> Array:
 def even_out(problem: Problem, places: Places, path: Array, order: Array, clock: Clock) -> None:
     """Move a path's free sites in place. ``order`` is each place's preference."""
     objective, size = places.objective(path), len(places)
+    # All the moves together may lose no more than the rounding of the total.
+    loss_a_move = places.rounding(path) / max(len(path), 1) / EVENING_PASSES
     for _ in range(EVENING_PASSES):
         before = path.copy()
         for ranks in _turns(places, path):
@@ -76,7 +81,7 @@ def even_out(problem: Problem, places: Places, path: Array, order: Array, clock:
             options = lows[movers] + ahead
 
             added = _added(places, np.delete(path, ranks))
-            least = added[path[ranks]] - places.rounding(path) / len(path)
+            least = added[path[ranks]] - loss_a_move
             kept = added[options] >= least[movers]
             if len(path) == 1 and places.loop:
                 kept &= places.last[options] >= options + size
