@@ -15,6 +15,7 @@ from . import audit, checks, paper
 from .arrays import Array
 from .clock import Clock, Progress
 from .errors import CancelledError, InputError, SpacingError
+from .labels import aligned, labels_of
 from .line.auto import TIE, Outcome, optimise
 from .line.decision import count_bracket, fit_most
 from .line.greedy import earliest_plan
@@ -100,6 +101,7 @@ def solve(
     """
     clock = Clock(checks.seconds(time_limit), progress, cancelled)
     request = Request(positions, c, min_spacing, existing, loop_length, require)
+    preference = aligned(preference, labels_of(positions), "preference", "positions")
     return find_widest(request, k, clock, method, preference, tolerance)
 
 

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 from . import checks
 from .errors import InputError
+from .labels import aligned, labels_of
 from .precision import summable
 
 
 class Demand(NamedTuple):
     """Point j is served by a site within ``reach[j]`` of ``positions[j]``; never, if negative.
 
-    Off a line, a position is the index of a place.
+    Off a line, a position is the index of a place. Parts that are pandas Series are matched by
+    label.
     """
 
     positions: Any
@@ -20,10 +22,26 @@ class Demand(NamedTuple):
     weights: Any
 
 
+def _aligned_parts(demand: Demand) -> Demand:
+    """Return the demand with its reach and weights in the order of its positions."""
+    positions, reach, weights = demand
+    labels = labels_of(positions)
+    if labels is not None:
+        reach = aligned(reach, labels, "demand.reach", "demand.positions")
+        weights = aligned(weights, labels, "demand.weights", "demand.positions")
+    reach_labels = labels_of(reach)
+    if aligned(weights, reach_labels, "demand.weights", "demand.reach") is not weights:
+        raise InputError(
+            "demand.reach and demand.weights have their labels in different orders, and "
+            "demand.positions does not say which is right. Give all three the same labels."
+        )
+    return Demand(positions, reach, weights)
+
+
 def checked_demand(demand: Demand) -> Demand:
     parts = [
         checks.finite_positions(part, f"demand.{name}")
-        for name, part in zip(Demand._fields, demand)
+        for name, part in zip(Demand._fields, _aligned_parts(demand))
     ]
     if len({len(part) for part in parts}) != 1:
         raise InputError("demand needs one position, one reach and one weight for each point.")

@@ -12,6 +12,7 @@ from .clock import Clock, Progress
 from .demand import Demand
 from .errors import CancelledError, FloorError, OutOfTimeError
 from .floor import best_under_floor, default_floor
+from .labels import aligned, by_position, labels_of
 from .line.costs import site_costs
 from .line.request import Request
 from .solution import Solution
@@ -140,7 +141,8 @@ def solve_value(
         The number of new sites. None takes whatever count gives the best total, or with
         ``max_spacing`` the fewest.
     value
-        A number for each position, which may be negative.
+        A number for each position, which may be negative. If both are pandas Series, they are
+        matched by label.
     demand
         In place of ``value``: the total is the demand that no existing site serves, and a new one
         does. Each point counts once.
@@ -160,6 +162,9 @@ def solve_value(
     [1, 3]
     """
     seconds, existing = checks.seconds(time_limit), checks.finite_positions(existing, "existing")
+    labels = labels_of(positions)
+    value = aligned(value, labels, "value", "positions")
+    require = by_position(require, labels, "require", "positions")
     solver = LineSolver(
         checks.finite_positions(positions, "positions"), c, min_spacing, existing, loop_length,
         require, value, demand, max_spacing, extent, progress=progress, cancelled=cancelled,

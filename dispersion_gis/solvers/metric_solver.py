@@ -15,6 +15,7 @@ from .arrays import Array
 from .clock import Progress
 from .errors import InputError
 from .floor import best_under_floor, default_floor
+from .labels import aligned, aligned_matrix, by_position
 from .scipy_check import require_scipy
 from .solution import Solution
 
@@ -78,7 +79,8 @@ def solve_matrix(
     ----------
     distances
         From each place to each other. They need not obey the triangle inequality, but must be
-        finite. The diagonal counts as zero.
+        finite. The diagonal counts as zero. A DataFrame's columns are matched to its rows by
+        label, and so is a Series of values. Indices always count the rows from 0.
     k
         The number of new sites. None takes the most that keep ``min_cost``, or with a ``value``
         whatever count gives the best total.
@@ -98,6 +100,9 @@ def solve_matrix(
     from .metric import MatrixMetric
     from .metric.request import checked_numbers, checked_places
 
+    distances, labels = aligned_matrix(distances)
+    existing = by_position(existing, labels, "existing", "distances")
+    require = by_position(require, labels, "require", "distances")
     metric, seconds = MatrixMetric(distances), checks.seconds(time_limit)
     existing = np.unique(checked_places(existing, metric, "existing"))
     require = checked_places(require, metric, "require")
@@ -105,6 +110,7 @@ def solve_matrix(
         raise InputError("A place is both required and existing. List it as only one of them.")
     candidates = np.delete(np.arange(metric.size), existing)
     if value is not None:
+        value = aligned(value, labels, "value", "distances", unread=existing)
         if np.shape(value) != (metric.size,):
             raise InputError(f"value needs one number for each of the {metric.size} places.")
         value = np.array(value, dtype=object)

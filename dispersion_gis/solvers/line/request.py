@@ -10,6 +10,7 @@ import numpy as np
 from .. import audit, checks
 from ..arrays import Array
 from ..errors import InfeasibleError, InputError
+from ..labels import by_position, labels_of
 from ..warm_start import usable_plans
 from .costs import site_costs
 from .problem import Problem, make_problem
@@ -29,6 +30,7 @@ class Request:
         self.c = checks.whole_number(c, "c")
         self.spacing = checks.non_negative(spacing, "min_spacing")
         self.lap = checks.lap_length(loop_length, self.positions, self.existing)
+        require = by_position(require, labels_of(positions), "require", "positions")
         self.required = checks.candidate_indices(require, len(self.positions), "require")
 
     def check_room(self, k: int) -> None:
