@@ -19,6 +19,7 @@ def test_equals_brute_force(method, c):
         assert len(set(chosen)) == case.k
         assert solution.objective == case.score(chosen)[0] == case.best()[0], case
         assert (solution.method, solution.optimal) == (method, True)
+        assert solution.upper_bound == solution.objective
 
 
 @pytest.mark.parametrize(
