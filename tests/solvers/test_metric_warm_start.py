@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import floor
+from dispersion_gis.solvers.metric import choose
 from dispersion_gis.solvers.metric_solver import MetricSolver
 
 from .metric_oracle import KINDS, feasible_plans, random_case
+from .test_metric import assert_true
 from .test_warm_start import STOPS
 
 
@@ -42,3 +44,15 @@ def test_no_answer_is_worse_than_a_known_plan(kind, aim, stop):
             assert ours.total == plans[ranked[-1]].total
         if found.optimal and aim in ("spread", "count"):
             assert ours.objective == pytest.approx(plans[ranked[-1]].objective)
+
+
+@pytest.mark.parametrize("aim", ["spread", "count", "value", "demand"])
+@pytest.mark.parametrize("c", [1, 2])
+def test_a_poor_known_plan_lowers_no_bound(c, aim):
+    for seed in range(20):
+        metric, distances, arguments = random_case(seed, KINDS[seed % 3], c, aim)
+        plans = feasible_plans(distances, arguments)
+        if plans:
+            poorest = min(plans, key=plans.get)
+            found = choose(metric, **arguments, known=[poorest], cancelled=lambda: True)
+            assert_true(found, plans, arguments)

@@ -84,6 +84,25 @@ def test_one_outlier_among_eighty_places_changes_nothing_for_the_rest(outlier):
     assert plans[1].optimal
 
 
+@pytest.mark.parametrize("offset", [0, 100, 1e6])
+def test_the_integer_programme_tells_close_totals_apart(offset, monkeypatch):
+    """Random conflicts leave the linear programme a gap, which only the integer one closes."""
+    monkeypatch.setattr(exact, "BRANCHING_STEPS", 0)
+    monkeypatch.setattr(search, "ENRICHING_STEPS", 0)
+    for seed in SEEDS:
+        rng = np.random.default_rng(seed)
+        conflict = np.triu(rng.random((24, 24)) < 0.3, 1)
+        conflict |= conflict.T
+        value = offset + rng.random(24)
+        plans = [[]]
+        for place in range(24):
+            plans += [[*plan, place] for plan in plans if not conflict[place, plan].any()]
+        best = max(plans, key=lambda plan: value[plan].sum())
+        metric = MatrixMetric(np.where(conflict, 1, 2))
+        found = choose(metric, range(24), None, value=value, min_cost=2, time_limit=100)
+        assert (found.indices.tolist(), found.optimal) == (best, True)
+
+
 def islands(seed, unreachable):
     """Return whole distances within two groups of places that have no connection."""
     distances = random_space("points", 8, np.random.default_rng(seed))[1].round() + 1

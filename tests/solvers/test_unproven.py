@@ -135,3 +135,21 @@ def test_cancelled_at_any_moment_a_count_is_claimed_only_if_true(c):
         for found in stopped_at_each_moment(plan):
             assert len(found.indices) <= most <= found.count_bound, case
             assert len(found.indices) == most or not found.optimal, case
+
+
+def test_the_best_total_of_too_many_sites_is_not_optimal():
+    """The fewest sites are asked for, but the search is cancelled with a plan of the most."""
+    unproven = 0
+    for seed, c in itertools.product(range(60), [1, 2]):
+        case = random_valued_case(
+            seed, c, "value", loop=seed % 2 == 1, covering=True, counted=False
+        )
+        plans = case.plans(range(len(case.positions) + 1))
+        if not plans:
+            continue
+        options = {"known": [plans[-1]], "cancelled": lambda: True, **case.options()}
+        found = most_valuable(case.positions, None, c, **options)
+        has_too_many = len(found.indices) > len(plans[0])
+        assert not (has_too_many and found.optimal), case
+        unproven += has_too_many
+    assert unproven
