@@ -144,6 +144,7 @@ def test_the_best_total_of_too_many_sites_is_not_optimal():
         case = random_valued_case(
             seed, c, "value", loop=seed % 2 == 1, covering=True, counted=False
         )
+        case.value = [1] * len(case.positions)  # so the total is proven at any count
         plans = case.plans(range(len(case.positions) + 1))
         if not plans:
             continue
