@@ -258,3 +258,20 @@ def test_sites_without_an_optimum_are_compared_with_none():
     assert says(plan.warnings, "no optimum to compare with", "takes at least")
     assert not says(plan.warnings, "Raise k")
     assert not says(plan.warnings, "favours")
+
+
+def test_a_huge_value_does_not_make_a_poorer_plan_optimal():
+    plots = along([0, 5000, 10_000], name=list("ABC"), worth=[1e13, 1, 2])
+    options = {"value": "worth", "min_cost": "1 km"}
+    assert not dg.evaluate(road(), plots, ["A", "B"], **options).optimal
+    assert dg.evaluate(road(), plots, ["A", "C"], **options).optimal
+    ruled = dg.select_sites(road(), plots, 2, exclude="C", **options)
+    assert "this plan is 1 (0.0%) below that" in ruled._repr_html_()
+
+
+def test_values_too_far_apart_for_a_proof_are_named_as_the_cause():
+    plots = along([0, 4000, 7000, 10_000], worth=[1e19, 1, 2, 3])
+    plan = dg.select_sites(road(), plots, 2, value="worth", min_cost="1 km")
+    assert not plan.optimal
+    assert says(plan.warnings, "not proven optimal", "Check the largest values")
+    assert not says(plan.warnings, "time_limit")

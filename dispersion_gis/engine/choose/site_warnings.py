@@ -16,6 +16,7 @@ from .replacements import MOST_SITES, is_too_large
 from .result import CorridorPlan, Result
 from .straight_lines import straight_line_warnings
 from .value_warnings import value_warnings
+from .worth import is_beyond_proof
 
 STRAY = 6  # times the radius that holds three quarters of the candidates
 TWINS = 0.25  # of the mean gap
@@ -29,7 +30,7 @@ def warnings_of(result: Result) -> list[str]:
         if not isinstance(answer, Solution):
             notes.append(corridor.about(Caution(f"no plan. {answer}")))
     for part in result.parts:
-        found = [] if result.evaluated else _unproven(result, part.solution)
+        found = [] if result.evaluated else _unproven(result, part)
         found += map(
             Caution, _open_gaps(result, part) + _far_off(result, part) + _twins(result, part)
         )
@@ -46,13 +47,20 @@ def warnings_of(result: Result) -> list[str]:
     return notes + straight_line_warnings(result)
 
 
-def _unproven(result: Result, solution: Solution) -> list[str]:
+def _unproven(result: Result, part: CorridorPlan) -> list[str]:
+    solution = part.solution
     text, count = result.options.distance_text, len(solution.indices)
     if solution.optimal:
         if solution.ties_settled or solution.method != "auto":
             return []
         aim = "objective" if solution.total_value is None else "total"
         return [f"The {aim} is optimal, but an equally good plan may have wider gaps."]
+    if part.eligible.has_value and is_beyond_proof(part.eligible, solution.indices):
+        note = (
+            "The plan is not proven optimal: some values are so large that the small ones are "
+            "lost in the total. Check the largest values. To insist on a site, force it in."
+        )
+        return [Caution(note)]
     facts = []
     if (solution.count_bound or 0) > count:
         facts.append(

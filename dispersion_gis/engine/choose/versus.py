@@ -6,13 +6,12 @@ length of route that is served, then the number of sites, then the total, and la
 
 from __future__ import annotations
 
-import math
 from typing import Callable
 
-from ...solvers.solution import TIE
 from ..measure.distances import NOISE
 from ..wording import amount_text, counted, number
 from .result import Result
+from .worth import total_tolerance
 
 
 def versus(own: Result, free: Result, free_spread: str) -> str:
@@ -61,7 +60,10 @@ def _total(own: Result, free: Result, free_spread: str) -> str:
     """Compare the totals of value or demand."""
     ours = own.total_value
     theirs = free.total_value
-    if ours is None or theirs is None or math.isclose(ours, theirs, rel_tol=TIE):
+    if ours is None or theirs is None:
+        return ""
+    tolerance = sum(total_tolerance(part.eligible, part.solution.indices) for part in free.parts)
+    if abs(theirs - ours) <= tolerance:
         return ""
     reached = amount_text(theirs)
     if free_spread:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InputError
-from ...solvers.solution import TIE
 from ..assemble.corridors import raise_if_all_failed
 from ..locate.survey import Survey
 from ..options import Options
@@ -22,6 +20,7 @@ from .history import History
 from .result import Result
 from .rules import broken_rules
 from .solving import STAGE, Answer, Count, choose, score, tolerance
+from .worth import total_tolerance
 
 
 def select(
@@ -122,7 +121,9 @@ def _judged(eligible: Eligible, given: Solution, best: Solution, *, keeps_rules:
     if given.total_value is None or best.value_bound is None:
         is_as_good = given.objective >= best.upper_bound - tolerance(eligible)
         return replace(judged, optimal=keeps_rules and is_as_good)
-    is_as_good = math.isclose(given.total_value, best.value_bound, rel_tol=TIE)
+    is_as_good = abs(best.value_bound - given.total_value) <= total_tolerance(
+        eligible, given.indices
+    )
     return replace(
         judged, value_bound=best.value_bound, optimal=keeps_rules and is_as_good and best.optimal
     )

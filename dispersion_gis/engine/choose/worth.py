@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Array
+from ...solvers.precision import Precision
 from .eligibility import Eligible
 
 
@@ -24,6 +25,20 @@ class Served(NamedTuple):
 def site_values(eligible: Eligible, chosen: Array) -> Array:
     """They add up to the plan's total."""
     return served(eligible, chosen).newly if eligible.values is None else eligible.values[chosen]
+
+
+def total_tolerance(eligible: Eligible, chosen: Array) -> float:
+    """Return how far another total may lie from that of these sites, and still equal it."""
+    return _precision(eligible).tie(site_values(eligible, chosen), len(chosen))
+
+
+def is_beyond_proof(eligible: Eligible, chosen: Array) -> bool:
+    """Return whether the amounts differ so much in size that rounding hides the small ones."""
+    return not _precision(eligible).can_prove(site_values(eligible, chosen), len(chosen))
+
+
+def _precision(eligible: Eligible) -> Precision:
+    return Precision(np.asarray(eligible.weights if eligible.values is None else eligible.values))
 
 
 def served(eligible: Eligible, chosen: Array) -> Served:
