@@ -83,7 +83,7 @@ def _spreads(result: Result, units: str | None) -> dict[str, str]:
             lengths[tr("Least sum to {} nearest").format(c)] = part.solution.objective
         for label, length in lengths.items():
             if result.survey.has_corridors:
-                label = tr("{} on {}").format(label, part.corridor.id)
+                label = f"{part.corridor.id}: {label}"
             if not math.isnan(length):
                 figures[label] = distance_text(length, units)
     return figures

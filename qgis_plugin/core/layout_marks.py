@@ -13,7 +13,7 @@ CONTENT = "site_dispersion/content"  # a digest of the plan and its words
 AS_MADE = "site_dispersion/as_made"  # a digest of the layout, before anybody changed it
 
 # What QGIS itself changes when it opens a layout or a project. Anything else counts as an edit.
-UNSTEADY_ELEMENTS = ("custom-order",)
+UNSTEADY_ELEMENTS = ("custom-order", "filterByMaps")
 UNSTEADY_ATTRIBUTES = {
     "layer-tree-layer": ("name", "source"),
     "Layer": ("name", "source"),
@@ -59,10 +59,16 @@ def _steady_text(element: QDomElement) -> str:
     if child.isNull():
         parts.append(element.text())
     while not child.isNull():
-        if child.tagName() not in UNSTEADY_ELEMENTS:
+        if not _is_blank_option(child) and child.tagName() not in UNSTEADY_ELEMENTS:
             parts.append(_steady_text(child))
         child = child.nextSiblingElement()
     return f"{tag}({' '.join(sorted(parts))})"
+
+
+def _is_blank_option(element: QDomElement) -> bool:
+    """Return whether this is a value such as an empty cell, whose type changes when it is read."""
+    has_content = bool(element.attribute("value")) or element.hasChildNodes()
+    return element.tagName() == "Option" and not has_content
 
 
 def _rounded(number: re.Match[str]) -> str:

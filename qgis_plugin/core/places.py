@@ -15,7 +15,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple, Optional
 
 from qgis.core import QgsFeature, QgsFields
 
@@ -29,6 +29,8 @@ UNCHANGED = ""
 LOST = "lost"
 MOST_NAMED = 10
 DIGEST_LENGTH = 16  # hexadecimal digits; enough to tell the rows of any layer apart
+
+Layout = tuple[Optional[str], tuple[str, ...]]  # the field of the name, and the other fields
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def followable(layer: Snapshot, rows: Iterable[int], name_field: str | None) -> 
 
     def may_change(place: Place, trait: str) -> bool:
         what_is_left = {
-            "position": place.name,
+            "position": place.name or place.attributes,
             "name": place.position or place.attributes,
             "attributes": place.position or place.name,
         }
@@ -134,29 +136,56 @@ def labels_of(places: Sequence[Place], matches: Sequence[Match], change: str) ->
 def lookalikes(
     features: Iterable[QgsFeature], fields: QgsFields, places: Sequence[Place]
 ) -> Iterator[QgsFeature]:
-    """Yield the features that share a position or a name with a place. No other can match one."""
-    positions = {place.position for place in places}
-    names = {place.name for place in places} - {""}
-    name_columns = {fields.lookupField(place.name_field or "") for place in places}
+    """Yield the features that could match one of the places."""
+    sieves = [_sieve(fields, layout, group) for layout, group in _by_layout(places).items()]
     for feature in features:
-        shares_name = any(_text(feature, at) in names for at in name_columns)
-        if shares_name or position_of(feature) in positions:
+        position = position_of(feature)
+        if any(could_match(feature, position) for could_match in sieves):
             yield feature
 
 
 def _index(layer: Snapshot, places: Sequence[Place]) -> dict[tuple[Any, ...], list[int]]:
-    """Return the rows that share a position or a name with a place, under each of their keys."""
+    """Return the rows that could match one of the places, under each of their keys."""
     index = defaultdict(set)
-    positions = {place.position for place in places}
-    names = {place.name for place in places} - {""}
-    for name_field, fields in {(place.name_field, place.fields) for place in places}:
-        at = layer.fields.lookupField(name_field or "")
-        for row, (position, feature) in enumerate(zip(layer.positions, layer.features)):
-            if position in positions or _text(feature, at) in names:
-                place = _describe(layer, row, name_field, fields)
+    for layout, group in _by_layout(places).items():
+        could_match = _sieve(layer.fields, layout, group)
+        for row, feature in enumerate(layer.features):
+            if could_match(feature, layer.positions[row]):
+                place = _describe(layer, row, *layout)
                 for change in (UNCHANGED, *TRAITS):
                     index[place.key(change)].add(row)
     return {key: sorted(rows) for key, rows in index.items()}
+
+
+def _by_layout(places: Sequence[Place]) -> dict[Layout, list[Place]]:
+    groups = defaultdict(list)
+    for place in places:
+        groups[place.name_field, place.fields].append(place)
+    return groups
+
+
+def _sieve(
+    fields: QgsFields, layout: Layout, places: Sequence[Place]
+) -> Callable[[QgsFeature, tuple[float, ...]], bool]:
+    """Return a quick test of whether a feature, with its position, could match one of the places.
+
+    It must share a position or a name with one, or else the attributes of one that has no name.
+    """
+    name_column = fields.lookupField(layout[0] or "")
+    other_columns = list(map(fields.lookupField, layout[1]))
+    positions = {place.position for place in places}
+    names = {place.name for place in places} - {""}
+    of_unnamed = {place.attributes for place in places if not place.name} - {""}
+
+    def could_match(feature: QgsFeature, position: tuple[float, ...]) -> bool:
+        name = _text(feature, name_column)
+        if position in positions or name in names:
+            return True
+        if name or not of_unnamed:
+            return False
+        return _digest([_text(feature, at) for at in other_columns]) in of_unnamed
+
+    return could_match
 
 
 def _describe(layer: Snapshot, row: int, name_field: str | None, fields: tuple[str, ...]) -> Place:

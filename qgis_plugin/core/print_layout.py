@@ -90,10 +90,13 @@ def add_layout(
     return layout
 
 
-def mark_as_outdated(layout: QgsPrintLayout) -> None:
-    """Write in the top margin that the map and the text are not of the same plan."""
+def set_outdated(layout: QgsPrintLayout, is_outdated: bool) -> None:
+    """Write in the top margin that the map and the text are of different plans, or take it back."""
     name = tr("Outdated")
-    if layout.itemById(name) is None:
+    label = layout.itemById(name)
+    if label is not None and not is_outdated:
+        layout.removeLayoutItem(label)
+    if label is None and is_outdated:
         text = tr("The map shows a newer plan than the text and the tables.")
         label = label_of(layout, text, text_format(10, palette.BOTTLENECK, bold=True))
         label.setId(name)

@@ -16,7 +16,6 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
@@ -67,33 +66,37 @@ def refresh(project: QgsProject, path: Path) -> None:
 
 
 def add_plan(
-    project: QgsProject, path: Path, layers: Iterable[str], replaced: Collection[str]
+    project: QgsProject,
+    path: Path,
+    names: Iterable[str],
+    earlier: dict[QgsVectorLayer, str],
+    in_use: Collection[QgsVectorLayer],
 ) -> dict[str, QgsVectorLayer]:
-    """Add a group for the plan, in place of the layers that it has replaced in the file.
+    """Add a group for the saved plan, in place of the ``earlier`` layers, given with their names.
 
-    A layer that is in the project already is used again, so layouts and themes keep it.
+    An earlier layer is used again and then reads the file, so layouts and themes keep it. Where
+    there are two of a name, the second goes unless it is ``in_use``.
     """
     root = project.layerTreeRoot()
-    stale = {layer: name for layer, name in open_from(project, path).items() if name in replaced}
-    old_nodes = [node for node in root.findLayers() if node.layer() in stale]
-    reusable = {name: layer for layer, name in stale.items()}
     refresh(project, path)
-
     opened = {}
-    for name in filter(titles().__contains__, layers):
-        if name in reusable:
-            opened[name] = _reopened(reusable[name], uri(path, name))
-        else:
-            opened[name] = QgsVectorLayer(uri(path, name))
-    add_group(project, path.stem, opened)
+    spare = []
+    for name in filter(titles().__contains__, names):
+        own = [layer for layer, its_name in earlier.items() if its_name == name]
+        own = [_reopened(layer, uri(path, name)) for layer in own]
+        opened[name] = own[0] if own else QgsVectorLayer(uri(path, name))
+        spare += [layer for layer in own[1:] if layer in in_use]
 
+    leaving = [layer for layer in earlier if layer not in spare]
+    old_nodes = [node for node in root.findLayers() if node.layer() in leaving]
+    unused = [layer.id() for layer in leaving if layer not in opened.values()]
+    add_group(project, path.stem, opened)
     for node in old_nodes:
         group = node.parent()
         group.removeChildNode(node)
         if group is not root and not group.children():
             group.parent().removeChildNode(group)
-    unused = [layer for layer in stale if not sip.isdeleted(layer) and layer not in opened.values()]
-    project.removeMapLayers([layer.id() for layer in unused])
+    project.removeMapLayers(unused)
     return opened
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource
 
@@ -57,6 +57,12 @@ class Selection:
         return cls(tuple(map(int, stored["ids"])), tuple(places))
 
 
+class Found(NamedTuple):
+    ids: list[int]
+    notes: list[str]  # on those that are lost
+    places: tuple[Place, ...]  # a new description, or none if the old one is to stay
+
+
 class SelectionReader:
     """Reads selections of one layer. It is made on the main thread, and then runs on any."""
 
@@ -68,8 +74,8 @@ class SelectionReader:
         """Return the places of the features that have these ids now."""
         selected = self._with_ids(ids)
         name_field = selected.name_field()
-        bare = traits.described(selected, range(len(selected.features)), name_field)
-        similar = self._lookalikes(bare, monitor)
+        first_look = traits.followable(selected, range(len(selected.features)), name_field)
+        similar = self._lookalikes(first_look, monitor)
         wanted = set(ids)
         rows = [row for row, feature in enumerate(similar.features) if feature.id() in wanted]
         return traits.followable(similar, rows, name_field)
@@ -78,13 +84,40 @@ class SelectionReader:
         self, selection: Selection, notes: list[str], monitor: Monitor
     ) -> list[QgsFeature]:
         """Return the selected features as they are now. Those that are lost go into ``notes``."""
-        layer = self._with_ids(selection.ids)
         if not selection.places:
-            return layer.features
+            return self._with_ids(selection.ids).features
+        layer, matches = self._match(selection, monitor)
+        return self._found(selection, layer, matches, notes)
+
+    def locate(self, selection: Selection, monitor: Monitor) -> Found:
+        """Return the ids that the selected features have now.
+
+        If all are found but some have changed, they are described anew, so changes do not add up.
+        """
+        notes: list[str] = []
+        layer, matches = self._match(selection, monitor)
+        try:
+            features = self._found(selection, layer, matches, notes)
+        except InputError as error:
+            return Found([], [str(error)], ())
+        ids = [feature.id() for feature in features]
+        changes = {match.change for match in matches} - {UNCHANGED}
+        if changes and LOST not in changes:
+            return Found(ids, notes, self.describe(tuple(ids), monitor))
+        return Found(ids, notes, ())
+
+    def _match(self, selection: Selection, monitor: Monitor) -> tuple[Snapshot, list[Match]]:
+        """Look for the places under their old ids, and if any is not there, in the whole layer."""
+        layer = self._with_ids(selection.ids)
         matches = traits.find(layer, selection.places)
         if any(match.change != UNCHANGED for match in matches):
             layer = self._lookalikes(selection.places, monitor)
             matches = traits.find(layer, selection.places)
+        return layer, matches
+
+    def _found(
+        self, selection: Selection, layer: Snapshot, matches: list[Match], notes: list[str]
+    ) -> list[QgsFeature]:
         rows = sorted(match.row for match in matches if match.change != LOST)
         if not rows:
             message = tr(
@@ -107,6 +140,9 @@ class SelectionReader:
         return Caution(message.format(name, number(lost), number(selection.count), labels))
 
     def _with_ids(self, ids: tuple[int, ...]) -> Snapshot:
+        if "subset" in self._layer.limits:  # a request by ids would ignore the layer's own filter
+            wanted = set(ids)
+            return self._holding(one for one in self._source.getFeatures() if one.id() in wanted)
         request = QgsFeatureRequest().setFilterFids(list(ids))
         return self._holding(self._source.getFeatures(request) if ids else ())
 

@@ -242,6 +242,8 @@ def _limits(source: Any, layer: QgsVectorLayer | None) -> dict[str, str]:
     selected = layer.selectedFeatureCount() if source.selectedFeaturesOnly else None
     where = getattr(source, "filterExpression", "")  # before QGIS 3.32 there is no such option
     limits = limits_of(layer, selected, where)
+    if source.selectedFeaturesOnly:  # Processing takes those even if the layer's filter hides them
+        limits.pop("subset", None)
     if source.featureLimit >= 0:
         limits["limit"] = number(source.featureLimit)
     return limits

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QHeaderView, QLabel, QWidget
 
 from dispersion_gis.engine import DispersionError, Monitor
@@ -29,6 +29,8 @@ class Comparing(QWidget):
         super().__init__()
         self.combo, self.table, self.remark = narrow_combo(), ListingView(), note()
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.table.setWordWrap(True)
         self.worker, self._name, self._others = Worker(self), "", list[Scenario]()
         self._own: Compared | None = None
         self._other: Compared | None = None
@@ -106,6 +108,7 @@ class Comparing(QWidget):
             return
         header = ["", self._name, self.combo.currentText()]
         self.table.show_listing(Listing(header, [False] * 3, side_by_side(own, other), 0))
+        self.table.resizeRowsToContents()
         self.compared.emit(other.loaded, other.rows_not_in(own))
 
     def _say(self, text: str) -> None:

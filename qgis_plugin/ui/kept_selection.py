@@ -13,10 +13,8 @@ from functools import partial
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from dispersion_gis.engine import InputError, Monitor
-
 from ..core.places import Place
-from ..core.selection import Selection, SelectionReader
+from ..core.selection import Found, Selection, SelectionReader
 from .tasks import Worker
 
 
@@ -75,9 +73,10 @@ class KeptSelection(QObject):
             self._select([])
             self._look_for_places()
 
-    def after_edit(self) -> None:
-        """Select the scenario's features again."""
-        self._look_for_places()
+    def show_again(self) -> None:
+        """Select the scenario's features again, since their ids may have changed."""
+        if self._layer is not None and not self._layer.isEditable():
+            self._look_for_places()
 
     def _describe(self) -> None:
         self.worker.cancel()
@@ -103,28 +102,18 @@ class KeptSelection(QObject):
         if self._layer is None or not self._layer.isValid():
             return
 
-        def show(found: tuple[list[int], list[str]]) -> None:
-            ids, notes = found
-            self._select(ids)
-            if is_new_layer and notes:
-                self.complained.emit(" ".join(notes))
+        def show(found: Found) -> None:
+            self._select(found.ids)
+            if is_new_layer and found.notes:
+                self.complained.emit(" ".join(found.notes))
+            if found.places and self.selection is not None:
+                self.selection = replace(self.selection, places=found.places)
+                self.changed.emit()
 
-        self.worker.start(partial(_ids_now, SelectionReader(self._layer), self.selection), show)
+        self.worker.start(partial(SelectionReader(self._layer).locate, self.selection), show)
 
     def _select(self, ids: list[int]) -> None:
-        if self._layer is not None:
+        if self._layer is not None and set(ids) != set(self._layer.selectedFeatureIds()):
             self._is_selecting = True
             self._layer.selectByIds(ids)
             self._is_selecting = False
-
-
-def _ids_now(
-    reader: SelectionReader, selection: Selection, monitor: Monitor
-) -> tuple[list[int], list[str]]:
-    """Return the ids that the selected features have now, and what there is to say about them."""
-    notes: list[str] = []
-    try:
-        features = reader.features(selection, notes, monitor)
-    except InputError as error:
-        return [], [str(error)]
-    return [feature.id() for feature in features], notes

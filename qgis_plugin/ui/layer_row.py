@@ -129,7 +129,7 @@ class LayerRow(QWidget):
         return [
             (layer.selectionChanged, self.kept.follow_user),
             (layer.dataChanged, self.kept.before_reload),
-            (layer.editingStopped, self.kept.after_edit),
+            (layer.editingStopped, self.kept.show_again),
             *((signal, self.edited) for signal in changes),
         ]
 

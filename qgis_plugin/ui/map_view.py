@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import numpy as np
 from qgis.core import QgsLayerTreeNode, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.loaded_layers import LoadedLayers
+from ..core.plan_layers import shows
 from ..core.preview import Preview
 from ..core.project import plans_on_show
-from ..core.qt import plain
 from .form import Form
 from .live_preview import LivePreview
 from .overlay import Overlay
@@ -37,7 +36,7 @@ class MapView(QObject):
 
     def hide_plans(self, but: Preview | None = None) -> None:
         for node, sites in self._plans().items():
-            if but is None or not _shows(sites, but):
+            if but is None or not shows(sites, but):
                 node.setItemVisibilityChecked(False)
 
     def update(self) -> None:
@@ -73,16 +72,3 @@ class MapView(QObject):
             self.overlay.zoom_to_plan()
         self._must_zoom = self._may_zoom = False
         self.update()
-
-
-def _shows(sites: QgsVectorLayer, preview: Preview) -> bool:
-    """Whether the layer has the very sites of this plan, at the same costs."""
-    costs = [part.spacing.costs[: part.spacing.new] for part in preview.result.parts]
-    if sites.featureCount() != len(preview.scenario.sites):
-        return False
-    own = zip(preview.scenario.sites, np.nan_to_num(np.concatenate(costs)))
-    held = [
-        (*one.geometry().boundingBox().center(), plain(one["cost_m"]) or 0)
-        for one in sites.getFeatures()
-    ]
-    return np.allclose(held, [(*site.position, cost) for site, cost in own], rtol=0, atol=1e-6)

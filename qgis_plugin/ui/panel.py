@@ -173,6 +173,7 @@ class Panel(QgsDockWidget):
     def _surveyed(self, loaded: LoadedLayers | None) -> None:
         for role, layer in loaded.layers.items() if loaded else ():
             self.form.offer_fields(role, layer.fields.names())
+            self.form.layers[role].kept.show_again()
 
     def _show_plan(self, preview: Preview | None) -> None:
         if preview is None:

@@ -8,15 +8,14 @@ from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
-from qgis.PyQt import sip
+from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from dispersion_gis.engine import DispersionError, Monitor, Result
 from dispersion_gis.engine.write import Output, geopackage
 
-from ..core import plan_layouts, project, temporary_layers, writing
+from ..core import plan_layers, plan_layouts, project, temporary_layers, writing
 from ..core.preview import Preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario_files import record_of
@@ -45,7 +44,6 @@ class Saver(QObject):
         self._panel, self.worker = panel, Worker(self)
         self._printer = Printer(self.worker)
         self._printer.printed.connect(self.saved)
-        self._on_map: tuple[Preview | None, dict[str, QgsVectorLayer]] = None, {}
 
     def save(self, preview: Preview, name: str) -> None:
         path = self._ask_for_path(tr("Save the plan"), {tr("GeoPackage (*.gpkg)"): ".gpkg"}, name)
@@ -109,44 +107,51 @@ class Saver(QObject):
     def _add_saved(
         self, preview: Preview, name: str, path: Path, replaced: list[str], made: Made
     ) -> None:
-        self.adding.emit()
+        """The saved layers replace those of the file, and those that were made for a layout."""
         here = QgsProject.instance()
-        self._on_map = preview, project.add_plan(here, path, made.output.tables, replaced)
+        earlier = {}
+        on_map = plan_layers.find(here, preview)
+        if plan_layers.made_for_layout(on_map):
+            earlier = {layer: table for table, layer in on_map.items()}
+        for layer, table in project.open_from(here, path).items():
+            if table in replaced:
+                earlier[layer] = table
+
+        self.adding.emit()
+        in_use = plan_layers.drawn_in_layouts(here)
+        layers = project.add_plan(here, path, made.output.tables, earlier, in_use)
+        plan_layers.mark(layers, preview)
         self.added.emit()
         notes = [one for one in made.output.warnings if one not in preview.warnings]
-        notes += plan_layouts.follow_saved_plan(here, self._plan_on_map(preview, name, made))
+        notes += plan_layouts.follow_saved_plan(here, _plan_on_map(preview, name, made, layers))
         self.saved.emit(path, notes)
 
-    def _add_made(self, preview: Preview, name: str, made: Made) -> None:
+    def _add_made(
+        self, preview: Preview, name: str, made: Made, *, for_layout: bool = False
+    ) -> plan_layers.Layers:
         self.adding.emit()
         contents = made.contents.items()
-        layers = {name: temporary_layers.layer_of(name, one) for name, one in contents}
-        self._on_map = preview, project.add_group(QgsProject.instance(), name, layers)
+        layers = {table: temporary_layers.layer_of(table, one) for table, one in contents}
+        plan_layers.mark(layers, preview, for_layout=for_layout)
+        project.add_group(QgsProject.instance(), name, layers)
         self.added.emit()
+        return layers
 
     def _print(self, preview: Preview, name: str, path: Path, made: Made) -> None:
         """A layout draws layers, so the plan becomes temporary ones unless it has some."""
-        if not self._is_on_map(preview):
-            self._add_made(preview, name, made)
-            plan_layouts.mark_as_made_for_layout(QgsProject.instance(), self._on_map[1])
-        self._printer.print(self._plan_on_map(preview, name, made), path)
+        layers = plan_layers.find(QgsProject.instance(), preview)
+        if not layers:
+            layers = self._add_made(preview, name, made, for_layout=True)
+        self._printer.print(_plan_on_map(preview, name, made, layers), path)
 
-    def _is_on_map(self, preview: Preview) -> bool:
-        """Return whether the layers that were added last are still there, and hold this plan."""
-        shown, layers = self._on_map
-        if shown is None or any(map(sip.isdeleted, layers.values())):
-            return False
-        return (
-            shown.loaded is preview.loaded
-            and shown.scenario.searches == preview.scenario.searches
-            and shown.scenario.sites == preview.scenario.sites
-        )
 
-    def _plan_on_map(self, preview: Preview, name: str, made: Made) -> plan_layouts.PlanOnMap:
-        inputs = preview.scenario.inputs.items()
-        repeated = [one.id for role, one in inputs if role in ON_PLAN]
-        basemap = project.basemap(QgsProject.instance(), repeated)
-        return plan_layouts.PlanOnMap(name, made.result, made.output, self._on_map[1], basemap)
+def _plan_on_map(
+    preview: Preview, name: str, made: Made, layers: plan_layers.Layers
+) -> plan_layouts.PlanOnMap:
+    inputs = preview.scenario.inputs.items()
+    repeated = [one.id for role, one in inputs if role in ON_PLAN]
+    basemap = project.basemap(QgsProject.instance(), repeated)
+    return plan_layouts.PlanOnMap(name, made.result, made.output, layers, basemap)
 
 
 def agrees(parent: QWidget, question: str) -> bool:

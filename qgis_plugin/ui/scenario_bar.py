@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu, QToolButton, Q
 
 from dispersion_gis.engine import DispersionError
 
+from ..core.plan_layouts import rename_scenario
 from ..core.preview import Preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario import Scenario
@@ -186,11 +187,13 @@ class ScenarioBar(QWidget):
         name, agreed = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=earlier)
         if agreed and name.strip() not in ("", earlier):
             self.store.current = self.store.current.named(self.store.free_name(name.strip()))
+            rename_scenario(self._project, earlier, self.store.current.name)
             self._is_wanted = True
             self._list()
 
     def _delete(self) -> None:
         if agrees(self, tr("Delete the scenario “{}”?").format(self.store.current.name)):
+            rename_scenario(self._project, self.store.current.name, "")
             self.store.remove()
             self._open(is_chosen=True)
 

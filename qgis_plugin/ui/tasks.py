@@ -78,7 +78,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._task: Task | None = None
         self._waiting: Work | None = None
-        self._then: Callable[[Any], None] | None = None
+        self._then: Callable[[Any], object] | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._submit)
@@ -92,7 +92,7 @@ class Worker(QObject):
         """The stage, and the percentage of it that is done."""
         return ("", 0) if self._task is None else (self._task.stage, self._task.progress())
 
-    def start(self, work: Work, then: Callable[[Any], None]) -> None:
+    def start(self, work: Work, then: Callable[[Any], object]) -> None:
         self._abandon()
         self._waiting, self._then = work, then
         self._timer.start(0)

@@ -5,7 +5,7 @@ from html import unescape
 
 import pytest
 from driving import (
-    click,
+    answering,
     fill,
     made_up,
     message,
@@ -13,6 +13,7 @@ from driving import (
     right_click,
     road_and_plots,
     run,
+    run_sample,
     save,
     settle,
 )
@@ -86,8 +87,7 @@ def test_each_pdf_takes_the_place_of_the_last_layout(planned, tmp_path):
 
 
 def test_a_look_at_the_layout_and_a_restart_are_no_edits(dialog, tmp_path):
-    click(dialog.results.remedy)  # the sample, whose layers are files
-    settle()
+    run_sample(dialog)
     save(dialog, tmp_path / "plan.gpkg")
     pdf(dialog, tmp_path / "plan.pdf")
     iface.openLayoutDesigner(layouts()[0]).close()
@@ -135,6 +135,35 @@ def test_a_changed_layout_says_when_its_map_has_a_newer_plan(planned, tmp_path):
     assert sites_on_map(layout) == ["p0", "p10"]
     assert "newer plan than the text" in layout.itemById("Outdated").text()
     assert "still describes the earlier plan" in message()
+    fill(planned, k=3)
+    settle()
+    save(planned, tmp_path / "plan.gpkg", replace=True)
+    assert layout.itemById("Outdated") is None
+
+
+@pytest.mark.parametrize("saved_first", [True, False])
+def test_a_changed_layout_is_still_used_after_a_run_and_a_restart(dialog, tmp_path, saved_first):
+    run_sample(dialog)
+    if saved_first:
+        save(dialog, tmp_path / "plan.gpkg")
+    pdf(dialog, tmp_path / "plan.pdf")
+    add_logo(layouts()[0])
+    if not saved_first:
+        save(dialog, tmp_path / "plan.gpkg")
+    reopen(tmp_path / "project.qgs")
+    run(dialog)
+    pdf(dialog, tmp_path / "plan.pdf")
+    assert "It has your changes" in message()
+    assert [len(sites_on_map(layout)) for layout in layouts()] == [9]
+    assert [one.name() for one in QgsProject.instance().layerTreeRoot().findGroups()] == ["plan"]
+
+
+def test_a_renamed_scenario_keeps_its_layout(planned, tmp_path):
+    pdf(planned, tmp_path / "plan.pdf")
+    with answering(lambda window: (window.setTextValue("North"), window.accept())):
+        planned.scenarios.entries["rename"].trigger()
+    pdf(planned, tmp_path / "plan.pdf")
+    assert len(layouts()) == 1
 
 
 def test_the_export_draws_only_the_sites_itself_and_the_page_looks_the_same(

@@ -200,7 +200,7 @@ def test_dialog_takes_miles_for_layers_in_degrees_and_announces_no_report(layers
 
 def test_the_report_says_which_features_were_used(tmp_path):
     road, plots = road_and_plots()
-    plots.setSubsetString("name != 'p1'")
+    road.setSubsetString("length($geometry) > 9")
     plots.selectByExpression("name != 'p2'")
     source = QgsProcessingFeatureSourceDefinition(plots.id(), True, 8)
     outputs = {"OUTPUT": str(tmp_path / "plan.gpkg"), "REPORT": str(tmp_path / "plan.html")}
@@ -209,6 +209,6 @@ def test_the_report_says_which_features_were_used(tmp_path):
     )
     cells = re.findall("<td[^>]*>(.*?)</td>", unescape((tmp_path / "plan.html").read_text()))
     assumed = dict(zip(cells, cells[1:]))
-    assert assumed["Layer filter of the candidates"] == "name != 'p1'"
-    assert assumed["Selection of the candidates"] == "9 selected features of 10"
+    assert assumed["Layer filter of the route"] == "length($geometry) > 9"
+    assert assumed["Selection of the candidates"] == "10 selected features of 11"
     assert assumed["Row limit of the candidates"] == "8"

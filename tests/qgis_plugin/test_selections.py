@@ -7,6 +7,7 @@ from driving import (
     click,
     fill,
     listed,
+    made_up,
     open_dialog,
     reopen,
     road_and_plots,
@@ -15,7 +16,7 @@ from driving import (
     settle,
     write,
 )
-from qgis.core import QgsProject, edit
+from qgis.core import QgsGeometry, QgsProject, edit
 
 WEST = ["p3", "p4", "p5"]
 
@@ -94,3 +95,55 @@ def test_selected_rows_of_a_sheet_are_found_after_it_is_sorted_and_edited(dialog
     towns.reload()
     run(dialog)
     assert (listed(dialog), selected(towns)) == (["Ulm", "Linz"], ["Linz", "Ulm"])
+
+
+def test_a_selected_place_that_the_layer_s_own_filter_hides_is_not_chosen(dialog, plots):
+    fill(dialog, k=2)
+    plots.setSubsetString("name != 'p5'")
+    run(dialog)
+    assert listed(dialog) == ["p3", "p4"]
+
+
+def test_the_layer_shows_the_right_selection_after_its_file_was_sorted(dialog, tmp_path):
+    rows = ["Ulm,48.4,10", "Linz,48.3,14.3", "Vienna,48.2,16.4", "Galati,45.4,28"]
+    path = tmp_path / "towns.csv"
+    path.write_text("\n".join(["name,lat,lon", *rows]))
+    towns = add(path)
+    fill(dialog, add("data/sample/danube.geojson"), towns, k=2)
+    towns.selectByExpression("name IN ('Ulm', 'Linz')")
+    dialog.form.layers["candidates"].selected_only.setChecked(True)
+    run(dialog)
+    path.write_text("\n".join(["name,lat,lon", *reversed(rows)]))
+    run(dialog)
+    assert selected(towns) == ["Linz", "Ulm"]
+
+
+def test_changes_in_separate_edits_do_not_add_up(dialog, plots):
+    with edit(plots):
+        plots.changeGeometry(4, QgsGeometry.fromWkt("Point(504010 5300020)"))
+    settle()
+    with edit(plots):
+        plots.changeAttributeValue(4, 0, "mill")
+    settle()
+    assert listed(dialog) == ["p3", "mill", "p5"]
+
+
+def test_a_road_without_a_name_stays_selected_when_a_vertex_moves(dialog):
+    shapes = ["LineString(0 0, 4000 0)", "LineString(4000 0, 10000 0)", "LineString(0 0, 0 900)"]
+    roads = made_up("Roads", shapes, "&field=osm:integer", [[7], [8], [9]])
+    fill(dialog, roads, road_and_plots()[1], k=2)
+    roads.selectByExpression("osm < 9")
+    dialog.form.layers["route"].selected_only.setChecked(True)
+    run(dialog)
+    with edit(roads):
+        roads.moveVertex(510_003, 5_300_000, 2, 1)
+    settle()
+    assert listed(dialog) == ["p0", "p10"]
+    assert "no longer found" not in said(dialog)
+
+
+def test_two_roles_can_share_a_layer_and_its_selection(dialog, plots):
+    fill(dialog, demand=plots, catchment="100 m")
+    dialog.form.layers["demand"].selected_only.setChecked(True)
+    run(dialog)
+    assert dialog.live.preview.result.total_value == 3

@@ -162,6 +162,7 @@ class History:
 
         in_order = [answers[at] for at in range(len(counts))]
         self.used.append(_record(problem, eligibility, in_order))
+        self._starts += self.used[-1].starts()  # a plan with rules is also a plan without them
         return in_order
 
     def _start_masks(self, candidates: int) -> list[Array]:
