@@ -190,7 +190,11 @@ def _rules_on_map(layer: QgsVectorLayer, item: QgsLayoutItemMap) -> list[int]:
 def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: dict[str, QgsVectorLayer]) -> None:
     """Of the plan's symbols that the map shows, in rows beneath it."""
     legend, styles = QgsLayoutItemLegend(pages.layout), QgsLegendStyle.Style
-    legend.setAutoUpdateModel(False)
+    # Either call gives the legend a tree of its own, in place of the project's.
+    if hasattr(legend, "setSyncMode"):  # QGIS 4
+        legend.setSyncMode(Qgis.LegendSyncMode.Manual)
+    else:
+        legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
     for name, layer in layers.items():
