@@ -30,7 +30,7 @@ def cases(kind: str, n: int, k: int, c: int) -> Iterator[tuple[Array, dict[str, 
         widest = solve(line, k, c, min_spacing=spacing)
         rules = {"min_cost": FLOOR_SHARE * widest.objective, "min_spacing": spacing}
         value = np.ceil(value) if seed == SEEDS[-1] else value
-        yield line, {"value": value, "start": widest.indices, **rules}
+        yield line, {"value": value, "known": [widest.indices], **rules}
 
 
 def with_highs(line: Array, k: int, c: int, options: dict[str, Any]) -> float:
