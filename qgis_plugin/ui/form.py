@@ -192,6 +192,9 @@ class Form(Pages):
         self.arrange(self._aim, hidden, in_use)
         editors["k"].setEnabled(not (scenario.overrules_k() or scenario.marks.scored))
         editors["min_cost"].slider.setVisible("min_cost" in AIMS[self._aim])
+        has_default_offset = "max_spacing" in settings and scenario.applies("max_spacing")
+        unset_offset = tr("Auto") if has_default_offset else tr("None")
+        editors["max_offset"].spin.setSpecialValueText(unset_offset)
         units = editors["units"].value() or units_of(QgsProject.instance())
         for editor in editors.values():
             if isinstance(editor, Distance):

@@ -148,6 +148,7 @@ def test_the_compare_tab_shows_how_much_of_the_route_is_not_served(dialog):
     plots = made_up("Plots", shapes, "&field=name:string", [["a"], ["b"], ["c"], ["d"]])
     fill(dialog, made_up("Road", ["LineString(0 0, 60000 0)"]), plots, k=0, planar=True)
     fill(dialog, max_spacing="20 km")
+    assert dialog.form.editors["max_offset"].spin.text() == "Auto"
     run(dialog)
     click(dialog.scenarios.duplicate)
     fill(dialog, exclude="d")
