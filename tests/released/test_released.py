@@ -19,6 +19,7 @@ RECORDS = {
     path.parent.name: json.loads(path.read_text("utf-8"))
     for path in sorted(HERE.glob("*/interface.json"))
 }
+NO_DEFAULT = {"None", "Sentinel.UNSET"}  # as older and newer versions of Click write it
 PARTS = [(release, part) for release, record in RECORDS.items() for part in record]
 
 
@@ -40,7 +41,8 @@ def broken_arguments(old, new):
         place, new_kind, new_default = now.pop(name, (None, None, None))
         moved = kind.startswith("POSITIONAL") and place != at
         narrowed = new_kind not in (kind, "POSITIONAL_OR_KEYWORD")
-        if moved or narrowed or default not in (None, new_default):
+        is_same_default = default in (None, new_default) or {default, new_default} <= NO_DEFAULT
+        if moved or narrowed or not is_same_default:
             yield name
     yield from (
         name for name, (_, kind, default) in now.items() if not default and "VAR" not in kind
