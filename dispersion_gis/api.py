@@ -155,7 +155,7 @@ def sweep(
     frame, output = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor)).compare(
         ks
     )
-    return _with_warnings(frame, output.warnings)
+    return _with_warnings(frame, output.texts)
 
 
 @_takes_options("tradeoff")
@@ -180,7 +180,7 @@ def tradeoff(
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
     job = Job("tradeoff", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
     frame, output = job.compare()
-    return _with_warnings(frame, output.warnings)
+    return _with_warnings(frame, output.texts)
 
 
 @_takes_options("locate")

@@ -22,6 +22,7 @@ from .engine.progress import Monitor
 from .engine.read.columns import find_column
 from .engine.read.position_messages import UndecidedError
 from .engine.read.row_lookup import RowFinder
+from .engine.transition import as_message
 from .engine.write.output import Output, located_output
 from .files.read.file_options import FileOptions, Request
 from .files.read.filters import matching
@@ -75,14 +76,14 @@ class Job:
         survey, what_if = self._survey(), self._finder().what_if()
         work = comparisons.sweep if ks else comparisons.tradeoff
         table, notes = work(survey, replace(self.options, sweep=ks), what_if, self._monitor)
-        output = Output({work.__name__: table}, {}, self._notes() + notes)
+        output = Output({work.__name__: table}, {}, [*map(as_message, self._notes() + notes)])
         return frame_of(work.__name__, output, self._sources, self._reprojection), output
 
     def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
         survey, points = self._survey(), self._sources["candidates"]
         output = located_output(survey, points.columns, self._notes())
         frame = frame_of("located", output, self._sources, self._reprojection)
-        return frame, survey, output.warnings
+        return frame, survey, output.texts
 
     def evaluate(self, ids: Any = ()) -> Plan:
         """The sites are the layer of that role; without one, candidates by id or by filter."""

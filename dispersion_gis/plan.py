@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .engine.choose.headline import headline
 from .engine.choose.result import Result
+from .engine.explain.facts import facts
+from .engine.explain.headline import headline
 from .engine.progress import Monitor
 from .engine.write import report, staging
 from .engine.write.output import SOURCES, Output, plan_output
@@ -19,6 +20,7 @@ from .files.read.source import Source
 from .files.write import targets
 from .files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from .files.write.frames import frame_of
+from .solvers.messages import with_options
 
 if TYPE_CHECKING:
     import folium
@@ -131,7 +133,7 @@ class Plan:
     @property
     def warnings(self) -> list[str]:
         """What was left out, bridged or renamed, and the sites that deserve a second look."""
-        return self._output.warnings
+        return self._output.texts
 
     @cached_property
     def optimum(self) -> Plan | None:
@@ -169,7 +171,11 @@ class Plan:
         return interactive_map(self._result, self._output.tables, tiles)
 
     def __repr__(self) -> str:
-        return "\n".join([f"<Plan: {headline(self._result)}>", *(f"! {w}" for w in self.warnings)])
+        lines = [f"<Plan: {headline(self._result)}>"]
+        lines += [f"{fact.label}: {with_options(fact.text)}" for fact in facts(self._result)]
+        lines += [f"Warning: {warning}" for warning in self._output.warnings]
+        lines += [f"Note: {note}" for note in self._output.notes]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         return report.summary_html(self._result, self._output, NOTEBOOK_ROWS)

@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from ..engine import parsing, sample
-from ..engine.choose.headline import cost_meaning, explanation, headline
 from ..engine.choose.result import Result
 from ..engine.draw.curves import draw_plans
+from ..engine.explain.headline import explanation, headline
+from ..engine.explain.terms import spread_meaning
 from ..engine.progress import Monitor
 from ..engine.wording import counted
 from ..engine.write import listing, staging
@@ -23,6 +24,7 @@ from ..files.write.formats import flat, spreadsheet_bytes, write_geopackage
 from ..job import Job
 from ..plan import Plan
 from ..solvers.errors import InputError, OutputError
+from ..solvers.messages import with_options
 from . import terminal
 from .terminal import MOST_ROWS
 
@@ -89,8 +91,8 @@ def _print(result: Result, output: Output) -> None:
         if name in tables:
             terminal.show(listing.plans(tables[name], options, MOST_ROWS, str))
     terminal.say(headline(result), bold=True)
-    terminal.say(explanation(result))
-    terminal.keep_with_result(output.cautions)
+    terminal.say(with_options(explanation(result)))
+    terminal.keep_with_result(map(str, output.warnings))
 
 
 def compare(kind: str, keywords: dict[str, Any]) -> None:
@@ -105,18 +107,18 @@ def compare(kind: str, keywords: dict[str, Any]) -> None:
             if path.suffix.lower() in targets.SPREADSHEETS:
                 content = spreadsheet_bytes(path, frame, kind, table.columns)
             elif path.suffix.lower() == ".html":
-                content = plans_html(kind, table, options, output.warnings).encode(errors="replace")
+                content = plans_html(kind, table, options, output.messages).encode(errors="replace")
             else:
                 from ..display.figure import picture_bytes
 
                 content = picture_bytes([draw_plans(table, options)], path.suffix)
             staging.write_bytes(path, content)
     if run.as_json:
-        terminal.print_json({kind: frame.to_dict("records"), "warnings": output.warnings})
+        terminal.print_json({kind: frame.to_dict("records"), "warnings": output.texts})
     else:
         terminal.show(listing.plans(table, options, len(table), str))
-        terminal.say(cost_meaning(options))
-    run.finish(output.warnings)
+        terminal.say(spread_meaning(options))
+    run.finish(output.texts)
 
 
 def locate(keywords: dict[str, Any]) -> None:
@@ -144,7 +146,7 @@ def locate(keywords: dict[str, Any]) -> None:
         terminal.show(listing.located(survey, most=20))
         located = counted(int(frame["chainage_m"].count()), "point")
         terminal.say(
-            f"{located} located along {job.options.distance_text(survey.length)} of route.",
+            f"{located} located along {job.options.length_text(survey.length)} of route.",
             bold=True,
         )
     run.finish(warnings)

@@ -75,7 +75,7 @@ def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None)
             )
             tip, cost = result.label(part, member), part.spacing.costs[member]
             if not np.isnan(cost):
-                tip += f": cost {result.options.distance_text(cost)} (higher is better)"
+                tip += f": cost {result.options.length_text(cost)} (higher is better)"
             icon = folium.DivIcon(badge, icon_size=(22, 22), icon_anchor=(11, 11))
             folium.Marker(place, tooltip=_inert(tip), icon=icon).add_to(page)
     folium.LayerControl().add_to(page)

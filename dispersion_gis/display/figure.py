@@ -12,16 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from ..engine.choose.headline import explanation, headline
 from ..engine.choose.result import Result
-from ..engine.choose.site_warnings import warnings_of
 from ..engine.draw import palette
 from ..engine.draw.curves import draw_plans
 from ..engine.draw.plan_map import draw_map
 from ..engine.draw.shapes import WIDTH, Area, Dots, Drawing, Line, Shape, Text
 from ..engine.draw.strip import draw_strips
+from ..engine.explain.headline import explanation, headline
+from ..engine.explain.plan_messages import messages_of
 from ..engine.labels import with_labels
-from ..engine.wording import Caution
 
 POINTS = 0.8  # typographic points to a unit of the page
 BORDER = 24.0
@@ -36,7 +35,7 @@ def plan_drawings(result: Result) -> list[Drawing]:
     lines = [(line, 26, palette.SITE) for line in textwrap.wrap(result.options.title or "", 62)]
     lines += [(line, 19, palette.INK) for line in textwrap.wrap(title, 86)]
     lines += [(line, 13, palette.FAINT_INK) for line in textwrap.wrap(about, 140)]
-    for caution in (one for one in warnings_of(result) if isinstance(one, Caution)):
+    for caution in (one for one in messages_of(result) if not one.is_note):
         lines += [(line, 13, palette.EXISTING) for line in textwrap.wrap(with_labels(caution), 140)]
     heading = Drawing(title, 0)
     for line, size, colour in lines:

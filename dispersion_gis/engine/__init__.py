@@ -9,6 +9,7 @@ from ..solvers.arrays import Array
 from ..solvers.errors import CancelledError, DispersionError, InputError, OutputError
 from ..solvers.floor import DEFAULT_SHARE
 from ..solvers.helper_process import stop_helpers
+from ..solvers.messages import Message
 from . import parsing, sample
 from .choose import comparisons, workflow
 from .choose.history import History, NotRecordedError, RecordedSearch
@@ -17,6 +18,9 @@ from .combinations import NEED_LINES, OF_A_LINE, check_request
 from .labels import with_labels
 from .locate.survey import make_survey
 from .measure.route import Route
+from .measures import Measure
 from .options import CHOICES, NOUNS, Options, Spec
 from .progress import Monitor
-from .wording import Caution, amount_text, distance_text, number, use_marks
+from .transition import Caution, as_message
+from .ways import WAYS, Way
+from .wording import amount_text, length_text, number, use_marks

@@ -9,7 +9,9 @@ from typing import Any, Callable, NamedTuple
 from ..solvers.api import METHODS
 from ..solvers.errors import InputError
 from . import parsing
-from .wording import UNITS, distance_text
+from .measures import Length, Measure
+from .ways import WAYS, Way
+from .wording import UNITS, length_text
 
 SELECT = frozenset({"select"})
 TRADEOFF = frozenset({"tradeoff"})
@@ -25,7 +27,7 @@ NOUNS = {  # for each role that a layer can have
     "demand": "the demand",
     "sites": "the sites to evaluate",
 }
-CHOICES = {"method": METHODS, "metric": ("route", "network", "straight"), "units": tuple(UNITS)}
+CHOICES = {"method": METHODS, "metric": tuple(WAYS), "units": tuple(UNITS)}
 # With max_spacing, the offsets default to it divided by this. The way to such a site and back
 # then adds at most a tenth to the spacing.
 SPACING_PER_OFFSET = 20
@@ -230,8 +232,14 @@ class Options(Declared):
             )
 
     @property
-    def line_noun(self) -> str:
-        return "route" if self.distance == "route" else "network"
+    def way(self) -> Way:
+        """The way from one site to another."""
+        return WAYS[self.distance]
+
+    @property
+    def measured_by(self) -> Measure:
+        """What the distances between sites are counted in."""
+        return Length(self.units)
 
     @property
     def offset_limit(self) -> float | None:
@@ -246,8 +254,8 @@ class Options(Declared):
             return self.max_spacing / SPACING_PER_OFFSET
         return None
 
-    def distance_text(self, metres: float) -> str:
-        return distance_text(metres, self.units)
+    def length_text(self, metres: float) -> str:
+        return length_text(metres, self.units)
 
     def route_columns(self) -> dict[str, str]:
         """The route's attributes that are named, each under the option that names it."""

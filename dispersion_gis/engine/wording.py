@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
@@ -11,10 +12,6 @@ import numpy as np
 MOST_LISTED = 4
 UNITS = {"km": 1000.0, "mi": 1609.344, "m": 1.0, "ft": 0.3048}  # in metres
 _MARKS: dict[int, str] = {}
-
-
-class Caution(str):
-    """A warning that changes what the result means. Every front shows it beside the result."""
 
 
 def use_marks(decimal: str, grouping: str) -> None:
@@ -58,12 +55,24 @@ def share_text(share: float) -> str:
     return f"{rounded(percent, 3 if abs(percent) >= 10 else 2)}%"
 
 
-def distance_text(metres: float, units: str | None = None, *, brief: bool = False) -> str:
+def at_most_higher(found: float, bound: float) -> str:
+    """Return how far a bound lies above a positive figure. The share is rounded up.
+
+    >>> at_most_higher(100, 102.91), at_most_higher(100, 568), at_most_higher(1, 1.00004)
+    ('at most 3% higher', 'at most 468% higher', 'at most 0.1% higher')
+    """
+    percent = 100 * (bound - found) / found
+    steps_per_percent = 10 if percent < 10 else 1
+    steps = max(1, math.ceil(round(percent * steps_per_percent, 6)))
+    return f"at most {rounded(steps / steps_per_percent, 3)}% higher"
+
+
+def length_text(metres: float, units: str | None = None, *, brief: bool = False) -> str:
     """A distance as a planner would say it. Without units, in metres or kilometres by its size.
 
-    >>> [distance_text(metres, None) for metres in (3.21, 477.2, 31829, 2_769_400)]
+    >>> [length_text(metres, None) for metres in (3.21, 477.2, 31829, 2_769_400)]
     ['3.2 m', '477 m', '31.8 km', '2,769 km']
-    >>> distance_text(194_000, "mi"), distance_text(194_000, "mi", brief=True)
+    >>> length_text(194_000, "mi"), length_text(194_000, "mi", brief=True)
     ('120.5 mi', '121 mi')
     """
     units = units or ("m" if metres < 999.5 else "km")

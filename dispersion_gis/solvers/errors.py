@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from .messages import Message, Severity
+
 
 class DispersionError(ValueError):
-    """Base of every error raised on purpose. The message names the cause and the remedy."""
+    """Base of every error raised on purpose. Its text names the cause and the remedy."""
+
+    def __init__(self, cause: object = "", remedy: object = "") -> None:
+        self.message = Message(type(self).__name__, Severity.ERROR, str(cause), str(remedy))
+        super().__init__(str(self.message))
 
 
 class InputError(DispersionError):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from dispersion_gis.engine import Result, amount_text, distance_text, number
+from dispersion_gis.engine import Result, amount_text, length_text, number
 from dispersion_gis.engine.write import value_noun
 
 from .loaded_layers import LoadedLayers
@@ -57,16 +57,14 @@ def _figures(result: Result, spacings: list[float], units: str | None) -> dict[s
     figures = {tr("Sites"): number(len(result.rows))}
     if options.distance == "route":
         for spacing in spacings:
-            label = tr("Route farther than {} from a site").format(
-                distance_text(spacing / 2, units)
-            )
+            label = tr("Route farther than {} from a site").format(length_text(spacing / 2, units))
             length = result.unserved_length(spacing)
-            figures[label] = distance_text(length, units) if length else tr("none")
+            figures[label] = length_text(length, units) if length else tr("none")
     if result.total_value is not None:
         noun = value_noun(options)
         label = noun[0].upper() + noun[1:]
         if result.survey.has_demand:  # totals for different catchments do not compare
-            label = tr("{} within {}").format(label, distance_text(options.catchment or 0, units))
+            label = tr("{} within {}").format(label, length_text(options.catchment or 0, units))
         figures[label] = amount_text(result.total_value)
     figures.update(_spreads(result, units))
     figures[tr("Proven optimal")] = tr("yes") if result.optimal else tr("no")
@@ -85,5 +83,5 @@ def _spreads(result: Result, units: str | None) -> dict[str, str]:
             if result.survey.has_corridors:
                 label = f"{part.corridor.id}: {label}"
             if not math.isnan(length):
-                figures[label] = distance_text(length, units)
+                figures[label] = length_text(length, units)
     return figures

@@ -35,7 +35,7 @@ class PlanOnMap:
         sites = self.output.tables["sites"]
         said = (
             (options.title, options.date, options.columns, options.units),
-            (headline(self.result), self.output.cautions),
+            (headline(self.result), self.output.warnings),
             assumptions(self.result, self.output).rows,
             sites.records(),
             [self.result.survey.candidates.label(row) for row in self.result.rows.tolist()],

@@ -18,7 +18,7 @@ from dispersion_gis.engine import (
     Route,
     workflow,
 )
-from dispersion_gis.engine.write import Listing, listing, tables, warnings_of
+from dispersion_gis.engine.write import Listing, listing, messages_of, tables
 
 from .loaded_layers import LoadedLayers
 from .places import described
@@ -99,7 +99,7 @@ def _preview(loaded: LoadedLayers, scenario: Scenario, options: Options, result:
         result=result,
         scenario=replace(scenario, sites=places),
         sites=listing.sites(result, tables.sites(result), MOST_LISTED),
-        warnings=warnings_of(result),
+        warnings=messages_of(result),
         paths=paths,
         gaps=gaps,
         ruled_out=ruled_out.tolist(),

@@ -58,7 +58,7 @@ def add_layout(
     pages.text(tr("Headline"), in_qgis_words(headline(result)), lead)
     faint = text_format(8, palette.FAINT_INK)
     pages.text(tr("Explanation"), in_qgis_words(explanation(result)), faint, 2)
-    for caution in output.cautions:
+    for caution in output.warnings:
         label = pages.text(tr("Caution"), in_qgis_words(caution), text_format(8), 1, inset=1.2)
         label.setBackgroundColor(QColor(CAUTION_GROUND))
         label.setBackgroundEnabled(True)

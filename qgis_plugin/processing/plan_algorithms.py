@@ -59,7 +59,7 @@ class PlanAlgorithm(Algorithm):
         writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
         if report is not None:
             writing.export(loaded, result, report, run.overwrite, run.monitor)
-        run.tell(output.warnings, headline(result), explanation(result))
+        run.tell(output.messages, headline(result), explanation(result))
         self.written = path
         is_temporary = path.stem == "OUTPUT"
         self._group = title_of(run.options) if is_temporary else path.stem

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from dispersion_gis.engine import Caution, Monitor
+from dispersion_gis.engine import Message, Monitor, as_message
 
 from ..core.layer_reprojection import measuring_crs
 from ..core.loaded_layers import LoadedLayers
@@ -65,16 +65,17 @@ class Run:
         where = self.destination(name, layers)
         return None if where is None else where.path
 
-    def tell(self, warnings: list[str], *result: str) -> None:
+    def tell(self, warnings: list[Message], *result: str) -> None:
         """The cautions come last, beside the result."""
+        warnings = list(map(as_message, warnings))
         self.warnings = list(map(in_qgis_words, warnings))
         for warning in warnings:
-            if not isinstance(warning, Caution):
+            if warning.is_note:
                 self.feedback.pushWarning(in_qgis_words(warning))
         for sentence in result:
             self.feedback.pushInfo(in_qgis_words(sentence))
         for warning in warnings:
-            if isinstance(warning, Caution):
+            if not warning.is_note:
                 self.feedback.pushWarning(in_qgis_words(warning))
 
     def _show(self, stage: str, share: float) -> None:

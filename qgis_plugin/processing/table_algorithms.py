@@ -39,7 +39,7 @@ class TableAlgorithm(Algorithm):
         return cast("Destination", run.destination("OUTPUT", [self.layer]))
 
     def write(self, run: Run, where: Destination, loaded: LoadedLayers, output: Output) -> str:
-        run.tell(output.warnings)
+        run.tell(output.messages)
         path, table = where.path, output.tables[self.layer]
         if path is None or where.provider != "ogr" or where.appends:
             return self._sink(

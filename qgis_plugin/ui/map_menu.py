@@ -108,7 +108,7 @@ def _replacements(result: Result, _monitor: Monitor) -> Table:
 
 
 def _outcome(swap: dict[str, Any], result: Result) -> str:
-    text = result.options.distance_text
+    text = result.options.length_text
     if "total_value" in swap:
         then = tr("total {}").format(amount_text(swap["total_value"]))
     else:

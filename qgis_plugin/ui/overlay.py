@@ -163,7 +163,7 @@ class Overlay:
         return [Mark(place, colour, 7, sign, candidates.places.name(row)) for place, row in places]
 
     def _bridges_of(self, loaded: LoadedLayers, line: Any) -> list[Mark]:
-        ends, text = line.measure[line.bridges()], loaded.survey.surface.distance_text
+        ends, text = line.measure[line.bridges()], loaded.survey.surface.length_text
         ends = ends[np.argsort(ends[:, 0] - ends[:, 1])[:MOST_GAPS]]
         return [
             Mark(place, palette.BRIDGE, 5, name=tr("bridged gap, {}").format(text(last - first)))

@@ -13,8 +13,6 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from dispersion_gis.engine.write import branches_left_out
-
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
 from ..core.qt import FOLDER, tr
@@ -191,7 +189,7 @@ class Panel(QgsDockWidget):
         else:
             network = self._measuring(tr("Plan on the whole network"), "network")
             self.results.show_plan(
-                preview, "", network if branches_left_out(preview.result) else None
+                preview, "", network if preview.result.branches_left_out else None
             )
         if preview is not None and not self.form.editors["min_cost"].is_share:
             self.form.editors["min_cost"].show_share(_share_kept(preview))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dispersion_gis.engine import Monitor, Options, Result, amount_text, distance_text
+from dispersion_gis.engine import Monitor, Options, Result, amount_text, length_text
 from dispersion_gis.engine.write import Table
 
 from ..core.loaded_layers import LoadedLayers
@@ -117,7 +117,7 @@ class SweepCurve(PlanCurve):
 
     @staticmethod
     def _point(k: int, y: float, proven: object, is_total: bool, options: Options) -> Point:
-        text = amount_text(y) if is_total else options.distance_text(y)
+        text = amount_text(y) if is_total else options.length_text(y)
         said = tr("total {}").format(text) if is_total else _spread(y, options)
         return Point(k, y, bool(proven), str(k), text, tr("{} sites: {}").format(k, said), k)
 
@@ -166,13 +166,13 @@ class TradeoffCurve(PlanCurve):
     @staticmethod
     def _point(spread: float, total: float, proven: bool, options: Options) -> Point:
         caption = tr("Total {}, {}").format(amount_text(total), _spread(spread, options))
-        brief = distance_text(spread, options.units, brief=True)
+        brief = length_text(spread, options.units, brief=True)
         return Point(spread, total, proven, brief, amount_text(total), caption, None)
 
 
 def _spread(metres: float, options: Options) -> str:
     words = tr("at least {0} apart") if options.c == 1 else tr("at least {0} to the {1} nearest")
-    return words.format(options.distance_text(metres), options.c)
+    return words.format(options.length_text(metres), options.c)
 
 
 def _percentage(below: float, share: float) -> str:

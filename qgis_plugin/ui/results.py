@@ -7,7 +7,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QSizePolicy, QTabBar, QTabWidget, QWidget
 
-from dispersion_gis.engine import Caution, number
+from dispersion_gis.engine import number
 from dispersion_gis.engine.write import explanation, headline, palette
 
 from ..core.preview import Preview
@@ -92,7 +92,7 @@ class Results(QWidget):
             return
         result, sites = preview.result, preview.sites
         cautions = [caution] * bool(caution)
-        cautions += [in_qgis_words(one) for one in warnings if isinstance(one, Caution)]
+        cautions += [in_qgis_words(one) for one in warnings if not one.is_note]
         if len(cautions) > MOST_CAUTIONS:
             more = tr("{} more are under Warnings.").format(len(cautions) - MOST_CAUTIONS + 1)
             cautions[MOST_CAUTIONS - 1 :] = [more]

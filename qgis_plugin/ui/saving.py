@@ -122,7 +122,7 @@ class Saver(QObject):
         layers = project.add_plan(here, path, made.output.tables, earlier, in_use)
         plan_layers.mark(layers, preview)
         self.added.emit()
-        notes = [one for one in made.output.warnings if one not in preview.warnings]
+        notes = [one for one in made.output.messages if one not in preview.warnings]
         notes += plan_layouts.follow_saved_plan(here, _plan_on_map(preview, name, made, layers))
         self.saved.emit(path, notes)
 

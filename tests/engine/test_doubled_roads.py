@@ -6,7 +6,7 @@ import shapely
 
 import dispersion_gis as dg
 from benchmarks.carriageways import verdict
-from dispersion_gis.engine.wording import Caution
+from dispersion_gis.engine.transition import Caution
 
 from ..made_up import along, lines, lonlat, points, says, scrambled
 from .test_assembly import FORK, about, straight, trace

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InputError
+from ...solvers.messages import Message
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
@@ -16,7 +17,7 @@ from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Lines
-from ..wording import Caution
+from ..transition import as_message
 from .linework import Linework
 from .single_route import assemble
 from .waypoints import Stops
@@ -38,9 +39,9 @@ class Corridor:
     def lap(self) -> float | None:
         return self.route.length if self.route and self.route.loop else None
 
-    def about(self, message: object) -> str:
-        text = str(message) if self.id is None else f"Corridor {self.id}: {message}"
-        return Caution(text) if isinstance(message, Caution) else text
+    def about(self, message: Message) -> Message:
+        """Return the message, marked as being about this corridor."""
+        return replace(as_message(message), corridor=self.id)
 
 
 def make_corridors(
@@ -83,7 +84,10 @@ def groups(labels: Array, count: int) -> list[Array]:
 def raise_if_all_failed(corridors: list[Corridor], answers: list[Any]) -> None:
     if all(isinstance(answer, DispersionError) for answer in answers):
         first, error = corridors[0], answers[0]
-        raise error if first.id is None else type(error)(f"No plan at all. {first.about(error)}")
+        if first.id is None:
+            raise error
+        cause = f"No plan at all. Corridor {first.id}: {error.message.cause}"
+        raise type(error)(cause, error.message.remedy)
 
 
 def _assemble(

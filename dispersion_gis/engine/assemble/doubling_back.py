@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..measure.route import Route
-from ..wording import Caution
+from ..transition import Caution
 from .folds import RETRACE, SLENDER, find_folds
 from .graph import Graph
 from .shortcuts import direct_length, with_shortcuts
@@ -27,7 +27,7 @@ def steer_along(line: Route, stops: Stops, corridor: float) -> tuple[Route, list
         return as_drawn, []
     return direct, [
         "The line meets itself, and the shortest way from start to end leaves out "
-        f"{line.surface.distance_text(saved)} of it. To keep a loop, set via on it."
+        f"{line.surface.length_text(saved)} of it. To keep a loop, set via on it."
     ]
 
 
@@ -36,7 +36,7 @@ def doubling_notes(
 ) -> list[str]:
     """Loops of a line that is followed as drawn, and passes that may be one road's two sides."""
     notes = _loop_back_note(route, corridor) if as_drawn and not route.loop else []
-    text = route.surface.distance_text
+    text = route.surface.length_text
     # A stubby fold is a bend, unless it is where a second side would be: at an end, above all on a
     # road that has one, or anywhere on a way round to a gap.
     at_an_end = SLENDER / (10 if dual else 5)
@@ -73,7 +73,7 @@ def _least_loop(route: Route) -> float:
 
 
 def _loop_back_note(line: Route, corridor: float) -> list[str]:
-    direct, text = direct_length(line, corridor), line.surface.distance_text
+    direct, text = direct_length(line, corridor), line.surface.length_text
     looped = line.length - direct
     if looped < _least_loop(line):
         return []

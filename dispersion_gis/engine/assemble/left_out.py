@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
+from ...solvers.messages import Message
 from ..measure.network import Network
 from ..measure.route import Route
-from ..wording import Caution, counted, number
+from ..transition import Caution
+from ..wording import counted, number
 from .folds import WIDEST_PARTING
 from .graph import Graph, components
 from .waypoints import Stops
@@ -16,14 +18,14 @@ MOST_LISTED = 3
 WIDEST_MEDIAN = 1000.0  # metres: on a long road, a line that keeps this close is no branch
 REAL_PART = 0.01  # of the route's length: a cut-off part this long is reported with its gap
 MUCH = 0.1  # of the route's length: leaving out more changes what the result means
-MAIN_PATH = " It takes the main path; set start, end or via for another."
+BRANCHES = "branches_left_out"  # the code of a message to which a plan adds a remedy
 
 
 class LeftOut:
     """Sorts the linework into: on the route, beside it, branching off, and cut off."""
 
     def __init__(self, graph: Graph, route: Route, touch: float, corridor: float) -> None:
-        self._graph, self._route, self._text = graph, route, graph.surface.distance_text
+        self._graph, self._route, self._text = graph, route, graph.surface.length_text
         edges = np.arange(len(graph.edges))
         self._lengths = np.where(graph.bridged, 0, graph.lengths)
         hits = route.tree.nearest(graph.at(edges, 0.5))
@@ -77,7 +79,12 @@ class LeftOut:
                 f"The linework {cause}: {share} is not on the route. {text(left_out)} is left out, "
                 f"and the route is {text(length)} long."
             )
-            notes.append(note if steered else self._weighed(note + MAIN_PATH, branches))
+            if steered:
+                notes.append(note)
+            else:
+                kind = Message.warning if branches > MUCH * length else Message.note
+                remedy = "It takes the main path; set [[start]], [[end]] or [[via]] for another."
+                notes.append(kind(BRANCHES, note, remedy))
         if self._beside and (self._is_dual or not branches):
             where = "close beside the route (such as a second carriageway, a roundabout or a spur)"
             if self._widest:
@@ -130,22 +137,11 @@ class LeftOut:
         return notes
 
 
-def for_a_plan(notes: list[str], *, branches_in_headline: bool = False) -> list[str]:
-    """A plan could use the branches too. Where its headline says so, no caution repeats it."""
-
-    def advised(note: str) -> str:
-        if branches_in_headline:
-            return str(note)
-        return type(note)(f'{note} To plan on all the lines, set distance="network".')
-
-    return [advised(note) if note.endswith(MAIN_PATH) else note for note in notes]
-
-
 def bridge_notes(route: Route | Network) -> list[str]:
     bridges, surface = route.bridges(), route.surface
     if not len(bridges):
         return []
-    widths, text = np.diff(route.measure[bridges], axis=1).ravel(), surface.distance_text
+    widths, text = np.diff(route.measure[bridges], axis=1).ravel(), surface.length_text
     widest = [
         f"{text(widths[gap])} at {surface.place_text(route.points[bridges[gap, 0]])}"
         for gap in np.argsort(-widths, kind="stable")[:MOST_LISTED]

@@ -10,7 +10,7 @@ from ...solvers.errors import InputError
 from ..measure.route import Route
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
-from ..wording import Caution
+from ..transition import Caution
 from .continuous_path import continuous_path
 from .doubling_back import doubling_notes, steer_along
 from .left_out import LeftOut, bridge_notes
@@ -82,7 +82,7 @@ def _close(route: Route, linework: Linework, max_gap: float, *, demand: bool) ->
         return route
     if route.opening > max_gap:
         raise InputError(
-            f"loop is set, but the route's ends are {route.surface.distance_text(route.opening)} "
+            f"loop is set, but the route's ends are {route.surface.length_text(route.opening)} "
             "apart. Raise max_gap to bridge that, or do not set loop."
         )
     return route.closed(bridged=True)
@@ -91,9 +91,7 @@ def _close(route: Route, linework: Linework, max_gap: float, *, demand: bool) ->
 def _check_stops(stops: Stops, tree: SegmentTree, linework: Linework) -> list[str]:
     notes, surface = list[str](), linework.surface
     for name, point, away in zip(stops.names(), stops.points, tree.nearest(stops.points).distance):
-        fact = (
-            f"{name} ({surface.place_text(point)}) is {surface.distance_text(away)} from the route"
-        )
+        fact = f"{name} ({surface.place_text(point)}) is {surface.length_text(away)} from the route"
         if away > max(linework.extent, 10_000):
             raise InputError(f"{fact}. Give it as LON,LAT, longitude first (X,Y with planar).")
         if away > FAR_STOP * linework.extent:
@@ -132,7 +130,7 @@ def _cut_short_note(route: Route, left_out: float) -> list[str]:
     if left_out < route.length / 100:
         return []
     return [
-        f"{route.surface.distance_text(left_out)} of the line is left out, on the shorter side of "
+        f"{route.surface.length_text(left_out)} of the line is left out, on the shorter side of "
         "the given point. Set both start and end to choose the side."
     ]
 
@@ -142,7 +140,7 @@ def _nearly_closed_note(route: Route, max_gap: float) -> list[str]:
         return []
     return [
         Caution(
-            f"The route's ends are only {route.surface.distance_text(route.opening)} apart, but it "
+            f"The route's ends are only {route.surface.length_text(route.opening)} apart, but it "
             "is measured as an open line. If it is a ring, set loop."
         )
     ]

@@ -107,7 +107,7 @@ def _unconnected(graph: Graph, reached: Array) -> InputError:
     closest = hits.distance.argmin()
     return InputError(
         "No line connects start, via and end: the linework stops at a gap of "
-        f"{graph.surface.distance_text(hits.distance[closest])} at "
+        f"{graph.surface.length_text(hits.distance[closest])} at "
         f"{graph.surface.place_text(others[closest])}. Raise max_gap to bridge it, or move "
         "the points."
     )

@@ -13,7 +13,8 @@ from ...solvers.arrays import Array, run_starts
 from ..measure.network import Network
 from ..measure.spatial_index import Hits
 from ..measure.surface import Plane
-from ..wording import Caution, counted, listed, share_text
+from ..transition import Caution
+from ..wording import counted, listed, share_text
 from .graph import Graph
 from .left_out import bridge_notes
 from .linework import Linework
@@ -31,7 +32,7 @@ def assemble_network(linework: Linework, max_gap: float) -> tuple[Network, list[
     junctions = int((np.bincount(network.junctions.ravel()) > 2).sum())
     ends = f", and at {counted(touches, 'end')} touching another line" if touches else ""
     joined = (
-        f"The network is {graph.surface.distance_text(network.length)} long, with "
+        f"The network is {graph.surface.length_text(network.length)} long, with "
         f"{counted(junctions, 'junction')}. Lines were joined at shared vertices{ends}; lines that "
         "only cross were not."
     )
@@ -114,7 +115,7 @@ def _left_out(graph: Graph, kept: Array, touch: float) -> list[str]:
     if kept.all():
         return []
     part, drawn = graph.component[graph.edges[:, 0]], np.where(graph.bridged, 0, graph.lengths)
-    lengths, text = np.bincount(part[~kept], drawn[~kept]), graph.surface.distance_text
+    lengths, text = np.bincount(part[~kept], drawn[~kept]), graph.surface.length_text
     parts = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
     places = (
         f"{text(lengths[one])} at {graph.surface.place_text(graph.points[one])}" for one in parts

@@ -13,13 +13,13 @@ from ...solvers import Solution
 from ...solvers.errors import DispersionError, InputError
 from .. import parsing
 from ..assemble.corridors import Corridor, raise_if_all_failed
-from ..assemble.left_out import for_a_plan
 from ..locate.survey import Survey
 from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Table, WhatIf
-from ..wording import Caution, counted, number
+from ..transition import Caution
+from ..wording import counted, number
 from .eligibility import Eligibility, Eligible
 from .solving import Answer, Count, choose, floor_for, trade_off
 
@@ -34,7 +34,7 @@ def sweep(
     reasons = [note for note in table.columns["note"] if note is not None]
     if len(reasons) == len(table):
         raise InputError(f"No value of k gives a plan. {reasons[0]}")
-    notes = for_a_plan(survey.notes()) + eligibility.notes()
+    notes = eligibility.messages()
     if survey.has_value and options.min_cost is None and (share := floor_for(1, options)):
         notes.append(f"Each plan keeps {share} of the widest spread for its k. min_cost sets that.")
     if reasons:
@@ -50,7 +50,7 @@ def tradeoff(
 ) -> tuple[Table, list[str]]:
     eligibility = Eligibility(survey, options, what_if)
     table, notes = tradeoff_table(survey, eligibility, options, monitor)
-    return table, for_a_plan(survey.notes()) + eligibility.notes() + notes
+    return table, eligibility.messages() + notes
 
 
 def sweep_table(

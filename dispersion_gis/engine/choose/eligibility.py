@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InfeasibleError, InputError
+from ...solvers.messages import Message
+from ..assemble.left_out import BRANCHES
 from ..locate.survey import Survey
 from ..measure.distances import NOISE, AlongRoute, ByMetric
 from ..measure.spacing import Spacing
 from ..options import Options
 from ..read.layers import WhatIf
-from ..wording import Caution, counted, listed, number
+from ..transition import Caution, as_message
+from ..wording import counted, listed, number
 
+USE_NETWORK = 'To plan on all the lines, set [[distance="network"]].'
 DEFAULT_LIMIT = "by default a twentieth of max_spacing"
 
 
@@ -72,7 +76,7 @@ class Eligibility:
                 )
         limit = np.inf if options.offset_limit is None else options.offset_limit
         self._limit_is_default = options.max_offset is None and options.offset_limit is not None
-        limit_text = options.distance_text(options.offset_limit or 0)
+        limit_text = options.length_text(options.offset_limit or 0)
         if self._limit_is_default:
             limit_text += f", {DEFAULT_LIMIT}"
         self._limit_text = f"max_offset ({limit_text})"
@@ -81,9 +85,18 @@ class Eligibility:
         self.left_out = self.too_far | self.excluded | self.no_value
         self.each = [self._eligible(at) for at in range(len(survey.corridors))]
 
-    def notes(self) -> list[str]:
+    def messages(self) -> list[Message]:
+        """Return the survey's messages, and those about who was left out."""
+        messages = []
+        for message in self._survey.notes():
+            if message.code == BRANCHES:
+                message = replace(message, remedy=f"{message.remedy} {USE_NETWORK}")
+            messages.append(message)
+        return messages + list(map(as_message, self._notes()))
+
+    def _notes(self) -> list[str]:
         notes, candidates, existing = [], self._survey.candidates, self._survey.existing
-        text, line = self._options.distance_text, self._options.line_noun
+        text, line = self._options.length_text, self._options.way.lines_noun
         # A limit that the user did not set must be shown beside the result.
         kind = Caution if self._limit_is_default else str
         if self.too_far.any():
@@ -131,7 +144,7 @@ class Eligibility:
         ]
         one, apart = int(spacing.costs[: len(rows)].argmin()), spacing.min_gap
         return InfeasibleError(
-            f"{labels[one]} is forced in, but lies {self._options.distance_text(apart)} from "
+            f"{labels[one]} is forced in, but lies {self._options.length_text(apart)} from "
             f"{labels[spacing.neighbours[one, 0]]}. Lower min_spacing, or do not force it in."
         )
 

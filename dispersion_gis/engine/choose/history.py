@@ -11,7 +11,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -141,9 +141,12 @@ class History:
         counts: Sequence[Count],
         options: Options,
         monitor: Monitor,
+        search: Callable[..., Solution] = choose,
     ) -> list[Answer]:
         """Return the answer for each corridor: the recorded one, or that of a new search."""
         problem = _fingerprint(survey, eligibility, counts, options)
+        if search is not choose:
+            problem += f" {search.__name__}"
         recorded = self._earlier.get(problem)
         if recorded is None and not self._may_search:
             raise NotRecordedError
@@ -158,7 +161,7 @@ class History:
                 calls[at] = (eligible, counts[at], options, known)
             else:
                 answers[at] = plan.solution(eligible, options)
-        answers.update(zip(calls, monitor.each(STAGE, choose, list(calls.values()))))
+        answers.update(zip(calls, monitor.each(STAGE, search, list(calls.values()))))
 
         in_order = [answers[at] for at in range(len(counts))]
         self.used.append(_record(problem, eligibility, in_order))

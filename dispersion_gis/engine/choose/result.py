@@ -12,6 +12,7 @@ import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array, order_by, run_starts
+from ...solvers.messages import Message
 from ..assemble.corridors import Corridor
 from ..locate.survey import Survey
 from ..measure.distances import NOISE, ByMetric
@@ -20,6 +21,7 @@ from ..measure.route import Route
 from ..measure.spacing import Spacing, least
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
+from ..measures import Measure
 from ..options import Options
 from ..read.columns import find_column
 from ..read.layers import Table
@@ -27,6 +29,8 @@ from .eligibility import Eligibility, Eligible
 from .rules import open_gaps
 from .solving import Answer
 from .worth import Served, served
+
+MANY_BRANCHES = 0.25  # of the length of all lines: with more, the layer is probably a network
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +92,11 @@ class Result:
     eligibility: Eligibility
     answers: list[Answer]  # for each corridor
     optimum: Result | None = None  # the free plan that this one is measured against
+    without_floor: Result | None = None  # the best total with no spread to keep
     sweep: Table | None = None
     tradeoff: Table | None = None
     evaluated: bool = False  # the sites were given, not chosen
-    notes: tuple[str, ...] = ()  # from reading the layers, and from the steps around the solve
+    notes: tuple[Message, ...] = ()  # from reading the layers, and from the steps around the solve
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # to show beside the sites
     picked: Mapping[str, list[str]] = field(default_factory=dict)  # rules made on a map, by kind
 
@@ -100,6 +105,10 @@ class Result:
         wanted = self.options.columns
         found = [find_column(name, names, "columns", "the candidates") for name in wanted]
         return replace(self, columns={str(name): values(name) for name in found})
+
+    @property
+    def measure(self) -> Measure:
+        return self.options.measured_by
 
     @cached_property
     def parts(self) -> list[CorridorPlan]:
@@ -152,6 +161,30 @@ class Result:
         return all(isinstance(answer, Solution) and answer.optimal for answer in self.answers)
 
     @property
+    def is_for_spread(self) -> bool:
+        """Whether the plan is for spread alone, and not for a total or for closing gaps."""
+        return not (self.survey.has_value or self.options.max_spacing)
+
+    @property
+    def has_what_if_rules(self) -> bool:
+        """Whether the search had candidates forced in or ruled out."""
+        is_ruled = self.eligibility.required.any() or self.eligibility.excluded.any()
+        return bool(is_ruled) and not self.evaluated
+
+    @property
+    def widest_plans(self) -> list[Solution]:
+        """With a total: each corridor's plan for spread alone."""
+        return [part.solution.widest for part in self.parts if part.solution.widest]
+
+    @property
+    def branches_left_out(self) -> float:
+        """The length of the branches that the routes leave out, if they are many. Otherwise 0."""
+        routes = [part.route for part in self.parts if isinstance(part.route, Route)]
+        branches = sum(route.branches for route in routes)
+        all_lines = branches + self.survey.length
+        return branches if branches > MANY_BRANCHES * all_lines else 0
+
+    @property
     def k_on_curve(self) -> int | None:
         """Where a sweep's curve shows this plan."""
         return None if self.survey.has_corridors else len(self.rows)
@@ -190,7 +223,7 @@ class Result:
         return [(part, at) for part in self.parts for at in range(len(part.spacing.places))]
 
     @cached_property
-    def nearest_as_the_crow_flies(self) -> tuple[Array, Array]:
+    def nearest_in_straight_line(self) -> tuple[Array, Array]:
         """For each of ``members``, the nearest other on any corridor, and its distance."""
         points = np.vstack([self.points(part) for part in self.parts])
         own = np.arange(len(points))

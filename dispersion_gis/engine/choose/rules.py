@@ -30,7 +30,7 @@ def broken_rules(
     eligible: Eligible, given: Solution, floor: float | None, options: Options
 ) -> list[str]:
     """For sites that were given and not chosen."""
-    text, facts = options.distance_text, []
+    text, facts = options.length_text, []
     gap = eligible.spacing(given.indices, options.c).min_gap
     if gap < options.min_spacing * (1 - NOISE):
         facts.append(f"Two of the sites are {text(gap)} apart, which breaks min_spacing.")

@@ -55,6 +55,14 @@ def choose(
         return solver.widest(k, float(options.min_cost or 0), options.time_limit)
 
 
+def choose_without_floor(
+    eligible: Eligible, k: Count, options: Options, known: Known, monitor: Monitor
+) -> Solution:
+    """Return the plan with the best total when no spread has to be kept."""
+    solver = make_solver(eligible, options, monitor, known)
+    return solver.richest(_checked(eligible, k), 0, None, options.time_limit)
+
+
 def trade_off(
     eligible: Eligible, k: Count, options: Options, monitor: Monitor
 ) -> tuple[list[Solution], bool]:
@@ -145,7 +153,7 @@ def _checked(eligible: Eligible, k: Count) -> int | None:
 
 
 def _no_room(error: SpacingError, k: int | None, options: Options) -> str:
-    apart = options.distance_text(options.min_spacing)
+    apart = options.length_text(options.min_spacing)
     if error.is_most and not error.most:
         return f"No candidate is {apart} from every existing site. Lower min_spacing."
     fit = f"{'at most ' * error.is_most}{counted(error.most, 'site')} fit{'s' * (error.most == 1)}"
@@ -158,7 +166,7 @@ def _no_room(error: SpacingError, k: int | None, options: Options) -> str:
 @contextmanager
 def _worded(k: int | None, options: Options) -> Iterator[None]:
     """The solvers know no units."""
-    text = options.distance_text
+    text = options.length_text
     try:
         yield
     except SpacingError as error:

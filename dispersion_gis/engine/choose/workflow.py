@@ -13,13 +13,13 @@ from ..locate.survey import Survey
 from ..options import Options
 from ..progress import Monitor
 from ..read.layers import WhatIf
-from ..wording import Caution
+from ..transition import Caution
 from .comparisons import counts_of, sweep_table, tradeoff_table
 from .eligibility import Eligibility, Eligible
 from .history import History
 from .result import Result
 from .rules import broken_rules
-from .solving import STAGE, Answer, Count, choose, score, tolerance
+from .solving import STAGE, Answer, Count, choose, choose_without_floor, score, tolerance
 from .worth import total_tolerance
 
 
@@ -36,6 +36,7 @@ def select(
     answers = _search(survey, eligibility, counts, options, monitor, history)
     raise_if_all_failed(survey.corridors, answers)
     result = Result(survey, options, eligibility, answers)
+    result = _with_price_of_floor(result, monitor, history)
     if len(what_if.required) or len(what_if.excluded):
         alike = [k if isinstance(one, Solution) else one for one, k in zip(answers, counts)]
         result = _beside_free_optimum(result, alike, monitor, history)
@@ -104,7 +105,31 @@ def _beside_free_optimum(
         if isinstance(own, Solution) and not isinstance(free, Solution):
             cause = str(free).partition(". ")[0].rstrip(".")  # its remedy is for a plan to choose
             return replace(result, notes=(f"There is no optimum to compare with. {cause}.",))
-    return replace(result, optimum=Result(survey, options, eligibility, answers))
+    optimum = Result(survey, options, eligibility, answers)
+    return replace(result, optimum=optimum)
+
+
+def _with_price_of_floor(result: Result, monitor: Monitor, history: History | None) -> Result:
+    """Add the plan that has no spread to keep, if a floor may have lowered the total."""
+    options = result.options
+    if options.k is None or not result.floor > 0:
+        return result
+    seconds = min(options.time_limit / 10, 10)
+    options = replace(options, min_cost=0, time_limit=seconds)
+    counts = [len(one.indices) if isinstance(one, Solution) else one for one in result.answers]
+    if history is None:
+        calls = [
+            (eligible, count, options, (one.indices,) if isinstance(one, Solution) else ())
+            for eligible, count, one in zip(result.eligibility.each, counts, result.answers)
+        ]
+        answers = monitor.each(STAGE, choose_without_floor, calls)
+    else:
+        answers = history.answers(
+            result.survey, result.eligibility, counts, options, monitor, choose_without_floor
+        )
+    return replace(
+        result, without_floor=Result(result.survey, options, result.eligibility, answers)
+    )
 
 
 def _given(eligible: Eligible, options: Options) -> Answer:

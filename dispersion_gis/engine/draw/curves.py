@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..choose.headline import value_noun
 from ..choose.result import Result
+from ..explain.terms import value_noun
 from ..options import Options
 from ..read.layers import Table
 from ..wording import amount_text, number

@@ -9,7 +9,7 @@ from ..choose.result import CorridorPlan, Result
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import unit
-from ..wording import UNITS, distance_text
+from ..wording import UNITS, length_text
 from . import palette
 from .shapes import WIDTH, Area, Dots, Drawing, Line, Text, path, round_step, uprights
 
@@ -172,7 +172,7 @@ def _scale_bar(page: _Page, units: str | None) -> list[Line | Text]:
     metres = UNITS[units or "m"] * round_step(60 / page.scale / UNITS[units or "m"])
     right, y = WIDTH - 4, page.height + LEGEND / 2
     left = right - metres * page.scale
-    label = distance_text(metres, units)
+    label = length_text(metres, units)
     return [
         Line(path((left, y), (right, y)), palette.FAINT_INK, 1.2),
         Line(uprights(np.array([left, right]), y - 4, y + 4), palette.FAINT_INK, 1.2),

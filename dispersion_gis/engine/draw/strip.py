@@ -7,9 +7,9 @@ from typing import Callable
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..choose.headline import value_noun
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
+from ..explain.terms import value_noun
 from ..measure.distances import AlongRoute
 from ..wording import amount_text
 from . import palette
@@ -29,7 +29,7 @@ def draw_strips(result: Result, most: int | None = None) -> list[Drawing]:
 
 def _strip(result: Result, part: CorridorPlan, line: AlongRoute) -> Drawing:
     """The route pulled straight: costs or values above it, and gaps and candidates below."""
-    spacing, options, text = part.spacing, result.options, result.options.distance_text
+    spacing, options, text = part.spacing, result.options, result.options.length_text
     heights = spacing.costs[: spacing.new]
     label: Callable[[float], str] = text
     title = "Distance from each site to its nearest neighbour"
@@ -37,7 +37,9 @@ def _strip(result: Result, part: CorridorPlan, line: AlongRoute) -> Drawing:
     if part.eligible.has_value:
         heights, label = site_values(part.eligible, part.solution.indices), amount_text
         title = f"What each site adds to the {value_noun(options)}"
-    title = part.corridor.about(f"{title}, along the {'loop' if line.lap else 'route'}")
+    title = f"{title}, along the {'loop' if line.lap else 'route'}"
+    if part.corridor.id is not None:
+        title = f"Corridor {part.corridor.id}: {title}"
     drawing = Drawing(title, 205, [Text(0, 14, title, 13, bold=True)])
 
     def across(chainage: Array) -> Array:

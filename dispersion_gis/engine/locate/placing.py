@@ -16,7 +16,8 @@ from ..measure.surface import Plane, norm
 from ..progress import Monitor
 from ..read.crs_checks import null_island, stand_in_for_route, swapped_rows
 from ..read.layers import NO_GEOMETRY, Places
-from ..wording import Caution, counted, listed, number
+from ..transition import Caution
+from ..wording import counted, listed, number
 from .stations import Stations
 
 SWAPPED = "it fits only when its coordinates are swapped"

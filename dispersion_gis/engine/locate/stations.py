@@ -29,8 +29,8 @@ def make_stations(surface: Plane, corridors: list[Corridor], every: float) -> St
     length = sum(route.length for route in routes.values())
     if length / every > MOST_STATIONS:
         raise InputError(
-            f"A candidate each {surface.distance_text(every)} along "
-            f"{surface.distance_text(length)} "
+            f"A candidate each {surface.length_text(every)} along "
+            f"{surface.length_text(length)} "
             f"passes the limit of {number(MOST_STATIONS)}. Make every longer."
         )
     chainage = {at: route.stations(every) for at, route in routes.items()}

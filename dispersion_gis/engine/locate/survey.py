@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...solvers.arrays import Array
+from ...solvers.messages import Message
 from ..assemble.corridors import Corridor, make_corridors
 from ..measure.distances import AlongRoute, ByMetric
 from ..measure.route import Route
@@ -21,6 +22,7 @@ from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
 from ..read.layers import Lines, Places, with_columns
 from ..read.totals import without_total
+from ..transition import as_message
 from ..wording import counted, listed
 from .metrics import metric_of, require_scipy
 from .placing import Locator, Placed
@@ -104,12 +106,13 @@ class Survey:
         ids = np.concatenate([own + first for own, first in zip(rows, before)])
         return ByMetric(whole.metric, whole.trace, ids)
 
-    def notes(self, noun: str = "candidate") -> list[str]:
+    def notes(self, noun: str = "candidate") -> list[Message]:
         notes = [corridor.about(note) for corridor in self.corridors for note in corridor.notes]
         notes += self.candidates.notes(noun) + self.existing.notes("existing site")
         notes += self.demand.notes("demand point", negative=False)
         notes += self._far_off(noun) if noun != "candidate" else []
-        return (self.given.notes if self.given else []) + self.suspicions + notes
+        notes = (self.given.notes if self.given else []) + self.suspicions + notes
+        return list(map(as_message, notes))
 
     def _far_off(self, noun: str) -> list[str]:
         """For points that are only located. A plan speaks of the sites that it chose."""
@@ -119,7 +122,7 @@ class Survey:
         if not len(rows):
             return []
         each = (
-            f"{placed.label(row)}, {self.surface.distance_text(offsets[row])}"
+            f"{placed.label(row)}, {self.surface.length_text(offsets[row])}"
             for row in rows[np.argsort(-offsets[rows])].tolist()
         )
         what = with_columns(counted(len(rows), noun), placed.places.read_from)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
-from ..wording import distance_text
+from ..wording import length_text
 
 EQUATORIAL_RADIUS = 6378137.0
 POLAR_RADIUS = EQUATORIAL_RADIUS * (1 - 1 / 298.257223563)
@@ -82,8 +82,8 @@ class Plane:
         same.units = units
         return same
 
-    def distance_text(self, metres: float) -> str:
-        return distance_text(metres, self.units)
+    def length_text(self, metres: float) -> str:
+        return length_text(metres, self.units)
 
     def place_text(self, point: Array) -> str:
         """In the form that ``start`` and ``end`` accept."""

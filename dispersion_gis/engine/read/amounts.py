@@ -12,7 +12,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
-from ..wording import Caution
+from ..transition import Caution
 from .no_data import code_text, find_codes
 from .numerals import is_missing, numeral, read_numbers
 

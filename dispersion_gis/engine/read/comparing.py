@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..wording import Caution, counted, listed
+from ..transition import Caution
+from ..wording import counted, listed
 from .numerals import is_missing, read_numbers
 
 TEXT_LITERAL = re.compile(r"'(?:[^']|'')*'")
@@ -48,7 +49,7 @@ def as_compared(
             f"For the filter, {column!r} holds no number in {counted(len(left), 'row')}, which "
             f"cannot match: {listed(examples, len(examples))}."
         )
-    notes += [Caution(note) for note in said if note not in notes]
+    notes += [Caution(note) for note in said if Caution(note) not in notes]
     return [numbers.of.get(cell) if isinstance(cell, str) else cell for cell in cells]
 
 

@@ -8,7 +8,7 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Earth, Plane
-from ..wording import Caution
+from ..transition import Caution
 from .layers import Places, with_columns
 
 SAMPLE = 1000
@@ -56,7 +56,7 @@ def check_fit(
         is_possible = typical > ASTRAY and surface.holds(swapped).all()
         return bool(is_possible and np.median(_offsets(surface, route, swapped)) < typical / 10)
 
-    apart = f"the two lie about {surface.distance_text(typical)} apart, but fit when swapped"
+    apart = f"the two lie about {surface.length_text(typical)} apart, but fit when swapped"
     if fit_when(sample[:, ::-1]):
         raise InputError(
             f"Latitude and longitude seem to be swapped, in {what} or in the route: {apart}. "
@@ -71,7 +71,7 @@ def check_fit(
         raise InputError(
             notes[0]
             if notes
-            else f"The nearest of {what} is {surface.distance_text(nearest)} from the route; they "
+            else f"The nearest of {what} is {surface.length_text(nearest)} from the route; they "
             f"lie around {surface.place_text(surface.to_space(sample)[0])}. If that is not where "
             "they are, a layer has the wrong CRS: give it its true one (the crs options)."
         )

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from ..wording import Caution
+from ..transition import Caution
 from .coordinates import coordinate, halves
 from .loose_names import matching_titles
 from .numerals import is_missing, numeral

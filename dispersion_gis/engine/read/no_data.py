@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..wording import Caution, counted
+from ..transition import Caution
+from ..wording import counted
 
 # No true amount is one of these.
 CENSUS_CODES = [-111_111_111 * digit for digit in range(1, 10)]  # the US census's annotations

@@ -10,7 +10,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..wording import Caution, counted
+from ..transition import Caution
+from ..wording import counted
 from .amounts import EMPTY, Amounts, read_amounts, read_plain_amounts
 from .usage import Usage, usage_of
 

@@ -10,7 +10,7 @@ import re
 from dataclasses import dataclass, field
 
 from ...solvers.errors import InputError
-from ..wording import Caution
+from ..transition import Caution
 from .coordinates import WKT
 from .crs_checks import ELSEWHERE
 from .headers import named_columns, titled_columns, words

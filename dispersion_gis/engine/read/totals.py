@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..wording import Caution
+from ..transition import Caution
 from .amounts import Amounts, read_plain_amounts
 from .layers import Places
 from .position_trials import Columns

@@ -1,16 +1,11 @@
-"""Step 5, write: a result's tables, the GeoPackage, spreadsheets and the report."""
+"""Step 6, write: a result's tables, the GeoPackage, spreadsheets and the report."""
 
-from ..choose.headline import (
-    branches_left_out,
-    date_of,
-    explanation,
-    headline,
-    title_of,
-    value_noun,
-)
-from ..choose.site_warnings import warnings_of
 from ..draw import palette
 from ..draw.strip import draw_strips
+from ..explain.facts import Fact, facts
+from ..explain.headline import explanation, headline
+from ..explain.plan_messages import messages_of
+from ..explain.terms import cost_title, date_of, spread_meaning, title_of, value_noun
 from ..read.layers import Table
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions

@@ -6,7 +6,6 @@ import json
 import math
 from typing import Any
 
-from ..choose.headline import HOW
 from ..choose.result import Result
 from ..choose.solving import floor_for
 from ..options import NOUNS, Options
@@ -88,10 +87,10 @@ def _shown(value: Any, kind: str, options: Options) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if kind == "metric":
-        return HOW[value]
+        return options.way.phrase
     if kind in ("distance", "floor"):
         is_share = isinstance(value, str)
-        return f"{value} of the widest possible" if is_share else options.distance_text(value)
+        return f"{value} of the widest possible" if is_share else options.length_text(value)
     if kind == "counts" and len(value) == value[-1] - value[0] + 1:
         return f"{value[0]} to {value[-1]}"
     if isinstance(value, float):

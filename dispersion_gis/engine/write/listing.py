@@ -10,8 +10,8 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from ..choose.headline import value_name, value_noun
 from ..choose.result import Result
+from ..explain.terms import value_name, value_noun
 from ..labels import with_labels
 from ..locate.survey import Survey
 from ..options import Options
@@ -138,7 +138,7 @@ def summary(result: Result, table: Table) -> Listing:
         of.distance("Closest two sites,", "min_gap_m"),
         of.distance("Smallest cost,", "objective_m" if result.options.c > 1 else ""),
         of.distance("Widest possible,", "widest_m"),
-        of.distance(f"Length of the {result.options.line_noun},", "route_length_m"),
+        of.distance(f"Length of the {result.options.way.lines_noun},", "route_length_m"),
         ("Optimal", False, lambda row: with_labels(row["error"] or _proof(row))),
     )
 

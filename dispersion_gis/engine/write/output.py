@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...solvers.messages import Message
 from ..choose.result import Result
-from ..choose.site_warnings import warnings_of
+from ..explain.plan_messages import messages_of
 from ..locate.survey import Survey
 from ..read.layers import Table
-from ..wording import Caution
+from ..transition import as_message
 from . import tables
 from .field_names import safe_names
 from .summary import summary
@@ -22,32 +23,47 @@ SOURCES = {"candidates": "candidates", "existing": "existing sites", "demand": "
 class Output:
     tables: dict[str, Table]
     names: dict[str, list[str]]  # for each source, what its attributes are called in the output
-    warnings: list[str]
+    messages: list[Message]
 
     @property
-    def cautions(self) -> list[str]:
-        """The warnings that change what the result means, to be shown beside it."""
-        return [one for one in self.warnings if isinstance(one, Caution)]
+    def warnings(self) -> list[Message]:
+        """The messages that need action. Every front shows them beside the result."""
+        return [message for message in self.messages if not message.is_note]
+
+    @property
+    def notes(self) -> list[Message]:
+        """The messages that only say what was done."""
+        return [message for message in self.messages if message.is_note]
+
+    @property
+    def texts(self) -> list[str]:
+        """Every message as a script reads it."""
+        return [str(message) for message in self.messages]
 
 
 def plan_output(
     result: Result, attributes: Mapping[str, Sequence[Any]], reading: dict[str, Any]
 ) -> Output:
     """``attributes`` has each source's column names; ``reading`` is kept in the summary."""
-    layers, warnings = tables.plan_tables(result), warnings_of(result)
+    layers, warnings = tables.plan_tables(result), messages_of(result)
     names = _names(layers, attributes, warnings)
     layers["summary"] = summary(result, warnings, reading)
     return Output(layers, names, warnings)
 
 
-def located_output(survey: Survey, attributes: Sequence[Any], notes: list[str]) -> Output:
-    failed = [corridor.about(corridor.error) for corridor in survey.corridors if corridor.error]
-    layers, warnings = {"located": tables.located(survey)}, notes + survey.notes("point") + failed
+def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Message]) -> Output:
+    failed = [
+        corridor.about(corridor.error.message) for corridor in survey.corridors if corridor.error
+    ]
+    layers, warnings = (
+        {"located": tables.located(survey)},
+        [*map(as_message, notes), *survey.notes("point"), *failed],
+    )
     return Output(layers, _names(layers, {"candidates": attributes}, warnings), warnings)
 
 
 def _names(
-    layers: dict[str, Table], attributes: Mapping[str, Sequence[Any]], warnings: list[str]
+    layers: dict[str, Table], attributes: Mapping[str, Sequence[Any]], warnings: list[Message]
 ) -> dict[str, list[str]]:
     names = {}
     for source, given in attributes.items():
@@ -57,7 +73,10 @@ def _names(
         if changes:
             noun = "points" if "located" in layers else SOURCES[source]
             warnings.append(
-                f"Attributes of the {noun} were renamed, as their names are taken in the output: "
-                f"{', '.join(changes)}."
+                Message.note(
+                    "attributes_renamed",
+                    f"Attributes of the {noun} were renamed, as their names are taken in the output: "
+                    f"{', '.join(changes)}.",
+                )
             )
     return names

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..choose.headline import date_of, explanation, headline, title_of
 from ..choose.result import Result
+from ..explain.headline import explanation, headline
+from ..explain.terms import date_of, title_of
 from ..labels import with_labels
 from . import listing
 from .assumptions import assumptions
@@ -27,7 +28,7 @@ def plan_workbook(
     leading = listing.sites(replace(result, columns={}), tables["sites"], len(rows))
     taken = {name.lower() for name in header}
     names = [f"Site {name.lower()}" if name.lower() in taken else name for name in leading.header]
-    warnings = [[with_labels(one)] for one in output.warnings] or [["None."]]
+    warnings = [[with_labels(one)] for one in output.messages] or [["None."]]
     sheets = [
         Sheet(
             "sites",
@@ -64,6 +65,6 @@ def _summary(result: Result, output: Output) -> list[list[str]]:
     return [
         ["Result", with_labels(headline(result))],
         ["How to read it", with_labels(explanation(result))],
-        *(["Take note", with_labels(caution)] for caution in output.cautions),
+        *(["Take note", with_labels(caution)] for caution in output.warnings),
         *(list(pair) for row in figures.rows for pair in [("", ""), *zip(figures.header, row)]),
     ]

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from html import escape
 
 from ...version import VERSION
-from ..choose.headline import cost_meaning, date_of, explanation, headline, title_of
 from ..choose.result import Result
 from ..draw import palette
 from ..draw.curves import draw_plans
 from ..draw.plan_map import draw_map
 from ..draw.strip import draw_strips
+from ..explain.headline import explanation, headline
+from ..explain.terms import date_of, spread_meaning, title_of
 from ..labels import with_labels
 from ..options import Options
 from ..read.layers import Table
@@ -48,12 +49,12 @@ ul {{ border-left: 3px solid {palette.EXISTING}; margin: .5em 0; padding-left: 1
 
 def report_html(result: Result, output: Output) -> str:
     tables, options = output.tables, result.options
-    others = [one for one in output.warnings if one not in output.cautions]
+    others = output.notes
     body = [
         _heading(title_of(options), options),
         f'<p class="headline">{escape(with_labels(headline(result)))}</p>',
         _aside(with_labels(explanation(result))),
-        _warnings("Warnings", output.cautions),
+        _warnings("Warnings", output.warnings),
         draw_map(result).svg(),
         *(strip.svg() for strip in draw_strips(result)),
         _section(
@@ -81,8 +82,8 @@ def report_html(result: Result, output: Output) -> str:
         swaps = listing.replacements(result, tables["replacements"], MOST_ROWS)
         body.append(_section("If a site falls through", about, swaps))
     body += [
-        _warnings("More warnings" if output.cautions else "Warnings", others),
-        "" if output.warnings else f"<h2>Warnings</h2>{_aside('None.')}",
+        _warnings("More warnings" if output.warnings else "Warnings", others),
+        "" if output.messages else f"<h2>Warnings</h2>{_aside('None.')}",
         f'<div class="together"><h2>Assumptions</h2>{assumptions(result, output).html()}</div>',
     ]
     return _page(title_of(options), body)
@@ -91,7 +92,7 @@ def report_html(result: Result, output: Output) -> str:
 def plans_html(name: str, table: Table, options: Options, warnings: list[str]) -> str:
     """The page of a sweep or a trade-off."""
     title = options.title or QUESTIONS[name]
-    heading = _heading(title, options) + _aside(cost_meaning(options))
+    heading = _heading(title, options) + _aside(spread_meaning(options))
     rows = listing.plans(table, options, len(table)).html()
     chart = draw_plans(table, options).svg()
     return _page(title, [heading, chart, rows, _warnings("Warnings", warnings)])
@@ -118,7 +119,7 @@ def summary_html(result: Result, output: Output, most_rows: int) -> str:
     return (
         f"<div><p><strong>{escape(headline(result))}</strong><br>{escape(explanation(result))}</p>"
         f"{listing.sites(result, output.tables['sites'], most_rows).html()}"
-        f"{_bullets(output.warnings)}</div>"
+        f"{_bullets(output.texts)}</div>"
     )
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
+from ...solvers.messages import Message
 from ...version import FORMAT_VERSION, VERSION
 from ..choose.result import Result
 from ..read.layers import Table
 from .tables import route_id, texts
 
 
-def summary(result: Result, warnings: list[str], reading: dict[str, Any]) -> Table:
+def summary(result: Result, warnings: list[Message], reading: dict[str, Any]) -> Table:
     """``reading`` is how the front read its layers."""
     options, answers, count = result.options, result.answers, len(result.answers)
     corridors = result.survey.corridors
@@ -74,10 +75,9 @@ def _each(holders: list[Any], name: str) -> Array:
     return np.where(np.isinf(values), math.nan, values)
 
 
-def _own(warnings: list[str], corridor: str | None) -> list[str]:
+def _own(messages: list[Message], corridor: str | None) -> list[str]:
     """Those about this corridor or about all."""
-    mine = f"Corridor {corridor}: "
-    return [text for text in warnings if text.startswith(mine) or not text.startswith("Corridor ")]
+    return [str(one) for one in messages if one.corridor in (None, corridor)]
 
 
 def _as_json(parameters: dict[str, Any]) -> str:

@@ -67,7 +67,7 @@ def sites(result: Result) -> Table:
             for part in parts
             for row in part.spacing.neighbours[: part.spacing.new].tolist()
         ),
-        "direct_m": result.nearest_as_the_crow_flies[1][is_new],
+        "direct_m": result.nearest_in_straight_line[1][is_new],
         "bottleneck": np.concatenate([part.bottleneck for part in parts]),
     }
     if result.survey.has_value:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...engine.read import sql
 from ...engine.read.comparing import as_compared, is_ordered
-from ...engine.wording import Caution, counted
+from ...engine.transition import Caution
+from ...engine.wording import counted
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .source import Source

@@ -17,7 +17,8 @@ from ...engine.options import Options
 from ...engine.read.amounts import Amounts
 from ...engine.read.columns import find_column, name_column
 from ...engine.read.layers import NOT_A_PLACE, Lines, Places, with_columns
-from ...engine.wording import Caution, counted, listed
+from ...engine.transition import Caution
+from ...engine.wording import counted, listed
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .file_options import Request

@@ -10,7 +10,8 @@ from typing import IO, Callable
 import numpy as np
 import pandas as pd
 
-from ...engine.wording import Caution, listed
+from ...engine.transition import Caution
+from ...engine.wording import listed
 from . import vector
 from .file_options import Request
 from .gtfs_stops import only_stops

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ...engine.read.separators import evident_encoding
-from ...engine.wording import Caution
+from ...engine.transition import Caution
 from ...solvers.errors import InputError
 from .. import gdal_paths
 from . import vector

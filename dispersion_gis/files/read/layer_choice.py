@@ -14,7 +14,8 @@ import pandas as pd
 import shapely
 
 from ...engine.read.position_messages import UndecidedError
-from ...engine.wording import Caution, counted, listed
+from ...engine.transition import Caution
+from ...engine.wording import counted, listed
 from ...solvers.errors import InputError
 from .file_options import Request
 from .source import Source, geo_frame, stacked

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse, tostring
 
-from ...engine.wording import Caution, counted
+from ...engine.transition import Caution
+from ...engine.wording import counted
 from . import vector
 from .file_options import Request
 from .layer_choice import Layer

@@ -9,7 +9,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from ...engine.wording import Caution
+from ...engine.transition import Caution
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 

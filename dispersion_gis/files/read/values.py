@@ -15,7 +15,7 @@ from ...engine.read.loose_names import matching_titles
 from ...engine.read.operands import expression_amounts, read_operand
 from ...engine.read.tokens import has_comment, is_name, token_at, tokens_of
 from ...engine.read.usage import ARITHMETIC
-from ...engine.wording import Caution
+from ...engine.transition import Caution
 from ...solvers.errors import InputError
 from .source import Source
 

@@ -1,0 +1,58 @@
+"""The words for a plan's parts, which every sentence, table and chart shares."""
+
+from __future__ import annotations
+
+import datetime
+
+from ..options import Options
+
+LONGEST_NAME = 30  # characters. A longer value is an expression, and is just called "value"
+
+
+def title_of(options: Options) -> str:
+    return options.title or "Site plan"
+
+
+def date_of(options: Options) -> str:
+    if options.date is None:
+        return datetime.date.today().isoformat()
+    return options.date
+
+
+def neighbours_phrase(c: int) -> str:
+    """Return the words that follow a cost, to say what it is measured to.
+
+    >>> neighbours_phrase(1), neighbours_phrase(2)
+    ('to the nearest site', 'to the 2 nearest, summed')
+    """
+    if c == 1:
+        return "to the nearest site"
+    return f"to the {c} nearest, summed"
+
+
+def cost_title(options: Options) -> str:
+    """Return what people read in place of "cost", as the title of a column or an axis."""
+    return f"Distance {neighbours_phrase(options.c)}"
+
+
+def spread_meaning(options: Options) -> str:
+    """Return the sentence that explains the word "spread", for tables that compare plans."""
+    return (
+        f"A plan's spread is the smallest distance from a new site {neighbours_phrase(options.c)}. "
+        f"It is measured {options.way.phrase}."
+    )
+
+
+def value_name(options: Options) -> str:
+    """Return the name of the attribute that is added up, such as "population"."""
+    name = options.value or options.demand_field or ""
+    if 0 < len(name) <= LONGEST_NAME:
+        return name.strip('"')
+    return "value" if options.value else "demand"
+
+
+def value_noun(options: Options) -> str:
+    """Return what a plan's total is called, such as "total population"."""
+    if options.value:
+        return f"total {value_name(options)}"
+    return f"newly served {value_name(options)}"
