@@ -4,8 +4,8 @@ This is the plugin's front door, with ``read`` and ``write`` for what goes in an
 internal to the project: scripts use the functions of ``dispersion_gis``.
 """
 
-from ..solvers.api import METHODS
 from ..solvers.arrays import Array
+from ..solvers.dispatch import METHODS
 from ..solvers.errors import CancelledError, DispersionError, InputError, OutputError
 from ..solvers.floor import DEFAULT_SHARE
 from ..solvers.helper_process import stop_helpers

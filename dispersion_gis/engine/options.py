@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, Callable, NamedTuple
 
-from ..solvers.api import METHODS
+from ..solvers.dispatch import METHODS
 from ..solvers.errors import InputError
 from . import parsing
 from .measures import Length, Measure
@@ -256,6 +256,14 @@ class Options(Declared):
 
     def length_text(self, metres: float) -> str:
         return length_text(metres, self.units)
+
+    def setting_text(self, name: str) -> str:
+        """Return an option's value as a message gives it: a distance has its unit."""
+        value = getattr(self, name)
+        kinds = {spec.name: spec.kind for spec in self.specs()}
+        if kinds[name] in ("distance", "floor") and not isinstance(value, str):
+            return self.measured_by.text(value)
+        return str(value)
 
     def route_columns(self) -> dict[str, str]:
         """The route's attributes that are named, each under the option that names it."""

@@ -5,14 +5,12 @@ The line needs only NumPy; ``solve_matrix`` needs SciPy too.
 The names below are the public interface. The modules behind them may change.
 """
 
-from .api import Capacity, most_sites, solve
+from .api import most_sites, solve, solve_matrix, solve_value
 from .clock import Progress
 from .demand import Demand
 from .errors import CancelledError, DispersionError, InfeasibleError, InputError
 from .line.costs import site_costs
-from .line_solver import solve_value
-from .metric_solver import solve_matrix
-from .solution import Solution
+from .solution import Capacity, Solution
 
 __all__ = [
     "CancelledError",

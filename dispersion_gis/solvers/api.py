@@ -1,45 +1,28 @@
-"""The public entry points: check the arguments, pick the method, report in the caller's terms."""
+"""The public solvers. Each makes a Problem from its arguments, and has it solved."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import Any, Callable
 
 import numpy as np
 
-from . import audit, checks, paper
+from . import audit, checks
 from .arrays import Array
-from .clock import Clock, Progress
-from .errors import CancelledError, InputError, SpacingError
-from .labels import aligned, labels_of
-from .line.auto import TIE, Outcome, optimise
-from .line.decision import count_bracket, fit_most
-from .line.greedy import earliest_plan
-from .line.problem import Problem
-from .line.request import Request
-from .line.resolution import check_resolution
-from .line.windows import objective
-from .solution import Solution
-
-METHODS = ("auto", *paper.METHODS)
-WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan
-
-
-@dataclass(frozen=True, eq=False)
-class Capacity:
-    """How many sites fit: ``count`` do, at ``indices``, and no more than ``upper_bound`` can."""
-
-    count: int
-    upper_bound: int
-    indices: Array
-
-    @property
-    def optimal(self) -> bool:
-        return self.count == self.upper_bound
+from .clock import Progress
+from .demand import Demand
+from .dispatch import solve_problem
+from .errors import InputError
+from .floor import best_plan
+from .labels import aligned, aligned_matrix, by_position, labels_of
+from .line_solver import most_on_line
+from .model.goals import Goal, ServedDemand, Spread, TotalValue
+from .model.problem import Problem
+from .model.settings import Settings
+from .model.spaces import Line, MetricSpace, Space
+from .rules import Count, MaxSpacing, MinCost, MinSpacing, Required, Rule
+from .scipy_check import require_scipy
+from .solution import Capacity, Solution
 
 
 def solve(
@@ -99,47 +82,19 @@ def solve(
     >>> best.objective, best.optimal
     (64.0, True)
     """
-    clock = Clock(checks.seconds(time_limit), progress, cancelled)
-    request = Request(positions, c, min_spacing, existing, loop_length, require)
-    preference = aligned(preference, labels_of(positions), "preference", "positions")
-    return find_widest(request, k, clock, method, preference, tolerance)
-
-
-def find_widest(
-    request: Request,
-    k: int,
-    clock: Clock,
-    method: str,
-    preference: Any,
-    tolerance: float,
-    known: Iterable[Any] = (),
-) -> Solution:
-    """Do the work of :func:`solve`. The method "auto" starts from the best ``known`` plan."""
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. Use one of: {', '.join(METHODS)}.")
-    k = checks.whole_number(k, "k")
-    checks.enough_sites(k, request.c, len(request.positions), len(request.existing))
-    request.check_room(k)
-    problem = request.problem(k, preference)
-    noise = 0
-    if method == "auto":
-        clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
-        noise = problem.to_grid(checks.non_negative(tolerance, "tolerance"))
-        incumbent = _first_incumbent(problem, request, known, clock)
-        outcome = optimise(problem, incumbent, clock, noise)
-    else:
-        plan = paper.run(method, problem, clock)
-        outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
-
-    indices = request.audited(problem, problem.caller_indices(outcome.plan), k)
-    costs = request.costs(indices)
-    value = float(costs.min())
-    check_resolution(problem, request.positions, request.existing, value, noise / problem.scale)
-    claimed = outcome.bound - max(outcome.bound // TIE, noise) if outcome.optimal else 0
-    limits = claimed / problem.scale, outcome.bound / problem.scale
-    audit.check_objective(value, *limits, request.c * request.slack(problem))
-    bound = value if outcome.optimal else max(value, outcome.bound / problem.scale)
-    return Solution(indices, costs, value, bound, outcome.optimal, method, outcome.ties_settled)
+    settings = Settings(
+        seconds=checks.seconds(time_limit),
+        method=method,
+        tolerance=checks.non_negative(tolerance, "tolerance"),
+        progress=progress,
+        cancelled=cancelled,
+    )
+    line = Line(positions, existing, loop_length)
+    labels = labels_of(positions)
+    require = by_position(require, labels, "require", "positions")
+    preference = aligned(preference, labels, "preference", "positions")
+    rules = _basic_rules(line, checks.whole_number(k, "k"), min_spacing, require)
+    return solve_problem(Problem(line, c, Spread(), rules, preference), settings)
 
 
 def most_sites(
@@ -166,70 +121,190 @@ def most_sites(
     >>> most_sites([0, 4, 5, 9, 10], min_cost=11).count
     0
     """
-    clock = Clock(checks.seconds(time_limit), cancelled=cancelled)
-    request = Request(positions, c, min_spacing, existing, loop_length, require)
-    return find_most(request, min_cost, clock)
+    settings = Settings(checks.seconds(time_limit), cancelled=cancelled)
+    line = Line(positions, existing, loop_length)
+    require = by_position(require, labels_of(positions), "require", "positions")
+    rules = (*_basic_rules(line, None, min_spacing, require), MinCost(min_cost))
+
+    is_too_few = line.size + len(line.existing) <= checks.whole_number(c, "c")
+    if line.size and is_too_few:
+        return Capacity(0, 0, np.empty(0, dtype=np.intp))
+
+    problem = Problem(line, c, Spread(), rules)
+    capacity = most_on_line(problem, settings)
+    if capacity.count:
+        audit.check_sites(problem.with_rule(Count(capacity.count)), capacity.indices)
+    audit.check_bound("count", capacity.count, capacity.upper_bound, is_proven=False)
+    return capacity
 
 
-def find_most(
-    request: Request, min_cost: float, clock: Clock, tolerance: float = 0, known: Iterable[Any] = ()
-) -> Capacity:
-    """Do the work of :func:`most_sites`, starting from the largest ``known`` plan."""
-    problem = request.problem(len(request.positions))
-    threshold = problem.to_grid(checks.non_negative(min_cost, "min_cost"))
-    most, nothing = count_bracket(problem, threshold), request.required[:0]
-    if objective(problem, most.plan) < threshold:
-        return Capacity(0, 0, nothing)
-    for plan in request.known_plans(problem, known):
-        if objective(problem, plan) >= threshold:
-            most.offer(plan)
-    with clock.until(1):
-        fit_most(problem, threshold, most, clock)
-    count, bound = (
-        total if total + len(request.existing) > request.c else 0
-        for total in (most.value + len(request.required), most.bound + len(request.required))
-    )
-    indices = (
-        request.audited(problem, problem.caller_indices(most.plan), count) if count else nothing
-    )
-    audit.check_count(count, bound, optimal=False)
-    check_resolution(problem, request.positions, request.existing, min_cost, tolerance)
-    if count:
-        least = float(request.costs(indices).min())
-        audit.check_objective(least, min_cost, math.inf, request.c * request.slack(problem))
-    return Capacity(count, bound, indices)
+def solve_value(
+    positions: Any,
+    k: int | None,
+    c: int = 1,
+    *,
+    value: Any = None,
+    demand: Demand | None = None,
+    min_cost: float | str | None = None,
+    min_spacing: float = 0,
+    max_spacing: float | None = None,
+    extent: tuple[float, float] | None = None,
+    existing: Any = (),
+    loop_length: float | None = None,
+    require: Any = (),
+    time_limit: float | None = 30,
+    progress: Callable[[Progress], object] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose the positions with the highest total that keep every cost at or above a floor.
+
+    Of plans with the best total, it is one with the best objective. The arguments that are not
+    listed are those of :func:`solve`.
+
+    Parameters
+    ----------
+    k
+        The number of new sites. None takes whatever count gives the best total, or with
+        ``max_spacing`` the fewest.
+    value
+        A number for each position, which may be negative. If both are pandas Series, they are
+        matched by label.
+    demand
+        In place of ``value``: the total is the demand that no existing site serves, and a new one
+        does. Each point counts once.
+    min_cost
+        The floor: a distance, or a share of the best objective such as ``"80%"``. That is the
+        default where there is a ``k`` and neither spacing.
+    max_spacing, extent
+        Every point of ``extent`` (by default from the first position to the last) that any site
+        could serve must lie within half of ``max_spacing`` from one. It needs no value.
+
+    Examples
+    --------
+    >>> best = solve_value([0, 1, 5, 9, 10], k=3, value=[1, 7, 1, 7, 1])
+    >>> best.indices.tolist(), best.total_value, best.objective, best.widest.objective
+    ([1, 2, 3], 15.0, 4.0, 5.0)
+    >>> solve_value([0, 2, 5, 8, 10], None, max_spacing=6).indices.tolist()
+    [1, 3]
+    """
+    settings = Settings(checks.seconds(time_limit), progress=progress, cancelled=cancelled)
+    line = Line(positions, existing, loop_length)
+    labels = labels_of(positions)
+    value = aligned(value, labels, "value", "positions")
+    require = by_position(require, labels, "require", "positions")
+
+    rules = _basic_rules(line, k, min_spacing, require)
+    if max_spacing is not None:
+        rules += (MaxSpacing(line, max_spacing, extent),)
+    problem = Problem(line, c, _goal(line, value, demand), rules)
+    _check_what_sets_the_count(problem, min_cost)
+    return best_plan(problem, min_cost, settings)
 
 
-def _first_incumbent(
-    problem: Problem, request: Request, known: Iterable[Any], clock: Clock
-) -> Array:
-    """Return the plan that the search starts from: a simple one, or a known one that is better."""
-    plans = [plan for plan in request.known_plans(problem, known) if len(plan) == problem.k]
-    if not plans:
-        return _feasible_plan(problem, request, clock)
-    with suppress(CancelledError):
-        plans.append(_feasible_plan(problem, request, clock))
-    return max(plans, key=partial(objective, problem))
+def solve_matrix(
+    distances: Any,
+    k: int | None,
+    c: int = 1,
+    *,
+    min_spacing: float = 0,
+    existing: Any = (),
+    require: Any = (),
+    value: Any = None,
+    min_cost: float | str | None = None,
+    time_limit: float | None = 30,
+    progress: Callable[[Progress], object] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Solution:
+    """Choose ``k`` places from a symmetric matrix of distances, such as drive times. Needs SciPy.
+
+    The arguments that are not listed are those of :func:`solve` and :func:`solve_value`.
+
+    Parameters
+    ----------
+    distances
+        From each place to each other. They need not obey the triangle inequality, but must be
+        finite. The diagonal counts as zero. A DataFrame's columns are matched to its rows by
+        label, and so is a Series of values. Indices always count the rows from 0.
+    k
+        The number of new sites. None takes the most that keep ``min_cost``, or with a ``value``
+        whatever count gives the best total.
+    existing, require
+        Indices of places. Every place that is not an existing site is a candidate.
+    value
+        A number for each place. Those of the existing sites are not read.
+
+    Examples
+    --------
+    >>> minutes = [[0, 5, 9, 7], [5, 0, 6, 8], [9, 6, 0, 7], [7, 8, 7, 0]]
+    >>> best = solve_matrix(minutes, k=3)
+    >>> best.indices.tolist(), best.objective, best.optimal
+    ([0, 2, 3], 7.0, True)
+    """
+    require_scipy("solve_matrix")
+    from .metric import MatrixMetric  # only now, because it imports SciPy
+
+    settings = Settings(checks.seconds(time_limit), progress=progress, cancelled=cancelled)
+    distances, labels = aligned_matrix(distances)
+    metric = MatrixMetric(distances)
+
+    existing = by_position(existing, labels, "existing", "distances")
+    existing = np.unique(checks.indices(existing, metric.size, "existing", "places"))
+    require = by_position(require, labels, "require", "distances")
+    require = checks.indices(require, metric.size, "require", "places")
+    if np.isin(require, existing).any():
+        raise InputError("A place is both required and existing.", "List it as only one of them.")
+
+    candidates = np.delete(np.arange(metric.size), existing)
+    space = MetricSpace(metric, candidates, existing)
+    if value is not None:
+        value = aligned(value, labels, "value", "distances", unread=existing)
+        value = _values_of_places(value, metric.size, existing)[candidates]
+
+    rules = _basic_rules(space, k, min_spacing, np.searchsorted(candidates, require))
+    problem = Problem(space, c, _goal(space, value, None), rules)
+    _check_what_sets_the_count(problem, min_cost)
+    return _as_places(best_plan(problem, min_cost, settings), candidates)
 
 
-def _feasible_plan(problem: Problem, request: Request, clock: Clock) -> Array:
-    """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
-    if not (problem.spacing and problem.k):
-        ranks = np.arange(problem.k, dtype=np.int64)
-        slots = ranks * (len(problem.positions) - 1) // max(problem.k - 1, 1)
-        return problem.positions[slots]
-    with clock.until(math.inf):
-        plan = earliest_plan(problem, 0, problem.spacing, clock)
-        if plan is not None:
-            return plan
-        most = count_bracket(problem, 0)
-        most.bound = min(most.bound, problem.k - 1)
-        fit_most(problem, 0, most, clock)
-        fitting = most.value + len(problem.required)
-        error = SpacingError(
-            f"At {request.spacing:g} apart at most {fitting} sites fit, not "
-            f"{problem.k + len(problem.required)}. Lower k or min_spacing."
-        )
-        error.most = fitting
-        raise error
-    raise CancelledError("Cancelled before any plan was found.")
+def _basic_rules(space: Space, k: int | None, min_spacing: Any, require: Any) -> tuple[Rule, ...]:
+    rules = (MinSpacing(min_spacing), Required(space, require))
+    if k is None:
+        return rules
+    return (Count(k), *rules)
+
+
+def _goal(space: Space, value: Any, demand: Demand | None) -> Goal:
+    if value is not None and demand is not None:
+        raise InputError("The total is of value or of demand.", "Give only one of them.")
+    if value is not None:
+        return TotalValue(space, value)
+    if demand is not None:
+        return ServedDemand(space, demand)
+    return Spread()
+
+
+def _check_what_sets_the_count(problem: Problem, min_cost: Any) -> None:
+    """Raise an InputError if a plan for spread has both k and min_cost, or nothing instead."""
+    if problem.has_total:
+        return
+    has_both = problem.k is not None and min_cost is not None
+    has_none = problem.k is None and min_cost is None and not problem.closes_gaps
+    if has_both or has_none:
+        raise InputError("Without a value, give either k or min_cost: each sets the count.")
+
+
+def _values_of_places(value: Any, count: int, existing: Array) -> Array:
+    """Return a number for each place of a matrix. What was given for existing sites is not read."""
+    if np.shape(value) != (count,):
+        raise InputError(f"value needs one number for each of the {count} places.")
+    values = np.array(value, dtype=object)
+    values[existing] = 0
+    return checks.number_for_each(values, count, "value")
+
+
+def _as_places(solution: Solution, candidates: Array) -> Solution:
+    """Return the solution with rows of the matrix in place of indices into the candidates."""
+    widest = solution.widest
+    if widest is not None:
+        widest = _as_places(widest, candidates)
+    return replace(solution, indices=candidates[solution.indices], widest=widest)

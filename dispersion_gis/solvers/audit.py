@@ -1,7 +1,7 @@
-"""Hold a plan against its own rules before it is returned.
+"""Check every plan before it is returned, with none of a solver's code.
 
-The checks use the caller's numbers and none of a solver's code, and cost about one sort.
-``slack`` is how far rounding may have moved the quantity that is checked.
+The audit measures the plan again from the problem's own numbers. It checks the sites, every rule,
+the costs, the total and the bounds. That takes about as long as sorting the sites.
 """
 
 from __future__ import annotations
@@ -11,118 +11,94 @@ import math
 import numpy as np
 
 from .arrays import Array
-from .demand import Demand
 from .errors import DispersionError
+from .model.goals import Spread
+from .model.problem import Problem
+from .rules import ScoredPlan
 from .solution import Solution
 
-SUM_ROUNDING = 1e-13  # the share by which two ways to add the same weights may differ
+
+def check_solution(problem: Problem, solution: Solution) -> None:
+    """Raise a DispersionError unless the plan keeps the rules and its figures are true."""
+    plan = check_sites(problem, solution.indices)
+    _check_costs(plan, solution)
+
+    if not isinstance(problem.goal, Spread):
+        least, most = problem.goal.total_range(plan.sites, problem.c)
+        total = math.nan if solution.total_value is None else solution.total_value
+        bound = math.nan if solution.value_bound is None else solution.value_bound
+        check_between("total", total, least, most)
+        check_bound("total", total, bound, solution.optimal)
+
+    if solution.count_bound is not None:
+        check_bound("count", len(plan.sites), solution.count_bound, solution.optimal)
+
+    if not math.isnan(solution.objective):
+        is_proven = solution.optimal and not problem.has_total
+        check_bound("objective", solution.objective, solution.upper_bound, is_proven)
 
 
-def check_choice(indices: Array, candidates: int, count: int, required: Array) -> None:
-    """``count`` different candidates, the required ones among them."""
-    ordered = np.sort(indices)
-    _demand(len(ordered) == count, f"has {len(ordered)} sites, not {count}")
-    _demand(not count or 0 <= ordered[0] <= ordered[-1] < candidates, "has an unknown site")
-    _demand(np.diff(ordered).all(), "has a site twice")
-    _demand(np.isin(required, ordered).all(), "lacks a required site")
+def check_sites(problem: Problem, sites: Array) -> ScoredPlan:
+    """Return the sites with their costs. Raise a DispersionError if they break a rule."""
+    is_candidate = (sites >= 0) & (sites < problem.space.size)
+    _require(is_candidate.all(), "The plan has an unknown site.")
+    _require(len(np.unique(sites)) == len(sites), "The plan has a site twice.")
+
+    plan = ScoredPlan(problem.space, problem.c, sites)
+    for rule in problem.rules:
+        violation = rule.violation(plan, _in_full)
+        if violation is not None:
+            raise _fault(violation.cause)
+    return plan
 
 
-def check_spacing(
-    sites: Array, existing: Array, spacing: float, loop_length: float | None, slack: float
-) -> None:
-    """Only two existing sites may be closer than ``spacing``."""
-    if not spacing or len(sites) + len(existing) < 2:
-        return
-    line = np.concatenate([sites, existing])
-    order = np.argsort(line, kind="stable")
-    line, is_new = line[order], order < len(sites)
-    gaps = np.diff(line, append=line[0] + (loop_length or np.inf))
-    beside_new = gaps[is_new | np.roll(is_new, -1)]
-    _demand((beside_new >= spacing - slack).all(), "has sites closer than min_spacing")
+def check_between(name: str, figure: float, least: float, most: float) -> None:
+    """Raise a DispersionError unless a figure of the plan lies between two limits.
 
-
-def check_objective(objective: float, least: float, most: float, slack: float) -> None:
-    """The objective, scored afresh, lies between what the solver claims and what it has proved."""
-    _demand(
-        least - slack <= objective <= most + slack,
-        f"scores {objective:.15g}, not between {least:.15g} and {most:.15g}",
-    )
-
-
-def check_value(solution: Solution, values: Array) -> None:
-    """Check that the total is the sum of the chosen sites' values."""
-    total = math.fsum(values[solution.indices].tolist())
-    _check_total(solution, total, total)
-
-
-def check_demand(
-    solution: Solution, demand: Demand, to_new: Array, to_existing: Array, slack: Array | float
-) -> None:
-    """Check that the total is the demand that a new site serves, and no existing site does.
-
-    ``to_new`` and ``to_existing`` hold each point's distance to the nearest such site. A point
-    within ``slack`` of the end of its reach may count either way.
+    A solver calls this too, to hold its final plan against what its search found and proved.
     """
-    can_be_served = demand.reach >= 0
-    shortest = demand.reach - slack
-    longest = demand.reach + slack
-    surely_added = can_be_served & (to_new <= shortest) & (to_existing > longest)
-    maybe_added = can_be_served & (to_new <= longest) & (to_existing > shortest)
-    least = float(demand.weights[surely_added].sum())
-    most = float(demand.weights[maybe_added].sum())
-    _check_total(solution, least * (1 - SUM_ROUNDING), most * (1 + SUM_ROUNDING))
-
-
-def distances_on_line(points: Array, sites: Array, loop_length: float | None) -> Array:
-    """Return the distance from each point to the nearest site; infinite if there is none."""
-    if loop_length is not None:
-        points = points % loop_length
-        sites = np.concatenate([sites - loop_length, sites, sites + loop_length])
-    line = np.concatenate([[-np.inf], np.sort(sites), [np.inf]])
-    after = np.searchsorted(line, points)
-    return np.minimum(points - line[after - 1], line[after] - points)
-
-
-def _check_total(solution: Solution, least: float, most: float) -> None:
-    """Check the total against one that was added up afresh, and against its bound."""
-    total = math.nan if solution.total_value is None else solution.total_value
-    bound = math.nan if solution.value_bound is None else solution.value_bound
-    _demand(
-        least <= total <= most,
-        f"claims a total of {total:.15g}, not between {least:.15g} and {most:.15g}",
-    )
-    _check_bound("total", total, bound, solution.optimal)
-
-
-def check_search(total: float, found: float, bound: float, slack: float) -> None:
-    """Check that the total lies between the best that the search found and the bound it proved."""
-    _demand(
-        found - slack <= total <= bound + slack,
-        f"has a total of {total:.15g}, not between {found:.15g} and {bound:.15g}",
+    _require(
+        least <= figure <= most,
+        f"The plan's {name} is {_in_full(figure)}, not between {_in_full(least)} and "
+        f"{_in_full(most)}.",
     )
 
 
-def check_count(count: int, bound: int, optimal: bool) -> None:
-    """Check the number of sites against the most that are said to fit."""
-    _check_bound("count", count, bound, optimal)
+def check_bound(name: str, figure: float, bound: float, is_proven: bool) -> None:
+    """Raise a DispersionError if a figure is above its bound, or below it though called proven."""
+    stated = f"The plan's {name} is {_in_full(figure)}"
+    _require(figure <= bound, f"{stated}, above its bound of {_in_full(bound)}.")
+    if is_proven:
+        fault = f"{stated} and is called optimal, below its bound of {_in_full(bound)}."
+        _require(figure == bound, fault)
 
 
-def _check_bound(name: str, reached: float, bound: float, optimal: bool) -> None:
-    _demand(reached <= bound, f"has a {name} of {reached:.15g}, above its bound of {bound:.15g}")
-    _demand(
-        reached == bound or not optimal,
-        f"is called optimal with a {name} of {reached:.15g}, below its bound of {bound:.15g}",
-    )
+def _check_costs(plan: ScoredPlan, solution: Solution) -> None:
+    """Check the costs and the objective that the solver states against those measured again."""
+    _require(len(solution.costs) == len(plan.sites), "The plan lacks a cost for some site.")
+    objective = float(plan.costs.min(initial=np.inf))
+    if objective == math.inf:
+        has_no_costs = math.isnan(solution.objective) and np.isnan(solution.costs).all()
+        _require(has_no_costs, "The plan states costs, but has too few sites to have any.")
+        return
+
+    slack = plan.cost_slack(objective)
+    check_between("objective", solution.objective, objective - slack, objective + slack)
+    largest_error = np.abs(solution.costs - plan.costs).max()
+    _require(largest_error <= plan.cost_slack(plan.costs.max()), "The plan states a wrong cost.")
 
 
-def check_rules(holds: bool) -> None:
-    """For the rules that only the solver's own model can state, such as coverage."""
-    _demand(holds, "breaks one of its rules")
+def _in_full(figure: float) -> str:
+    return f"{figure:.15g}"
 
 
-def _demand(holds: object, fault: str) -> None:
+def _require(holds: object, fault: str) -> None:
     if not holds:
-        raise DispersionError(
-            f"The plan that was found {fault}, so it is withheld. This is a fault in "
-            "dispersion-gis, not in your data: please report it."
-        )
+        raise _fault(fault)
+
+
+def _fault(fault: str) -> DispersionError:
+    return DispersionError(
+        f"The plan that was found is withheld. {fault}",
+        "This is a fault in dispersion-gis, not in your data: please report it.",
+    )

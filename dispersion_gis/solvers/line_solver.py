@@ -1,22 +1,60 @@
-"""One line with its rules, as the search for value against spread needs it."""
+"""TRANSITION: the line's solvers behind a Problem."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Callable
 
-from . import audit, checks
-from .api import find_most, find_widest
+import numpy as np
+
+from . import checks, paper
+from . import old_audit as audit
 from .arrays import Array
 from .clock import Clock, Progress
 from .demand import Demand
-from .errors import CancelledError, FloorError, OutOfTimeError
-from .floor import best_under_floor, default_floor
-from .labels import aligned, by_position, labels_of
+from .errors import CancelledError, FloorError, InputError, OutOfTimeError, SpacingError
+from .line.auto import TIE, Outcome, optimise
 from .line.costs import site_costs
+from .line.decision import count_bracket, fit_most
+from .line.greedy import earliest_plan
+from .line.problem import Problem
 from .line.request import Request
-from .solution import Solution
+from .line.resolution import check_resolution
+from .line.windows import objective
+from .model.settings import Settings
+from .rules import MaxSpacing
+from .solution import Capacity, Solution
 from .value import most_valuable
+
+METHODS = ("auto", *paper.METHODS)
+WRAP_UP_SECONDS_A_SITE = 2e-6  # kept back from the limit to score and report the final plan
+
+
+def solve_on_line(problem: Any, settings: Settings) -> Solution:
+    solver = _solver(problem, settings)
+    if problem.has_total:
+        return solver.richest(problem.k, problem.min_cost, None, settings.seconds)
+    return solver.widest(problem.k, problem.min_cost, settings.seconds)
+
+
+def most_on_line(problem: Any, settings: Settings) -> Capacity:
+    clock = Clock(settings.seconds, cancelled=settings.cancelled)
+    return find_most(_solver(problem, settings)._request(), problem.min_cost, clock)
+
+
+def _solver(problem: Any, settings: Settings) -> LineSolver:
+    line, gaps = problem.space, problem.rule(MaxSpacing)
+    return LineSolver(
+        line.candidates, problem.c, problem.min_spacing, line.existing, line.loop_length,
+        problem.required, getattr(problem.goal, "values", None),
+        getattr(problem.goal, "demand", None), gaps and gaps.limit, gaps and (gaps.start, gaps.end),
+        settings.method, problem.preference, settings.tolerance, 0, settings.progress,
+        settings.cancelled, settings.known,
+    )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,64 +150,102 @@ class LineSolver:
         )
 
 
-def solve_value(
-    positions: Any,
-    k: int | None,
-    c: int = 1,
-    *,
-    value: Any = None,
-    demand: Demand | None = None,
-    min_cost: float | str | None = None,
-    min_spacing: float = 0,
-    max_spacing: float | None = None,
-    extent: tuple[float, float] | None = None,
-    existing: Any = (),
-    loop_length: float | None = None,
-    require: Any = (),
-    time_limit: float | None = 30,
-    progress: Callable[[Progress], object] | None = None,
-    cancelled: Callable[[], bool] | None = None,
+def find_widest(
+    request: Request,
+    k: int,
+    clock: Clock,
+    method: str,
+    preference: Any,
+    tolerance: float,
+    known: Iterable[Any] = (),
 ) -> Solution:
-    """Choose the positions with the highest total that keep every cost at or above a floor.
+    """Do the work of :func:`solve`. The method "auto" starts from the best ``known`` plan."""
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Use one of: {', '.join(METHODS)}.")
+    k = checks.whole_number(k, "k")
+    checks.enough_sites(k, request.c, len(request.positions), len(request.existing))
+    request.check_room(k)
+    problem = request.problem(k, preference)
+    noise = 0
+    if method == "auto":
+        clock.limit -= WRAP_UP_SECONDS_A_SITE * (k + len(request.existing))
+        noise = problem.to_grid(checks.non_negative(tolerance, "tolerance"))
+        incumbent = _first_incumbent(problem, request, known, clock)
+        outcome = optimise(problem, incumbent, clock, noise)
+    else:
+        plan = paper.run(method, problem, clock)
+        outcome = Outcome(plan, objective(problem, plan), optimal=True, ties_settled=False)
 
-    Of plans with the best total, it is one with the best objective. The arguments that are not
-    listed are those of :func:`solve`.
+    indices = request.audited(problem, problem.caller_indices(outcome.plan), k)
+    costs = request.costs(indices)
+    value = float(costs.min())
+    check_resolution(problem, request.positions, request.existing, value, noise / problem.scale)
+    claimed = outcome.bound - max(outcome.bound // TIE, noise) if outcome.optimal else 0
+    limits = claimed / problem.scale, outcome.bound / problem.scale
+    audit.check_objective(value, *limits, request.c * request.slack(problem))
+    bound = value if outcome.optimal else max(value, outcome.bound / problem.scale)
+    return Solution(indices, costs, value, bound, outcome.optimal, method, outcome.ties_settled)
 
-    Parameters
-    ----------
-    k
-        The number of new sites. None takes whatever count gives the best total, or with
-        ``max_spacing`` the fewest.
-    value
-        A number for each position, which may be negative. If both are pandas Series, they are
-        matched by label.
-    demand
-        In place of ``value``: the total is the demand that no existing site serves, and a new one
-        does. Each point counts once.
-    min_cost
-        The floor: a distance, or a share of the best objective such as ``"80%"``. That is the
-        default where there is a ``k`` and neither spacing.
-    max_spacing, extent
-        Every point of ``extent`` (by default from the first position to the last) that any site
-        could serve must lie within half of ``max_spacing`` from one. It needs no value.
 
-    Examples
-    --------
-    >>> best = solve_value([0, 1, 5, 9, 10], k=3, value=[1, 7, 1, 7, 1])
-    >>> best.indices.tolist(), best.total_value, best.objective, best.widest.objective
-    ([1, 2, 3], 15.0, 4.0, 5.0)
-    >>> solve_value([0, 2, 5, 8, 10], None, max_spacing=6).indices.tolist()
-    [1, 3]
-    """
-    seconds, existing = checks.seconds(time_limit), checks.finite_positions(existing, "existing")
-    labels = labels_of(positions)
-    value = aligned(value, labels, "value", "positions")
-    require = by_position(require, labels, "require", "positions")
-    solver = LineSolver(
-        checks.finite_positions(positions, "positions"), c, min_spacing, existing, loop_length,
-        require, value, demand, max_spacing, extent, progress=progress, cancelled=cancelled,
-    )  # fmt: skip
-    if value is None and demand is None:
-        return solver.widest(k, checks.plain_floor(k, min_cost, max_spacing), seconds)
-    floor = default_floor(k, min_cost, min_spacing, max_spacing)
-    return best_under_floor(solver, k, floor, seconds)
+def find_most(
+    request: Request, min_cost: float, clock: Clock, tolerance: float = 0, known: Iterable[Any] = ()
+) -> Capacity:
+    """Do the work of :func:`most_sites`, starting from the largest ``known`` plan."""
+    problem = request.problem(len(request.positions))
+    threshold = problem.to_grid(checks.non_negative(min_cost, "min_cost"))
+    most, nothing = count_bracket(problem, threshold), request.required[:0]
+    if objective(problem, most.plan) < threshold:
+        return Capacity(0, 0, nothing)
+    for plan in request.known_plans(problem, known):
+        if objective(problem, plan) >= threshold:
+            most.offer(plan)
+    with clock.until(1):
+        fit_most(problem, threshold, most, clock)
+    count, bound = (
+        total if total + len(request.existing) > request.c else 0
+        for total in (most.value + len(request.required), most.bound + len(request.required))
+    )
+    indices = (
+        request.audited(problem, problem.caller_indices(most.plan), count) if count else nothing
+    )
+    audit.check_count(count, bound, optimal=False)
+    check_resolution(problem, request.positions, request.existing, min_cost, tolerance)
+    if count:
+        least = float(request.costs(indices).min())
+        audit.check_objective(least, min_cost, math.inf, request.c * request.slack(problem))
+    return Capacity(count, bound, indices)
+
+
+def _first_incumbent(
+    problem: Problem, request: Request, known: Iterable[Any], clock: Clock
+) -> Array:
+    """Return the plan that the search starts from: a simple one, or a known one that is better."""
+    plans = [plan for plan in request.known_plans(problem, known) if len(plan) == problem.k]
+    if not plans:
+        return _feasible_plan(problem, request, clock)
+    with suppress(CancelledError):
+        plans.append(_feasible_plan(problem, request, clock))
+    return max(plans, key=partial(objective, problem))
+
+
+def _feasible_plan(problem: Problem, request: Request, clock: Clock) -> Array:
+    """Any plan that keeps the spacing. There is no answer without one, so no limit applies."""
+    if not (problem.spacing and problem.k):
+        ranks = np.arange(problem.k, dtype=np.int64)
+        slots = ranks * (len(problem.positions) - 1) // max(problem.k - 1, 1)
+        return problem.positions[slots]
+    with clock.until(math.inf):
+        plan = earliest_plan(problem, 0, problem.spacing, clock)
+        if plan is not None:
+            return plan
+        most = count_bracket(problem, 0)
+        most.bound = min(most.bound, problem.k - 1)
+        fit_most(problem, 0, most, clock)
+        fitting = most.value + len(problem.required)
+        error = SpacingError(
+            f"At {request.spacing:g} apart at most {fitting} sites fit, not "
+            f"{problem.k + len(problem.required)}. Lower k or min_spacing."
+        )
+        error.most = fitting
+        raise error
+    raise CancelledError("Cancelled before any plan was found.")

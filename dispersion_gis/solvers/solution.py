@@ -50,3 +50,16 @@ class Solution:
     floor: float | None = None
     widest: Solution | None = None
     count_bound: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """How many sites fit: ``count`` do, at ``indices``, and no more than ``upper_bound`` can."""
+
+    count: int
+    upper_bound: int
+    indices: Array
+
+    @property
+    def optimal(self) -> bool:
+        return self.count == self.upper_bound

@@ -21,7 +21,7 @@ from dispersion_gis.solvers import DispersionError, site_costs, solve
         ([1, 2, 3], 2, {"time_limit": math.nan}, "time_limit"),
         ([1, 2, 3], 2, {"loop_length": 2}, "between 0 and loop_length"),
         ([1, 2, 3], 2, {"method": "magic"}, "auto, p2s-dp"),
-        ([1, 2, 3], 2, {"require": [5]}, "indices"),
+        ([1, 2, 3], 2, {"require": [5]}, "candidates by number"),
         ([1, 2, 3], 2, {"require": [0, 1, 2]}, "raise k"),
         ([1, 2, 9], 2, {"require": [0, 1], "min_spacing": 3}, "required site is closer"),
         (range(101), 9, {"min_spacing": 30}, "At 30 apart at most 4 sites fit"),

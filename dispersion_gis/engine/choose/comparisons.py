@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from itertools import product, repeat
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...solvers import Solution
+from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InputError
+from ...solvers.messages import Message
 from .. import parsing
 from ..assemble.corridors import Corridor, raise_if_all_failed
 from ..locate.survey import Survey
@@ -18,127 +20,168 @@ from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Table, WhatIf
-from ..transition import Caution
 from ..wording import counted, number
-from .eligibility import Eligibility, Eligible
-from .solving import Answer, Count, choose, floor_for, trade_off
+from .eligibility import Eligibility
+from .eligible import Eligible
+from .solving import Answer, SiteCount, choose, floor_for, trade_off
 
-OF_VALUE = ("total_value", "value_bound")
+MOST_VALUES_SHOWN = 3  # of an attribute that should have only one
+
+
+@dataclass(frozen=True, eq=False)
+class SweepTable(Table):
+    """A sweep. The column ``note`` is for scripts; other fronts show ``errors``."""
+
+    errors: tuple[Message | None, ...] = ()  # for each row, why it has no plan
 
 
 def sweep(
     survey: Survey, options: Options, what_if: WhatIf, monitor: Monitor
-) -> tuple[Table, list[str]]:
+) -> tuple[Table, list[Message]]:
+    """Return the table with a plan for each k of ``options.sweep``, and the messages."""
     eligibility = Eligibility(survey, options, what_if)
     table = sweep_table(survey, eligibility, options, monitor)
-    reasons = [note for note in table.columns["note"] if note is not None]
-    if len(reasons) == len(table):
-        raise InputError(f"No value of k gives a plan. {reasons[0]}")
-    notes = eligibility.messages()
-    if survey.has_value and options.min_cost is None and (share := floor_for(1, options)):
-        notes.append(f"Each plan keeps {share} of the widest spread for its k. min_cost sets that.")
-    if reasons:
-        notes.append(
-            f"{number(len(reasons))} of {number(len(table))} rows have no plan. The first: "
-            f"{reasons[0]}"
+    errors = [error for error in table.errors if error is not None]
+    if len(errors) == len(table):
+        raise InputError(f"No value of [[k]] gives a plan. {errors[0].cause}", errors[0].remedy)
+
+    messages = eligibility.messages()
+    share = floor_for(1, options)
+    if survey.has_value and options.min_cost is None and share:
+        cause = f"Each plan keeps {share} of the widest spread for its number of sites."
+        remedy = "Lower [[min_cost]] to see what total that gives up."
+        messages.append(Message.note("default_floor", cause, remedy))
+    if errors:
+        cause = (
+            f"{number(len(errors))} of {number(len(table))} rows have no plan. The first: "
+            f"{errors[0].cause}"
         )
-    return table, notes
+        messages.append(Message.note("rows_without_plan", cause, errors[0].remedy))
+    return table, messages
 
 
 def tradeoff(
     survey: Survey, options: Options, what_if: WhatIf, monitor: Monitor
-) -> tuple[Table, list[str]]:
+) -> tuple[Table, list[Message]]:
+    """Return the table of plans from the widest spread to the best total, and the messages."""
     eligibility = Eligibility(survey, options, what_if)
-    table, notes = tradeoff_table(survey, eligibility, options, monitor)
-    return table, eligibility.messages() + notes
+    table, messages = tradeoff_table(survey, eligibility, options, monitor)
+    return table, eligibility.messages() + messages
 
 
 def sweep_table(
     survey: Survey, eligibility: Eligibility, options: Options, monitor: Monitor
-) -> Table:
-    """A row for each corridor and k. One that has no plan says why."""
-    ks = options.sweep or ()
-    of_k = options if survey.has_value else replace(options, min_cost=None)
-    calls = [(one, eligibility.refusal(one) or k, of_k, ()) for one in eligibility.each for k in ks]
+) -> SweepTable:
+    """Return a row for each corridor and k. A row without a plan has the reason in ``note``."""
+    if not survey.has_value:
+        options = replace(options, min_cost=None)  # it would stand in place of k
+
+    asked = []
+    calls = []
+    for corridor, eligible in zip(survey.corridors, eligibility.each):
+        refusal = eligibility.refusal(eligible)
+        for k in options.sweep or ():
+            asked.append((corridor, eligible, k))
+            calls.append((eligible, refusal or k, options, ()))
     answers = monitor.each("Comparing values of k", choose, calls)
-    asked = product(zip(survey.corridors, eligibility.each), ks)
-    rows = [
-        {
-            "route_id": corridor.id,
-            "k": k,
-            **_figures(eligible, answer, options),
-            "upper_bound_m": getattr(answer, "upper_bound", math.nan),
-            "note": None if isinstance(answer, Solution) else str(answer),
-        }
-        for ((corridor, eligible), k), answer in zip(asked, answers)
-    ]
-    return _table(survey, rows)
+
+    upper_bound = options.measured_by.field("upper_bound")
+    rows = []
+    errors: list[Message | None] = []
+    for (corridor, eligible, k), answer in zip(asked, answers):
+        row = {"route_id": corridor.id, "k": k, **_figures(eligible, answer, options)}
+        if isinstance(answer, Solution):
+            rows.append({**row, upper_bound: answer.upper_bound, "note": None})
+            errors.append(None)
+        else:
+            rows.append({**row, upper_bound: math.nan, "note": str(answer)})
+            errors.append(answer.message)
+    return SweepTable(_columns(survey, rows), errors=tuple(errors))
 
 
 def tradeoff_table(
     survey: Survey, eligibility: Eligibility, options: Options, monitor: Monitor
-) -> tuple[Table, list[str]]:
-    """For each corridor, its plans from the widest to the richest. ``sites`` lists their rows."""
-    calls = list(zip(eligibility.each, counts_of(survey, eligibility, options), repeat(options)))
+) -> tuple[Table, list[Message]]:
+    """Return each corridor's plans, the widest first. ``sites`` lists the candidates' rows."""
+    counts = site_counts(survey, eligibility, options)
+    calls = [(eligible, count, options) for eligible, count in zip(eligibility.each, counts)]
     answers = monitor.each("Comparing plans", trade_off, calls)
     raise_if_all_failed(survey.corridors, answers)
-    rows, notes = [], list[str]()
+
+    rows = []
+    messages = []
     for corridor, eligible, answer in zip(survey.corridors, eligibility.each, answers):
         if isinstance(answer, DispersionError):
-            notes.append(corridor.about(Caution(f"no trade-off. {answer}")))
+            cause = f"no trade-off. {answer.message.cause}"
+            warning = Message.warning("no_tradeoff", cause, answer.message.remedy)
+            messages.append(corridor.about(warning))
             continue
         plans, is_whole = answer
         for plan in plans:
             sites = eligible.rows[plan.indices].tolist()
-            names = "; ".join(map(survey.candidates.label, sites))
+            names = "; ".join(survey.candidates.label(row) for row in sites)
             figures = _figures(eligible, plan, options)
             rows.append({"route_id": corridor.id, **figures, "sites": sites, "names": names})
         if not is_whole:
-            note = (
-                f"The trade-off stops at {counted(len(plans), 'plan')}. Raise time_limit for more."
-            )
-            notes.append(corridor.about(note))
-    return _table(survey, rows), notes
+            cause = f"The trade-off stops at {counted(len(plans), 'plan')}."
+            note = Message.note("tradeoff_cut_short", cause, "Raise [[time_limit]] for more.")
+            messages.append(corridor.about(note))
+    return Table(_columns(survey, rows)), messages
 
 
-def counts_of(survey: Survey, eligibility: Eligibility, options: Options) -> list[Count]:
+def site_counts(survey: Survey, eligibility: Eligibility, options: Options) -> list[SiteCount]:
+    """Return each corridor's k, or the reason why it can have no plan."""
     return [
         eligibility.refusal(eligible) or _k_of(corridor, survey, options)
         for corridor, eligible in zip(survey.corridors, eligibility.each)
     ]
 
 
-def _k_of(corridor: Corridor, survey: Survey, options: Options) -> Count:
+def _k_of(corridor: Corridor, survey: Survey, options: Options) -> SiteCount:
+    """Return the option k. If that names an attribute, return the corridor's number there."""
     if not isinstance(options.k, str):
         return options.k
     column = survey.lines.columns[options.k] if survey.lines else ()
-    found = sorted({id_text(column[row]) for row in corridor.features} - {""})
-    if len(found) != 1:
-        return InputError(
-            f"Its lines give {' and '.join(found[:3]) or 'no value'} for k in {options.k!r}. "
-            "Give each corridor one number."
-        )
-    try:
-        return parsing.count(found[0], f"k (from {options.k!r})")
-    except InputError as error:
-        return error
+    values = sorted({id_text(column[row]) for row in corridor.features} - {""})
+    if len(values) == 1:
+        with suppress(InputError):
+            return parsing.count(values[0], "k")
+
+    given = " and ".join(values[:MOST_VALUES_SHOWN]) or "no value"
+    return InputError(
+        f"Its lines give {given} for [[k]] in {options.k!r}.",
+        "Give each corridor one number, a whole number of 1 or more.",
+    )
 
 
 def _figures(eligible: Eligible, answer: Answer, options: Options) -> dict[str, Any]:
-    spacing = eligible.spacing(answer.indices, options.c) if isinstance(answer, Solution) else None
-    return {
-        "objective_m": getattr(answer, "objective", math.nan),
-        **{name: getattr(answer, name, math.nan) for name in OF_VALUE if eligible.has_value},
-        "min_gap_m": spacing.min_gap if spacing else math.nan,
-        "optimal": getattr(answer, "optimal", False),
-    }
+    """Return the cells that a sweep and a trade-off share. They are NaN if there is no plan."""
+    objective = total = value_bound = min_gap = math.nan
+    optimal = False
+    if isinstance(answer, Solution):
+        objective = answer.objective
+        total = answer.total_value or 0.0
+        value_bound = answer.value_bound or 0.0
+        min_gap = eligible.spacing(answer.indices, options.c).min_gap
+        optimal = answer.optimal
+
+    field = options.measured_by.field
+    totals = {"total_value": total, "value_bound": value_bound} if eligible.has_value else {}
+    return {field("objective"): objective, **totals, field("min_gap"): min_gap, "optimal": optimal}
 
 
-def _table(survey: Survey, rows: list[dict[str, Any]]) -> Table:
-    columns = {}
-    for name in list(rows[0])[not survey.has_corridors :]:
-        is_number = isinstance(rows[0][name], (int, float, np.number, np.bool_))
-        columns[name] = np.array([row[name] if is_number else None for row in rows])
-        for at, row in enumerate(() if is_number else rows):  # one by one, so a list stays a cell
-            columns[name][at] = row[name]
-    return Table(columns)
+def _columns(survey: Survey, rows: list[dict[str, Any]]) -> dict[str, Array]:
+    """Turn rows into columns. There is a ``route_id`` only if there are corridors."""
+    columns = {name: _column([row[name] for row in rows]) for name in rows[0]}
+    if not survey.has_corridors:
+        del columns["route_id"]
+    return columns
+
+
+def _column(cells: list[Any]) -> Array:
+    if isinstance(cells[0], (int, float, np.number, np.bool_)):
+        return np.array(cells)
+    column = np.empty(len(cells), dtype=object)
+    for row, cell in enumerate(cells):  # one by one, so that a list stays a single cell
+        column[row] = cell
+    return column

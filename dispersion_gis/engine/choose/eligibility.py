@@ -1,89 +1,62 @@
-"""Who takes part on each corridor: the eligible candidates, existing sites and demand."""
+"""Decide who takes part on each corridor, and say who was left out."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError, InfeasibleError, InputError
 from ...solvers.messages import Message
+from ...solvers.rules import ScoredPlan
+from ..assemble.corridors import Corridor
 from ..assemble.left_out import BRANCHES
 from ..locate.survey import Survey
-from ..measure.distances import NOISE, AlongRoute, ByMetric
-from ..measure.spacing import Spacing
+from ..measure.distances import NOISE
 from ..options import Options
 from ..read.layers import WhatIf
-from ..transition import Caution, as_message
 from ..wording import counted, listed, number
+from .eligible import OFFSET_DECIMALS, Eligible
+from .rules import min_spacing_rule
 
 USE_NETWORK = 'To plan on all the lines, set [[distance="network"]].'
-DEFAULT_LIMIT = "by default a twentieth of max_spacing"
+DEFAULT_LIMIT = "by default a twentieth of [[max_spacing]]"
 
-
-@dataclass(frozen=True, eq=False)
-class Eligible:
-    """Those of one corridor, in plain numbers that can be sent to another process."""
-
-    rows: Array  # of the candidates, in order along the route
-    existing: Array  # rows of the existing sites that count, in order
-    distances: AlongRoute | ByMetric  # between those candidates and sites, and the demand
-    offsets: Array  # of the candidates
-    required: Array  # indices into the rows
-    values: Array | None  # of the candidates
-    demand: Array  # the rows that a site on this corridor could serve
-    weights: Array | None  # of that demand
-    catchments: Array  # what is left of the catchment once that demand has reached the route
-    reach: float  # how far from the route an existing site may be
-    left_out: str  # why there are no more candidates, for an error message
-    error: DispersionError | None  # why there is no route
-
-    @property
-    def has_value(self) -> bool:
-        return self.values is not None or self.weights is not None
-
-    @property
-    def existing_places(self) -> Array:
-        return len(self.rows) + np.arange(len(self.existing))
-
-    @property
-    def demand_places(self) -> Array:
-        return len(self.rows) + len(self.existing) + np.arange(len(self.catchments))
-
-    def spacing(self, chosen: Array, c: int) -> Spacing:
-        return Spacing(self.distances, chosen, self.existing_places, c)
+# With no limit given, an existing site counts up to this share of the route's span away from it,
+# but always up to the first length, and never beyond the second. In metres; chosen by trial.
+USUAL_REACH_SHARE = 0.1
+SHORTEST_USUAL_REACH = 1000
+LONGEST_USUAL_REACH = 25_000
 
 
 class Eligibility:
-    """Required candidates, and those marked in ``on_offer``, are exempt from ``max_offset``."""
+    """Which candidates may be chosen. Each mask has an entry for every row of the candidates.
+
+    A candidate that is forced in is exempt from the maximum offset. If the mask ``on_offer`` is
+    given, those candidates are exempt instead.
+    """
 
     def __init__(
         self, survey: Survey, options: Options, what_if: WhatIf, on_offer: Array | None = None
     ) -> None:
-        self._survey, self._options = survey, options
-        candidates, amounts = survey.candidates, survey.candidates.places.amounts
-        self.required, self.excluded = np.zeros((2, len(candidates)), dtype=bool)
-        self.required[what_if.required] = self.excluded[what_if.excluded] = True
+        self._survey = survey
+        self._options = options
+        candidates = survey.candidates
+        amounts = candidates.places.amounts
+
+        self.required = _mask(what_if.required, len(candidates))
+        self.excluded = _mask(what_if.excluded, len(candidates))
+        self._check_required()
         self.no_value = np.isnan(amounts.values) if amounts else np.zeros(len(candidates), bool)
-        self._refuse(self.required & self.excluded, "is both forced in and ruled out. Choose one")
-        lacking = {"position": candidates.reasons, "value": amounts.reasons if amounts else {}}
-        for what, reasons in lacking.items():
-            for row in filter(self.required.__getitem__, reasons):
-                raise InputError(
-                    f"Candidate {candidates.label(row)} must be in the plan, but has no usable "
-                    f"{what} ({reasons[row]}). Give it one."
-                )
+
         limit = np.inf if options.offset_limit is None else options.offset_limit
-        self._limit_is_default = options.max_offset is None and options.offset_limit is not None
-        limit_text = options.length_text(options.offset_limit or 0)
-        if self._limit_is_default:
-            limit_text += f", {DEFAULT_LIMIT}"
-        self._limit_text = f"max_offset ({limit_text})"
+        is_exempt = self.required if on_offer is None else on_offer
         self.far = candidates.located.offset > limit
-        self.too_far = self.far & ~(self.required if on_offer is None else on_offer)
+        self.too_far = self.far & ~is_exempt
+
         self.left_out = self.too_far | self.excluded | self.no_value
-        self.each = [self._eligible(at) for at in range(len(survey.corridors))]
+        self.each = [self._eligible(index) for index in range(len(survey.corridors))]
 
     def messages(self) -> list[Message]:
         """Return the survey's messages, and those about who was left out."""
@@ -92,102 +65,174 @@ class Eligibility:
             if message.code == BRANCHES:
                 message = replace(message, remedy=f"{message.remedy} {USE_NETWORK}")
             messages.append(message)
-        return messages + list(map(as_message, self._notes()))
-
-    def _notes(self) -> list[str]:
-        notes, candidates, existing = [], self._survey.candidates, self._survey.existing
-        text, line = self._options.length_text, self._options.way.lines_noun
-        # A limit that the user did not set must be shown beside the result.
-        kind = Caution if self._limit_is_default else str
-        if self.too_far.any():
-            note = (
-                f"Left out, farther than {self._limit_text} from the {line}: "
-                f"{number(np.count_nonzero(self.too_far))} of "
-                f"{counted(len(self.far), 'candidate')}."
-            )
-            notes.append(kind(note))
-        kept = np.flatnonzero(self.far & self.required).tolist()
-        if kept:
-            names = listed(map(candidates.label, kept), len(kept))
-            note = f"In the plan as you asked, though farther than {self._limit_text}: {names}."
-            notes.append(kind(note))
-        offsets = existing.located.offset
-        for corridor, eligible, rows in zip(self._survey.corridors, self.each, existing.along):
-            far = rows[offsets[rows] > eligible.reach]
-            if len(far):
-                nearest_first = far[np.argsort(offsets[far])].tolist()
-                each = (f"{existing.label(row)} ({text(offsets[row])})" for row in nearest_first)
-                left_out = (
-                    f"{counted(len(far), 'existing site')} left out, farther than "
-                    f"{text(eligible.reach)} from the {line}"
-                )
-                names = listed(each, len(far))
-                if self._limit_is_default and self._options.existing_offset is None:
-                    remedy = "Set existing_offset to change that."
-                    note = Caution(f"{left_out} ({DEFAULT_LIMIT}): {names}. {remedy}")
-                else:
-                    note = f"{left_out} (existing_offset sets that): {names}."
-                notes.append(corridor.about(note))
-        return notes
+        messages += self._far_candidates()
+        for index, corridor in enumerate(self._survey.corridors):
+            messages += map(corridor.about, self._far_existing_sites(index))
+        return messages
 
     def refusal(self, eligible: Eligible) -> DispersionError | None:
-        """If there is no route, or a required site breaks ``min_spacing``."""
-        survey, rows = self._survey, eligible.rows[eligible.required]
-        if eligible.error or not len(rows) or len(rows) + len(eligible.existing) < 2:
+        """Return why a corridor can have no plan, if that is clear without a search.
+
+        It may have no route, or a site that is forced in may be too close to another site.
+        """
+        if eligible.error or not len(eligible.required):
             return eligible.error
-        spacing = eligible.spacing(eligible.required, 1)
-        if spacing.min_gap >= self._options.min_spacing * (1 - NOISE):
+        text = self._options.measured_by.text
+        forced = ScoredPlan(eligible.space, 1, eligible.required)
+        if min_spacing_rule(self._options).violation(forced, text) is None:
             return None
-        labels = [
-            *map(survey.candidates.label, rows.tolist()),
-            *map(survey.existing.label, eligible.existing.tolist()),
-        ]
-        one, apart = int(spacing.costs[: len(rows)].argmin()), spacing.min_gap
+
+        survey = self._survey
+        labels = [survey.candidates.label(row) for row in eligible.rows[eligible.required].tolist()]
+        labels += [survey.existing.label(row) for row in eligible.existing.tolist()]
+        site = int(forced.gaps.argmin())
+        neighbour = eligible.spacing(eligible.required, 1).neighbours[site, 0]
         return InfeasibleError(
-            f"{labels[one]} is forced in, but lies {self._options.length_text(apart)} from "
-            f"{labels[spacing.neighbours[one, 0]]}. Lower min_spacing, or do not force it in."
+            f"{labels[site]} is forced in, but lies {text(forced.gaps[site])} from "
+            f"{labels[neighbour]}.",
+            "Lower [[min_spacing]], or do not force it in.",
         )
 
-    def _refuse(self, wrong: Array, problem: str) -> None:
-        if wrong.any():
-            raise InputError(
-                f"Candidate {self._survey.candidates.label(int(wrong.argmax()))} {problem}."
-            )
+    @property
+    def _limit_is_default(self) -> bool:
+        """Whether there is a maximum offset that the user did not set."""
+        return self._options.max_offset is None and self._options.offset_limit is not None
 
-    def _eligible(self, at: int) -> Eligible:
-        survey, corridor, options = self._survey, self._survey.corridors[at], self._options
-        candidates, amounts = survey.candidates, survey.candidates.places.amounts
-        everyone = candidates.along[at]
-        rows = everyone[~self.left_out[everyone]]
-        is_straight = options.distance == "straight"  # where the way to a line means nothing
-        span = corridor.route.span if corridor.route else 0
-        usual = np.inf if is_straight else float(np.clip(span / 10, 1000, 25_000))
-        limits = (options.existing_offset, options.offset_limit, usual)
-        reach = next(one for one in limits if one is not None)
-        old = survey.existing.along[at]
-        old = old[~(survey.existing.located.offset[old] > reach)] if corridor.route else old[:0]
+    @property
+    def _limit_text(self) -> str:
+        length = self._options.length_text(self._options.offset_limit or 0)
+        if self._limit_is_default:
+            return f"[[max_offset]] ({length}, {DEFAULT_LIMIT})"
+        return f"[[max_offset]] ({length})"
 
-        demand = survey.demand.along[at]
-        way = np.zeros(len(demand)) if is_straight else survey.demand.located.offset[demand]
-        catchments = (options.catchment or 0) * (1 + NOISE) - np.round(way, 6)
-        near = (catchments >= 0) & (survey.weights[demand] > 0)
-        missing = {
-            f"beyond {self._limit_text}": np.count_nonzero(self.too_far[everyone]),
-            "ruled out": np.count_nonzero((self.excluded & ~self.too_far)[everyone]),
-            "without a usable position": len(candidates.reasons),
-            "without a usable value": np.count_nonzero(self.no_value[everyone]),
-        }
+    def _check_required(self) -> None:
+        """Raise an InputError if a candidate is forced in, but cannot be chosen."""
+        candidates = self._survey.candidates
+        contradicted = np.flatnonzero(self.required & self.excluded)
+        if len(contradicted):
+            label = candidates.label(int(contradicted[0]))
+            raise InputError(f"Candidate {label} is both forced in and ruled out.", "Choose one.")
+
+        amounts = candidates.places.amounts
+        lacking = {"position": candidates.reasons, "value": amounts.reasons if amounts else {}}
+        for what, reasons in lacking.items():
+            for row, reason in reasons.items():
+                if self.required[row]:
+                    raise InputError(
+                        f"Candidate {candidates.label(row)} must be in the plan, but has no "
+                        f"usable {what} ({reason}).",
+                        "Give it one.",
+                    )
+
+    def _eligible(self, index: int) -> Eligible:
+        """Return those who take part on the corridor with this index."""
+        survey = self._survey
+        corridor = survey.corridors[index]
+        amounts = survey.candidates.places.amounts
+
+        on_corridor = survey.candidates.along[index]
+        rows = on_corridor[~self.left_out[on_corridor]]
+
+        reach = self._reach_of_existing(corridor)
+        existing = survey.existing.along[index]
+        is_far = survey.existing.located.offset[existing] > reach
+        existing = existing[~is_far] if corridor.route else existing[:0]
+
+        demand, catchments = self._demand_in_reach(index)
         return Eligible(
-            rows,
-            old,
-            survey.distances(corridor, rows, old, demand[near]),
-            np.nan_to_num(np.round(candidates.located.offset[rows], 6)),
-            np.flatnonzero(self.required[rows]),
-            amounts.values[rows] if amounts else None,
-            demand[near],
-            survey.weights[demand[near]] if survey.has_demand else None,
-            catchments[near],
-            reach,
-            ", ".join(f"{number(count)} {why}" for why, count in missing.items() if count),
-            corridor.error,
+            rows=rows,
+            located=survey.candidates.located.only(rows),
+            values=amounts.values[rows] if amounts else None,
+            required=np.flatnonzero(self.required[rows]),
+            existing=existing,
+            demand=demand,
+            weights=survey.weights[demand] if survey.has_demand else None,
+            catchments=catchments,
+            distances=survey.distances(corridor, rows, existing, demand),
+            reach=reach,
+            left_out=self._left_out_text(on_corridor),
+            error=corridor.error,
         )
+
+    def _reach_of_existing(self, corridor: Corridor) -> float:
+        """Return how far from the lines an existing site may be, and still count."""
+        options = self._options
+        if options.existing_offset is not None:
+            return options.existing_offset
+        if options.offset_limit is not None:
+            return options.offset_limit
+        if not options.way.follows_lines:
+            return np.inf
+        span = corridor.route.span if corridor.route else 0
+        return float(np.clip(USUAL_REACH_SHARE * span, SHORTEST_USUAL_REACH, LONGEST_USUAL_REACH))
+
+    def _demand_in_reach(self, index: int) -> tuple[Array, Array]:
+        """Return the rows of the demand that can reach a corridor, and the catchment left there."""
+        survey = self._survey
+        rows = survey.demand.along[index]
+        catchments = np.full(len(rows), (self._options.catchment or 0) * (1 + NOISE))
+        if self._options.way.follows_lines:
+            offsets = np.round(survey.demand.located.offset[rows], OFFSET_DECIMALS)
+            off_the_lines = np.full(len(rows), -1)
+            catchments -= self._options.measured_by.weights(offsets, off_the_lines)
+        counts = (catchments >= 0) & (survey.weights[rows] > 0)
+        return rows[counts], catchments[counts]
+
+    def _left_out_text(self, rows: Array) -> str:
+        """Return words such as "3 ruled out, 1 without a usable value" for these candidates."""
+        counts = {
+            f"beyond {self._limit_text}": np.count_nonzero(self.too_far[rows]),
+            "ruled out": np.count_nonzero(self.excluded[rows] & ~self.too_far[rows]),
+            "without a usable position": len(self._survey.candidates.reasons),
+            "without a usable value": np.count_nonzero(self.no_value[rows]),
+        }
+        return ", ".join(f"{number(count)} {reason}" for reason, count in counts.items() if count)
+
+    def _far_candidates(self) -> list[Message]:
+        """Say which candidates lie beyond the maximum offset. Warn if that is a default."""
+        make = Message.warning if self._limit_is_default else Message.note
+        messages = []
+        if self.too_far.any():
+            cause = (
+                f"Left out, farther than {self._limit_text} from the "
+                f"{self._options.way.lines_noun}: {number(np.count_nonzero(self.too_far))} of "
+                f"{counted(len(self.far), 'candidate')}."
+            )
+            messages.append(make("candidates_too_far", cause))
+
+        forced = np.flatnonzero(self.far & self.required).tolist()
+        if forced:
+            names = listed(map(self._survey.candidates.label, forced), len(forced))
+            cause = f"In the plan as you asked, though farther than {self._limit_text}: {names}."
+            messages.append(make("forced_site_is_far", cause))
+        return messages
+
+    def _far_existing_sites(self, index: int) -> list[Message]:
+        """Say which existing sites are too far from a corridor to count."""
+        existing = self._survey.existing
+        offsets = existing.located.offset
+        reach = self.each[index].reach
+        rows = existing.along[index]
+        far = rows[offsets[rows] > reach]
+        if not len(far):
+            return []
+
+        text = self._options.length_text
+        nearest_first = far[np.argsort(offsets[far])].tolist()
+        each = (f"{existing.label(row)} ({text(offsets[row])})" for row in nearest_first)
+        names = listed(each, len(far))
+        left_out = (
+            f"{counted(len(far), 'existing site')} left out, farther than {text(reach)} from the "
+            f"{self._options.way.lines_noun}"
+        )
+        code = "existing_sites_too_far"
+        remedy = "Set [[existing_offset]] to change that."
+        if self._limit_is_default and self._options.existing_offset is None:
+            return [Message.warning(code, f"{left_out} ({DEFAULT_LIMIT}): {names}.", remedy)]
+        return [Message.note(code, f"{left_out}: {names}.", remedy)]
+
+
+def _mask(rows: Array, count: int) -> Array:
+    mask = np.zeros(count, dtype=bool)
+    mask[rows] = True
+    return mask

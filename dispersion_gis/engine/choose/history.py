@@ -21,8 +21,9 @@ from ...version import VERSION
 from ..locate.survey import Survey
 from ..options import Options
 from ..progress import Monitor
-from .eligibility import Eligibility, Eligible
-from .solving import STAGE, Answer, Count, choose
+from .eligibility import Eligibility
+from .eligible import Eligible
+from .solving import STAGE, Answer, SiteCount, choose
 
 # Options that do not change the sites, or change them only through the eligible rows.
 NOT_OF_THE_PROBLEM = (
@@ -49,10 +50,14 @@ class RecordedPlan:
 
     @classmethod
     def of(cls, solution: Solution, eligible: Eligible) -> RecordedPlan:
-        figures = {name: getattr(solution, name) for name in FIGURES}
+        figures = {}
+        for name in FIGURES:
+            figure = getattr(solution, name)
+            if figure is not None:
+                figures[name] = repr(float(figure))
         return cls(
             rows=tuple(eligible.rows[solution.indices].tolist()),
-            figures={name: repr(float(one)) for name, one in figures.items() if one is not None},
+            figures=figures,
             optimal=bool(solution.optimal),
             ties_settled=bool(solution.ties_settled),
             count_bound=None if solution.count_bound is None else int(solution.count_bound),
@@ -67,7 +72,7 @@ class RecordedPlan:
             optimal=bool(stored["optimal"]),
             ties_settled=bool(stored["ties_settled"]),
             count_bound=stored["count_bound"],
-            widest=stored["widest"] and cls.from_stored(stored["widest"]),
+            widest=cls.from_stored(stored["widest"]) if stored["widest"] else None,
         )
 
     def solution(self, eligible: Eligible, options: Options) -> Solution:
@@ -96,6 +101,7 @@ class RecordedSearch:
 
     @property
     def is_proven(self) -> bool:
+        """Whether a new search could find nothing better on any corridor."""
         return all(plan is not None and plan.optimal and plan.ties_settled for plan in self.plans)
 
     def stored(self) -> dict[str, Any]:
@@ -104,7 +110,7 @@ class RecordedSearch:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> RecordedSearch:
-        plans = (plan and RecordedPlan.from_stored(plan) for plan in stored["plans"])
+        plans = [RecordedPlan.from_stored(plan) if plan else None for plan in stored["plans"]]
         return cls(str(stored["problem"]), tuple(plans))
 
     def starts(self) -> list[list[int]]:
@@ -124,13 +130,15 @@ class History:
 
     def __init__(
         self,
-        earlier: Sequence[RecordedSearch],
+        earlier: Sequence[RecordedSearch] = (),
         starts: Iterable[Sequence[int]] = (),
         *,
         may_search: bool = True,
     ) -> None:
         self._earlier = {search.problem: search for search in earlier}
-        self._starts = [*starts, *(rows for search in earlier for rows in search.starts())]
+        self._starts = list(starts)
+        for search in earlier:
+            self._starts += search.starts()
         self._may_search = may_search
         self.used: list[RecordedSearch] = []
 
@@ -138,34 +146,35 @@ class History:
         self,
         survey: Survey,
         eligibility: Eligibility,
-        counts: Sequence[Count],
+        counts: Sequence[SiteCount],
         options: Options,
         monitor: Monitor,
         search: Callable[..., Solution] = choose,
     ) -> list[Answer]:
-        """Return the answer for each corridor: the recorded one, or that of a new search."""
-        problem = _fingerprint(survey, eligibility, counts, options)
-        if search is not choose:
-            problem += f" {search.__name__}"
+        """Return the answer for each corridor: the recorded one, or that of a new ``search``."""
+        problem = _fingerprint(survey, eligibility, counts, options, search.__name__)
         recorded = self._earlier.get(problem)
         if recorded is None and not self._may_search:
             raise NotRecordedError
         plans = recorded.plans if recorded else (None,) * len(counts)
+        starts = self._start_masks(len(survey.candidates)) if None in plans else []
 
+        # Both are keyed by the corridor's index.
         answers: dict[int, Answer] = {}
         calls = {}
-        starts = self._start_masks(len(survey.candidates)) if None in plans else []
-        for at, (eligible, plan) in enumerate(zip(eligibility.each, plans)):
+        for index, (eligible, plan) in enumerate(zip(eligibility.each, plans)):
             if plan is None:
                 known = tuple(np.flatnonzero(mask[eligible.rows]) for mask in starts)
-                calls[at] = (eligible, counts[at], options, known)
+                calls[index] = (eligible, counts[index], options, known)
             else:
-                answers[at] = plan.solution(eligible, options)
-        answers.update(zip(calls, monitor.each(STAGE, search, list(calls.values()))))
+                answers[index] = plan.solution(eligible, options)
+        found = monitor.each(STAGE, search, list(calls.values()))
+        answers.update(zip(calls, found))
 
-        in_order = [answers[at] for at in range(len(counts))]
-        self.used.append(_record(problem, eligibility, in_order))
-        self._starts += self.used[-1].starts()  # a plan with rules is also a plan without them
+        in_order = [answers[index] for index in range(len(counts))]
+        record = _record(problem, eligibility, in_order)
+        self.used.append(record)
+        self._starts += record.starts()  # a plan with rules is also a plan without them
         return in_order
 
     def _start_masks(self, candidates: int) -> list[Array]:
@@ -187,13 +196,17 @@ def _record(problem: str, eligibility: Eligibility, answers: list[Answer]) -> Re
 
 
 def _fingerprint(
-    survey: Survey, eligibility: Eligibility, counts: Sequence[Count], options: Options
+    survey: Survey,
+    eligibility: Eligibility,
+    counts: Sequence[SiteCount],
+    options: Options,
+    search_name: str,
 ) -> str:
     """Return a digest of everything that the answers depend on."""
     settings = options.changed()
     for name in NOT_OF_THE_PROBLEM:
         settings.pop(name, None)
-    digest = hashlib.sha256(repr((VERSION, survey.fingerprint, settings)).encode())
+    digest = hashlib.sha256(repr((VERSION, search_name, survey.fingerprint, settings)).encode())
     for eligible, count in zip(eligibility.each, counts):
         is_refused = isinstance(count, Exception)
         digest.update(b"refused" if is_refused else repr(count).encode())

@@ -1,126 +1,200 @@
-"""For each site, the nearby candidates that could take its place while the others stay.
+"""For each site, the nearby candidates that could take its place while the other sites stay.
 
-A replacement keeps every rule of the plan. The best leave the highest total, or else objective.
+A replacement keeps every rule of the plan. The best ones leave the highest total, then the highest
+objective, and then move the site the least.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...solvers.arrays import Array, expand, run_starts
 from ...solvers.line.problem import make_problem
 from ...solvers.line.swaps import Swaps, nearby_swaps
+from ...solvers.rules import SideRule
 from ..measure.distances import NOISE, AlongRoute, ByMetric
 from ..options import Options
 from .result import CorridorPlan
+from .rules import min_spacing_rule, rules_of
 from .worth import nearest_serving
 
-WIDER = 8  # with a value, look this many times as far: the next candidate is seldom the richest
+# With a total or a side rule, the nearest candidates are seldom the best that are allowed. So this
+# many times more are tried. Chosen by trial.
+WIDER_SEARCH = 8
 MOST_SITES = 500  # off a line, or with demand, the work grows with the square of the sites
 
 
+class Replacements(NamedTuple):
+    """An entry for each replacement, site after site, and the best first."""
+
+    site_no: Array
+    row: Array  # of the candidates
+    shift: Array  # the distance from the site; along a route, negative if it lies before the site
+    objective: Array  # of the plan after the swap
+    total: Array
+
+
 def is_too_large(part: CorridorPlan) -> bool:
+    """Return whether the plan has so many sites that finding replacements would be slow."""
     is_quick = isinstance(part.eligible.distances, AlongRoute) and part.eligible.weights is None
     return not is_quick and len(part.spacing.places) > MOST_SITES
 
 
-def replacements(part: CorridorPlan, options: Options) -> tuple[Array, ...]:
-    """Site numbers, candidates' rows, shifts, objectives and totals. Ties go to the nearest."""
-    eligible, solution, distances = part.eligible, part.solution, part.eligible.distances
+def replacements(part: CorridorPlan, options: Options) -> Replacements:
+    """Return up to ``options.replacements`` replacements for each site of the corridor."""
+    eligible = part.eligible
+    solution = part.solution
+    has_no_spare = len(solution.indices) == len(eligible.rows)
+    if math.isnan(solution.objective) or has_no_spare or is_too_large(part):
+        no_rows = np.empty(0, np.intp)
+        return Replacements(no_rows, no_rows, np.empty(0), np.empty(0), np.empty(0))
+
+    swaps = _allowed_swaps(part, options)
+    totals = _totals_after(part, swaps)
+
+    order = np.lexsort([np.abs(swaps.shift), -swaps.objective, -totals, swaps.site])
+    swaps_per_site = np.diff(run_starts(swaps.site[order]), append=len(order))
+    _, rank_within_site = expand(swaps_per_site)
+    best = order[rank_within_site < options.replacements]
+    return Replacements(
+        site_no=part.sites_before + 1 + swaps.site[best],
+        row=eligible.rows[swaps.candidate[best]],
+        shift=swaps.shift[best],
+        objective=swaps.objective[best],
+        total=totals[best],
+    )
+
+
+def _allowed_swaps(part: CorridorPlan, options: Options) -> Swaps:
+    """Return the swaps with nearby candidates that keep the rules. ``site`` counts from 0."""
+    eligible = part.eligible
+    solution = part.solution
     chosen = solution.indices
-    if math.isnan(solution.objective) or len(chosen) == len(eligible.rows) or is_too_large(part):
-        return (*np.empty((2, 0), np.intp), *np.empty((3, 0)))
-    count = options.replacements * (WIDER if eligible.has_value or options.max_spacing else 1)
-    if isinstance(distances, AlongRoute):
-        swaps = _along_route(part, distances, min(count, len(eligible.rows)), options)
+    side_rules = [rule for rule in rules_of(eligible, options) if isinstance(rule, SideRule)]
+
+    tries = options.replacements
+    if eligible.has_value or side_rules:
+        tries *= WIDER_SEARCH
+    if isinstance(eligible.distances, AlongRoute):
+        swaps = _swaps_along_route(part, eligible.distances, tries, options)
     else:
-        swaps = _by_metric(
-            part, distances, min(2 * count, len(eligible.rows) - len(chosen)), options
-        )
-    floor = min(solution.floor or 0, solution.objective)
-    keeps = (swaps.objective >= floor * (1 - NOISE)) & _keeps_gaps_closed(part, swaps, options)
-    site, candidate, shift, objective = (column[keeps] for column in swaps)
-    total = _totals(part, site, candidate, shift)
-    order = np.lexsort([np.abs(shift), -objective, -total, site])
-    _, place = expand(np.diff(run_starts(site[order]), append=len(order)))
-    best = order[place < options.replacements]
-    site_no = part.sites_before + 1 + site[best]
-    return site_no, eligible.rows[candidate[best]], shift[best], objective[best], total[best]
+        swaps = _swaps_in_metric(part, eligible.distances, 2 * tries, options)
+
+    floor = min(solution.floor or 0, solution.objective)  # given sites may be below the floor
+    is_allowed = swaps.objective >= floor * (1 - NOISE)
+    for rule in side_rules:
+        is_allowed &= rule.may_swap(chosen, chosen[swaps.site], swaps.candidate)
+    return Swaps(*(column[is_allowed] for column in swaps))
 
 
-def _along_route(part: CorridorPlan, line: AlongRoute, count: int, options: Options) -> Swaps:
-    eligible, chosen = part.eligible, part.solution.indices
+def _swaps_along_route(
+    part: CorridorPlan, route: AlongRoute, tries: int, options: Options
+) -> Swaps:
+    """Try this many candidates on each side of each site, where they keep the minimum spacing."""
+    eligible = part.eligible
+    chosen = part.solution.indices
     problem = make_problem(
-        line.chainage[: len(eligible.rows)],
+        eligible.space.candidates,
         len(chosen),
         options.c,
-        min_spacing=options.min_spacing * (1 - NOISE),
-        existing=line.chainage[eligible.existing_places],
-        loop_length=line.lap,
+        min_spacing=min_spacing_rule(options).limit,
+        existing=eligible.space.existing,
+        loop_length=route.lap,
         required=chosen,
-        preference=eligible.offsets,
+        preference=eligible.preference,
     )
-    swaps = nearby_swaps(problem, count)
+    swaps = nearby_swaps(problem, min(tries, len(eligible.rows)))
     return swaps._replace(site=np.searchsorted(chosen, swaps.site))
 
 
-def _by_metric(part: CorridorPlan, distances: ByMetric, count: int, options: Options) -> Swaps:
-    places, new, c = part.spacing.places, part.spacing.new, options.c
-    free = np.delete(np.arange(len(part.eligible.rows)), places[:new])
-    _, near, shifts = distances.closest(places[:new], free, count)
-    tried, column = np.unique(near, return_inverse=True)
-    table = distances.between(places, np.append(places, free[tried]))
-    np.fill_diagonal(table, np.inf)
-    objectives = np.empty(near.shape)
-    for site, columns in enumerate(len(places) + column.reshape(near.shape)):
-        stay = np.delete(np.arange(len(places)), site)
-        to_swap = table[stay][:, columns]  # from each site that stays, to each candidate
-        # A site that stays keeps its c - 1 nearest. Its next is the candidate, if that is nearer.
-        nearest = np.sort(table[stay[: new - 1]][:, stay], axis=1)[:, :c]
-        costs = nearest[:, :-1].sum(axis=1)[:, None] + np.minimum(
-            nearest[:, -1:], to_swap[: new - 1]
-        )
-        own = np.sort(to_swap, axis=0)[:c].sum(axis=0)
-        fits = to_swap.min(axis=0) >= options.min_spacing * (1 - NOISE)
-        objectives[site] = np.where(fits, np.minimum(own, costs.min(axis=0, initial=np.inf)), -1)
-    return Swaps(
-        np.arange(new).repeat(count), free[near].ravel(), shifts.ravel(), objectives.ravel()
-    )
+def _swaps_in_metric(
+    part: CorridorPlan, distances: ByMetric, tries: int, options: Options
+) -> Swaps:
+    """Try the nearest candidates of each site. A swap that breaks the spacing gets objective -1."""
+    members = part.spacing.places
+    new = part.spacing.new
+    spare = np.delete(np.arange(len(part.eligible.rows)), members[:new])
+    tries = min(tries, len(spare))
+    _, nearest, shifts = distances.closest(members[:new], spare, tries)
+
+    tried, column = np.unique(nearest, return_inverse=True)
+    column = column.reshape(nearest.shape)
+    table = distances.between(members, np.append(members, spare[tried]))
+    among_members = table[:, : len(members)]
+    to_tried = table[:, len(members) :]
+    np.fill_diagonal(among_members, np.inf)
+
+    min_spacing = min_spacing_rule(options).limit
+    objectives = np.empty(nearest.shape)
+    for site in range(new):
+        staying = np.delete(np.arange(len(members)), site)
+        to_candidates = to_tried[staying][:, column[site]]
+        staying_new = among_members[staying[: new - 1]][:, staying]
+        objective = _objectives_with(staying_new, to_candidates, options.c)
+        keeps_spacing = to_candidates.min(axis=0) >= min_spacing
+        objectives[site] = np.where(keeps_spacing, objective, -1)
+
+    sites = np.arange(new).repeat(tries)
+    return Swaps(sites, spare[nearest].ravel(), shifts.ravel(), objectives.ravel())
 
 
-def _keeps_gaps_closed(part: CorridorPlan, swaps: Swaps, options: Options) -> Array | bool:
-    """The plan serves all that can be served, so a swap must leave no more of the route open."""
-    line, spacing = part.eligible.distances, options.max_spacing
-    if not spacing or not isinstance(line, AlongRoute):
-        return True
-    here = line.chainage[part.solution.indices[swaps.site]]
-    before, after = part.gaps_beside[:, swaps.site]
-    before = np.where(np.isnan(before), here + spacing / 2, before)
-    after = np.where(np.isnan(after), line.length - here + spacing / 2, after)
+def _objectives_with(new_to_members: Array, members_to_candidates: Array, c: int) -> Array:
+    """Return the objective that a plan would have with each of some candidates added.
 
-    def left_open(shift: Array | float) -> Array:
-        return np.maximum(before + shift - spacing, 0) + np.maximum(after - shift - spacing, 0)
+    The plan's members are its new sites and then the existing ones. A site is at an infinite
+    distance from itself.
+    """
+    nearest = np.sort(new_to_members, axis=1)[:, :c]
+    new_to_candidates = members_to_candidates[: len(new_to_members)]
 
-    return left_open(swaps.shift) <= left_open(0) + NOISE * spacing
+    # A site keeps its c - 1 nearest. Its last neighbour is the candidate, if that is nearer.
+    kept = nearest[:, :-1].sum(axis=1, keepdims=True)
+    last = np.minimum(nearest[:, -1:], new_to_candidates)
+    least_of_sites = (kept + last).min(axis=0, initial=np.inf)
+
+    own_cost = np.sort(members_to_candidates, axis=0)[:c].sum(axis=0)
+    return np.minimum(own_cost, least_of_sites)
 
 
-def _totals(part: CorridorPlan, site: Array, candidate: Array, shift: Array) -> Array:
-    eligible, chosen, total = part.eligible, part.solution.indices, part.solution.total_value or 0
+def _totals_after(part: CorridorPlan, swaps: Swaps) -> Array:
+    """Return the plan's total after each swap; 0 if it has none."""
+    eligible = part.eligible
+    total = part.solution.total_value or 0
     if eligible.values is not None:
-        return total - eligible.values[chosen[site]] + eligible.values[candidate]
-    totals = np.full(len(site), float(total))
+        leaving = part.solution.indices[swaps.site]
+        return total - eligible.values[leaving] + eligible.values[swaps.candidate]
+
+    totals = np.full(len(swaps.site), float(total))
     if eligible.weights is None or not len(eligible.weights):
         return totals
-    for one in np.unique(site).tolist():
-        # Only demand that no other site serves, and that is near enough, can change hands.
-        own = eligible.distances.between(chosen[[one]], eligible.demand_places)[0]
-        others = nearest_serving(eligible, np.delete(part.spacing.places, one))[1]
-        swaps = np.flatnonzero(site == one)
-        near = np.isinf(others) & (own <= eligible.catchments + np.abs(shift[swaps]).max())
-        if near.any():
-            weights, catchments = eligible.weights[near], eligible.catchments[near]
-            apart = eligible.distances.between(candidate[swaps], eligible.demand_places[near])
-            totals[swaps] += (apart <= catchments) @ weights - (own[near] <= catchments) @ weights
+    for site in np.unique(swaps.site).tolist():
+        own = swaps.site == site
+        farthest = np.abs(swaps.shift[own]).max()
+        totals[own] += _demand_gained(part, eligible.weights, site, swaps.candidate[own], farthest)
     return totals
+
+
+def _demand_gained(
+    part: CorridorPlan, weights: Array, site: int, candidates: Array, farthest: float
+) -> Array:
+    """Return how much more demand is served if each candidate replaces this site.
+
+    No candidate is farther from the site than ``farthest``.
+    """
+    eligible = part.eligible
+    members = part.spacing.places
+    to_site = eligible.distances.between(members[[site]], eligible.demand_places)[0]
+    _, to_others = nearest_serving(eligible, np.delete(members, site))
+
+    # Only demand that no other site serves, and that is near enough, can make a difference.
+    matters = np.isinf(to_others) & (to_site <= eligible.catchments + farthest)
+    if not matters.any():
+        return np.zeros(len(candidates))
+    catchments = eligible.catchments[matters]
+    to_candidates = eligible.distances.between(candidates, eligible.demand_places[matters])
+    served_before = (to_site[matters] <= catchments) @ weights[matters]
+    served_after = (to_candidates <= catchments) @ weights[matters]
+    return served_after - served_before

@@ -1,4 +1,7 @@
-"""A finished plan: each corridor's sites, numbered through, and what is proven about them."""
+"""A finished plan: each corridor's sites, numbered through, and what is proven about them.
+
+A corridor's *members* are its new sites, followed by its existing ones. They are counted from 0.
+"""
 
 from __future__ import annotations
 
@@ -25,9 +28,10 @@ from ..measures import Measure
 from ..options import Options
 from ..read.columns import find_column
 from ..read.layers import Table
-from .eligibility import Eligibility, Eligible
+from .eligibility import Eligibility
+from .eligible import Eligible
 from .rules import open_gaps
-from .solving import Answer
+from .solving import Answer, floor_for
 from .worth import Served, served
 
 MANY_BRANCHES = 0.25  # of the length of all lines: with more, the layer is probably a network
@@ -42,15 +46,17 @@ class CorridorPlan:
     eligible: Eligible
     solution: Solution
     spacing: Spacing
-    sites_before: int  # on earlier corridors
-    existing_before: int
+    sites_before: int  # the number of new sites on earlier corridors
+    existing_before: int  # and of existing ones
 
     @cached_property
     def rows(self) -> Array:
+        """The new sites' rows in the layer of candidates."""
         return self.eligible.rows[self.solution.indices]
 
     @property
     def bottleneck(self) -> Array:
+        """A mask of the new sites whose cost is the smallest."""
         costs = self.spacing.costs[: self.spacing.new]
         return costs <= self.spacing.objective * (1 + NOISE)
 
@@ -60,26 +66,33 @@ class CorridorPlan:
 
     @cached_property
     def gaps_beside(self) -> Array:
-        """Before and after each site; NaN at the ends of an open route, and off a route."""
-        beside = np.full((2, len(self.spacing.places)), np.nan)
+        """Two rows: each member's distance to the member before it, and to the one after it.
+
+        They are NaN at the ends of an open route, and where there is no route.
+        """
+        before = np.full(len(self.spacing.places), np.nan)
+        after = before.copy()
         if isinstance(self.route, Route):
-            first, second, gaps = self.spacing.gaps
-            beside[0, second], beside[1, first] = gaps, gaps
-        return beside
+            gaps = self.spacing.gaps
+            before[gaps.second] = gaps.distance
+            after[gaps.first] = gaps.distance
+        return np.array([before, after])
 
     @cached_property
     def paths(self) -> list[Array]:
-        """Off a route: in space, from each new site to each of the neighbours in its cost."""
-        distances, spacing = self.eligible.distances, self.spacing
+        """The ways from each new site to the neighbours in its cost. There are none on a route."""
+        distances = self.eligible.distances
+        spacing = self.spacing
         if not isinstance(distances, ByMetric) or not spacing.neighbours.size:
             return []
-        ways = zip(
-            self.solution.indices, spacing.places[spacing.neighbours], spacing.apart.max(axis=1)
-        )
-        return [path for way in ways for path in distances.paths(*way)]
+        paths = []
+        for member, site in enumerate(self.solution.indices):
+            neighbours = spacing.places[spacing.neighbours[member]]
+            paths += distances.paths(site, neighbours, farthest=spacing.apart[member].max())
+        return paths
 
     def number(self, member: int) -> str:
-        """Of a site: "3" for a new site, "E3" for an existing one."""
+        """Return a member's number as on a map: "3" for a new site, "E3" for an existing one."""
         if member < self.spacing.new:
             return str(self.sites_before + member + 1)
         return f"E{self.existing_before + member - self.spacing.new + 1}"
@@ -87,21 +100,26 @@ class CorridorPlan:
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """The plan on all corridors, with all that it was made from."""
+
     survey: Survey
     options: Options
     eligibility: Eligibility
-    answers: list[Answer]  # for each corridor
-    optimum: Result | None = None  # the free plan that this one is measured against
+    answers: list[Answer]  # for each corridor: its plan, or why it has none
+    optimum: Result | None = None  # the best plan without what-if rules, to compare with
     without_floor: Result | None = None  # the best total with no spread to keep
     sweep: Table | None = None
     tradeoff: Table | None = None
     evaluated: bool = False  # the sites were given, not chosen
-    notes: tuple[Message, ...] = ()  # from reading the layers, and from the steps around the solve
+    notes: tuple[Message, ...] = ()  # from reading the layers, and from the steps around the search
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # to show beside the sites
     picked: Mapping[str, list[str]] = field(default_factory=dict)  # rules made on a map, by kind
 
     def with_columns(self, names: Sequence[Any], values: Callable[[Any], Any]) -> Result:
-        """Take the option ``columns`` from the candidates' attributes, which only a front has."""
+        """Return the result with the attributes that the option ``columns`` asks for.
+
+        Only a front has the candidates' attributes: their ``names``, and the ``values`` of each.
+        """
         wanted = self.options.columns
         found = [find_column(name, names, "columns", "the candidates") for name in wanted]
         return replace(self, columns={str(name): values(name) for name in found})
@@ -112,21 +130,32 @@ class Result:
 
     @cached_property
     def parts(self) -> list[CorridorPlan]:
-        parts, new, old = [], 0, 0
-        each = zip(self.survey.corridors, self.eligibility.each, self.answers)
-        for corridor, eligible, solution in each:
-            if isinstance(solution, Solution) and (route := corridor.route):
-                spacing = eligible.spacing(solution.indices, self.options.c)
-                parts.append(CorridorPlan(corridor, route, eligible, solution, spacing, new, old))
-                new, old = new + spacing.new, old + len(eligible.existing)
+        """The corridors that have a plan."""
+        parts = []
+        sites_before = 0
+        existing_before = 0
+        for corridor, eligible, answer in zip(
+            self.survey.corridors, self.eligibility.each, self.answers
+        ):
+            if not isinstance(answer, Solution) or corridor.route is None:
+                continue
+            spacing = eligible.spacing(answer.indices, self.options.c)
+            part = CorridorPlan(
+                corridor, corridor.route, eligible, answer, spacing, sites_before, existing_before
+            )
+            parts.append(part)
+            sites_before += spacing.new
+            existing_before += len(eligible.existing)
         return parts
 
     @cached_property
     def rows(self) -> Array:
+        """All new sites' rows in the layer of candidates, in the order of their numbers."""
         return np.concatenate([part.rows for part in self.parts])
 
     @property
     def objective(self) -> float:
+        """The smallest cost on any corridor."""
         return least([part.solution.objective for part in self.parts])
 
     @property
@@ -139,14 +168,23 @@ class Result:
         return least([part.solution.floor or math.nan for part in self.parts])
 
     @property
+    def floor_share(self) -> str | None:
+        """The floor as a share of the widest spread, such as "80%"; None if it is no share."""
+        has_count = self.options.k is not None or self.evaluated
+        floor = floor_for(len(self.rows) if has_count else None, self.options)
+        return floor if isinstance(floor, str) else None
+
+    @property
     def total_value(self) -> float | None:
-        totals = (part.solution.total_value or 0 for part in self.parts)
-        return float(sum(totals)) if self.survey.has_value else None
+        if not self.survey.has_value:
+            return None
+        return float(sum(part.solution.total_value or 0 for part in self.parts))
 
     @property
     def value_bound(self) -> float | None:
-        bounds = (part.solution.value_bound or 0 for part in self.parts)
-        return float(sum(bounds)) if self.survey.has_value else None
+        if not self.survey.has_value:
+            return None
+        return float(sum(part.solution.value_bound or 0 for part in self.parts))
 
     @property
     def all_demand(self) -> float:
@@ -154,10 +192,12 @@ class Result:
 
     @property
     def existing_count(self) -> int:
+        """The number of existing sites that count as neighbours."""
         return sum(len(part.eligible.existing) for part in self.parts)
 
     @property
     def optimal(self) -> bool:
+        """Whether every corridor has a plan that is proven optimal."""
         return all(isinstance(answer, Solution) and answer.optimal for answer in self.answers)
 
     @property
@@ -186,55 +226,74 @@ class Result:
 
     @property
     def k_on_curve(self) -> int | None:
-        """Where a sweep's curve shows this plan."""
+        """The k at which a sweep's curve marks this plan; None if there are corridors."""
         return None if self.survey.has_corridors else len(self.rows)
 
     def open_gaps(self, part: CorridorPlan, *, own: bool = False) -> Array:
-        """Chainages between which no candidate could serve the route; or no site of the plan."""
-        return open_gaps(part.eligible, self.options, part.solution.indices if own else None)
+        """Return the stretches of a route that no candidate could serve, as rows of start and end.
+
+        With ``own``, return those that the plan's sites do not serve.
+        """
+        sites = part.solution.indices if own else None
+        return open_gaps(part.eligible, self.options.max_spacing, sites)
 
     def unserved_length(self, max_spacing: float) -> float:
         """Return the length of route that is farther than half of this spacing from every site."""
-        options = replace(self.options, max_spacing=max_spacing)
         length = 0.0
         for part in self.parts:
-            gaps = open_gaps(part.eligible, options, part.solution.indices)
+            gaps = open_gaps(part.eligible, max_spacing, part.solution.indices)
             length += float(np.diff(gaps).sum())
         return length
 
     def name(self, part: CorridorPlan, member: int) -> str:
+        """Return a member's name from its layer; empty if it has none."""
         new = part.spacing.new
         if member < new:
             return self.survey.candidates.places.name(part.rows[member])
         return self.survey.existing.places.name(part.eligible.existing[member - new])
 
     def label(self, part: CorridorPlan, member: int) -> str:
+        """Return words such as "site 3 (Linz)"."""
+        label = f"site {part.number(member)}"
         name = self.name(part, member)
-        return f"site {part.number(member)}" + (f" ({name})" if name else "")
+        return f"{label} ({name})" if name else label
 
     def points(self, part: CorridorPlan) -> Array:
-        """Of the new and the existing sites, in space."""
-        candidates, existing = self.survey.candidates, self.survey.existing
-        return np.vstack([candidates.points[part.rows], existing.points[part.eligible.existing]])
+        """Return the points in space of a corridor's members."""
+        new = self.survey.candidates.points[part.rows]
+        existing = self.survey.existing.points[part.eligible.existing]
+        return np.vstack([new, existing])
 
     @cached_property
     def members(self) -> list[tuple[CorridorPlan, int]]:
         """Every new and existing site, corridor after corridor."""
-        return [(part, at) for part in self.parts for at in range(len(part.spacing.places))]
+        return [(part, member) for part in self.parts for member in range(len(part.spacing.places))]
 
     @cached_property
     def nearest_in_straight_line(self) -> tuple[Array, Array]:
-        """For each of ``members``, the nearest other on any corridor, and its distance."""
+        """For each of ``members``: the index of the nearest other, and the length to it."""
         points = np.vstack([self.points(part) for part in self.parts])
-        own = np.arange(len(points))
         if len(points) < 2:
-            return own, np.full(len(points), np.nan)
-        before, after = (norm(points - np.roll(points, step, axis=0)) for step in (1, -1))
-        nearest = np.where(before < after, own - 1, own + 1) % len(points)
-        best = np.minimum(before, after)
-        for hits in SegmentTree(points, points).within(points, best):
-            hits = hits.only((hits.point != hits.segment) & (hits.distance < best[hits.point]))
-            hits = hits.only(order_by(hits.point, hits.distance))
-            hits = hits.only(run_starts(hits.point))
-            nearest[hits.point], best[hits.point] = hits.segment, hits.distance
+            return np.arange(len(points)), np.full(len(points), np.nan)
+        nearest = _nearest_other(points)
         return nearest, self.survey.surface.distance(points, points[nearest])
+
+
+def _nearest_other(points: Array) -> Array:
+    """Return the index of each point's nearest other point."""
+    # The points are in order along a route, so the one before or after is a good first guess.
+    own = np.arange(len(points))
+    to_previous = norm(points - np.roll(points, 1, axis=0))
+    to_next = norm(points - np.roll(points, -1, axis=0))
+    nearest = np.where(to_previous < to_next, own - 1, own + 1) % len(points)
+    shortest = np.minimum(to_previous, to_next)
+
+    # Then look for a point that is nearer than the guess. In this tree each point is a segment.
+    for hits in SegmentTree(points, points).within(points, shortest):
+        is_nearer = (hits.point != hits.segment) & (hits.distance < shortest[hits.point])
+        nearer = hits.only(is_nearer)
+        nearest_first = nearer.only(order_by(nearer.point, nearer.distance))
+        best = nearest_first.only(run_starts(nearest_first.point))
+        nearest[best.point] = best.segment
+        shortest[best.point] = best.distance
+    return nearest

@@ -1,50 +1,65 @@
-"""Hold sites against the rules: the spacing, the floor, and the gaps that are to be closed."""
+"""The rules that the options set. This is the one place where an option becomes a Rule.
+
+The solvers, the audit, ``evaluate`` and the replacements all take their rules from here. The
+number of sites and the floor are added later, because they change from search to search.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...solvers import Solution
 from ...solvers.arrays import Array
-from ...solvers.value import uncoverable
+from ...solvers.model.spaces import Line
+from ...solvers.rules import MaxSpacing, MinCost, MinSpacing, Required, Rule, ScoredPlan
 from ..measure.distances import NOISE, AlongRoute
 from ..options import Options
-from .eligibility import Eligible
+from .eligible import Eligible
 
 
-def open_gaps(eligible: Eligible, options: Options, chosen: Array | None = None) -> Array:
-    """The stretches that these sites leave open, as chainages; by default, that all would."""
-    line = eligible.distances
-    if not options.max_spacing or not isinstance(line, AlongRoute):
+def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
+    """Return the rules for one corridor. Each limit on a distance gives way to the noise."""
+    rules = [
+        Required(eligible.space, eligible.required),
+        min_spacing_rule(options),
+        max_spacing_rule(eligible, options.max_spacing),
+    ]
+    return tuple(rule for rule in rules if rule is not None)
+
+
+def min_spacing_rule(options: Options) -> MinSpacing:
+    return MinSpacing(options.min_spacing * (1 - NOISE))
+
+
+def max_spacing_rule(eligible: Eligible, max_spacing: float | None) -> MaxSpacing | None:
+    """Return the rule that closes the gaps from one end of the route to the other, if any."""
+    route = eligible.distances
+    line = eligible.space
+    if not (max_spacing and isinstance(route, AlongRoute) and isinstance(line, Line)):
+        return None
+    return MaxSpacing(line, max_spacing * (1 + NOISE), extent=(0, route.length))
+
+
+def broken_rules(eligible: Eligible, sites: Array, floor: float, options: Options) -> list[str]:
+    """Return a sentence for each rule that these sites break."""
+    plan = ScoredPlan(eligible.space, options.c, sites)
+    rules = (*rules_of(eligible, options), MinCost(floor * (1 - NOISE)))
+    violations = [rule.violation(plan, options.measured_by.text) for rule in rules]
+    return [violation.cause for violation in violations if violation is not None]
+
+
+def open_gaps(eligible: Eligible, max_spacing: float | None, sites: Array | None) -> Array:
+    """Return the stretches of route that are too far from a site, as rows of start and end.
+
+    Without ``sites``, return those that are too far from every candidate.
+    """
+    rule = max_spacing_rule(eligible, max_spacing)
+    if rule is None:
         return np.empty((0, 2))
-    sites = line.chainage[np.arange(len(eligible.rows)) if chosen is None else chosen]
-    existing, spacing = line.chainage[eligible.existing_places], options.max_spacing * (1 + NOISE)
-    gaps = uncoverable(sites, existing, spacing, (0, line.length), line.lap)
-    if line.lap and len(gaps) > 1 and gaps[0, 0] == 0 and gaps[-1, 1] == line.lap:
-        gaps[-1, 1] += gaps[0, 1]  # one gap, which runs on past the loop's start
+    gaps = rule.open_stretches(sites)
+
+    lap = rule.line.loop_length
+    passes_origin = lap and len(gaps) > 1 and gaps[0, 0] == 0 and gaps[-1, 1] == lap
+    if passes_origin:  # the last row and the first are one gap
+        gaps[-1, 1] += gaps[0, 1]
         return gaps[1:]
     return gaps
-
-
-def broken_rules(
-    eligible: Eligible, given: Solution, floor: float | None, options: Options
-) -> list[str]:
-    """For sites that were given and not chosen."""
-    text, facts = options.length_text, []
-    gap = eligible.spacing(given.indices, options.c).min_gap
-    if gap < options.min_spacing * (1 - NOISE):
-        facts.append(f"Two of the sites are {text(gap)} apart, which breaks min_spacing.")
-    if floor and given.objective < floor * (1 - NOISE):
-        what = "The least distance between sites is" if options.c == 1 else "The smallest cost is"
-        facts.append(
-            f"{what} {text(given.objective)}, which breaks the floor of {text(floor)} (min_cost)."
-        )
-    own, anyway = (
-        np.diff(open_gaps(eligible, options, one)).sum() for one in (given.indices, None)
-    )
-    if own - anyway > NOISE * (options.max_spacing or 0):
-        facts.append(
-            f"{text(own - anyway)} of the route could be served and is not, which breaks "
-            "max_spacing."
-        )
-    return facts

@@ -1,200 +1,182 @@
-"""Put one corridor to the solvers that suit it, and word their refusals in the user's units."""
+"""Put one corridor to the solvers. These functions may run in another process."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Union
+from typing import Union
 
 import numpy as np
 
-from ...solvers import Demand, Progress, Solution, checks, floor
+from ...solvers import Demand, Progress, Solution, checks
 from ...solvers.arrays import Array
-from ...solvers.errors import (
-    CoverageError,
-    DispersionError,
-    FloorError,
-    InfeasibleError,
-    InputError,
-    SpacingError,
-)
-from ...solvers.line_solver import LineSolver
-from ...solvers.metric_solver import MetricSolver
-from ..measure.distances import NOISE, AlongRoute, ByMetric
+from ...solvers.dispatch import solve_problem
+from ...solvers.errors import DispersionError, InputError
+from ...solvers.floor import best_plan, default_floor
+from ...solvers.model.goals import Goal, ServedDemand, Spread, TotalValue
+from ...solvers.model.problem import Problem
+from ...solvers.model.settings import Settings
+from ...solvers.model.spaces import Line
+from ...solvers.rules import Count
+from ...solvers.tradeoff import pareto_front
+from ..measure.distances import NOISE
 from ..options import Options
 from ..progress import Monitor
-from ..wording import counted, number, share_text
-from .eligibility import Eligible
+from ..wording import at_most_higher, counted
+from .eligible import Eligible
+from .no_plan import explaining_no_plan
+from .rules import rules_of
 from .worth import site_values
 
 STAGE = "Choosing sites"
-MOST_NOISE = 1e-4  # metres: objectives this close count as equal
+
+# Objectives this close count as equal, in metres: a tenth of a millimetre at most on a route, whose
+# chainage gathers the error of many chords, and a micrometre elsewhere.
+MOST_ROUTE_TOLERANCE = 1e-4
+METRIC_TOLERANCE = 1e-6
 
 Answer = Union[Solution, DispersionError]
-Count = Union[int, DispersionError, None]  # of sites to choose, or why there is none
+SiteCount = Union[int, DispersionError, None]  # k, or why there can be no plan, or None for no k
 Known = tuple[Array, ...]  # earlier plans, as indices into the eligible rows
 
 
 def choose(
-    eligible: Eligible, k: Count, options: Options, known: Known, monitor: Monitor
+    eligible: Eligible, count: SiteCount, options: Options, known: Known, monitor: Monitor
 ) -> Solution:
     """Return the best plan that the search finds, starting from the ``known`` ones.
 
-    Without k, the count follows from ``min_cost``, ``max_spacing`` or the best total.
+    Without k, the number of sites follows from ``min_cost``, ``max_spacing`` or the best total.
     """
-    if k is None and options.max_spacing and not len(eligible.rows):  # its gaps are the answer
-        none, total = eligible.rows, 0.0 if eligible.has_value else None
-        return Solution(none, np.empty(0), math.nan, math.nan, True, "auto", True, total, total)
-    k = _checked(eligible, k)
-    solver = make_solver(eligible, options, monitor, known)
-    with _worded(k, options):
-        if eligible.has_value:
-            return floor.best_under_floor(solver, k, floor_for(k, options), options.time_limit)
-        return solver.widest(k, float(options.min_cost or 0), options.time_limit)
+    if count is None and options.max_spacing and not len(eligible.rows):
+        return _empty_plan(eligible)  # the gaps that it leaves are the answer
+    problem = _problem(eligible, count, options)
+    with explaining_no_plan(problem, options):
+        return best_plan(problem, options.min_cost, _settings(eligible, options, known, monitor))
 
 
 def choose_without_floor(
-    eligible: Eligible, k: Count, options: Options, known: Known, monitor: Monitor
+    eligible: Eligible, count: SiteCount, options: Options, known: Known, monitor: Monitor
 ) -> Solution:
     """Return the plan with the best total when no spread has to be kept."""
-    solver = make_solver(eligible, options, monitor, known)
-    return solver.richest(_checked(eligible, k), 0, None, options.time_limit)
+    problem = _problem(eligible, count, options)
+    return solve_problem(problem, _settings(eligible, options, known, monitor))
 
 
 def trade_off(
-    eligible: Eligible, k: Count, options: Options, monitor: Monitor
+    eligible: Eligible, count: SiteCount, options: Options, monitor: Monitor
 ) -> tuple[list[Solution], bool]:
-    k = _checked(eligible, k)
-    solver = make_solver(eligible, options, replace(monitor, progress=None))
-    with _worded(k, replace(options, min_cost=None)):
-        return floor.tradeoff(solver, k, options.time_limit, monitor.stage("Comparing plans"))
-
-
-def floor_for(k: int | None, options: Options) -> float | str:
-    return floor.default_floor(k, options.min_cost, options.min_spacing, options.max_spacing)
+    """Return the plans from the widest spread to the best total, and whether that list is whole."""
+    problem = _problem(eligible, count, options)
+    settings = _settings(eligible, options, (), replace(monitor, progress=None))
+    with explaining_no_plan(problem, replace(options, min_cost=None)):
+        return pareto_front(problem, settings, monitor.stage("Comparing plans"))
 
 
 def score(eligible: Eligible, chosen: Array, options: Options) -> Solution:
-    """These sites as a plan, of which nothing is proven yet."""
+    """Return these sites as a plan, of which nothing is proven yet."""
     if not len(chosen):
         raise InputError("None of the sites to evaluate lies on it.")
-    if not (options.max_spacing or (eligible.has_value and len(chosen) == 1)):
-        checks.enough_sites(len(chosen), options.c, len(chosen), len(eligible.existing))
+    is_single_site_with_total = eligible.has_value and len(chosen) == 1
+    if not (options.max_spacing or is_single_site_with_total):
+        checks.enough_neighbours(len(chosen), options.c, len(eligible.existing))
+
     spacing = eligible.spacing(chosen, options.c)
-    costs = spacing.costs[: len(chosen)]
-    given = Solution(chosen, costs, spacing.objective, math.inf, False, "given", True)
+    given = Solution(
+        indices=chosen,
+        costs=spacing.costs[: len(chosen)],
+        objective=spacing.objective,
+        upper_bound=math.inf,
+        optimal=False,
+        method="given",
+        ties_settled=True,
+    )
     if not eligible.has_value:
         return given
     return replace(given, total_value=site_values(eligible, chosen).sum(), value_bound=math.inf)
 
 
-def tolerance(eligible: Eligible) -> float:
-    line = eligible.distances
-    if not isinstance(line, AlongRoute):
-        return MOST_NOISE / 100
-    return min(MOST_NOISE, NOISE * float(line.chainage[: len(eligible.rows)].max(initial=0)))
+def floor_for(k: int | None, options: Options) -> float | str:
+    """Return the floor of a plan with a total: a distance, or a share such as "80%"."""
+    has_spacing_rule = bool(options.min_spacing or options.max_spacing)
+    return default_floor(options.min_cost, k is not None, has_spacing_rule)
 
 
-def make_solver(
-    eligible: Eligible, options: Options, monitor: Monitor, known: Known = ()
-) -> floor.Solver:
-    def report(progress: Progress) -> None:
-        if monitor.progress is not None:
-            gap = abs(1 - progress.objective / (progress.upper_bound or 1))
-            within = f" (within {share_text(gap)} of the bound)" if gap < 1 else ""
-            share = min(progress.elapsed / (options.time_limit or 1), 1)
-            monitor.progress(f"{STAGE}{within}", share)
+def objective_tolerance(eligible: Eligible) -> float:
+    """Return by how much two objectives may differ and still count as equal."""
+    if not isinstance(eligible.space, Line):
+        return METRIC_TOLERANCE
+    farthest = float(eligible.space.candidates.max(initial=0))
+    return min(MOST_ROUTE_TOLERANCE, NOISE * farthest)
 
-    distances, count = eligible.distances, len(eligible.rows)
-    rules: dict[str, Any] = {
-        "c": options.c,
-        "min_spacing": options.min_spacing * (1 - NOISE),
-        "require": eligible.required,
-        "value": eligible.values,
-        "preference": eligible.offsets,
-        "tolerance": tolerance(eligible),
-        "noise": NOISE,
-        "progress": report,
-        "cancelled": monitor.cancelled,
-        "known": known,
-    }
-    places = distances.ids if isinstance(distances, ByMetric) else distances.chainage
-    rules["existing"] = places[eligible.existing_places]
+
+def _problem(eligible: Eligible, count: SiteCount, options: Options) -> Problem:
+    """Return the corridor's problem, with every rule but the floor."""
+    if isinstance(count, DispersionError):
+        raise count
+    _check_enough_candidates(eligible, count)
+
+    rules = rules_of(eligible, options)
+    if count is not None:
+        rules = (Count(count), *rules)
+    return Problem(eligible.space, options.c, _goal(eligible), rules, eligible.preference)
+
+
+def _goal(eligible: Eligible) -> Goal:
+    if eligible.values is not None:
+        return TotalValue(eligible.space, eligible.values)
     if eligible.weights is not None:
-        rules["demand"] = Demand(
-            places[eligible.demand_places], eligible.catchments, eligible.weights
-        )
-    if isinstance(distances, ByMetric):
-        return MetricSolver(distances.metric, places[:count], **rules)
-    return LineSolver(
-        places[:count],
-        loop_length=distances.lap,
-        extent=(0, distances.length),
-        max_spacing=options.max_spacing and options.max_spacing * (1 + NOISE),
+        locations = eligible.distances.locations(eligible.demand_places)
+        demand = Demand(locations, eligible.catchments, eligible.weights)
+        return ServedDemand(eligible.space, demand)
+    return Spread()
+
+
+def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monitor) -> Settings:
+    def report(progress: Progress) -> None:
+        if monitor.progress is None:
+            return
+        stage = STAGE
+        if 0 < progress.objective < progress.upper_bound < math.inf:
+            higher = at_most_higher(progress.objective, progress.upper_bound)
+            stage += f" (the best possible is {higher})"
+        share_of_time = progress.elapsed / (options.time_limit or 1)
+        monitor.progress(stage, min(share_of_time, 1))
+
+    return Settings(
+        seconds=options.time_limit,
         method=options.method,
-        **rules,
+        tolerance=objective_tolerance(eligible),
+        noise=NOISE,
+        known=known,
+        progress=report,
+        cancelled=monitor.cancelled,
     )
 
 
-def _checked(eligible: Eligible, k: Count) -> int | None:
-    if isinstance(k, DispersionError):
-        raise k
+def _empty_plan(eligible: Eligible) -> Solution:
+    total = 0.0 if eligible.has_value else None
+    return Solution(
+        indices=np.empty(0, dtype=np.intp),
+        costs=np.empty(0),
+        objective=math.nan,
+        upper_bound=math.nan,
+        optimal=True,
+        method="auto",
+        ties_settled=True,
+        total_value=total,
+        value_bound=total,
+    )
+
+
+def _check_enough_candidates(eligible: Eligible, k: int | None) -> None:
+    """Raise an InputError if there are fewer candidates than k, and say who was left out."""
     available = len(eligible.rows)
-    if available < (k or 1):
-        raise InputError(
-            (f"k is {k}, but there " if k else "There ")
-            + f"{'is' if available == 1 else 'are'} only {counted(available, 'candidate')}"
-            + (f" (not counting {eligible.left_out})" if eligible.left_out else "")
-            + (". Lower k, or add candidates." if available else ". Widen the choice.")
-        )
-    return k
-
-
-def _no_room(error: SpacingError, k: int | None, options: Options) -> str:
-    apart = options.length_text(options.min_spacing)
-    if error.is_most and not error.most:
-        return f"No candidate is {apart} from every existing site. Lower min_spacing."
-    fit = f"{'at most ' * error.is_most}{counted(error.most, 'site')} fit{'s' * (error.most == 1)}"
-    if k is None:
-        return f"At {apart} apart {fit}, too few to have costs. Lower min_spacing."
-    fit += f", not {k}" if error.is_most else f", but {k} do not"
-    return f"At {apart} apart {fit}. Lower k or min_spacing."
-
-
-@contextmanager
-def _worded(k: int | None, options: Options) -> Iterator[None]:
-    """The solvers know no units."""
-    text = options.length_text
-    try:
-        yield
-    except SpacingError as error:
-        raise InfeasibleError(_no_room(error, k, options)) from None
-    except CoverageError as error:
-        raise InfeasibleError(
-            f"Closing every gap to max_spacing ({text(options.max_spacing or 0)}) takes "
-            f"{'at least' if error.is_fewest else 'perhaps as many as'} "
-            f"{counted(error.fewest, 'new site')}, not {k}. Raise k to {number(error.fewest)}, or "
-            "leave it out."
-        ) from None
-    except FloorError as error:
-        raise InfeasibleError(
-            f"No plan was found that keeps every cost at {text(float(options.min_cost or 0))}: "
-            f"{'with' if k else 'even with'} {counted(error.count, 'site')} the "
-            f"{'widest possible' if k else 'smallest'} is "
-            f"{'' if error.is_reached else 'at most '}{text(error.reached)}. Lower min_cost."
-        ) from None
-    except InfeasibleError:
-        limits = {
-            name: getattr(options, name) for name in ("min_spacing", "max_spacing", "min_cost")
-        }
-        rules = [
-            f"{name} ({limit if isinstance(limit, str) else text(limit)})"
-            for name, limit in limits.items()
-            if limit
-        ]
-        raise InfeasibleError(
-            f"No plan{f' with {k} sites' if k else ''} keeps to "
-            f"{' and '.join(rules) or 'the rules'}. Loosen that, or offer more candidates."
-        ) from None
+    if available >= (k or 1):
+        return
+    verb = "is" if available == 1 else "are"
+    candidates = f"{verb} only {counted(available, 'candidate')}"
+    if eligible.left_out:
+        candidates += f" (not counting {eligible.left_out})"
+    cause = f"[[k]] is {k}, but there {candidates}." if k else f"There {candidates}."
+    remedy = "Lower [[k]], or add candidates." if available else "Widen the choice."
+    raise InputError(cause, remedy)

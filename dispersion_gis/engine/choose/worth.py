@@ -8,23 +8,27 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.precision import Precision
-from .eligibility import Eligible
+from .eligible import Eligible
+
+UNSERVED = -1
 
 
 class Served(NamedTuple):
-    """Demand goes to the nearest site whose catchment holds it; of equals, to an existing one."""
+    """Who serves which demand: the nearest site in reach, and of equals an existing one."""
 
-    newly: Array  # for each new site: what no existing site served
-    taken: Array  # and what it takes from existing sites
-    before: Array  # for each existing site
-    lost: Array
-    by: Array  # for each demand point: its site among the new and then the existing ones, or -1
-    was_served: Array
+    newly: Array  # for each new site: the demand that it serves and no existing site did
+    taken: Array  # for each new site: the demand that it takes from existing sites
+    before: Array  # for each existing site: the demand that it served
+    lost: Array  # for each existing site: the part of that which goes to a new site
+    by: Array  # for each demand point: its site among the new and then the existing, or UNSERVED
+    was_served: Array  # for each demand point: whether an existing site served it
 
 
 def site_values(eligible: Eligible, chosen: Array) -> Array:
-    """They add up to the plan's total."""
-    return served(eligible, chosen).newly if eligible.values is None else eligible.values[chosen]
+    """Return what each site adds to the plan's total."""
+    if eligible.values is not None:
+        return eligible.values[chosen]
+    return served(eligible, chosen).newly
 
 
 def total_tolerance(eligible: Eligible, chosen: Array) -> float:
@@ -37,33 +41,37 @@ def is_beyond_proof(eligible: Eligible, chosen: Array) -> bool:
     return not _precision(eligible).can_prove(site_values(eligible, chosen), len(chosen))
 
 
-def _precision(eligible: Eligible) -> Precision:
-    return Precision(np.asarray(eligible.weights if eligible.values is None else eligible.values))
-
-
 def served(eligible: Eligible, chosen: Array) -> Served:
-    new, to_new = nearest_serving(eligible, chosen)
-    old, to_old = nearest_serving(eligible, eligible.existing_places)
-    was_served, moves = np.isfinite(to_old), to_new < to_old
+    """Share out the demand among these new sites and the existing ones."""
+    new_site, to_new = nearest_serving(eligible, chosen)
+    old_site, to_old = nearest_serving(eligible, eligible.existing_places)
+    was_served = np.isfinite(to_old)
+    goes_to_new = to_new < to_old
 
-    def total(site: Array, which: Array, count: int) -> Array:
-        weights = np.asarray(eligible.weights)[which]
-        return np.bincount(site[which], weights, minlength=count).astype(float)
+    def total_by_site(site: Array, counts: Array, site_count: int) -> Array:
+        weights = np.asarray(eligible.weights)[counts]
+        return np.bincount(site[counts], weights, minlength=site_count).astype(float)
 
+    by_existing = np.where(was_served, len(chosen) + old_site, UNSERVED)
     return Served(
-        total(new, moves & ~was_served, len(chosen)),
-        total(new, moves & was_served, len(chosen)),
-        total(old, was_served, len(eligible.existing)),
-        total(old, moves & was_served, len(eligible.existing)),
-        np.where(moves, new, np.where(was_served, len(chosen) + old, -1)),
-        was_served,
+        newly=total_by_site(new_site, goes_to_new & ~was_served, len(chosen)),
+        taken=total_by_site(new_site, goes_to_new & was_served, len(chosen)),
+        before=total_by_site(old_site, was_served, len(eligible.existing)),
+        lost=total_by_site(old_site, goes_to_new & was_served, len(eligible.existing)),
+        by=np.where(goes_to_new, new_site, by_existing),
+        was_served=was_served,
     )
 
 
 def nearest_serving(eligible: Eligible, sites: Array) -> tuple[Array, Array]:
-    """For each demand point, the nearest of these sites, and how far it is: infinite if too far."""
+    """Return each demand point's nearest site, and the distance: infinite if it is out of reach."""
     demand = eligible.demand_places
     if not (len(sites) and len(demand)):
         return np.zeros(len(demand), np.intp), np.full(len(demand), np.inf)
-    _, site, apart = eligible.distances.nearest(demand, sites)
-    return site, np.where(apart <= eligible.catchments, apart, np.inf)
+    _, site, distance = eligible.distances.nearest(demand, sites)
+    return site, np.where(distance <= eligible.catchments, distance, np.inf)
+
+
+def _precision(eligible: Eligible) -> Precision:
+    amounts = eligible.weights if eligible.values is None else eligible.values
+    return Precision(np.asarray(amounts))

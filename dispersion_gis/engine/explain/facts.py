@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..choose.result import CorridorPlan, Result
-from ..choose.solving import floor_for
 from ..measure.spacing import least
 from ..wording import amount_text, counted, share_text
 from .headline import gaps_left
@@ -127,9 +126,8 @@ def _spacing_rule(result: Result) -> str:
         text = f"the best plan keeps {text}"
 
     widest = _widest(result)
-    share = floor_for(len(result.rows), result.options)
-    if widest and isinstance(share, str):
-        text += f": {share} of the {widest}"
+    if widest and result.floor_share:
+        text += f": {result.floor_share} of the {widest}"
     elif widest:
         text += f", of the {widest}"
     if result.options.min_cost is None:

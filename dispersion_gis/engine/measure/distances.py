@@ -1,4 +1,7 @@
-"""The one seam for distance: how far apart places are, and which are neighbours."""
+"""How far apart places are, and which are neighbours: along a route, or in a metric.
+
+All distances here are in the plan's measure.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.line.costs import nearest_windows
+from ...solvers.model.spaces import Line, MetricSpace, Space
 
 if TYPE_CHECKING:
     from ...solvers.metric import Metric
@@ -17,7 +21,7 @@ NOISE = 1e-8  # the share of a distance that rounding and chords can account for
 
 
 class Pairs(NamedTuple):
-    """Of places, each given by its index among those that were asked about."""
+    """Pairs of places. Each place is given by its index among those that were asked about."""
 
     first: Array
     second: Array
@@ -25,88 +29,127 @@ class Pairs(NamedTuple):
 
 
 class Distances(Protocol):
-    """Between places, which are numbered from 0."""
+    """The distances between places, which are numbered from 0."""
 
     def between(self, places: Array, others: Array) -> Array:
-        """A row for each of the places, and a column for each of the others."""
+        """Return a table with a row for each of the places, and a column for each of the others."""
 
     def nearest(self, places: Array, others: Array) -> Pairs:
-        """Each of the places, with the nearest of the others."""
+        """Pair each of the places with the nearest of the others."""
 
     def neighbours(self, places: Array, c: int) -> Pairs:
-        """A row for each of these places, with the c nearest of the rest."""
+        """Pair each place with the c nearest of the rest. The last two arrays have c columns."""
 
     def gaps(self, places: Array) -> Pairs:
-        """The pairs among these places that are next to each other."""
+        """Return the pairs among these places that are next to each other."""
+
+    def locations(self, places: Array) -> Array:
+        """Return where these places are, in the form that the solvers take."""
+
+    def space(self, candidates: Array, existing: Array) -> Space:
+        """Return the solvers' space that has these places as candidates and existing sites."""
 
 
 @dataclass(frozen=True, eq=False)
 class AlongRoute:
-    chainage: Array
+    """Distances along one route. On a loop, the shorter way round counts."""
+
+    chainage: Array  # of each place
     length: float
-    lap: float | None  # the length again, on a loop
+    lap: float | None  # the length again on a loop, and None on an open route
 
     def between(self, places: Array, others: Array) -> Array:
-        return self._apart(places[:, None], others)
+        return self._distance(places[:, None], others)
 
     def nearest(self, places: Array, others: Array) -> Pairs:
-        order, own = np.argsort(self.chainage[others], kind="stable"), np.arange(len(places))
-        after = np.searchsorted(self.chainage[others[order]], self.chainage[places])
-        either = order[(after[:, None] - np.array([1, 0])) % len(order)]
-        apart = self._apart(places[:, None], others[either])
-        return Pairs(own, either[own, apart.argmin(axis=1)], apart.min(axis=1))
+        order = np.argsort(self.chainage[others], kind="stable")
+        rank = np.searchsorted(self.chainage[others[order]], self.chainage[places])
+
+        # The nearest is the one before or the one after. At an end this tries the other end,
+        # which is right on a loop and harmless on an open route.
+        before_and_after = order[np.column_stack([rank - 1, rank]) % len(order)]
+        distances = self._distance(places[:, None], others[before_and_after])
+        own = np.arange(len(places))
+        nearer = before_and_after[own, distances.argmin(axis=1)]
+        return Pairs(own, nearer, distances.min(axis=1))
 
     def neighbours(self, places: Array, c: int) -> Pairs:
-        order, own = np.argsort(self.chainage[places], kind="stable"), np.arange(len(places))
-        unrolled, starts = nearest_windows(self.chainage[places][order], c, self.lap)
-        ranks = starts[np.argsort(order), None] + np.arange(c + 1)
-        ranks = ranks[order[ranks % len(order)] != own[:, None]].reshape(-1, c)
-        apart = np.abs(unrolled[ranks] - self.chainage[places, None])
-        return Pairs(own, order[ranks % len(order)], apart)
+        own = np.arange(len(places))
+        order = np.argsort(self.chainage[places], kind="stable")
+        rank_of_place = np.argsort(order)
+
+        # A place and its c nearest are consecutive. On a loop, ranks run over three laps.
+        unrolled, window_starts = nearest_windows(self.chainage[places][order], c, self.lap)
+        window = window_starts[rank_of_place, None] + np.arange(c + 1)
+        is_other = order[window % len(order)] != own[:, None]
+        ranks = window[is_other].reshape(-1, c)
+
+        distances = np.abs(unrolled[ranks] - self.chainage[places, None])
+        return Pairs(own, order[ranks % len(order)], distances)
 
     def gaps(self, places: Array) -> Pairs:
-        """Each in the route's direction."""
+        """Pair each place with the next one in the route's direction."""
         order = np.argsort(self.chainage[places], kind="stable")
-        line = self.chainage[places][order]
-        gaps = np.diff(line, append=line[:1] + self.lap) if self.lap else np.diff(line)
-        return Pairs(order[: len(gaps)], np.roll(order, -1)[: len(gaps)], gaps)
+        chainage = self.chainage[places][order]
+        if not self.lap:
+            return Pairs(order[:-1], order[1:], np.diff(chainage))
+        first_again = chainage[:1] + self.lap
+        return Pairs(order, np.roll(order, -1), np.diff(chainage, append=first_again))
 
-    def _apart(self, places: Array, others: Array) -> Array:
-        apart = np.abs(self.chainage[places] - self.chainage[others])
-        return np.minimum(apart, self.lap - apart) if self.lap else apart
+    def locations(self, places: Array) -> Array:
+        return self.chainage[places]
+
+    def space(self, candidates: Array, existing: Array) -> Space:
+        return Line(self.locations(candidates), self.locations(existing), self.lap)
+
+    def _distance(self, places: Array, others: Array) -> Array:
+        distances = np.abs(self.chainage[places] - self.chainage[others])
+        if self.lap:
+            return np.minimum(distances, self.lap - distances)
+        return distances
 
 
 @dataclass(frozen=True, eq=False)
 class ByMetric:
-    """Over a network, or in a straight line."""
+    """Distances over a network, or in a straight line."""
 
     metric: Metric
-    trace: Callable[[int, Array, float], list[Array]]  # the ways between places of the metric
+    trace: Callable[[int, Array, float], list[Array]]  # like ``paths``, for places of the metric
     ids: Array  # each place's number in the metric
 
     def between(self, places: Array, others: Array) -> Array:
         return self.metric.between(self.ids[places], self.ids[others])
 
     def nearest(self, places: Array, others: Array) -> Pairs:
-        _, nearest, apart = self.closest(places, others, 1)
-        return Pairs(np.arange(len(places)), nearest[:, 0], apart[:, 0])
+        own, nearest, distances = self.closest(places, others, 1)
+        return Pairs(own, nearest[:, 0], distances[:, 0])
 
     def neighbours(self, places: Array, c: int) -> Pairs:
-        found = self.metric.nearest(self.ids[places], self.ids[places], c)
-        return Pairs(np.arange(len(places)), *found)
+        nearest, distances = self.metric.nearest(self.ids[places], self.ids[places], c)
+        return Pairs(np.arange(len(places)), nearest, distances)
 
     def gaps(self, places: Array) -> Pairs:
-        """As on a line, a place is next to two others: here, its two nearest."""
-        own, nearest, apart = self.neighbours(places, min(2, len(places) - 1))
-        pairs = np.sort([own.repeat(nearest.shape[1]), nearest.ravel()], axis=0)
-        pairs, once = np.unique(pairs, axis=1, return_index=True)
-        return Pairs(pairs[0], pairs[1], apart.ravel()[once])
+        """Pair each place with its two nearest, as a place on a line is next to two others."""
+        count = min(2, len(places) - 1)
+        own, nearest, distances = self.neighbours(places, count)
+        pairs = np.sort([own.repeat(count), nearest.ravel()], axis=0)  # the lower index first
+        pairs, first_seen = np.unique(pairs, axis=1, return_index=True)
+        return Pairs(pairs[0], pairs[1], distances.ravel()[first_seen])
+
+    def locations(self, places: Array) -> Array:
+        return self.ids[places]
+
+    def space(self, candidates: Array, existing: Array) -> Space:
+        return MetricSpace(self.metric, self.locations(candidates), self.locations(existing))
 
     def closest(self, places: Array, others: Array, count: int) -> Pairs:
-        """A row for each of the places. One that is among the others finds itself."""
-        found = self.metric.closest(self.ids[places], self.ids[others], count)
-        return Pairs(np.arange(len(places)), *found)
+        """Pair each place with the ``count`` nearest of the others. It may find itself there."""
+        nearest, distances = self.metric.closest(self.ids[places], self.ids[others], count)
+        return Pairs(np.arange(len(places)), nearest, distances)
 
     def paths(self, place: int, others: Array, farthest: float) -> list[Array]:
-        """Points in space, from the place to each of the others."""
+        """Return the way from the place to each of the others, as points in space.
+
+        None of the others is farther away than ``farthest``, so the search can stop there.
+        """
         return self.trace(self.ids[place], self.ids[others], farthest)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import audit, checks
+from .. import checks
+from .. import old_audit as audit
 from ..arrays import Array
 from ..errors import InfeasibleError, InputError
 from ..labels import by_position, labels_of

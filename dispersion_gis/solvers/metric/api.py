@@ -10,7 +10,8 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .. import audit, checks
+from .. import checks
+from .. import old_audit as audit
 from ..arrays import Array
 from ..clock import Progress
 from ..demand import Demand
