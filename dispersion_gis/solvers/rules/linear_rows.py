@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, expand
 
 LIMIT_TOLERANCE = 1e-12  # the share of a limit by which a sum may pass it through rounding
+EXCESS_TOLERANCE = 1e-9  # the share by which an unchanged excess may grow through rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,9 @@ class LinearRows:
         row = row[first]
 
         before = self.sums(sites)[row]
-        is_worse = self._excess(before + net_change, row) > self._excess(before, row)
+        excess_before = self._excess(before, row)
+        excess_after = self._excess(before + net_change, row)
+        is_worse = excess_after > excess_before * (1 + EXCESS_TOLERANCE)
         allowed = np.ones(len(leaving), dtype=bool)
         allowed[swap[is_worse]] = False
         return allowed
