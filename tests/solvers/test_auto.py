@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dispersion_gis.solvers import InfeasibleError, most_sites, site_costs, solve
-from dispersion_gis.solvers.line import descent
+from dispersion_gis.solvers.line.spread import enumeration
 
 from .oracle import Case, random_case
 
@@ -66,7 +66,7 @@ def widening_move(case, chosen):
 @pytest.mark.parametrize("short_cut", [True, False])
 def test_open_line_equals_brute_force(c, spacing, short_cut, monkeypatch):
     if not short_cut:  # small cases would never reach the general search
-        monkeypatch.setattr(descent, "MOST_STATES", 0)
+        monkeypatch.setattr(enumeration, "MOST_STATES", 0)
     for seed in range(200):
         check_against_brute_force(random_case(seed, c, spacing=spacing))
 

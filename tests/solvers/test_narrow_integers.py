@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import solve
-from dispersion_gis.solvers.line.problem import make_problem
+from dispersion_gis.solvers.line.grid import make_grid_problem
 from dispersion_gis.solvers.line.swaps import nearby_swaps
 
 
@@ -38,5 +38,5 @@ def test_no_replacement_is_lost_once_k_times_n_passes_32_bits():
     """Site numbers 2**32 / n apart would share a key, and with it their order."""
     line, sites = np.linspace(0, 131_071, 131_072), np.arange(0, 131_072, 2)
     rules = {"min_spacing": 0, "existing": line[:0], "loop_length": None, "preference": line}
-    swaps = nearby_swaps(make_problem(line, len(sites), 1, required=sites, **rules), 1)
+    swaps = nearby_swaps(make_grid_problem(line, len(sites), 1, required=sites, **rules), 1)
     assert swaps.site.tolist() == np.repeat(sites, 2)[1:].tolist()

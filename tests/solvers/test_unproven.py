@@ -8,11 +8,12 @@ import pytest
 
 from dispersion_gis.solvers import CancelledError, floor, most_sites, solve, solve_value
 from dispersion_gis.solvers.errors import OutOfTimeError
-from dispersion_gis.solvers.line_solver import LineSolver
-from dispersion_gis.solvers.value import contest, most_valuable
+from dispersion_gis.solvers.line.value import branch_and_bound
+from dispersion_gis.solvers.model.settings import Settings
 
 from .oracle import random_case
-from .value_oracle import random_valued_case
+from .problems import best_path, problem_of
+from .value_oracle import ValuedCase, random_valued_case
 
 
 def stopped_at_each_moment(search):
@@ -60,8 +61,7 @@ def test_cancelled_at_any_moment_a_total_is_claimed_only_if_true(aim, covering, 
             continue
 
         def search(cancelled, case=case):
-            options = case.options()
-            return most_valuable(case.positions, case.k, case.c, cancelled=cancelled, **options)
+            return best_path(case, cancelled=cancelled)
 
         for found in stopped_at_each_moment(search):
             rivals = case.plans([len(found.indices)]) if covering else plans
@@ -72,7 +72,7 @@ def test_cancelled_at_any_moment_a_total_is_claimed_only_if_true(aim, covering, 
 
 @pytest.mark.parametrize("aim", ["value", "demand"])
 def test_a_search_with_room_for_one_path_claims_only_what_is_true(aim, monkeypatch):
-    monkeypatch.setattr(contest, "MOST_SITES_IN_TAILS", 3)
+    monkeypatch.setattr(branch_and_bound, "MOST_SITES_IN_BEAM", 3)
     unproven = 0
     for seed, c in itertools.product(range(60), [2, 3]):
         case = random_valued_case(seed, c, aim, loop=False, covering=False, counted=True, most=11)
@@ -80,7 +80,7 @@ def test_a_search_with_room_for_one_path_claims_only_what_is_true(aim, monkeypat
         if not plans:
             continue
         try:
-            found = most_valuable(case.positions, case.k, case.c, **case.options())
+            found = best_path(case)
         except OutOfTimeError:
             continue
         assert_true(found, case, plans)
@@ -89,11 +89,11 @@ def test_a_search_with_room_for_one_path_claims_only_what_is_true(aim, monkeypat
 
 
 def test_a_share_of_an_unproven_spread_proves_no_total():
-    """With no time, the floor is 80% of a poor spread, and the richest plan breaks the true one."""
+    """With no time, the floor is 80% of a poor spread, and the best total breaks the true one."""
     line = [0, 1, 2, 3, 4, 50, 100]
     value = [9, 1, 1, 9, 1, 1, 9]
-    solver = LineSolver(line, value=value, known=([0, 3, 6],))
-    found = floor.best_under_floor(solver, 3, "80%", 0)
+    problem = problem_of(ValuedCase(line, k=3, c=1, value=value))
+    found = floor.best_plan(problem, "80%", Settings(seconds=0, known=([0, 3, 6],)))
     assert found.total_value == found.value_bound == 27
     assert not found.optimal
     assert found.upper_bound >= found.widest.upper_bound >= 50
@@ -148,8 +148,7 @@ def test_the_best_total_of_too_many_sites_is_not_optimal():
         plans = case.plans(range(len(case.positions) + 1))
         if not plans:
             continue
-        options = {"known": [plans[-1]], "cancelled": lambda: True, **case.options()}
-        found = most_valuable(case.positions, None, c, **options)
+        found = best_path(case, known=(plans[-1],), cancelled=lambda: True)
         has_too_many = len(found.indices) > len(plans[0])
         assert not (has_too_many and found.optimal), case
         unproven += has_too_many

@@ -5,9 +5,10 @@ import math
 import pytest
 
 from dispersion_gis.solvers import InfeasibleError
-from dispersion_gis.solvers.value import most_valuable
-from dispersion_gis.solvers.value.cell_bound import CellBound
+from dispersion_gis.solvers.line.value.cell_bound import CellBound
+from dispersion_gis.solvers.line.value.rank_ranges import rank_ranges
 
+from .problems import best_path
 from .value_oracle import random_valued_case
 
 SEEDS = range(25)
@@ -17,12 +18,12 @@ def check(case):
     optimum = case.optimum()
     if optimum is None:
         with pytest.raises(InfeasibleError) as caught:
-            most_valuable(case.positions, case.k, case.c, **case.options())
+            best_path(case)
         fewest = case.fewest() if case.max_spacing and case.k else None
         expected = fewest if fewest is not None and fewest > case.k else None
         assert getattr(caught.value, "fewest", None) == expected, case
         return
-    found = most_valuable(case.positions, case.k, case.c, **case.options())
+    found = best_path(case)
     valued = case.value is not None or case.demand is not None
     chosen = found.indices.tolist()
     assert len(set(chosen)) == len(chosen) in case.counts(), case
@@ -53,7 +54,7 @@ def test_coarse_cells_rule_out_no_best_plan(c, loop, aim, size, monkeypatch):
     made = []
 
     def coarse(steps, _entries):
-        ranges = steps.ranges([]) if steps.c > 2 and steps.count.exact else None
+        ranges = rank_ranges(steps, []) if steps.c > 2 and steps.count.exact else None
         made.append(ranges and CellBound(steps, ranges, size))
         return made[-1]
 

@@ -8,18 +8,19 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import CancelledError, floor
-from dispersion_gis.solvers.line_solver import LineSolver
+from dispersion_gis.solvers.model.settings import Settings
+from dispersion_gis.solvers.tradeoff import pareto_front
 
-from .value_oracle import random_valued_case
+from .problems import problem_of
+from .value_oracle import ValuedCase, random_valued_case
 
 STOPS = {"no time": (0, None), "cancelled": (30, lambda: True), "to the end": (30, None)}
 
 
-def solver_for(case, known, cancelled):
-    options = case.options()
-    del options["min_cost"]
+def settings_for(stop, known):
+    seconds, cancelled = STOPS[stop]
     plans = tuple(np.array(plan) for plan in known)
-    return LineSolver(np.array(case.positions), case.c, known=plans, cancelled=cancelled, **options)
+    return Settings(seconds, known=plans, cancelled=cancelled)
 
 
 def stale_plans(case, rng):
@@ -44,7 +45,6 @@ def merit(case, plan):
 @pytest.mark.parametrize("covering", [False, True], ids=["any gap", "max_spacing"])
 @pytest.mark.parametrize("aim", ["value", "demand", "spread"])
 def test_no_answer_is_worse_than_a_known_plan(aim, covering, counted, stop):
-    seconds, cancelled = STOPS[stop]
     for seed, c in itertools.product(range(8), [1, 2, 3]):
         loop = seed % 2 == 1
         case = random_valued_case(seed, c, aim, loop=loop, covering=covering, counted=counted)
@@ -57,11 +57,8 @@ def test_no_answer_is_worse_than_a_known_plan(aim, covering, counted, stop):
         rng = random.Random(seed)
         plans.sort(key=lambda plan: merit(case, plan))
         good = rng.choice(plans[-3:])
-        solver = solver_for(case, [*stale_plans(case, rng), plans[0], good], cancelled)
-        if aim == "spread":
-            found = solver.widest(case.k, case.min_cost, seconds)
-        else:
-            found = floor.best_under_floor(solver, case.k, case.min_cost, seconds)
+        settings = settings_for(stop, [*stale_plans(case, rng), plans[0], good])
+        found = floor.best_plan(problem_of(case), case.min_cost, settings)
 
         chosen = found.indices.tolist()
         assert case.allows(chosen, case.servers()), case
@@ -74,15 +71,13 @@ def test_no_answer_is_worse_than_a_known_plan(aim, covering, counted, stop):
 
 @pytest.mark.parametrize("stop", STOPS)
 def test_no_plan_of_the_tradeoff_is_worse_than_a_known_plan(stop):
-    seconds, cancelled = STOPS[stop]
     for seed, c in itertools.product(range(10), [1, 2, 3]):
         case = random_valued_case(seed, c, "value", loop=False, covering=False, counted=True)
         case.min_cost = 0
         plans = [plan for plan in case.plans([case.k]) if case.objective(plan) < math.inf]
         if not plans:
             continue
-        solver = solver_for(case, plans, cancelled)
-        front, _ = floor.tradeoff(solver, case.k, seconds, lambda _: None)
+        front, _ = pareto_front(problem_of(case), settings_for(stop, plans), lambda _: None)
         assert front[0].objective == max(map(case.objective, plans))
         assert front[-1].total_value == max(map(case.total, plans))
         for found in front:
@@ -91,7 +86,6 @@ def test_no_plan_of_the_tradeoff_is_worse_than_a_known_plan(stop):
 
 
 def test_a_plan_that_lacks_a_required_site_is_not_completed():
-    rules = {"min_spacing": 1, "require": [0], "cancelled": lambda: True}
-    solver = LineSolver(np.arange(9.0), known=(np.array([4, 8]),), **rules)
+    problem = problem_of(ValuedCase(range(9), k=3, c=1, min_spacing=1, require=[0]))
     with pytest.raises(CancelledError):
-        solver.widest(3, 0, 30)
+        floor.best_plan(problem, None, settings_for("cancelled", [[4, 8]]))

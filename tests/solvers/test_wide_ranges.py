@@ -6,10 +6,12 @@ from fractions import Fraction
 
 import pytest
 
-from dispersion_gis.solvers import Demand, InputError, floor, most_sites, solve, solve_value
-from dispersion_gis.solvers.line_solver import LineSolver
+from dispersion_gis.solvers import Demand, InputError, most_sites, solve, solve_value
+from dispersion_gis.solvers.model.settings import Settings
+from dispersion_gis.solvers.tradeoff import pareto_front
 
-from .value_oracle import random_valued_case
+from .problems import problem_of
+from .value_oracle import ValuedCase, random_valued_case
 from .wide_ranges import OUTLIERS, WEIGHT_OUTLIERS, assert_true_total, with_outliers
 
 SEEDS = range(10)
@@ -74,8 +76,8 @@ def test_values_that_fade_to_nothing_leave_the_proof_alone():
 
 
 def test_the_tradeoff_tells_small_gains_apart_beside_a_huge_value():
-    solver = LineSolver([0, 1, 2, 3], value=[1e12, 0.9, 0.6, 0.3])
-    plans, complete = floor.tradeoff(solver, 2, 30, lambda _: None)
+    problem = problem_of(ValuedCase([0, 1, 2, 3], k=2, c=1, value=[1e12, 0.9, 0.6, 0.3]))
+    plans, complete = pareto_front(problem, Settings(), lambda _: None)
     assert [plan.indices.tolist() for plan in plans] == [[0, 3], [0, 2], [0, 1]]
     assert complete
 

@@ -1,29 +1,42 @@
-"""Upper bounds that cost next to nothing."""
+"""Upper bounds on the objective and on the smallest gap, found without any search."""
 
 from __future__ import annotations
 
-from .problem import Problem
+from .grid import GridProblem
 from .windows import objective
 
 
-def objective_bound(problem: Problem) -> int:
-    """A further site never raises a cost, so the fixed and the free sites each bound the plan."""
-    k, block, stride = problem.k, problem.block, problem.stride
-    farthest = problem.loop // 2 if problem.loop else problem.span
-    bound = min(problem.c * farthest, objective(problem, problem.positions[:0]))
-    if k <= problem.c:
+def objective_bound(grid: GridProblem) -> int:
+    """Return a number that no plan's objective exceeds.
+
+    A further site never raises a cost. So the fixed sites alone give a bound, and so do the free
+    sites alone.
+    """
+    longest_distance = grid.loop // 2 if grid.loop else grid.span
+    bound = min(grid.c * longest_distance, objective(grid, grid.empty_plan))
+    if grid.k <= grid.c:
         return bound
-    if problem.loop:  # the costs of all k windows add up to block × stride laps
-        return min(bound, block * stride * problem.loop // k)
+    return min(bound, _free_sites_bound(grid))
+
+
+def _free_sites_bound(grid: GridProblem) -> int:
+    """Return a bound on the objective of k > c free sites, from the length of the line."""
+    block = grid.block
+    if grid.loop:  # the costs of all k windows add up to block × stride laps
+        return block * grid.stride * grid.loop // grid.k
     # Block sums rise by the objective every ``stride`` ranks, from the first block to the last.
-    rises, spare = divmod(k - block, stride)
-    last = problem.positions[len(problem.positions) - spare - block :][:block]
-    return min(bound, int(last.sum() - problem.positions[:block].sum()) // rises)
+    rises, ranks_left_over = divmod(grid.k - block, grid.stride)
+    stop = len(grid.positions) - ranks_left_over
+    highest_last_sum = grid.positions[stop - block : stop].sum()
+    lowest_first_sum = grid.positions[:block].sum()
+    return int(highest_last_sum - lowest_first_sum) // rises
 
 
-def gap_bound(problem: Problem, highest_objective: int) -> int:
-    """Bound the smallest gap of the plans whose objective is at most the given one."""
-    if problem.fixed_counted.any():  # the objective may be a required site's cost
-        return problem.span // max(problem.k - 1, 1)
-    gaps_in_a_cost = problem.c if len(problem.fixed) else problem.block * problem.stride
-    return highest_objective // gaps_in_a_cost
+def gap_bound(grid: GridProblem, highest_objective: int) -> int:
+    """Return a bound on the smallest gap of the plans whose objective is at most the given one."""
+    if grid.fixed_counted.any():  # the objective may be a required site's cost
+        return grid.span // max(grid.k - 1, 1)
+    if len(grid.fixed):  # each of a cost's c distances is at least one gap
+        return highest_objective // grid.c
+    # Each site of a window's last block lies ``stride`` gaps beyond one of its first block.
+    return highest_objective // (grid.block * grid.stride)

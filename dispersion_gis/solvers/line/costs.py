@@ -14,7 +14,7 @@ from ..errors import InputError
 def site_costs(
     positions: Any, c: int = 1, *, existing: Any = (), loop_length: float | None = None
 ) -> Array:
-    """The sum of the distances from each site to its ``c`` nearest neighbours. Higher is better.
+    """Return the sum of the distances from each site to its ``c`` nearest neighbours.
 
     Parameters
     ----------
@@ -35,34 +35,45 @@ def site_costs(
     [2.0, 4.0]
     """
     sites = checks.finite_positions(positions, "positions")
-    others = checks.finite_positions(existing, "existing")
+    existing = checks.finite_positions(existing, "existing")
     c = checks.whole_number(c, "c")
-    lap = checks.lap_length(loop_length, sites, others)
-    everyone = np.concatenate([sites, others])
-    if len(everyone) <= c:
+    loop_length = checks.loop_length(loop_length, sites, existing)
+    all_sites = np.concatenate([sites, existing])
+    if len(all_sites) <= c:
         raise InputError(
-            f"A cost over c = {c} neighbours needs at least {c + 1} sites, not {len(everyone)}. "
-            "Add sites or lower c."
+            f"With [[c]] = {c}, each site needs {c} neighbours. That takes at least {c + 1} sites, "
+            f"not {len(all_sites)}.",
+            "Add sites or lower [[c]].",
         )
-    order = np.argsort(everyone, kind="stable")
-    line = everyone[order]
-    unrolled, starts = nearest_windows(line, c, lap)
-    costs = np.empty(len(line))
-    costs[order] = sum(np.abs(unrolled[starts + step] - line) for step in range(c + 1))
+    order = np.argsort(all_sites, kind="stable")
+    costs = np.empty(len(all_sites))
+    costs[order] = sorted_site_costs(all_sites[order], c, loop_length)
     return costs[: len(sites)]
 
 
-def nearest_windows(line: Array, c: int, loop_length: float | None) -> tuple[Array, Array]:
-    """Find each sorted site's ``c`` nearest neighbours: with it, they are consecutive.
+def sorted_site_costs(sites: Array, c: int, loop_length: float | None) -> Array:
+    """Return the cost of each of more than ``c`` sorted sites. Integers give exact integers."""
+    unrolled, starts = nearest_windows(sites, c, loop_length)
+    costs = np.zeros_like(sites)
+    for member in range(c + 1):
+        costs += np.abs(unrolled[starts + member] - sites)
+    return costs
 
-    Returns the line, between a lap before and a lap after if it is a loop, and for each site the
-    index into that at which its ``c + 1`` sites start.
+
+def nearest_windows(line: Array, c: int, loop_length: float | None) -> tuple[Array, Array]:
+    """Find each sorted site's ``c`` nearest neighbours. Together with it, they are consecutive.
+
+    Returns the unrolled line, and for each site the index in it at which these ``c + 1`` sites
+    start. The unrolled line of a loop has one more lap before it and one after it.
     """
-    own = np.arange(len(line))
+    own_indices = np.arange(len(line))
     unrolled = line
     if loop_length is not None:
         unrolled = np.concatenate([line - loop_length, line, line + loop_length])
-        own = own + len(line)
-    # A window slides on while the site that it would gain is nearer than the one it would lose.
-    turning_points = unrolled[: -c - 1] + (unrolled[c + 1 :] - unrolled[: -c - 1]) / 2
-    return unrolled, np.clip(np.searchsorted(turning_points, line), own - c, own)
+        own_indices = own_indices + len(line)
+    # A window moves on by one site while the site that it gains is nearer than the one it loses.
+    lost = unrolled[: -c - 1]
+    gained = unrolled[c + 1 :]
+    midpoints = lost + (gained - lost) / 2
+    starts = np.searchsorted(midpoints, line)
+    return unrolled, np.clip(starts, own_indices - c, own_indices)

@@ -9,34 +9,35 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..model.spaces import Space
 from ..precision import lower_quartile
-from .problem import Problem
+from .grid import GridProblem
 
-LONGEST_STEP = 1e-5  # as a share of the distances that matter
-LONGEST_EXACT_STEP = 1e-2  # the same, where no position has to be rounded
+LONGEST_STEP = 1e-5  # as a share of the objective, or of a short gap
+LONGEST_EXACT_STEP = 1e-2  # as a share of a short gap, where no position has to be rounded
 SAME_POSITION = 1e-14  # positions that agree to this share differ by rounding alone
 
 
-def check_resolution(
-    problem: Problem, positions: Array, existing: Array, objective: float, tolerance: float
-) -> None:
-    """Raise an error unless a grid step is negligible beside the objective or a short gap."""
-    step = 1 / problem.scale
+def check_resolution(grid: GridProblem, space: Space, objective: float, tolerance: float) -> None:
+    """Raise an error unless a grid step is negligible beside the objective or a short gap.
+
+    The two numbers are in the caller's units. A step within ``tolerance`` is always accepted.
+    """
+    step = 1 / grid.scale
     if step <= tolerance or step <= LONGEST_STEP * objective:
         return
-    line = np.sort(np.append(positions, existing))
+    line = np.sort(np.append(space.candidates, space.existing))
     gaps = np.diff(line)
     gaps = gaps[gaps > SAME_POSITION * np.abs(line[1:])]
     if not len(gaps):
         return
     short_gap = lower_quartile(gaps)
-    is_exact = (np.rint(line * problem.scale) / problem.scale == line).all()
-    longest_step = LONGEST_EXACT_STEP if is_exact else LONGEST_STEP
+    rounded_line = np.rint(line * grid.scale) / grid.scale
+    longest_step = LONGEST_EXACT_STEP if (rounded_line == line).all() else LONGEST_STEP
     if step > longest_step * short_gap:
         raise InputError(
-            f"The line is {problem.span * step:g} long, so distances on it are only known to "
-            f"{step:g}. That is too coarse for positions {short_gap:g} apart. Leave out the "
-            "positions that lie far from the rest, or move them closer."
+            f"The line is {grid.span * step:g} long, so distances on it are only known to "
+            f"{step:g}. That is too coarse for positions {short_gap:g} apart.",
+            "Leave out the positions that lie far from the rest, or move them closer.",
         )

@@ -1,4 +1,4 @@
-"""What the objective becomes when one site of a plan gives way to a nearby candidate.
+"""Find what the objective becomes when a nearby candidate replaces one site of a plan.
 
 Between a site's neighbours the order of the plan holds, so the windows that contain the site change
 linearly and the others not at all. A swap therefore costs O(c), whatever the size of the plan.
@@ -11,49 +11,85 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .problem import HUGE, Problem
-from .windows import Layout
+from .grid import HUGE, GridProblem
+from .windows import PlanWindows
 
 
 class Swaps(NamedTuple):
-    site: Array  # the caller's index of the site that goes
-    candidate: Array  # and of the candidate that comes
-    shift: Array  # from the one to the other, along the line
-    objective: Array
+    """Possible replacements, one in each row of these arrays, in the caller's units."""
+
+    site: Array  # the caller's index of the site that is removed
+    candidate: Array  # the caller's index of the candidate that is added
+    shift: Array  # from the site to the candidate, along the line
+    objective: Array  # of the plan after the swap
 
 
-def nearby_swaps(problem: Problem, count: int) -> Swaps:
+def nearby_swaps(grid: GridProblem, count: int) -> Swaps:
     """Try the ``count`` candidates on either side of each site, where they keep the spacing.
 
     The plan is the problem's required sites, and the problem must have a preference.
     """
-    layout, c = Layout(problem, problem.positions[:0]), problem.c
-    size, ranks = len(layout.sites), np.flatnonzero(layout.counted)
-    slots = np.searchsorted(problem.positions, layout.sites[ranks])[:, None]
-    laps, slots = np.divmod(slots + np.arange(-count, count), max(len(problem.positions), 1))
-    tries = 2 * count if len(problem.positions) else 0
-    site = np.repeat(np.arange(len(ranks), dtype=np.int64), tries)
-    laps, slots, rank = laps.ravel()[: len(site)], slots.ravel()[: len(site)], ranks[site]
-    place = problem.positions[slots] + laps * problem.loop
+    windows = PlanWindows(grid, grid.empty_plan)
+    ranks = np.flatnonzero(windows.counted)
+    site, candidate, position = _nearby_candidates(grid, windows.sites[ranks], count)
 
-    line = layout.padded()
-    before, after = line[rank + c - 1], line[rank + c + 1]
-    if not problem.loop:
-        before, after = np.where(rank == 0, -HUGE, before), np.where(rank == size - 1, HUGE, after)
-    fits = (place - before >= problem.spacing) & (after - place >= problem.spacing)
-    fits = np.flatnonzero(fits & ((laps == 0) | bool(problem.loop)))
-    fits = fits[np.unique(site[fits] * len(problem.as_given) + slots[fits], return_index=True)[1]]
-    site, slots, shift = site[fits], slots[fits], place[fits] - layout.sites[rank[fits]]
+    fitting = np.flatnonzero(_keeps_spacing(grid, windows, ranks[site], position))
+    # On a small loop a candidate can be reached in both directions. Keep each pair once.
+    pair_keys = site[fitting] * len(grid.as_given) + candidate[fitting]
+    _, first_of_pair = np.unique(pair_keys, return_index=True)
+    kept = fitting[first_of_pair]
+    site = site[kept]
+    shift = position[kept] - windows.sites[ranks[site]]
 
-    costs, slopes = layout.around(ranks)
-    changed = (costs[site] + slopes[site] * shift[:, None]).min(axis=1)
-    windows = layout.costs(np.arange(size)).min(axis=1)
-    lowest = np.argsort(windows)[: c + 2]  # a site is in c + 1 windows, so one of these is not its
-    is_own = (lowest - ranks[:, None]) % size <= c
-    unchanged = np.where(is_own, HUGE, windows[lowest]).min(axis=1)
+    costs, slopes = windows.costs_and_slopes(ranks)
+    least_changed_cost = (costs[site] + slopes[site] * shift[:, None]).min(axis=1)
+    least_other_cost = _least_cost_without(windows, ranks)[site]
     return Swaps(
-        problem.required[site],
-        np.asarray(problem.source)[slots],
-        shift / problem.scale,
-        np.minimum(changed, unchanged[site]) / problem.scale,
+        site=grid.required[site],
+        candidate=np.asarray(grid.source)[candidate[kept]],
+        shift=shift / grid.scale,
+        objective=np.minimum(least_changed_cost, least_other_cost) / grid.scale,
     )
+
+
+def _nearby_candidates(grid: GridProblem, sites: Array, count: int) -> tuple[Array, Array, Array]:
+    """Pair each site with the ``count`` candidates on either side of it.
+
+    Returns for each pair the index of the site, the index of the candidate, and the candidate's
+    position. On a loop that position may lie in the lap before or after.
+    """
+    if not len(grid.positions):
+        nothing = np.empty(0, dtype=np.int64)
+        return nothing, nothing, nothing
+    next_candidate = np.searchsorted(grid.positions, sites)
+    unwrapped = (next_candidate[:, None] + np.arange(-count, count)).ravel()
+    lap, candidate = np.divmod(unwrapped, len(grid.positions))
+    site = np.repeat(np.arange(len(sites), dtype=np.int64), 2 * count)
+    position = grid.positions[candidate] + lap * grid.loop
+    if grid.loop:
+        return site, candidate, position
+    on_line = lap == 0
+    return site[on_line], candidate[on_line], position[on_line]
+
+
+def _keeps_spacing(
+    grid: GridProblem, windows: PlanWindows, ranks: Array, positions: Array
+) -> Array:
+    """Return whether each rank's site could move to its position, between its two neighbours."""
+    line = windows.padded_line()
+    before = line[ranks + grid.c - 1]
+    after = line[ranks + grid.c + 1]
+    if not grid.loop:
+        before = np.where(ranks == 0, -HUGE, before)
+        after = np.where(ranks == len(windows.sites) - 1, HUGE, after)
+    return (positions - before >= grid.spacing) & (after - positions >= grid.spacing)
+
+
+def _least_cost_without(windows: PlanWindows, ranks: Array) -> Array:
+    """Return for each rank the least cost of the windows that do not hold it."""
+    site_count = len(windows.sites)
+    window_costs = windows.costs(np.arange(site_count)).min(axis=1)
+    # A site is in c + 1 windows, so it is missing from one of the c + 2 that cost least.
+    lowest = np.argsort(window_costs)[: windows.c + 2]
+    holds_rank = (lowest - ranks[:, None]) % site_count <= windows.c
+    return np.where(holds_rank, HUGE, window_costs[lowest]).min(axis=1)

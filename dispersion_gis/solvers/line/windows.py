@@ -1,10 +1,13 @@
-"""A plan seen as windows of c + 1 consecutive sites.
+"""Score a plan by its windows of c + 1 consecutive sites.
 
-A site and its c nearest neighbours are consecutive, so its cost is the least, over the windows
+A site and its c nearest neighbours are consecutive. So its cost is the least, over the windows
 that hold it, of its summed distance to the window's members. Within a window that sum is least at
-the median and grows outwards. Only two members therefore matter, the window's *judges*: the last
-counted site of its first half and the first counted site of its second. Existing sites are not
-counted. While the sites keep their order, each judge's sum is linear in every position.
+the median and grows outwards. Only two members therefore matter, the window's *centres*: the last
+counted site of its first half, and the first counted site of its second half. Without existing
+sites, one of the centres is the median.
+
+While the sites keep their order, each centre's sum is linear in every position. So the effect of
+moving one site is known from c + 1 windows, whatever the size of the plan.
 """
 
 from __future__ import annotations
@@ -12,84 +15,153 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from .problem import HUGE, Problem
+from .grid import HUGE, GridProblem
 
 
-class Layout:
-    """The free and the fixed sites in order. Window ``w`` holds ranks ``w - c`` to ``w``."""
+class PlanWindows:
+    """A plan's free and fixed sites in order, and their windows.
 
-    def __init__(self, problem: Problem, plan: Array) -> None:
-        self.c, self.loop = problem.c, problem.loop
-        sites = np.concatenate([plan, problem.fixed])
+    The *padded line* is the sites with c more at each end: on a loop, those of the laps before and
+    after. Rank r has the index r + c in it. Window w holds its indices w to w + c, which are the
+    ranks w - c to w. On an open line, a window that reaches into the padding has no centres.
+
+    A caller may change ``sites`` in place, as long as they keep their order.
+    """
+
+    def __init__(self, grid: GridProblem, plan: Array) -> None:
+        self.c = grid.c
+        self.loop = grid.loop
+        sites = np.concatenate([plan, grid.fixed])
+        counted = np.concatenate([np.ones(len(plan), dtype=bool), grid.fixed_counted])
         order = np.argsort(sites, kind="stable")
         self.sites = sites[order]
         self.free = order < len(plan)
-        self.counted = np.concatenate([np.ones(len(plan), bool), problem.fixed_counted])[order]
+        self.counted = counted[order]
 
-        c, size = self.c, len(sites)
-        self.laps, self.rank = np.divmod(np.arange(-c, size + c, dtype=np.int64), size)
-        place = np.arange(size + 2 * c)
-        counted = self.counted[self.rank]
-        before = np.maximum.accumulate(np.where(counted, place, -1))
-        after = np.minimum.accumulate(np.where(counted, place, len(place))[::-1])[::-1]
-        first = np.arange(size + c)[:, None]
-        judges = np.hstack([before[first + c // 2], after[first + c // 2 + 1]])
-        self.judged = (first <= judges) & (judges <= first + c)
+        # For each index of the padded line: its lap, and the rank that it shows.
+        unwrapped_ranks = np.arange(-self.c, len(sites) + self.c, dtype=np.int64)
+        self.padded_laps, self.padded_ranks = np.divmod(unwrapped_ranks, len(sites))
+        # A row for each window, and a column for each of its two centres.
+        self.centres, self.has_centre = self._find_centres()
+
+    def _find_centres(self) -> tuple[Array, Array]:
+        """Return each window's two centres as padded indices, and whether each of them exists."""
+        c = self.c
+        counted = self.counted[self.padded_ranks]
+        indices = np.arange(len(counted))
+        counted_at_or_before = np.maximum.accumulate(np.where(counted, indices, -1))
+        from_the_end = np.where(counted, indices, len(indices))[::-1]
+        counted_at_or_after = np.minimum.accumulate(from_the_end)[::-1]
+
+        first = np.arange(len(self.sites) + c)[:, None]
+        last = first + c
+        middle = first + c // 2
+        centres = np.hstack([counted_at_or_before[middle], counted_at_or_after[middle + 1]])
+        has_centre = (first <= centres) & (centres <= last)
         if not self.loop:
-            self.judged &= (c <= first) & (first < size)
-        self.judges = np.clip(judges, first, first + c)  # as indices into the padded line
+            has_centre &= (c <= first) & (first < len(self.sites))
+        return np.clip(centres, first, last), has_centre
 
-    def padded(self) -> Array:
-        """The sites, with the c that precede and follow them on a loop."""
-        return self.sites[self.rank] + self.laps * self.loop
+    def padded_line(self) -> Array:
+        """Return the sites' positions, with the c that precede and follow them on a loop."""
+        return self.sites[self.padded_ranks] + self.padded_laps * self.loop
 
     def costs(self, windows: Array) -> Array:
-        """Both judges' sums for each window, along a new last axis; HUGE where there is none."""
-        line = self.padded()
-        total = np.append(0, np.cumsum(line))  # may wrap round; its differences are still right
-        first, judge = windows[..., None], self.judges[windows]
-        sums = total[first + self.c + 1] - total[judge + 1] - total[judge] + total[first]
-        sums += (2 * (judge - first) - self.c) * line[judge]
-        return np.where(self.judged[windows], sums, HUGE)
+        """Return the summed distance from each centre of these windows to the other members.
+
+        The two centres lie along a new last axis. The sum is HUGE where there is no centre.
+        """
+        line = self.padded_line()
+        sum_before = np.append(0, np.cumsum(line))  # may overflow; its differences are still right
+        first = windows[..., None]
+        centre = self.centres[windows]
+        later_members = sum_before[first + self.c + 1] - sum_before[centre + 1]
+        earlier_members = sum_before[centre] - sum_before[first]
+        sums = later_members - earlier_members + own_weight(centre - first, self.c) * line[centre]
+        return np.where(self.has_centre[windows], sums, HUGE)
 
     def slopes(self, windows: Array, ranks: Array) -> Array:
-        """How :meth:`costs` changes for each step forward of the member with the given rank."""
-        first, judge = windows[..., None], self.judges[windows]
+        """Return how :meth:`costs` changes when the member with each rank moves a step forward."""
+        first = windows[..., None]
+        centre = self.centres[windows]
         member = ranks[..., None] + self.c
-        slopes = np.where(member == judge, 2 * (judge - first) - self.c, np.sign(member - judge))
-        return slopes * self.judged[windows]
+        centre_slope = own_weight(centre - first, self.c)
+        slopes = np.where(member == centre, centre_slope, np.sign(member - centre))
+        return slopes * self.has_centre[windows]
 
-    def around(self, ranks: Array) -> tuple[Array, Array]:
-        """Costs and slopes of all the windows that hold each rank, one row a rank."""
+    def costs_and_slopes(self, ranks: Array) -> tuple[Array, Array]:
+        """Return the costs and the slopes of all the windows that hold each rank, a row a rank."""
         windows = ranks[:, None] + np.arange(self.c + 1)
         shape = (len(ranks), 2 * (self.c + 1))
-        costs, slopes = self.costs(windows), self.slopes(windows, ranks[:, None])
-        return costs.reshape(shape), slopes.reshape(shape)
+        costs = self.costs(windows).reshape(shape)
+        slopes = self.slopes(windows, ranks[:, None]).reshape(shape)
+        return costs, slopes
+
+    def room_to_move(self, ranks: Array, threshold: int) -> tuple[Array, Array]:
+        """Return the lowest and the highest position at which each site keeps the threshold.
+
+        This holds while the site stays between its neighbours, and the other members of its
+        windows stay where they are.
+        """
+        costs, slopes = self.costs_and_slopes(ranks)
+        steps_to_spare = (costs - threshold) // np.maximum(np.abs(slopes), 1)
+        backward = np.where(slopes > 0, steps_to_spare, HUGE).min(axis=1)
+        forward = np.where(slopes < 0, steps_to_spare, HUGE).min(axis=1)
+        return self.sites[ranks] - backward, self.sites[ranks] + forward
 
     def objective(self) -> int:
-        return int(self.costs(np.arange(len(self.judges))).min())
-
-    def smallest_gap(self, beside: Array) -> int:
-        gaps = np.diff(self.sites, append=self.sites[0] + (self.loop or HUGE))
-        return int(gaps[beside | np.roll(beside, -1)].min(initial=HUGE))
+        """Return the smallest cost of a counted site."""
+        every_window = np.arange(len(self.centres))
+        return int(self.costs(every_window).min())
 
 
-def objective(problem: Problem, plan: Array) -> int:
-    """The smallest cost of a counted site; HUGE if no site has c neighbours."""
-    if len(plan) + len(problem.fixed) <= problem.c:
+def own_weight(member: Array | int, c: int) -> Array | int:
+    """Return the factor of a member's own position in its summed distance to a window's others.
+
+    ``member`` is 0 for the window's first site. The position is added once for each earlier member
+    and subtracted once for each later one.
+    """
+    return 2 * member - c
+
+
+def independent_groups(site_count: int, c: int, *, on_loop: bool) -> Array:
+    """Give each rank a group number, so that no two ranks of a group share a window.
+
+    The sites of one group can therefore be moved at the same time.
+
+    >>> independent_groups(8, 2, on_loop=True).tolist()
+    [0, 1, 2, 0, 1, 2, 3, 4]
+    """
+    width = c + 1
+    groups = np.arange(site_count) % width
+    if on_loop:  # the ranks that are left over would share a window with rank 0
+        left_over = site_count % width
+        groups[site_count - left_over :] += width
+    return groups
+
+
+def objective(grid: GridProblem, plan: Array) -> int:
+    """Return the smallest cost of a counted site; HUGE if no site has c neighbours."""
+    if len(plan) + len(grid.fixed) <= grid.c:
         return HUGE
-    return Layout(problem, plan).objective()
+    return PlanWindows(grid, plan).objective()
 
 
-def smallest_gap(problem: Problem, plan: Array) -> int:
-    """The smallest gap beside a free site. No choice can widen one between two fixed sites."""
-    layout = Layout(problem, plan)
-    return layout.smallest_gap(layout.free)
+def smallest_gap(grid: GridProblem, plan: Array) -> int:
+    """Return the smallest gap beside a free site. No choice can widen one between fixed sites."""
+    windows = PlanWindows(grid, plan)
+    return smallest_gap_beside(windows.sites, windows.free, grid.loop)
 
 
-def smallest_forced_gap(problem: Problem) -> int:
-    """The smallest gap between a required site and another fixed one; HUGE if there is none."""
-    if len(problem.fixed) < 2:
+def smallest_forced_gap(grid: GridProblem) -> int:
+    """Return the smallest gap between a required site and another fixed one; HUGE if none."""
+    if len(grid.fixed) < 2:
         return HUGE
-    layout = Layout(problem, problem.positions[:0])
-    return layout.smallest_gap(layout.counted)
+    return smallest_gap_beside(grid.fixed, grid.fixed_counted, grid.loop)
+
+
+def smallest_gap_beside(sites: Array, marked: Array, loop: int) -> int:
+    """Return the smallest gap between sorted sites that has a marked site at one of its ends."""
+    gaps_after = np.diff(sites, append=sites[0] + (loop or HUGE))
+    next_is_marked = np.roll(marked, -1)
+    return int(gaps_after[marked | next_is_marked].min(initial=HUGE))
