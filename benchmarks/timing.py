@@ -1,4 +1,4 @@
-"""Clocks, memory, and the line that reports a figure against its target."""
+"""Measure time and memory, and print a figure against its target."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ Answer = TypeVar("Answer")
 def timed(
     work: Callable[..., Answer], *arguments: Any, repeats: int = 1, **keywords: Any
 ) -> tuple[float, Answer]:
-    """The shortest of the repeats, in seconds, and the answer."""
+    """Call ``work`` so many times. Return the shortest time in seconds, and the last answer."""
     times = []
     for _ in range(repeats):
         started = time.perf_counter()
@@ -25,25 +25,33 @@ def timed(
 
 
 def allocated(work: Callable[..., object], *arguments: Any) -> float:
-    """The peak of what Python and NumPy allocate during the call, in MB."""
+    """Return the peak of what Python and NumPy allocate during a call of ``work``, in MB."""
     tracemalloc.start()
     work(*arguments)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 1e6
 
 
 def megabytes(usage: resource.struct_rusage | None = None) -> float:
-    """The peak resident memory of a process; by default, of this one."""
-    peak = (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss
-    return peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    """Return the peak resident memory of a process in MB; by default, that of this one."""
+    if usage is None:
+        usage = resource.getrusage(resource.RUSAGE_SELF)
+    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
+    return usage.ru_maxrss * bytes_a_unit / 1e6
 
 
 def span(values: Sequence[float], form: str = ".3g") -> str:
-    low, high = (format(value, form) for value in (min(values), max(values)))
+    """Write the range of some values, such as "1.2–3.4", or one number if both ends read alike."""
+    low = format(min(values), form)
+    high = format(max(values), form)
     return low if low == high else f"{low}–{high}"
 
 
 def report(case: str, figures: str, target: str = "", met: bool = True) -> None:
-    verdict = f"  [{target}: {'met' if met else 'MISSED'}]" if target else ""
-    print(f"{case}: {figures}{verdict}")
+    """Print one line of results, and whether they meet the target, if there is one."""
+    line = f"{case}: {figures}"
+    if target:
+        verdict = "met" if met else "MISSED"
+        line += f"  [{target}: {verdict}]"
+    print(line)
