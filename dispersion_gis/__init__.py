@@ -33,9 +33,11 @@ __all__ = [
 if not TYPE_CHECKING:  # a type checker should still report a misspelt name
 
     def __getattr__(name: str) -> Any:
+        """Import a public name when it is first used."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(".plan" if name == "Plan" else ".api", __name__), name)
+        module = ".plan" if name == "Plan" else ".api"
+        return getattr(import_module(module, __name__), name)
 
     def __dir__() -> list[str]:
         return __all__

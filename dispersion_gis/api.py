@@ -2,80 +2,54 @@
 
 from __future__ import annotations
 
-import inspect
-import textwrap
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, Callable, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import geopandas as gpd
 import pandas as pd
 
 from .engine import parsing
-from .engine.options import Options
 from .engine.progress import Monitor
-from .files.read.file_options import FileOptions
 from .job import Job, is_layer
 from .keywords import (
     EvaluateKeywords,
     Ids,
-    Layer,
+    LayerArgument,
     LocateKeywords,
     SelectKeywords,
     SweepKeywords,
     TradeoffKeywords,
 )
 from .plan import Plan
+from .signatures import takes_options
+from .solvers.messages import Message
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 AnyFrame = TypeVar("AnyFrame", bound=pd.DataFrame)
 
 
-def _takes_options(kind: str) -> Callable[[Function], Function]:
-    """Spell out ``**options`` in the signature and the docstring, for help() and notebooks."""
-
-    def decorate(function: Function) -> Function:
-        signature = inspect.signature(function)
-        named = list(signature.parameters.values())[:-1]
-        specs = [*Options.specs(kind), *FileOptions.specs(kind)]
-        for spec in specs:
-            if spec.name not in signature.parameters:
-                named.append(
-                    inspect.Parameter(
-                        spec.name, inspect.Parameter.KEYWORD_ONLY, default=spec.default
-                    )
-                )
-        setattr(function, "__signature__", signature.replace(parameters=named))  # noqa: B010
-        entries = (
-            f"{spec.name}\n{textwrap.indent(textwrap.fill(spec.help, 88), '    ')}"
-            for spec in specs
-        )
-        heading = 'Distances are metres, or text such as "50 km".\n\nOther Parameters\n' + "-" * 16
-        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", heading, *entries])
-        return function
-
-    return decorate
-
-
-@_takes_options("select")
+@takes_options("select")
 def select_sites(
-    route: Layer | None,
-    candidates: Layer | None = None,
+    route: LayerArgument | None,
+    candidates: LayerArgument | None = None,
     k: int | str | None = None,
     c: int = 1,
     *,
-    existing: Layer | None = None,
-    demand: Layer | None = None,
+    existing: LayerArgument | None = None,
+    demand: LayerArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[SelectKeywords],
 ) -> Plan:
-    """Choose ``k`` candidates so that the smallest cost among them is as high as possible.
+    """Choose ``k`` candidates that are as far apart as possible.
 
-    With ``value`` or ``demand``, choose the highest total that keeps every cost above a floor.
+    For each site, add up the distances to its ``c`` nearest sites. That sum is its ``cost_m``. The
+    plan makes the smallest of these sums, which is called the spread, as large as possible.
+
+    With ``value`` or ``demand``, choose the highest total that keeps the spread at ``min_cost``.
 
     Parameters
     ----------
@@ -95,18 +69,19 @@ def select_sites(
     {'a': 500.0, 'c': 400.0, 'd': 400.0}
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
-    return Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor)).select()
+    job = Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
+    return job.select()
 
 
-@_takes_options("evaluate")
+@takes_options("evaluate")
 def evaluate(
-    route: Layer | None,
-    candidates: Layer | None,
-    sites: Layer | Ids = None,
+    route: LayerArgument | None,
+    candidates: LayerArgument | None,
+    sites: LayerArgument | Ids = None,
     c: int = 1,
     *,
-    existing: Layer | None = None,
-    demand: Layer | None = None,
+    existing: LayerArgument | None = None,
+    demand: LayerArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[EvaluateKeywords],
 ) -> Plan:
@@ -117,10 +92,16 @@ def evaluate(
     route, candidates, existing, demand, executor
         As for :func:`select_sites`.
     sites
-        A layer or a path; or a list of the candidates' ids. Without it, ``sites_where`` filters
-        the candidates.
+        A layer, a path, or a list of the candidates' ids. Without it, the sites are the
+        candidates that match ``sites_where``.
     """
-    layer, ids = (sites, ()) if sites is None or is_layer(sites) else (None, parsing.ids(sites, ""))
+    if sites is None or is_layer(sites):
+        layer = sites
+        ids: tuple[object, ...] = ()
+    else:
+        layer = None
+        ids = parsing.ids(sites, "sites")
+
     inputs = {
         "route": route,
         "candidates": candidates,
@@ -128,75 +109,86 @@ def evaluate(
         "demand": demand,
         "sites": layer,
     }
-    return Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor)).evaluate(ids)
+    job = Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor))
+    return job.evaluate(ids)
 
 
-@_takes_options("sweep")
+@takes_options("sweep")
 def sweep(
-    route: Layer | None,
-    candidates: Layer | None,
+    route: LayerArgument | None,
+    candidates: LayerArgument | None,
     k: Iterable[int] | str,
     c: int = 1,
     *,
-    existing: Layer | None = None,
-    demand: Layer | None = None,
+    existing: LayerArgument | None = None,
+    demand: LayerArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[SweepKeywords],
 ) -> pd.DataFrame:
-    """The best objective for each ``k``, such as ``range(3, 31)``, locating only once.
+    """Return a table of the best plan for each ``k``, such as ``range(3, 31)``.
 
-    The columns are ``k``, ``objective_m``, ``min_gap_m``, ``optimal``, ``upper_bound_m`` and
-    ``note``, which says why a ``k`` has no plan; with a value, also
-    ``total_value`` and ``value_bound``. Warnings are issued, and kept in
-    ``attrs["warnings"]``. The other arguments are those of :func:`select_sites`.
+    The columns are ``k``, ``objective_m`` (the spread), ``min_gap_m``, ``optimal``,
+    ``upper_bound_m`` and ``note``, which says why a ``k`` has no plan. With a value there are also
+    ``total_value`` and ``value_bound``. The other arguments are those of :func:`select_sites`.
+
+    Notes and warnings are issued as Python warnings, and kept in ``attrs["warnings"]``.
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
-    ks = parsing.counts(k, "k")
-    frame, output = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor)).compare(
-        ks
-    )
-    return _with_warnings(frame, output.texts)
+    counts = parsing.counts(k, "k")
+    job = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor))
+    frame, output = job.compare(counts)
+    return _with_warnings(frame, output.messages)
 
 
-@_takes_options("tradeoff")
+@takes_options("tradeoff")
 def tradeoff(
-    route: Layer | None,
-    candidates: Layer | None,
+    route: LayerArgument | None,
+    candidates: LayerArgument | None,
     k: int | str | None = None,
     c: int = 1,
     *,
-    existing: Layer | None = None,
-    demand: Layer | None = None,
+    existing: LayerArgument | None = None,
+    demand: LayerArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[TradeoffKeywords],
 ) -> pd.DataFrame:
-    """Up to 50 plans from the widest spread to the best ``value`` or ``demand``, none dominated.
+    """Return a table of up to 50 plans, from the widest spread to the best total.
+
+    The total is of ``value`` or ``demand``. No plan in the table is better than another on both
+    spread and total: it is the Pareto front.
 
     The columns are ``objective_m``, ``total_value``, ``value_bound``, ``min_gap_m``, ``optimal``,
     ``sites`` (a list of the candidates' index labels) and ``names``. For the whole plan of a row,
-    pass its ``objective_m`` to :func:`select_sites` as ``min_cost``. Warnings are issued, and kept
-    in ``attrs["warnings"]``.
+    pass its ``objective_m`` to :func:`select_sites` as ``min_cost``.
+
+    Notes and warnings are issued as Python warnings, and kept in ``attrs["warnings"]``.
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
     job = Job("tradeoff", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
     frame, output = job.compare()
-    return _with_warnings(frame, output.texts)
+    return _with_warnings(frame, output.messages)
 
 
-@_takes_options("locate")
-def locate(route: Layer, points: Layer, **options: Unpack[LocateKeywords]) -> gpd.GeoDataFrame:
-    """The points with ``chainage_m``, ``offset_m`` and ``side`` ("left", "right" or "on").
+@takes_options("locate")
+def locate(
+    route: LayerArgument, points: LayerArgument, **options: Unpack[LocateKeywords]
+) -> gpd.GeoDataFrame:
+    """Return the points with their position along the route and their distance from it.
 
-    A row with no usable position gets nulls. Warnings are issued, and kept in
-    ``attrs["warnings"]``.
+    The new columns are ``chainage_m``, ``offset_m`` and ``side`` ("left", "right" or "on"). A row
+    with no usable position gets nulls.
+
+    Notes and warnings are issued as Python warnings, and kept in ``attrs["warnings"]``.
     """
     job = Job("locate", {"route": route, "candidates": points}, dict(options), Monitor())
-    frame, _, notes = job.locate()
-    return _with_warnings(frame, notes)
+    frame, _, messages = job.locate()
+    return _with_warnings(frame, messages)
 
 
-def _with_warnings(frame: AnyFrame, notes: list[str]) -> AnyFrame:
-    frame.attrs["warnings"] = notes
-    for note in notes:
-        warnings.warn(str(note), stacklevel=3)
+def _with_warnings(frame: AnyFrame, messages: list[Message]) -> AnyFrame:
+    """Issue each message as a Python warning, and store all of them in the frame's ``attrs``."""
+    texts = [str(message) for message in messages]
+    frame.attrs["warnings"] = texts
+    for text in texts:
+        warnings.warn(text, stacklevel=3)  # point at the line that called our public function
     return frame

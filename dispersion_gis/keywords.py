@@ -12,22 +12,29 @@ from typing import Any, Literal, Protocol, TypedDict, Union
 
 
 class Frame(Protocol):
-    """A GeoDataFrame, a GeoSeries or a DataFrame. By name, they would be Any without stubs."""
+    """A GeoDataFrame, a GeoSeries or a DataFrame.
+
+    It is a protocol because pandas' own classes accept any value where no stubs are installed.
+    """
 
     def to_numpy(self) -> Any: ...
 
 
 class Geometry(Protocol):
+    """A Shapely geometry."""
+
     @property
     def __geo_interface__(self) -> Any: ...
 
 
 class Crs(Protocol):
+    """A pyproj CRS."""
+
     def to_wkt(self) -> str: ...
 
 
-Layer = Union[str, "os.PathLike[str]", Frame, Geometry]
-Distance = Union[float, str]
+LayerArgument = Union[str, "os.PathLike[str]", Frame, Geometry]
+DistanceArgument = Union[float, str]
 Place = Union[str, Iterable[float], Geometry, Frame]
 Ids = Union[Hashable, Iterable[Hashable]]
 Method = Literal["auto", "p2s-dp", "matrix-search", "pcs-dp", "exhaustive"]
@@ -37,7 +44,7 @@ class LocateKeywords(TypedDict, total=False):
     start: Place | None
     end: Place | None
     via: Place | Iterable[Place] | None
-    max_gap: Distance | None
+    max_gap: DistanceArgument | None
     loop: bool | None
     planar: bool | None
     by: str | None
@@ -54,14 +61,14 @@ class LocateKeywords(TypedDict, total=False):
 
 
 class _Planning(LocateKeywords, total=False):
-    min_spacing: Distance | None
-    max_offset: Distance | None
-    max_spacing: Distance | None
-    existing_offset: Distance | None
-    every: Distance | None
+    min_spacing: DistanceArgument | None
+    max_offset: DistanceArgument | None
+    max_spacing: DistanceArgument | None
+    existing_offset: DistanceArgument | None
+    every: DistanceArgument | None
     value: str | None
     demand_field: str | None
-    catchment: Distance | None
+    catchment: DistanceArgument | None
     distance: Literal["route", "network", "straight"] | None
     id_field: str | None
     method: Method | None
@@ -87,16 +94,16 @@ class _Naming(_Planning, total=False):
     date: str | None
 
 
-class _Floored(_Planning, total=False):
-    min_cost: Distance | None
+class _WithMinCost(_Planning, total=False):
+    min_cost: DistanceArgument | None
 
 
-class _Scoring(_Naming, _Floored, total=False):
+class _Scoring(_Naming, _WithMinCost, total=False):
     replacements: int | None
     columns: str | Iterable[str] | None
 
 
-class SweepKeywords(_Choosing, _Floored, total=False):
+class SweepKeywords(_Choosing, _WithMinCost, total=False):
     pass
 
 

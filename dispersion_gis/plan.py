@@ -28,13 +28,14 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-NOTEBOOK_ROWS = 30
+NOTEBOOK_ROWS = 30  # the most sites that a notebook shows
 
 
 class Plan:
-    """Chosen sites, with their costs. A higher cost is better; distances are metres.
+    """The chosen sites, and what is proven about them. Distances are metres.
 
-    Frames are in the candidates' CRS and keep the caller's index. The constructor is not public.
+    A site's ``cost_m`` is the summed distance to its c nearest sites. Frames are in the candidates'
+    CRS and keep the caller's index. The constructor is not public.
     """
 
     def __init__(
@@ -44,10 +45,11 @@ class Plan:
         reprojection: FrameReprojection,
         reading: dict[str, Any],
     ) -> None:
-        self._result = result.with_columns(
-            sources["candidates"].columns, sources["candidates"].values
-        )
-        self._sources, self._reprojection, self._reading = sources, reprojection, reading
+        candidates = sources["candidates"]
+        self._result = result.with_columns(candidates.columns, candidates.values)
+        self._sources = sources
+        self._reprojection = reprojection
+        self._reading = reading
         self._frames: dict[str, pd.DataFrame] = {}
 
     @property
@@ -82,7 +84,7 @@ class Plan:
 
     @property
     def sweep(self) -> pd.DataFrame | None:
-        """The objective for each k, if the option ``sweep`` asked for it."""
+        """The best plan's figures for each k, if the option ``sweep`` asked for it."""
         return self._frame("sweep")
 
     @property
@@ -97,22 +99,22 @@ class Plan:
 
     @property
     def paths(self) -> gpd.GeoDataFrame | None:
-        """Off a single route: the way from each site to each of the neighbours in its cost."""
+        """On a network or in straight lines: the way from each site to its c nearest sites."""
         return self._frame("paths")
 
     @property
     def summary(self) -> pd.DataFrame:
-        """Parameters, objective, bound and any error; one row for each corridor."""
+        """The options, the plan's figures and any error, in one row for each corridor."""
         return self._frame("summary")
 
     @property
     def objective(self) -> float:
-        """The smallest cost of a site; NaN if the sites are too few to have costs."""
+        """The spread: the smallest ``cost_m`` of a site. NaN if the sites are too few."""
         return self._result.objective
 
     @property
     def upper_bound(self) -> float:
-        """No plan under the same rules has a higher objective."""
+        """No plan under the same rules has a higher ``objective``."""
         return self._result.upper_bound
 
     @property
@@ -127,34 +129,35 @@ class Plan:
 
     @property
     def optimal(self) -> bool:
-        """Whether the plan is proven optimal on every corridor: with a value, its total."""
+        """Whether the spread, or with a value the total, is proven best on every corridor."""
         return self._result.optimal
 
     @property
     def warnings(self) -> list[str]:
-        """What was left out, bridged or renamed, and the sites that deserve a second look."""
+        """Every note on what was done, and every warning that needs action, as text."""
         return self._output.texts
 
     @cached_property
     def optimum(self) -> Plan | None:
         """After ``evaluate`` or a what-if: the best plan with nothing forced in or ruled out."""
-        free = self._result.optimum
-        return (
-            None if free is None else Plan(free, self._sources, self._reprojection, self._reading)
-        )
+        optimum = self._result.optimum
+        if optimum is None:
+            return None
+        return Plan(optimum, self._sources, self._reprojection, self._reading)
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the plan. The name's ending says how.
+        """Write the plan, in the format that the ending of the file's name gives.
 
         ``.gpkg`` holds every layer, and other layers in the file survive. ``.html`` is the report,
         ``.csv`` lists the sites, ``.xlsx`` adds sheets about the plan, and ``.png``, ``.svg`` and
         ``.pdf`` show the plot.
+
         An earlier result is replaced only with ``overwrite``, and an input never.
         """
         self._write(Path(path).expanduser(), overwrite, Monitor())
 
     def plot(self) -> Figure:
-        """A map with numbered, named sites, over a strip diagram of the route."""
+        """Return a figure with a map of the sites, above a strip diagram of the route."""
         from matplotlib import pyplot
 
         from .display.figure import figure_of, plan_drawings
@@ -165,7 +168,7 @@ class Plan:
         return figure
 
     def explore(self, *, tiles: str | None = "OpenStreetMap") -> folium.Map:
-        """An interactive map for a notebook. It needs the extra ``explore``, and the web."""
+        """Return an interactive map for a notebook. It needs the extra ``explore``, and the web."""
         from .display.explore import interactive_map
 
         return interactive_map(self._result, self._output.tables, tiles)
@@ -182,19 +185,31 @@ class Plan:
 
     @cached_property
     def _output(self) -> Output:
-        attributes = {role: one.columns for role, one in self._sources.items() if role in SOURCES}
+        """The plan's tables and messages, made on first use."""
+        attributes = {
+            role: source.columns for role, source in self._sources.items() if role in SOURCES
+        }
         return plan_output(self._result, attributes, self._reading)
 
     def _frame(self, layer: str) -> Any:
+        """Return a layer as a frame, or None if the plan has no such layer.
+
+        The frame is made once and kept, so that columns which the caller adds are written too.
+        """
         if layer in self._output.tables and layer not in self._frames:
             self._frames[layer] = frame_of(layer, self._output, self._sources, self._reprojection)
         return self._frames.get(layer)
 
     def _write(self, path: Path, overwrite: bool, monitor: Monitor) -> None:
-        suffix, layers = path.suffix.lower(), self._output.tables
-        inputs = [one for source in self._sources.values() for one in source.inputs]
+        """Do the work of ``to_file``. The command calls this with its own monitor."""
+        suffix = path.suffix.lower()
+        layers = self._output.tables
+        inputs = []
+        for source in self._sources.values():
+            inputs += source.inputs
         targets.check_kind(path, targets.FOR_PLAN)
         targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
+
         if suffix == ".gpkg":
             frames = {layer: self._frame(layer) for layer in layers}
             write_geopackage(path, frames, overwrite=overwrite, inputs=inputs, monitor=monitor)

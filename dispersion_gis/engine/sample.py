@@ -1,10 +1,17 @@
-"""The samples: where they are, and the options that the Danube is planned with."""
+"""The sample files, and the options that the Danube sample is planned with."""
 
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
-# Inside an installed package; beside it in a checkout and in the plugin.
-FOLDER = (_PACKAGE if (_PACKAGE / "sample_data").is_dir() else _PACKAGE.parent) / "sample_data"
-ROUTE, TOWNS, CREDITS = "danube.geojson", "towns.csv", "CREDITS.md"
-STREETS, CAFES = "helsinki_streets.geojson", "helsinki_cafes.csv"
+
+FOLDER = _PACKAGE / "sample_data"  # in an installed package
+if not FOLDER.is_dir():
+    FOLDER = _PACKAGE.parent / "sample_data"  # in a clone, and in the plugin
+
+ROUTE = "danube.geojson"
+TOWNS = "towns.csv"
+STREETS = "helsinki_streets.geojson"
+CAFES = "helsinki_cafes.csv"
+CREDITS = "CREDITS.md"
+
 OPTIONS = {"k": 9, "value": "population", "max_offset": "5 km"}

@@ -11,10 +11,11 @@ from .precision import summable
 
 
 class Demand(NamedTuple):
-    """Point j is served by a site within ``reach[j]`` of ``positions[j]``; never, if negative.
+    """Points of demand, each with a position, a reach and a weight.
 
-    Off a line, a position is the index of a place. Parts that are pandas Series are matched by
-    label.
+    Point j is served by any site within ``reach[j]`` of ``positions[j]``. With a negative reach it
+    is never served. For a matrix, a position is the index of a place. Parts that are pandas Series
+    are matched by label.
     """
 
     positions: Any
@@ -29,22 +30,25 @@ def _aligned_parts(demand: Demand) -> Demand:
     if labels is not None:
         reach = aligned(reach, labels, "demand.reach", "demand.positions")
         weights = aligned(weights, labels, "demand.weights", "demand.positions")
-    reach_labels = labels_of(reach)
-    if aligned(weights, reach_labels, "demand.weights", "demand.reach") is not weights:
+
+    in_order_of_reach = aligned(weights, labels_of(reach), "demand.weights", "demand.reach")
+    if in_order_of_reach is not weights:
         raise InputError(
             "demand.reach and demand.weights have their labels in different orders, and "
-            "demand.positions does not say which is right. Give all three the same labels."
+            "demand.positions does not say which is right.",
+            "Give all three the same labels.",
         )
     return Demand(positions, reach, weights)
 
 
 def checked_demand(demand: Demand) -> Demand:
-    parts = [
-        checks.finite_positions(part, f"demand.{name}")
-        for name, part in zip(Demand._fields, _aligned_parts(demand))
-    ]
-    if len({len(part) for part in parts}) != 1:
+    """Return the demand as three matching arrays of finite numbers, or raise an InputError."""
+    demand = _aligned_parts(demand)
+    positions = checks.finite_positions(demand.positions, "demand.positions")
+    reach = checks.finite_positions(demand.reach, "demand.reach")
+    weights = checks.finite_positions(demand.weights, "demand.weights")
+    if not len(positions) == len(reach) == len(weights):
         raise InputError("demand needs one position, one reach and one weight for each point.")
-    if (parts[2] < 0).any():
-        raise InputError("demand.weights must be zero or more. Leave out the negative ones.")
-    return Demand(parts[0], parts[1], summable(parts[2]))
+    if (weights < 0).any():
+        raise InputError("demand.weights must be zero or more.", "Leave out the negative ones.")
+    return Demand(positions, reach, summable(weights))

@@ -21,30 +21,38 @@ class InfeasibleError(DispersionError):
     """The request is well formed, but no plan meets it."""
 
 
-# These three carry their numbers, for callers that speak in other units.
+# The next three errors hold their numbers, so that the engine can word them in the user's units.
 
 
 class SpacingError(InfeasibleError):
-    """Too few sites fit at the spacing. ``most`` do, and with ``is_most`` no more can."""
+    """Too few sites fit at the minimum spacing."""
 
-    most, is_most = 0, True
+    most = 0  # the largest number of sites that was found to fit
+    is_most = True  # whether it is proven that no more can fit
 
 
 class CoverageError(InfeasibleError):
-    """Too few sites to close every gap. ``fewest`` do, and with ``is_fewest`` no fewer can."""
+    """There are too few sites to keep the maximum spacing."""
 
-    fewest, is_fewest = 0, True
+    fewest = 0  # the smallest number of sites that was found to keep it
+    is_fewest = True  # whether it is proven that no fewer can
 
 
 class FloorError(InfeasibleError):
-    """No plan keeps the floor: with ``count`` sites, the objective is at most ``reached``."""
+    """No plan has a spread as wide as ``min_cost``."""
 
-    reached, count, is_reached = 0.0, 0, False
+    count = 0  # the number of sites
+    reached = 0.0  # no plan with that many has a wider spread
+    is_reached = False  # whether a plan with exactly that spread was found
 
     @classmethod
     def at(cls, reached: float, count: int, *, is_reached: bool = False) -> FloorError:
-        error = cls(f"With {count} sites the smallest cost is at most {reached:g}. Lower min_cost.")
-        error.reached, error.count, error.is_reached = reached, count, is_reached
+        """Return the error with its text and its numbers."""
+        cause = f"With {count} sites the smallest cost is at most {reached:g}."
+        error = cls(cause, "Lower [[min_cost]].")
+        error.count = count
+        error.reached = reached
+        error.is_reached = is_reached
         return error
 
 

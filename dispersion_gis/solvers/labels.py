@@ -61,14 +61,17 @@ def aligned_matrix(distances: Any) -> tuple[Any, Any]:
     if rows.equals(columns):
         return distances, rows
     if _is_default(columns) and (np.asarray(distances).diagonal() == 0).all():
-        return distances, rows  # only the rows were given labels, and nothing has moved
+        return distances, rows  # only the rows were given labels, and they were not reordered
+
     order = _find(rows, columns)
     if (order >= 0).all() and rows.is_unique:
         return np.asarray(distances)[:, order], rows
     if _counts_rows(rows):
         return distances, columns
     if _counts_rows(columns) or not set(rows) & set(columns):
-        return distances, rows  # named in two ways; a wrong order would not be symmetric
+        # The labels are of two kinds, so position decides. A wrong order would be noticed
+        # later, because the matrix would not be symmetric.
+        return distances, rows
     label = rows.tolist()[int(order.argmin())]
     raise InputError(
         f"The rows and the columns of distances must name the same places, each once, but they "
@@ -105,11 +108,14 @@ def _find(wanted: Any, labels: Any) -> Any:
     """
     positions = _look_up(wanted.tolist(), labels.tolist())
     if (positions < 0).all():
-        return _look_up(list(map(str, wanted.tolist())), list(map(str, labels.tolist())))
+        wanted_texts = [str(label) for label in wanted.tolist()]
+        label_texts = [str(label) for label in labels.tolist()]
+        return _look_up(wanted_texts, label_texts)
     return positions
 
 
 def _look_up(wanted: list[Any], labels: list[Any]) -> Any:
+    """Return the position of each wanted label, or -1 if it is missing or repeated."""
     position_of: dict[Any, int] = {}
     for position, label in enumerate(labels):
         position_of[label] = -1 if label in position_of else position
@@ -117,6 +123,7 @@ def _look_up(wanted: list[Any], labels: list[Any]) -> Any:
 
 
 def _is_index(thing: Any) -> bool:
+    """Return whether the object is a pandas Index."""
     return hasattr(thing, "get_indexer")
 
 

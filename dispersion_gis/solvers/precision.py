@@ -59,12 +59,14 @@ class Precision:
         return self.error(terms, sites) <= PROOF_SHARE * self._small_value(terms)
 
     def _small_value(self, terms: Array) -> float:
+        """Return the size of a small value that must still make a difference to this total."""
         if not (self._fixed_terms and len(terms)):
             return self._lower_quartile
         return max(self._lower_quartile, float(np.abs(terms).min()))
 
 
 def _rounding_share(sites: int) -> float:
+    """Return the largest rounding error of a total over this many sites, as a share of it."""
     return min(EPSILON * (sites + SPARE_ROUNDINGS), TIE)
 
 
@@ -84,5 +86,6 @@ def check_summable(terms: Array) -> None:
     if (np.abs(terms) >= LARGEST_VALUE).any():
         raise InputError(
             f"The total holds a number of {LARGEST_VALUE:g} or more in size, which is too large to "
-            "add up. If it is a code for missing data, leave that place out."
+            "add up.",
+            "If it is a code for missing data, leave that place out.",
         )
