@@ -10,7 +10,7 @@ from ..read.layers import Table
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions
 from .field_names import safe_names
-from .listing import Listing
+from .listing_builder import Listing
 from .output import SOURCES, Output, located_output, plan_output
 from .plan_workbook import plan_workbook
 from .report import plans_html, report_html

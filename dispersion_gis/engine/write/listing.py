@@ -1,294 +1,199 @@
-"""The short tables that people read: in the terminal, a notebook, the panel and the report."""
+"""The short tables that people read: in the terminal, a notebook, the panel and the report.
+
+Each function takes one of a result's tables, and shows its first ``most`` rows.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from decimal import Decimal
-from html import escape
-from typing import Any, Callable, NamedTuple
+from typing import Callable
 
-import numpy as np
-
+from ...solvers import Solution
+from ...solvers.messages import Message
+from ..choose.comparisons import SweepTable
 from ..choose.result import Result
 from ..explain.terms import value_name, value_noun
 from ..labels import with_labels
 from ..locate.survey import Survey
+from ..measures import Length
 from ..options import Options
-from ..read.columns import id_text
 from ..read.layers import Table
-from ..wording import UNITS, number, share_text
 from . import tables
+from .listing_builder import Listing, ListingBuilder
 
-LONGEST_NAMES = 110  # letters, for the sites of one plan in a trade-off
-MOST_DECIMALS = 6  # for a small amount among large ones
-IDS = re.compile(r"(?i)(id|no|nr|code|zip|plz|fips|ref|phone)\b")
-
-
-class Figure(str):
-    """A number as people read it. A workbook takes its ``value``, and shows it in this ``form``."""
-
-    value: float
-    form: str
-
-    @classmethod
-    def of(cls, value: float, decimals: int, grouped: bool = True) -> Figure:
-        figure = cls(number(value, f"{',' * grouped}.{decimals}f"))
-        figure.value = round(value, decimals) if decimals else round(value)
-        figure.form = ("#,##0" if grouped else "0") + ("." + "0" * decimals) * bool(decimals)
-        return figure
-
-
-class Listing(NamedTuple):
-    header: list[str]
-    is_number: list[bool]
-    rows: list[list[str]]
-    more: int  # rows that are not shown
-
-    def html(self) -> str:
-        def row(tag: str, cells: list[str]) -> str:
-            sides = ("right" if is_number else "left" for is_number in self.is_number)
-            parts = (
-                f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
-                for cell, side in zip(cells, sides)
-            )
-            return f"<tr>{''.join(parts)}</tr>"
-
-        body = "".join(row("td", cells) for cells in self.rows)
-        table = f"<table><thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>"
-        return table + (f"<p>And {number(self.more)} more rows.</p>" if self.more else "")
-
-
-Record = dict[str, Any]
-Column = tuple[str, bool, Callable[[Record], Any]]
+LONGEST_NAMES = 110  # letters, for the names of all sites of one plan in a trade-off
 
 
 def sites(result: Result, table: Table, most: int) -> Listing:
-    name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
-    worth = _capital(value_name(result.options))
-    shown = (result.options.value or "").lower()
-    chosen = [pair for pair in result.columns.items() if pair[0].lower() != shown]
-    return of.listing(
-        most,
-        ("No.", True, lambda site: site["site_no"]),
-        ("Name", False, lambda site: name(site["row"])),
-        *(of.attribute(label, values) for label, values in chosen),
-        of.amount("Newly served" if result.survey.has_demand else worth, "site_value"),
-        of.share("Of all demand", "demand_share"),
-        of.distance("At", "chainage_m"),
-        of.distance("Offset", "offset_m"),
-        of.distance("Cost", "cost_m"),
-        ("Note", False, lambda site: ", ".join(filter(site.get, ("bottleneck", "required")))),
-    )
+    """Return the listing of the new sites."""
+    options = result.options
+    builder = _builder(table, most, options)
+    builder.add_counts("No.", "site_no")
+    builder.add_texts("Name", map(result.survey.candidates.places.name, builder.source_rows))
+    for title, values in result.columns.items():
+        is_the_value = title.lower() == (options.value or "").lower()
+        if not is_the_value:  # which has its own column
+            builder.add_attribute(title, values)
+    if result.survey.has_demand:
+        builder.add_amounts("Newly served", "site_value")
+        builder.add_shares("Of all demand", "demand_share")
+    else:
+        builder.add_amounts(_capitalised(value_name(options)), "site_value")
+    builder.add_lengths("At", "chainage_m")
+    builder.add_lengths("Offset", "offset_m")
+    builder.add_distances(_short_cost_title(options), "cost")
+
+    is_closest = [result.is_for_spread and flag for flag in builder.values("bottleneck")]
+    builder.add_texts("Note", map(_site_note, is_closest, builder.values("required")))
+    marked = tuple(row for row, flag in enumerate(is_closest) if flag)
+    return builder.listing()._replace(marked=marked)
 
 
 def existing(result: Result, table: Table, most: int) -> Listing:
-    name = result.survey.existing.places.name
-    numbered = [(row, label) for row, label in enumerate(table.columns["site_no"]) if label]
-    rows = [row for row, _ in sorted(numbered, key=lambda pair: int(pair[1][1:]))]
-    of = _Columns(table.only(rows), result.options.units)
-    return of.listing(
-        most,
-        ("No.", True, lambda site: site["site_no"]),
-        ("Name", False, lambda site: name(rows[site["row"]])),
-        of.distance("At", "chainage_m"),
-        of.distance("Offset", "offset_m"),
-        of.distance("Cost before,", "cost_before_m"),
-        of.distance("Cost after,", "cost_after_m"),
-        of.amount("Served before", "demand_before"),
-        of.amount("Lost to new sites", "demand_lost"),
-    )
+    """Return the listing of the existing sites that count, in the order of their numbers."""
+    counted_rows = [row for part in result.parts for row in part.eligible.existing.tolist()]
+    names = map(result.survey.existing.places.name, counted_rows[:most])
+    cost_title = _short_cost_title(result.options)
+
+    builder = _builder(table.only(counted_rows), most, result.options)
+    builder.add_texts("No.", builder.values("site_no"), is_number=True)
+    builder.add_texts("Name", names)
+    builder.add_lengths("At", "chainage_m")
+    builder.add_lengths("Offset", "offset_m")
+    builder.add_distances(f"{cost_title} before,", "cost_before")
+    builder.add_distances(f"{cost_title} after,", "cost_after")
+    builder.add_amounts("Served before", "demand_before")
+    builder.add_amounts("Lost to new sites", "demand_lost")
+    return builder.listing()
 
 
 def replacements(result: Result, table: Table, most: int) -> Listing:
-    name, of = result.survey.candidates.places.name, _Columns(table, result.options.units)
+    """Return the listing of the candidates that could take the place of a site."""
+    candidates = result.survey.candidates
+    builder = _builder(table, most, result.options)
+    replaced_rows = [result.rows[site_no - 1] for site_no in builder.values("replaces")]
 
-    def direction(swap: Record) -> str:
-        if result.options.distance != "route" or not swap["shift_m"]:
-            return ""
-        return "back" if swap["shift_m"] < 0 else "forward"
-
-    return of.listing(
-        most,
-        ("Site", True, lambda swap: swap["replaces"]),
-        ("Now", False, lambda swap: name(result.rows[swap["replaces"] - 1])),
-        ("Could be", False, lambda swap: result.survey.candidates.label(swap["row"])),
-        of.distance("Shift", "shift_m"),
-        ("Direction", False, direction),
-        of.amount("Total then", "total_value"),
-        of.distance("Smallest cost then,", "objective_m"),
-    )
+    builder.add_counts("Site", "replaces")
+    builder.add_texts("Now", map(candidates.places.name, replaced_rows))
+    builder.add_texts("Could be", map(candidates.label, builder.source_rows))
+    builder.add_distances("Shift", "shift")
+    if result.options.way.is_one_line:
+        shifts = builder.values(result.measure.field("shift"))
+        builder.add_texts("Direction", map(_direction, shifts))
+    builder.add_amounts("Total then", "total_value")
+    builder.add_distances("Spread then,", "objective")
+    return builder.listing()
 
 
 def gaps(table: Table, options: Options, most: int) -> Listing:
-    of = _Columns(table, options.units)
-    spans = (("From", "from_m"), ("To", "to_m"), ("Length", "length_m"))
-    return of.listing(most, *(of.distance(*span) for span in spans))
+    """Return the listing of the stretches of route that no site can serve."""
+    builder = _builder(table, most, options)
+    builder.add_lengths("From", "from_m")
+    builder.add_lengths("To", "to_m")
+    builder.add_lengths("Length", "length_m")
+    return builder.listing()
 
 
 def summary(result: Result, table: Table) -> Listing:
-    """A row for each corridor."""
-    of, noun = _Columns(table, result.options.units), value_noun(result.options)
-    return of.listing(
-        len(table),
-        ("New sites", True, lambda row: row["k"]),
-        of.amount(_capital(noun), "total_value"),
-        of.share("Demand served before", "share_before"),
-        of.share("Demand served after", "share_after"),
-        of.distance("Closest two sites,", "min_gap_m"),
-        of.distance("Smallest cost,", "objective_m" if result.options.c > 1 else ""),
-        of.distance("Widest possible,", "widest_m"),
-        of.distance(f"Length of the {result.options.way.lines_noun},", "route_length_m"),
-        ("Optimal", False, lambda row: with_labels(row["error"] or _proof(row))),
-    )
+    """Return the main figures of a plan, with one row for each corridor."""
+    options = result.options
+    builder = _builder(table, len(table), options)
+    builder.add_counts("New sites", "k")
+    builder.add_amounts(_capitalised(value_noun(options)), "total_value")
+    builder.add_shares("Demand served before", "share_before")
+    builder.add_shares("Demand served after", "share_after")
+    builder.add_distances("Closest two sites,", "min_gap")
+    if options.c > 1:  # with c = 1, the spread is the distance of the closest two
+        builder.add_distances("Spread,", "objective")
+    builder.add_distances("Widest possible,", "widest")
+    builder.add_lengths(f"Length of the {options.way.lines_noun},", "route_length_m")
 
-
-def _proof(row: Record) -> str:
-    return row.get("note") or ("proven" if row["optimal"] else "not proven")
+    statuses = []
+    for answer in result.answers:
+        if isinstance(answer, Solution):
+            statuses.append(_proof(answer.optimal))
+        else:
+            statuses.append(with_labels(answer.message))
+    builder.add_texts("Status", statuses)
+    return builder.listing()
 
 
 def located(survey: Survey, most: int) -> Listing:
-    of = _Columns(tables.located(survey), survey.surface.units)
-    return of.listing(
-        most,
-        ("Point", False, lambda point: survey.candidates.label(point["row"])),
-        of.distance("At", "chainage_m"),
-        of.distance("Offset", "offset_m"),
-        ("Side", False, lambda point: point["side"] or ""),
-    )
+    """Return the listing of where each point lies along the route."""
+    units = survey.surface.units
+    builder = ListingBuilder(tables.located(survey), most, Length(units), units)
+    builder.add_texts("Point", map(survey.candidates.label, builder.source_rows))
+    builder.add_lengths("At", "chainage_m")
+    builder.add_lengths("Offset", "offset_m")
+    builder.add_texts("Side", builder.values("side"))
+    return builder.listing()
 
 
 def plans(
-    table: Table, options: Options, most: int, worded: Callable[[str], str] = with_labels
+    table: Table, options: Options, most: int, write_error: Callable[[Message], str] = with_labels
 ) -> Listing:
-    """Of a sweep or a trade-off. ``worded`` is applied to the reason why a k has no plan."""
+    """Return the listing of a sweep or a trade-off, with one row for each plan.
 
-    def names(row: Record) -> str:
-        text = row.get("names", "")
-        return (
-            text if len(text) <= LONGEST_NAMES else f"{text[:LONGEST_NAMES].rpartition(';')[0]}; …"
-        )
-
-    of = _Columns(table, options.units)
-    is_tradeoff = "sites" in table.columns
-    is_twice = options.c == 1 and "total_value" in table.columns  # the gap is then the cost
-    return of.listing(
-        most,
-        ("k", True, lambda row: row.get("k", "")),
-        of.amount(_capital(value_noun(options)), "total_value"),
-        of.distance("Smallest cost", "" if is_twice else "objective_m", down=is_tradeoff),
-        of.distance("Smallest gap", "min_gap_m", down=is_tradeoff),
-        ("Optimal", False, lambda row: worded(_proof(row))),
-        ("Sites", False, names),
-    )
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def _text(cell: Any) -> str:
-    if isinstance(cell, str):
-        return cell
-    return Figure.of(cell, 0, grouped=False)
-
-
-def _decimals(amounts: Any) -> int:
-    """Return how many decimals show four digits of the largest amount, and two of one below 1.
-
-    Decimals that every amount can do without are left off.
-
-    >>> _decimals([1500.25, 30.5]), _decimals([1500, 0.4]), _decimals([2.5, 3])
-    (0, 1, 1)
+    A row that has no plan gives the reason. ``write_error`` turns that error into text.
     """
-    known = np.abs(np.asarray(amounts, dtype=float))
-    known = known[np.isfinite(known) & (known > 0)]
-    if not len(known):
-        return 0
-    most = max(0, 3 - int(np.floor(np.log10(known.max()))))
-    if known.min() < 1:
-        for_smallest = 1 - int(np.floor(np.log10(known.min())))
-        most = max(most, min(for_smallest, MOST_DECIMALS))
-    full = known.round(most)
-    return next(count for count in range(most + 1) if (known.round(count) == full).all())
+    # A trade-off's distances are rounded down, so that each can be given back as min_cost.
+    is_tradeoff = "sites" in table.columns
+    builder = _builder(table, most, options)
+    builder.add_counts("k", "k")
+    builder.add_amounts(_capitalised(value_noun(options)), "total_value")
+    builder.add_distances("Spread", "objective", round_down=is_tradeoff)
+    if options.c > 1:  # with c = 1, the spread is the distance of the closest pair
+        builder.add_distances("Closest pair", "min_gap", round_down=is_tradeoff)
+
+    errors = table.errors if isinstance(table, SweepTable) else [None] * len(table)
+    statuses = []
+    for error, is_optimal in zip(errors, builder.values("optimal")):
+        statuses.append(_proof(is_optimal) if error is None else write_error(error))
+    builder.add_texts("Status", statuses)
+    if is_tradeoff:
+        builder.add_texts("Sites", map(_first_names, builder.values("names")))
+    return builder.listing()
 
 
-class _Columns:
-    """Formats for a table's columns. One that it lacks, or that would be blank, is left out."""
+def _builder(table: Table, most: int, options: Options) -> ListingBuilder:
+    return ListingBuilder(table, most, options.measured_by, options.units)
 
-    def __init__(self, table: Table, units: str | None) -> None:
-        self._table, self._units = table, units or "km"
 
-    def distance(self, label: str, column: str, *, down: bool = False) -> Column:
-        """Return a column of distances, without their signs.
+def _short_cost_title(options: Options) -> str:
+    """Return the title of a column of costs, short enough for the QGIS panel."""
+    if options.c == 1:
+        return "To nearest"
+    return f"To {options.c} nearest, summed"
 
-        Rounded ``down``, a figure can be given back as a floor that this plan keeps.
-        """
-        metres = UNITS[self._units]
-        decimals = 0 if metres <= 1 else 1 if self._reaches(column, 10 * metres) else 3
-        label = f"{label} {self._units}"
-        less = down * 0.4999 * 10.0**-decimals
 
-        def figure(length: float) -> Figure:
-            return Figure.of(max(abs(length) / metres - less, 0), decimals)
+def _site_note(is_closest: bool, is_required: bool | None) -> str:
+    """Return the words that mark a site as one of the closest, or as forced in."""
+    words = []
+    if is_closest:
+        words.append("closest")
+    if is_required:
+        words.append("required")
+    return ", ".join(words)
 
-        return self._numbers(label, column, figure)
 
-    def amount(self, label: str, column: str) -> Column:
-        decimals = _decimals(self._table.columns.get(column, ()))
+def _direction(shift: float) -> str:
+    """Return the direction of a move along the route, or nothing if there is no move."""
+    if not shift:
+        return ""
+    return "back" if shift < 0 else "forward"
 
-        def figure(value: float) -> Figure:
-            shown = Figure.of(value, decimals)
-            shown.value = value  # the user's own number, so a workbook keeps all of it
-            return shown
 
-        return self._numbers(label, column, figure)
+def _proof(is_optimal: bool) -> str:
+    return "proven best" if is_optimal else "not proven"
 
-    def attribute(self, label: str, values: Sequence[Any]) -> Column:
-        """One of the user's own, in full. Years and ids get no separators."""
-        shown = [values[row] for row in np.asarray(self._table.rows)]
-        known = [one for one in shown if id_text(one)]
-        is_number = bool(known) and all(type(one) in (int, float, Decimal) for one in known)
-        is_amount = is_number and max(map(abs, known)) >= 10_000 and not IDS.search(label)
 
-        def text(record: Record) -> str:
-            value = values[record["row"]]
-            if not (is_number and id_text(value)):
-                return id_text(value)
-            return number(value, "," * is_amount + ("d" if isinstance(value, int) else ".12g"))
+def _first_names(names: str) -> str:
+    """Shorten a list of names, which are joined by semicolons, to the whole names that fit."""
+    if len(names) <= LONGEST_NAMES:
+        return names
+    whole_names, _, _ = names[:LONGEST_NAMES].rpartition(";")
+    return f"{whole_names}; …"
 
-        return label, is_number, text
 
-    def share(self, label: str, column: str) -> Column:
-        def text(value: float) -> Figure:
-            figure = Figure(share_text(value))
-            figure.value, figure.form = round(value, 4), "0.0%"
-            return figure
-
-        return self._numbers(label, column, text)
-
-    def listing(self, most: int, *columns: Column) -> Listing:
-        table = self._table
-        columns = (("Corridor", False, lambda record: record.get("route_id", "")), *columns)
-        records = table.only(slice(most)).records()
-        for at, record in enumerate(records):
-            record["row"] = at if table.rows is None else int(table.rows[at])
-        cells = [[_text(value(record)) for record in records] for _, _, value in columns]
-        shown = [at for at, column in enumerate(cells) if any(column)]
-        return Listing(
-            [columns[at][0] for at in shown],
-            [columns[at][1] for at in shown],
-            [list(row) for row in zip(*(cells[at] for at in shown))],
-            len(table) - len(records),
-        )
-
-    def _reaches(self, column: str, size: float) -> bool:
-        return bool((np.abs(self._table.columns.get(column, 0)) >= size).any())
-
-    @staticmethod
-    def _numbers(label: str, column: str, text: Callable[[float], str]) -> Column:
-        return (
-            label,
-            True,
-            lambda record: "" if record.get(column) is None else text(record[column]),
-        )
+def _capitalised(text: str) -> str:
+    """Return the text with a capital first letter. Unlike ``str.capitalize``, keep the rest."""
+    return text[:1].upper() + text[1:]

@@ -1,4 +1,4 @@
-"""All that a front needs to write a plan: its tables, the attributes' names, and the warnings."""
+"""All that a front needs to write a result: its tables, the attributes' names, and the messages."""
 
 from __future__ import annotations
 
@@ -11,17 +11,19 @@ from ..choose.result import Result
 from ..explain.plan_messages import messages_of
 from ..locate.survey import Survey
 from ..read.layers import Table
-from ..transition import as_message
 from . import tables
 from .field_names import safe_names
 from .summary import summary
 
+# The input layers whose attributes are copied into the output, and what people call each.
 SOURCES = {"candidates": "candidates", "existing": "existing sites", "demand": "demand"}
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    tables: dict[str, Table]
+    """A result in the form in which it is written."""
+
+    tables: dict[str, Table]  # by the name of the layer
     names: dict[str, list[str]]  # for each source, what its attributes are called in the output
     messages: list[Message]
 
@@ -44,39 +46,53 @@ class Output:
 def plan_output(
     result: Result, attributes: Mapping[str, Sequence[Any]], reading: dict[str, Any]
 ) -> Output:
-    """``attributes`` has each source's column names; ``reading`` is kept in the summary."""
-    layers, warnings = tables.plan_tables(result), messages_of(result)
-    names = _names(layers, attributes, warnings)
-    layers["summary"] = summary(result, warnings, reading)
-    return Output(layers, names, warnings)
+    """Return the output of a plan.
+
+    ``attributes`` has the column names of each source. ``reading`` says how the front read its
+    layers, and is stored in the summary.
+    """
+    layers = tables.plan_tables(result)
+    messages = messages_of(result)
+    names = {}
+    for source, given in attributes.items():
+        names[source] = safe_names(given, ours=_our_fields(layers, source))
+        messages += _renaming_notes(SOURCES[source], given, names[source])
+    layers["summary"] = summary(result, messages, reading)
+    return Output(layers, names, messages)
 
 
 def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Message]) -> Output:
-    failed = [
-        corridor.about(corridor.error.message) for corridor in survey.corridors if corridor.error
-    ]
-    layers, warnings = (
-        {"located": tables.located(survey)},
-        [*map(as_message, notes), *survey.notes("point"), *failed],
+    """Return the output of locating points along a route.
+
+    ``attributes`` has the column names of the points. ``notes`` come from reading the layers.
+    """
+    table = tables.located(survey)
+    names = safe_names(attributes, ours=table.columns)
+    messages = [*notes, *survey.notes("point")]
+    for corridor in survey.corridors:
+        if corridor.error:
+            error = corridor.error.message
+            messages.append(corridor.about(Message.warning("no_route", error.cause, error.remedy)))
+    messages += _renaming_notes("points", attributes, names)
+    return Output({"located": table}, {"candidates": names}, messages)
+
+
+def _our_fields(layers: dict[str, Table], source: str) -> set[str]:
+    """Return the names of our fields in all layers that also get this source's attributes."""
+    fields: set[str] = set()
+    for table in layers.values():
+        if table.source == source:
+            fields.update(table.columns)
+    return fields
+
+
+def _renaming_notes(noun: str, given: Sequence[Any], written: list[str]) -> list[Message]:
+    """Return a note that lists the attributes whose names had to change, if there are any."""
+    changes = [f"{old} → {new}" for old, new in zip(given, written) if str(old) != new]
+    if not changes:
+        return []
+    cause = (
+        f"Attributes of the {noun} were renamed, as their names are taken in the output: "
+        f"{', '.join(changes)}."
     )
-    return Output(layers, _names(layers, {"candidates": attributes}, warnings), warnings)
-
-
-def _names(
-    layers: dict[str, Table], attributes: Mapping[str, Sequence[Any]], warnings: list[Message]
-) -> dict[str, list[str]]:
-    names = {}
-    for source, given in attributes.items():
-        ours = {name for one in layers.values() if one.source == source for name in one.columns}
-        names[source] = safe_names(given, ours)
-        changes = [f"{old} → {new}" for old, new in zip(given, names[source]) if str(old) != new]
-        if changes:
-            noun = "points" if "located" in layers else SOURCES[source]
-            warnings.append(
-                Message.note(
-                    "attributes_renamed",
-                    f"Attributes of the {noun} were renamed, as their names are taken in the output: "
-                    f"{', '.join(changes)}.",
-                )
-            )
-    return names
+    return [Message.note("attributes_renamed", cause)]

@@ -2,139 +2,142 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from html import escape
 
-from ...version import VERSION
+from ...solvers.messages import Message, with_options
 from ..choose.result import Result
-from ..draw import palette
 from ..draw.curves import draw_plans
 from ..draw.plan_map import draw_map
 from ..draw.strip import draw_strips
-from ..explain.headline import explanation, headline
-from ..explain.terms import date_of, spread_meaning, title_of
+from ..explain.facts import facts
+from ..explain.headline import headline
+from ..explain.terms import date_of, neighbours_phrase, spread_meaning, title_of
 from ..labels import with_labels
 from ..options import Options
 from ..read.layers import Table
-from . import listing
+from . import html_parts, listing
 from .assumptions import assumptions
+from .listing_builder import Listing
 from .output import Output
 
-MOST_ROWS = 500
-QUESTIONS = {"tradeoff": "Spread against value", "sweep": "How many sites?"}
-POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-STYLE = f"""
-body {{ font: 15px/1.5 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: {palette.INK};
-  background: #fff; max-width: 62rem; margin: 2.5rem auto; padding: 0 1.25rem; }}
-header {{ display: flex; justify-content: space-between; align-items: baseline; gap: 2em;
-  border-bottom: 2px solid {palette.SITE}; }}
-header span {{ color: {palette.FAINT_INK}; white-space: nowrap; }}
-h1 {{ font-size: 1.9em; line-height: 1.2; margin: 0 0 .2em; }}
-h2 {{ font-size: 1.15em; margin: 1.8em 0 .3em; break-after: avoid; }}
-.headline {{ font-size: 1.25em; line-height: 1.3; font-weight: 600; margin: .7em 0 .3em;
-  color: {palette.SITE}; }}
-.aside, footer {{ color: {palette.FAINT_INK}; margin: .3em 0 .8em; }}
-h2 + .aside {{ break-after: avoid; }}
-footer {{ margin-top: 2em; font-size: .85em; }}
-svg {{ display: block; width: 100%; margin: 1em 0; break-inside: avoid; }}
-table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }}
-th, td {{ padding: .25em .7em; border-bottom: 1px solid {palette.RULE}; overflow-wrap: anywhere; }}
-th {{ border-bottom-color: {palette.INK}; white-space: nowrap; }}
-tr, li, .together {{ break-inside: avoid; }}
-ul {{ border-left: 3px solid {palette.EXISTING}; margin: .5em 0; padding-left: 1.8em; }}
-@page {{ margin: 16mm; }}
-@media print {{ body {{ font-size: 9.5pt; max-width: none; margin: 0; padding: 0; }} }}
-"""
+MOST_ROWS = 500  # of each table
+COMPARISON_TITLES = {"tradeoff": "Spread against value", "sweep": "How many sites?"}
 
 
 def report_html(result: Result, output: Output) -> str:
-    tables, options = output.tables, result.options
-    others = output.notes
+    """Return the report of a plan. The warnings are near the top, and the notes at the end."""
+    fact_lines = [(fact.label, with_labels(fact.text)) for fact in facts(result)]
+    assumptions_table = html_parts.table(assumptions(result, output))
     body = [
-        _heading(title_of(options), options),
-        f'<p class="headline">{escape(with_labels(headline(result)))}</p>',
-        _aside(with_labels(explanation(result))),
-        _warnings("Warnings", output.warnings),
+        html_parts.paragraph(with_labels(headline(result)), "headline"),
+        html_parts.labelled_lines(fact_lines),
+        _message_section("Warnings", output.warnings),
         draw_map(result).svg(),
         *(strip.svg() for strip in draw_strips(result)),
-        _section(
-            "Sites",
-            "The bottleneck sites are those closest to their neighbours.",
-            listing.sites(result, tables["sites"], MOST_ROWS),
-        ),
+        _sites_section(result, output),
+        _gaps_section(result, output),
+        _existing_section(result, output),
+        _comparison_section("tradeoff", result, output),
+        _comparison_section("sweep", result, output),
+        _replacements_section(result, output),
+        _message_section("Notes", output.notes),
+        html_parts.kept_together(html_parts.heading("Assumptions"), assumptions_table),
     ]
-    if "gaps" in tables:
-        about = "No candidate or existing site is near enough to these stretches of the route."
-        body.append(
-            _section("Gaps that stay open", about, listing.gaps(tables["gaps"], options, MOST_ROWS))
-        )
-    if "existing" in tables:
-        about = "Where a cost falls, a new site has become one of that site's nearest neighbours."
-        existing = listing.existing(result, tables["existing"], MOST_ROWS)
-        body.append(_section("Existing sites", about, existing))
-    for name, question in QUESTIONS.items():
-        if name in tables:
-            chart = draw_plans(tables[name], options, result).svg()
-            body.append(f'<div class="together"><h2>{question}</h2>{chart}</div>')
-            body.append(listing.plans(tables[name], options, MOST_ROWS).html())
-    if "replacements" in tables:
-        about = "Nearby candidates that could take a site's place while all the others stay."
-        swaps = listing.replacements(result, tables["replacements"], MOST_ROWS)
-        body.append(_section("If a site falls through", about, swaps))
-    body += [
-        _warnings("More warnings" if output.warnings else "Warnings", others),
-        "" if output.messages else f"<h2>Warnings</h2>{_aside('None.')}",
-        f'<div class="together"><h2>Assumptions</h2>{assumptions(result, output).html()}</div>',
+    return html_parts.page(title_of(result.options), date_of(result.options), body)
+
+
+def plans_html(name: str, table: Table, options: Options, messages: Sequence[Message | str]) -> str:
+    """Return the page of a "sweep" or a "tradeoff". A message that is plain text is a warning."""
+    notes = [message for message in messages if isinstance(message, Message) and message.is_note]
+    warnings = [message for message in messages if message not in notes]
+    body = [
+        html_parts.paragraph(spread_meaning(options), "aside"),
+        _message_section("Warnings", warnings),
+        draw_plans(table, options).svg(),
+        html_parts.table(listing.plans(table, options, most=len(table))),
+        _message_section("Notes", notes),
     ]
-    return _page(title_of(options), body)
-
-
-def plans_html(name: str, table: Table, options: Options, warnings: list[str]) -> str:
-    """The page of a sweep or a trade-off."""
-    title = options.title or QUESTIONS[name]
-    heading = _heading(title, options) + _aside(spread_meaning(options))
-    rows = listing.plans(table, options, len(table)).html()
-    chart = draw_plans(table, options).svg()
-    return _page(title, [heading, chart, rows, _warnings("Warnings", warnings)])
-
-
-def _heading(title: str, options: Options) -> str:
-    return f"<header><h1>{escape(title)}</h1><span>{escape(date_of(options))}</span></header>"
-
-
-def _page(title: str, body: list[str]) -> str:
-    footer = f"<footer>Made with dispersion-gis {VERSION}.</footer>"
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<link rel="icon" href="data:,"><title>{escape(title)}</title>'
-        f"<style>{STYLE}</style></head>\n"
-        f"<body>{''.join(body)}{footer}</body></html>\n"
-    )
+    return html_parts.page(options.title or COMPARISON_TITLES[name], date_of(options), body)
 
 
 def summary_html(result: Result, output: Output, most_rows: int) -> str:
-    """A fragment for a notebook."""
-    return (
-        f"<div><p><strong>{escape(headline(result))}</strong><br>{escape(explanation(result))}</p>"
-        f"{listing.sites(result, output.tables['sites'], most_rows).html()}"
-        f"{_bullets(output.texts)}</div>"
+    """Return the piece of HTML that a notebook shows for a plan. Options appear as keywords."""
+    fact_lines = [(fact.label, with_options(fact.text)) for fact in facts(result)]
+    pieces = [
+        f"<p><strong>{escape(headline(result))}</strong></p>",
+        html_parts.labelled_lines(fact_lines),
+        html_parts.bullets([f"Warning: {warning}" for warning in output.warnings], "warnings"),
+        html_parts.table(listing.sites(result, output.tables["sites"], most_rows)),
+        html_parts.bullets([f"Note: {note}" for note in output.notes], "notes"),
+    ]
+    return f"<div>{''.join(pieces)}</div>"
+
+
+def _sites_section(result: Result, output: Output) -> str:
+    """Return the table of the new sites, with a sentence that explains its distances."""
+    options = result.options
+    about = f"The table gives each site's distance {neighbours_phrase(options.c)}."
+    if result.survey.lines is not None:
+        about += f" The offset is how far the site lies from the {options.way.lines_noun}."
+    return _table_section("Sites", about, listing.sites(result, output.tables["sites"], MOST_ROWS))
+
+
+def _gaps_section(result: Result, output: Output) -> str:
+    """Return the table of the stretches that cannot be served, if there are any."""
+    if "gaps" not in output.tables:
+        return ""
+    about = "No candidate or existing site is near enough to these stretches of the route."
+    gaps = listing.gaps(output.tables["gaps"], result.options, MOST_ROWS)
+    return _table_section("Gaps that stay open", about, gaps)
+
+
+def _existing_section(result: Result, output: Output) -> str:
+    """Return the table of the existing sites that count, if there are any."""
+    if "existing" not in output.tables:
+        return ""
+    about = (
+        f"The table gives each existing site's distance {neighbours_phrase(result.options.c)}, "
+        "before and after the new sites open."
     )
+    existing = listing.existing(result, output.tables["existing"], MOST_ROWS)
+    return _table_section("Existing sites", about, existing)
 
 
-def _aside(text: str) -> str:
-    return f'<p class="aside">{escape(text)}</p>'
+def _comparison_section(name: str, result: Result, output: Output) -> str:
+    """Return the chart and the table of the "sweep" or the "tradeoff", if the plan has one."""
+    if name not in output.tables:
+        return ""
+    table = output.tables[name]
+    chart = html_parts.kept_together(
+        html_parts.heading(COMPARISON_TITLES[name]),
+        html_parts.paragraph(spread_meaning(result.options), "aside"),
+        draw_plans(table, result.options, result).svg(),
+    )
+    return chart + html_parts.table(listing.plans(table, result.options, MOST_ROWS))
 
 
-def _bullets(texts: Iterable[str]) -> str:
-    items = "".join(f"<li>{escape(text)}</li>" for text in texts)
-    return items and f"<ul>{items}</ul>"
+def _replacements_section(result: Result, output: Output) -> str:
+    """Return the table of the candidates that could replace a site, if there are any."""
+    if "replacements" not in output.tables:
+        return ""
+    about = "Each of these candidates could take a site's place while all other sites stay. "
+    about += spread_meaning(result.options)
+    replacements = listing.replacements(result, output.tables["replacements"], MOST_ROWS)
+    return _table_section("If a site falls through", about, replacements)
 
 
-def _warnings(title: str, texts: list[str]) -> str:
-    return f"<h2>{title}</h2>{_bullets(map(with_labels, texts))}" if texts else ""
+def _table_section(title: str, about: str, table: Listing) -> str:
+    """Return a table under a heading and an explanation, or nothing if it has no rows."""
+    if not table.rows:
+        return ""
+    introduction = html_parts.heading(title) + html_parts.paragraph(about, "aside")
+    return introduction + html_parts.table(table)
 
 
-def _section(title: str, about: str, table: listing.Listing) -> str:
-    return f"<h2>{title}</h2>{_aside(about)}{table.html()}" if table.rows else ""
+def _message_section(title: str, messages: Sequence[Message | str]) -> str:
+    """Return the "Warnings" or the "Notes" under their heading, or nothing if there are none."""
+    if not messages:
+        return ""
+    texts = [with_labels(message) for message in messages]
+    return html_parts.heading(title) + html_parts.bullets(texts, css_class=title.lower())

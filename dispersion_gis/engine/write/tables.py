@@ -1,207 +1,192 @@
-"""The layers of a result, column by column. docs/outputs.md describes them."""
+"""The layers of a result that hold places, column by column. docs/outputs.md describes them."""
 
 from __future__ import annotations
-
-from collections.abc import Iterable
 
 import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
 from ..choose.replacements import replacements
-from ..choose.result import Result
+from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
 from ..locate.placing import Placed
 from ..locate.survey import Survey
-from ..measure.route import Route
 from ..read.layers import Table
-
-SIDES = np.array(["right", "on", "left"], dtype=object)
+from .line_tables import gaps_table, paths_table, route_table
+from .shared_columns import location_columns, text_column, texts_at
 
 
 def plan_tables(result: Result) -> dict[str, Table]:
-    """All but the summary, which waits until the warnings are complete."""
+    """Return the layers of a plan by name, except the summary, which needs all messages first."""
     options = result.options
     tables = {
         "sites": sites(result),
         "candidates": _candidates(result),
-        "route": route(result.survey),
-        "paths": _paths(result) if options.distance != "route" else None,
-        "gaps": _gaps(result) if options.max_spacing else None,
-        "existing": _existing(result) if len(result.survey.existing) else None,
-        "demand": _demand(result) if result.survey.has_demand else None,
-        "replacements": _replacements(result) if options.replacements else None,
-        "sweep": result.sweep,
-        "tradeoff": result.tradeoff,
+        "route": route_table(result.survey),
     }
-    return {name: table for name, table in tables.items() if table is not None}
+    if not options.way.is_one_line:
+        tables["paths"] = paths_table(result)
+    if options.max_spacing:
+        tables["gaps"] = gaps_table(result)
+    if len(result.survey.existing):
+        tables["existing"] = _existing(result)
+    if result.survey.has_demand:
+        tables["demand"] = _demand(result)
+    if options.replacements:
+        tables["replacements"] = _replacements(result)
+    if result.sweep is not None:
+        tables["sweep"] = result.sweep
+    if result.tradeoff is not None:
+        tables["tradeoff"] = result.tradeoff
+    return tables
 
 
 def located(survey: Survey) -> Table:
-    return Table(_located(survey, survey.candidates, slice(None)), "candidates")
-
-
-def route(survey: Survey) -> Table:
-    pairs = [(one.id, one.route) for one in survey.corridors if one.route and survey.lines]
-    columns = {
-        "length_m": np.array([line.length for _, line in pairs]),
-        "loop": np.array([line.loop for _, line in pairs], dtype=bool),
-        "bridged_m": np.array([np.diff(line.measure[line.bridges()]).sum() for _, line in pairs]),
-    }
-    lines = [survey.surface.line_to_map(line.line) for _, line in pairs]
-    return Table({**route_id(survey, [label for label, _ in pairs]), **columns}, lines=lines)
+    """Return the layer of located points, with the chainage, offset and side of each."""
+    return Table(location_columns(survey, survey.candidates), "candidates")
 
 
 def sites(result: Result) -> Table:
-    parts, rows = result.parts, result.rows
-    is_new = np.concatenate([np.arange(len(p.spacing.costs)) < p.spacing.new for p in parts])
-    gap_prev, gap_next = np.hstack([part.gaps_beside for part in parts])[:, is_new]
+    """Return the layer of the new sites, corridor after corridor."""
+    survey = result.survey
+    parts = result.parts
+    field = result.measure.field
+    # These arrays cover all sites. On each corridor, the existing sites follow the new ones.
+    is_new = np.concatenate([_is_new(part) for part in parts])
+    costs = np.concatenate([part.spacing.costs for part in parts])
+    gaps_before, gaps_after = np.hstack([part.gaps_beside for part in parts])
+    _, straight_lengths = result.nearest_in_straight_line
+
     columns = {
-        "site_no": np.arange(1, len(rows) + 1),
-        **_located(result.survey, result.survey.candidates, rows),
-        "cost_m": np.concatenate([part.spacing.costs for part in parts])[is_new],
-        "gap_prev_m": gap_prev,
-        "gap_next_m": gap_next,
-        "neighbours": texts(
-            ", ".join(map(part.number, row))
-            for part in parts
-            for row in part.spacing.neighbours[: part.spacing.new].tolist()
-        ),
-        "direct_m": result.nearest_in_straight_line[1][is_new],
+        "site_no": np.arange(1, len(result.rows) + 1),
+        **location_columns(survey, survey.candidates, result.rows),
+        field("cost"): costs[is_new],
+        field("gap_prev"): gaps_before[is_new],
+        field("gap_next"): gaps_after[is_new],
+        "neighbours": np.concatenate([_neighbour_numbers(part) for part in parts]),
+        "direct_m": straight_lengths[is_new],
         "bottleneck": np.concatenate([part.bottleneck for part in parts]),
     }
-    if result.survey.has_value:
-        values = np.concatenate([site_values(p.eligible, p.solution.indices) for p in parts])
-        columns["site_value"] = values
-    if result.survey.has_demand:
-        columns["demand_share"] = values / (result.all_demand or 1)
+    if survey.has_value:
+        values = [site_values(part.eligible, part.solution.indices) for part in parts]
+        columns["site_value"] = np.concatenate(values)
+    if survey.has_demand:
+        columns["demand_share"] = columns["site_value"] / (result.all_demand or 1)
         columns["demand_taken"] = np.concatenate([part.served.taken for part in parts])
     if result.eligibility.required.any() and not result.evaluated:
-        columns["required"] = result.eligibility.required[rows]
-    return Table(columns, "candidates", rows)
+        columns["required"] = result.eligibility.required[result.rows]
+    return Table(columns, "candidates", result.rows)
 
 
-def texts(values: Iterable[str | None]) -> Array:
-    return np.array(list(values), dtype=object)
+def _is_new(part: CorridorPlan) -> Array:
+    """Return a flag for each site of a corridor: true for a new site, false for an existing one."""
+    return np.arange(len(part.spacing.places)) < part.spacing.new
 
 
-def route_id(survey: Survey, ids: Iterable[str | None]) -> dict[str, Array]:
-    return {"route_id": texts(ids)} if survey.has_corridors else {}
+def _neighbour_numbers(part: CorridorPlan) -> Array:
+    """Return, for each new site, the numbers of the neighbours in its cost, as in "3, E1"."""
+    neighbours = part.spacing.neighbours[: part.spacing.new].tolist()
+    return text_column(", ".join(map(part.number, of_site)) for of_site in neighbours)
 
 
-def _located(survey: Survey, placed: Placed, rows: Array | slice) -> dict[str, Array]:
-    chainage, offset, side, _ = (column[rows] for column in placed.located)
-    chainage = chainage if placed.on_route else np.full(len(chainage), np.nan)
-    sides = SIDES[side + 1]
-    sides[np.isnan(chainage)] = None
-    columns = {"chainage_m": chainage, "offset_m": offset, "side": sides}
-    if survey.has_corridors:
-        ids = texts([*(corridor.id for corridor in survey.corridors), None])
-        return {"route_id": ids[placed.corridor[rows]], **columns}
-    return columns
-
-
-def _status(result: Result, placed: Placed, usual: str) -> Array:
-    """By corridor; the last entry serves the rows that are on none."""
-    each = [usual if isinstance(one, Solution) else "corridor failed" for one in result.answers]
-    status = texts([*each, None])[placed.corridor]
-    for row, reason in (placed.places.amounts.reasons if placed.places.amounts else {}).items():
-        status[row] = f"no value: {reason}"
+def _statuses(result: Result, placed: Placed, usual: str) -> Array:
+    """Return a status for each row of a layer: why it could not be used, or else ``usual``."""
+    of_corridors = [
+        usual if isinstance(answer, Solution) else "corridor failed" for answer in result.answers
+    ]
+    statuses = texts_at(of_corridors, placed.corridor)
+    if placed.places.amounts:
+        for row, reason in placed.places.amounts.reasons.items():
+            statuses[row] = f"no value: {reason}"
     for row, reason in placed.reasons.items():
-        status[row] = f"no position: {reason}"
-    return status
+        statuses[row] = f"no position: {reason}"
+    return statuses
 
 
 def _candidates(result: Result) -> Table:
+    """Return the layer of all candidates, with what became of each."""
     placed = result.survey.candidates
-    status = _status(result, placed, "available")
-    status[result.eligibility.too_far] = "beyond max_offset"
-    status[result.eligibility.excluded & (placed.corridor >= 0)] = "excluded"
-    status[result.rows] = "selected"
-    return Table({**_located(result.survey, placed, slice(None)), "status": status}, "candidates")
+    is_on_a_corridor = placed.corridor >= 0
+    statuses = _statuses(result, placed, usual="available")
+    statuses[result.eligibility.too_far] = "beyond max_offset"
+    statuses[result.eligibility.excluded & is_on_a_corridor] = "excluded"
+    statuses[result.rows] = "selected"
+    return Table({**location_columns(result.survey, placed), "status": statuses}, "candidates")
 
 
 def _existing(result: Result) -> Table:
-    placed, c = result.survey.existing, result.options.c
-    status = _status(result, placed, "too far from the route")
-    numbers = np.full(len(status), None, dtype=object)
-    before, after, served, lost = np.full((4, len(status)), np.nan)
+    """Return the layer of all existing sites, with their costs before and after the plan."""
+    placed = result.survey.existing
+    statuses = _statuses(result, placed, usual="too far from the route")
+    numbers = np.full(len(placed), None, dtype=object)
+    costs_before = np.full(len(placed), np.nan)
+    costs_after = np.full(len(placed), np.nan)
     for part in result.parts:
-        rows, spacing, eligible = part.eligible.existing, part.spacing, part.eligible
-        status[rows] = "counted"
-        numbers[rows] = [part.number(spacing.new + at) for at in range(len(rows))]
-        after[rows] = spacing.costs[spacing.new :]
-        if len(rows) > c:
-            before[rows] = eligible.spacing(rows[:0], c).costs
-        if result.survey.has_demand:
-            served[rows], lost[rows] = part.served.before, part.served.lost
+        rows = part.eligible.existing
+        first = part.spacing.new  # the existing sites follow the new ones
+        statuses[rows] = "counted"
+        numbers[rows] = [part.number(member) for member in range(first, first + len(rows))]
+        costs_after[rows] = part.spacing.costs[first:]
+        if len(rows) > result.options.c:  # with fewer, none had c neighbours before
+            no_new_sites = np.empty(0, dtype=rows.dtype)
+            costs_before[rows] = part.eligible.spacing(no_new_sites, result.options.c).costs
+
     columns = {
         "site_no": numbers,
-        **_located(result.survey, placed, slice(None)),
-        "status": status,
-        "cost_before_m": before,
-        "cost_after_m": after,
-        **({"demand_before": served, "demand_lost": lost} if result.survey.has_demand else {}),
+        **location_columns(result.survey, placed),
+        "status": statuses,
+        result.measure.field("cost_before"): costs_before,
+        result.measure.field("cost_after"): costs_after,
     }
+    if result.survey.has_demand:
+        columns.update(_demand_of_existing(result))
     return Table(columns, "existing")
 
 
-def _demand(result: Result) -> Table:
-    placed = result.survey.demand
-    status = _status(result, placed, "not served")
-    status[(status == "not served") & np.isnan(result.survey.weights)] = "no value: below zero"
-    served_by = np.full(len(status), None, dtype=object)
+def _demand_of_existing(result: Result) -> dict[str, Array]:
+    """Return the columns with the demand that each existing site served, and that it loses."""
+    before = np.full(len(result.survey.existing), np.nan)
+    lost = np.full(len(result.survey.existing), np.nan)
     for part in result.parts:
-        rows, served = part.eligible.demand, part.served
-        numbers = texts([*map(part.number, range(len(part.spacing.places))), None])
-        served_by[rows] = numbers[served.by]
-        status[rows[served.by >= 0]] = "newly served"
-        status[rows[served.was_served]] = "served before"
-    columns = {**_located(result.survey, placed, slice(None)), "status": status}
-    return Table({**columns, "served_by": served_by}, "demand")
+        before[part.eligible.existing] = part.served.before
+        lost[part.eligible.existing] = part.served.lost
+    return {"demand_before": before, "demand_lost": lost}
+
+
+def _demand(result: Result) -> Table:
+    """Return the layer of all demand, with the site that serves each row."""
+    placed = result.survey.demand
+    statuses = _statuses(result, placed, usual="not served")
+    # Every other reason for a missing weight has been given its own status by now.
+    is_negative = (statuses == "not served") & np.isnan(result.survey.weights)
+    statuses[is_negative] = "no value: below zero"
+
+    served_by = np.full(len(placed), None, dtype=object)
+    for part in result.parts:
+        rows = part.eligible.demand
+        site_numbers = map(part.number, range(len(part.spacing.places)))
+        served_by[rows] = texts_at(site_numbers, part.served.by)
+        statuses[rows[part.served.by >= 0]] = "newly served"
+        statuses[rows[part.served.was_served]] = "served before"
+    columns = {
+        **location_columns(result.survey, placed),
+        "status": statuses,
+        "served_by": served_by,
+    }
+    return Table(columns, "demand")
 
 
 def _replacements(result: Result) -> Table:
-    each = [replacements(part, result.options) for part in result.parts]
-    site_no, rows, shift, objective, total = (np.concatenate(column) for column in zip(*each))
+    """Return the layer of the candidates that could replace a site, and what each would give."""
+    of_corridors = [replacements(part, result.options) for part in result.parts]
+    joined = [np.concatenate(pieces) for pieces in zip(*of_corridors)]
+    site_numbers, rows, shifts, objectives, totals = joined
     columns = {
-        "replaces": site_no,
-        **_located(result.survey, result.survey.candidates, rows),
-        "shift_m": shift,
-        "objective_m": objective,
-        **({"total_value": total} if result.survey.has_value else {}),
+        "replaces": site_numbers,
+        **location_columns(result.survey, result.survey.candidates, rows),
+        result.measure.field("shift"): shifts,
+        result.measure.field("objective"): objectives,
     }
+    if result.survey.has_value:
+        columns["total_value"] = totals
     return Table(columns, "candidates", rows)
-
-
-def _paths(result: Result) -> Table:
-    pairs = [
-        (part, site, column)
-        for part in result.parts
-        for site, column in np.ndindex(part.spacing.new, part.spacing.neighbours.shape[1])
-    ]
-    columns = {
-        "site_no": np.array([part.sites_before + site + 1 for part, site, _ in pairs], dtype=int),
-        **route_id(result.survey, [part.corridor.id for part, _, _ in pairs]),
-        "neighbour": texts(part.number(int(part.spacing.neighbours[i, j])) for part, i, j in pairs),
-        "length_m": np.array([part.spacing.apart[i, j] for part, i, j in pairs]),
-    }
-    to_map = result.survey.surface.line_to_map
-    return Table(columns, lines=[to_map(path) for part in result.parts for path in part.paths])
-
-
-def _gaps(result: Result) -> Table:
-    gaps = [
-        (part.corridor.id, part.route, start, stop)
-        for part in result.parts
-        for start, stop in result.open_gaps(part).tolist()
-        if isinstance(part.route, Route)
-    ]
-    columns = {
-        **route_id(result.survey, [gap[0] for gap in gaps]),
-        "from_m": np.array([start for _, _, start, _ in gaps]),
-        "to_m": np.array([stop - line.length * (stop > line.length) for _, line, _, stop in gaps]),
-        "length_m": np.array([stop - start for _, _, start, stop in gaps]),
-    }
-    to_map = result.survey.surface.line_to_map
-    return Table(columns, lines=[to_map(line.part(start, stop)) for _, line, start, stop in gaps])
