@@ -1,77 +1,219 @@
-"""Which options and layers go together. What would be ignored or makes no sense is refused."""
+"""Which options and layers go together.
+
+``CONDITIONS`` says when each option applies. A script that sets an option which does not apply gets
+an error from ``check_request``. The panel asks ``Setup.applies``, and hides the option. An option
+that does not always apply needs one line in ``CONDITIONS``, and nothing else.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Callable, NamedTuple
 
 from ..solvers.errors import InputError
 from .options import Options
+from .ways import Way
 
-OF_A_LINE = ("start", "end", "via", "loop", "max_spacing", "method")
-NEED_LINES = ("max_offset", "existing_offset", "every", "by")
+
+@dataclass(frozen=True)
+class Setup:
+    """The parts of a request that decide which options apply.
+
+    >>> from .ways import NETWORK
+    >>> setup = Setup(NETWORK, roles={"route", "candidates"}, given={"value"})
+    >>> setup.applies("max_spacing"), setup.applies("tradeoff")
+    (False, True)
+    """
+
+    way: Way
+    roles: Collection[str]  # of the layers that are given
+    given: Collection[str]  # the names of the options that are set
+
+    def applies(self, option: str) -> bool:
+        """Return whether the option can have an effect here."""
+        return all(condition.holds(self) for condition in CONDITIONS.get(option, []))
+
+    def uses(self, option: str) -> bool:
+        """Return whether the option is set, and applies."""
+        return option in self.given and self.applies(option)
+
+    @property
+    def has_value(self) -> bool:
+        """Whether a plan has a total: of the sites' values, or of the demand that they serve."""
+        return "demand" in self.roles or self.uses("value")
+
+
+class Condition(NamedTuple):
+    """What an option needs, and the error for a script that sets the option without it.
+
+    In the texts, ``{option}`` stands for the option and ``{way}`` for the value of ``distance``.
+    A condition without texts gives no error: the option is ignored, which cannot mislead.
+    """
+
+    holds: Callable[[Setup], bool]
+    cause: str = ""
+    remedy: str = ""
+
+
+ONE_LINE = Condition(
+    lambda setup: setup.way.is_one_line,
+    '{option} belongs to a single line, so it does not go with [[distance="{way}"]].',
+    "Leave one of the two out.",
+)
+LINES = Condition(
+    # If the way follows lines and there are none, the fault is the missing layer, not the option.
+    lambda setup: "route" in setup.roles or setup.way.follows_lines,
+    "{option} needs a route.",
+    "Give one, or leave {option} out.",
+)
+CANDIDATES = Condition(
+    lambda setup: "candidates" in setup.roles,
+    "{option} names an attribute, and candidates made by [[every]] have none.",
+    "Give a layer of demand instead.",
+)
+NO_CANDIDATES = Condition(
+    lambda setup: "candidates" not in setup.roles,
+    "{option} makes the candidates, so it does not go with a layer of them.",
+    "Leave one of the two out.",
+)
+EXISTING_SITES = Condition(
+    lambda setup: "existing" in setup.roles,
+    "{option} describes the existing sites, but there are none.",
+    "Give their layer.",
+)
+DEMAND = Condition(
+    lambda setup: "demand" in setup.roles,
+    "{option} describes the demand, but there is none.",
+    "Give its layer.",
+)
+VALUE_OR_DEMAND = Condition(
+    lambda setup: setup.has_value,
+    "A trade-off weighs spread against value.",
+    "Set [[value]], or give a layer of demand.",
+)
+IGNORED_WITHOUT_LINES = Condition(LINES.holds)
+IGNORED_WITHOUT_CANDIDATES = Condition(CANDIDATES.holds)
+
+# An option applies if all its conditions hold. One that is not listed always applies.
+CONDITIONS: dict[str, list[Condition]] = {
+    "start": [ONE_LINE],
+    "end": [ONE_LINE],
+    "via": [ONE_LINE],
+    "loop": [ONE_LINE],
+    "max_spacing": [ONE_LINE],
+    "method": [ONE_LINE],
+    "max_offset": [LINES],
+    "existing_offset": [LINES, EXISTING_SITES],
+    "every": [LINES, NO_CANDIDATES],
+    "by": [LINES],
+    "max_gap": [IGNORED_WITHOUT_LINES],
+    "value": [CANDIDATES],
+    "id_field": [IGNORED_WITHOUT_CANDIDATES],
+    "name_field": [IGNORED_WITHOUT_CANDIDATES],
+    "columns": [IGNORED_WITHOUT_CANDIDATES],
+    "demand_field": [DEMAND],
+    "catchment": [DEMAND],
+    "tradeoff": [VALUE_OR_DEMAND],
+}
+
+OF_A_LINE = NEED_LINES = ()  # TRANSITION: unused, but engine/__init__.py still imports them
 
 
 def check_request(job: str, options: Options, roles: Collection[str]) -> None:
-    """``roles`` are those of the layers that are given. Fronts call this before they read any."""
-    problems = (_layers(options, roles), _value(job, options, roles), _count(job, options, roles))
-    for problem in (one for some in problems for one in some):
-        raise InputError(problem)
+    """Raise InputError unless the options go with each other and with the layers.
+
+    ``roles`` are those of the layers that are given. Fronts call this before they read any layer.
+    """
+    given = list(options.changed())
+    if job == "tradeoff":
+        given.append("tradeoff")  # the job needs all that the option needs
+    setup = Setup(options.way, roles, given)
+
+    _check_above_zero(options)
+    _check_layers(options, roles)
+    for option in given:
+        _check_applies(option, setup)
+    _check_value(options, setup)
+    _check_number_of_sites(job, options, setup)
 
 
-def _layers(options: Options, roles: Collection[str]) -> Iterator[str]:
-    given = options.changed()
-    if "route" not in roles and options.distance != "straight":
-        yield 'Give the route as a layer of lines. Only distance="straight" needs none.'
-    for name in given:
-        if name in OF_A_LINE and options.distance != "route":
-            yield (
-                f'{name} belongs to a single line, so it does not go with distance="'
-                f'{options.distance}". Leave one of the two out.'
+def _check_above_zero(options: Options) -> None:
+    for option in ("max_spacing", "every"):
+        if getattr(options, option) == 0:
+            raise InputError(
+                f"[[{option}]] must be above zero.", "Give a distance, or leave it out."
             )
-        if name in NEED_LINES and "route" not in roles:
-            yield f"{name} needs a route. Give one, or leave {name} out."
-        if name in ("every", "max_spacing") and not given[name]:
-            yield f"{name} must be above zero. Give a distance, or leave it out."
+
+
+def _check_layers(options: Options, roles: Collection[str]) -> None:
+    """Raise InputError if a layer is missing."""
+    if "route" not in roles and options.way.follows_lines:
+        raise InputError(
+            "Give the route as a layer of lines.", 'Only [[distance="straight"]] needs none.'
+        )
     if "candidates" not in roles and not options.every:
-        yield "Give the candidates as a layer, or set every to make them along the route."
-    if "candidates" in roles and options.every:
-        yield "every makes the candidates, so it does not go with a layer of them. Leave one out."
-    if "existing" not in roles and options.existing_offset is not None:
-        yield "existing_offset describes the existing sites, but there are none. Give their layer."
+        raise InputError(
+            "Give the candidates as a layer, or set [[every]] to make them along the route."
+        )
 
 
-def _value(job: str, options: Options, roles: Collection[str]) -> Iterator[str]:
-    has_value = options.value is not None or "demand" in roles
-    if options.value is not None and "demand" in roles:
-        yield "A plan has one total: of value, or of the demand served. Give only one of them."
-    if options.value is not None and options.every:
-        yield "value names an attribute, and candidates made by every have none. Use demand."
-    if "demand" in roles and options.catchment is None:
-        yield "Say how far a site draws demand from: set catchment."
-    for name in ("catchment", "demand_field"):
-        if getattr(options, name) is not None and "demand" not in roles:
-            yield f"{name} describes the demand, but there is none. Give its layer."
-    if options.method != "auto" and (has_value or options.max_spacing):
-        yield "The paper's methods know no value, demand or max_spacing. Leave method out."
-    if (job == "tradeoff" or options.tradeoff) and not has_value:
-        yield "A trade-off weighs spread against value. Set value, or give a layer of demand."
-    if isinstance(options.min_cost, str) and not has_value:
-        yield "min_cost as a share says how much spread to give up for value. Set value or demand."
+def _check_applies(option: str, setup: Setup) -> None:
+    """Raise the error of the option's first condition that does not hold."""
+    words = {"option": f"[[{option}]]", "way": setup.way.name}
+    for condition in CONDITIONS.get(option, []):
+        if condition.cause and not condition.holds(setup):
+            raise InputError(condition.cause.format(**words), condition.remedy.format(**words))
 
 
-def _count(job: str, options: Options, roles: Collection[str]) -> Iterator[str]:
-    has_value = options.value is not None or "demand" in roles
+def _check_value(options: Options, setup: Setup) -> None:
+    """Raise InputError if the options on value and demand are incomplete, or in conflict."""
+    has_demand = "demand" in setup.roles
+    if has_demand and options.value is not None:
+        raise InputError(
+            "A plan has one total: of [[value]], or of the demand served.",
+            "Give only one of them.",
+        )
+    if has_demand and options.catchment is None:
+        raise InputError("Say how far a site draws demand from: set [[catchment]].")
+    if options.method != "auto" and (setup.has_value or options.max_spacing):
+        raise InputError(
+            "The paper's methods cannot use [[value]], demand or [[max_spacing]].",
+            "Leave [[method]] out.",
+        )
+    if _is_share(options.min_cost) and not setup.has_value:
+        raise InputError(
+            "[[min_cost]] as a share says how much spread to give up for value.",
+            "Set [[value]] or demand.",
+        )
+
+
+def _check_number_of_sites(job: str, options: Options, setup: Setup) -> None:
+    """Raise InputError if two options set the number of sites, or if none does."""
     has_k = options.k is not None or job in ("sweep", "evaluate")
-    if has_k and options.min_cost is not None and not has_value:
-        yield (
-            "k and min_cost both set the number of sites. Give only one of them, or set value to "
-            "choose the most valuable sites that keep to min_cost."
+    if has_k and options.min_cost is not None and not setup.has_value:
+        raise InputError(
+            "[[k]] and [[min_cost]] both set the number of sites.",
+            "Give only one of them, or set [[value]] to choose the most valuable sites that keep "
+            "to [[min_cost]].",
         )
     if has_k or options.max_spacing or job == "locate":
         return
-    if job == "tradeoff" or options.tradeoff:
-        yield "A trade-off compares plans with as many sites. Give k."
-    if isinstance(options.min_cost, str):
-        yield "min_cost as a share needs k, to know the widest spread. Give k, or a distance."
-    if options.min_cost is None and not has_value:
-        yield "Say how many sites to choose: give k, or min_cost or max_spacing in its place."
+
+    if setup.uses("tradeoff"):
+        raise InputError("A trade-off compares plans with the same number of sites.", "Give [[k]].")
+    if _is_share(options.min_cost):
+        raise InputError(
+            "[[min_cost]] as a share needs [[k]], to know the widest spread.",
+            "Give [[k]], or a distance.",
+        )
+    if options.min_cost is None and not setup.has_value:
+        raise InputError(
+            "Say how many sites to choose: give [[k]], or [[min_cost]] or [[max_spacing]] in its "
+            "place."
+        )
+
+
+def _is_share(min_cost: float | str | None) -> bool:
+    """Return whether this is a share such as "80%". A distance has been parsed to a number."""
+    return isinstance(min_cost, str)

@@ -1,4 +1,4 @@
-"""Translation, and the values and field types that differ between Qt 5 and Qt 6."""
+"""Text for QGIS's users, and the values and field types that differ between Qt 5 and Qt 6."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ from qgis.PyQt import QtCore
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QLocale, Qt, QTime
 from qgis.PyQt.QtGui import QIcon
 
-from dispersion_gis.engine import use_marks, with_labels
+from dispersion_gis.engine import DispersionError, Message, use_marks, with_labels
 
-FOLDER = Path(__file__).parent.parent
-_TYPES = {"b": "Bool", "i": "LongLong", "f": "Double"}
+FOLDER = Path(__file__).parent.parent  # of the plugin
+QT_TYPE_OF_KIND = {"b": "Bool", "i": "LongLong", "f": "Double"}  # by the kind of a NumPy dtype
 
 
 def tr(text: str) -> str:
+    """Return the text in the language of QGIS."""
     return QCoreApplication.translate("@default", text)
 
 
@@ -25,31 +26,61 @@ def icon() -> QIcon:
 
 
 def follow_locale() -> None:
-    """Numbers are written as QGIS writes them."""
-    use_marks(QLocale().decimalPoint(), QLocale().groupSeparator())
+    """Make the engine write numbers with the same separators as QGIS."""
+    locale = QLocale()
+    use_marks(locale.decimalPoint(), locale.groupSeparator())
 
 
-def in_qgis_words(message: object) -> str:
-    """The engine names options as scripts do. Here they go by their labels."""
-    text = with_labels(message, tr).replace("the crs options", "Layer Properties")
-    return text.replace("Set overwrite", tr("Tick “Overwrite an earlier result”"))
+def overwrite_label() -> str:
+    """Return the label of Processing's checkbox for the option ``overwrite``."""
+    return tr("Overwrite an earlier result")
+
+
+def in_qgis_words(message: Message | Exception | str) -> str:
+    """Return the text of a message, an error or a string, with a label for each ``[[option]]``."""
+    if isinstance(message, DispersionError):
+        message = message.message
+    if not isinstance(message, Message):
+        message = Message.note("text", str(message))
+    return message.text(_as_label)
+
+
+def _as_label(option: str, value: str | None) -> str:
+    """Return the label under which a user of QGIS finds the option."""
+    if option == "overwrite":
+        return f"“{overwrite_label()}”"
+    if option == "crs":  # QGIS sets a layer's CRS itself, so the plugin has no such option
+        return tr("“Layer Properties”")
+    if value is None:
+        return with_labels(f"[[{option}]]", tr)
+    return with_labels(f"[[{option}={value}]]", tr)
 
 
 def make_field(name: str, kind: str) -> QgsField:
-    """``kind`` is that of a NumPy dtype; all but booleans and numbers are text."""
+    """Return a field for this kind of NumPy dtype. All but booleans and numbers become text."""
     if Qgis.QGIS_VERSION_INT >= 33800:
-        return QgsField(name, getattr(QtCore.QMetaType.Type, _TYPES.get(kind, "QString")))
-    return QgsField(name, getattr(QtCore.QVariant, _TYPES.get(kind, "String")))
+        field_type = getattr(QtCore.QMetaType.Type, QT_TYPE_OF_KIND.get(kind, "QString"))
+    else:
+        field_type = getattr(QtCore.QVariant, QT_TYPE_OF_KIND.get(kind, "String"))
+    return QgsField(name, field_type)
+
+
+def enum_number(member: Any) -> int:
+    """Return the number of a member of a Qt enum. In PyQt6 a member is not itself a number."""
+    return int(getattr(member, "value", member))
 
 
 def has_zone(value: Any) -> bool:
+    """Return whether the value is a date and time with a time zone."""
     return isinstance(value, QDateTime) and value.timeSpec() != Qt.TimeSpec.LocalTime
 
 
 def plain(value: Any) -> Any:
-    """An attribute as a Python value, with None for a null."""
+    """Return an attribute as a Python value: None for a null, and ISO text for a date or a time."""
     if has_zone(value):
         return value.toUTC().toString(Qt.DateFormat.ISODateWithMs) or None
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate) or None
-    return None if isinstance(value, QtCore.QVariant) else value
+    if isinstance(value, QtCore.QVariant):  # PyQt has already converted every value but a null
+        return None
+    return value

@@ -1,4 +1,8 @@
-"""A scenario: all that makes one plan, as plain data that a project or a GeoPackage can hold."""
+"""A scenario: the layers, settings and what-if rules that make one plan.
+
+It is plain data, so a project or a GeoPackage can hold it. A *setting* is an option's value as the
+panel stores it, such as the text "50 km".
+"""
 
 from __future__ import annotations
 
@@ -10,19 +14,20 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from dispersion_gis.engine import (
-    NEED_LINES,
-    OF_A_LINE,
+    WAYS,
     InputError,
+    Message,
     Monitor,
     Options,
     RecordedSearch,
     Spec,
     check_request,
+    combinations,
     parsing,
 )
 
 from .held_layers import ROLE_MARK, as_given
-from .option_text import K_FIELD, from_text
+from .option_text import K_FIELD, LIST_KINDS, from_text
 from .places import Place
 from .project import units_of
 from .qt import tr
@@ -30,14 +35,14 @@ from .selection import Selection, SelectionReader
 from .snapshot import Snapshot, limits_of
 from .what_if import NO_MARKS, Marks
 
-FIRST_K = 5
+FIRST_K = 5  # the number of sites until the user sets another
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
-TYPED = ("ids", "points", "point", "filter", "counts", "text")  # kinds that are kept as typed
-OF_LINES = (*NEED_LINES, "max_gap")
-OF_CANDIDATES = ("value", "id_field", "name_field", "columns")
+TEXT_KINDS = ("ids", "points", "point", "filter", "counts", "text")  # their settings are as typed
+DISTANCE_KINDS = ("distance", "floor")
 
 
 def role_labels() -> dict[str, str]:
+    """Return the label of each role that a layer can have."""
     return {
         "route": tr("Route"),
         "candidates": tr("Candidates"),
@@ -52,21 +57,26 @@ class Input:
 
     id: str
     name: str = field(default="", compare=False)
-    selection: Selection | None = None  # None for all
-    where: str = ""
+    selection: Selection | None = None  # None uses all features
+    where: str = ""  # a QGIS expression that the features must match
 
     def layer(self, project: QgsProject) -> QgsVectorLayer | None:
         return project.mapLayer(self.id)
 
     def snapshot(self, project: QgsProject) -> Snapshot:
+        """Return the features that are used, in a form that a background task can read."""
         layer = self.layer(project)
         if layer is None:
             raise InputError(tr("The layer “{}” is no longer in the project.").format(self.name))
-        return as_given(self._rows_of(layer), layer.customProperty(ROLE_MARK))
+        if self.selection is None:
+            snapshot = Snapshot.of(layer, selected_only=False, where=self.where)
+        else:
+            snapshot = self._snapshot_of_selection(layer, self.selection)
+        return as_given(snapshot, layer.customProperty(ROLE_MARK))
 
     def stored(self) -> dict[str, Any]:
         """Return the input in a form that ``json.dumps`` takes."""
-        selection = self.selection and self.selection.stored()
+        selection = None if self.selection is None else self.selection.stored()
         return {"id": self.id, "name": self.name, "selection": selection, "where": self.where}
 
     @classmethod
@@ -79,16 +89,15 @@ class Input:
             where=str(stored["where"]),
         )
 
-    def _rows_of(self, layer: QgsVectorLayer) -> Snapshot:
-        selection = self.selection
-        if selection is None:
-            return Snapshot.of(layer, selected_only=False, where=self.where)
+    def _snapshot_of_selection(self, layer: QgsVectorLayer, selection: Selection) -> Snapshot:
+        """Return a snapshot of the stored selection, whatever is selected in the layer now."""
         if not selection.count:
             if layer.selectedFeatureCount():
-                message = tr("That scenario has nothing selected in “{}”.")
-                raise InputError(message.format(self.name))
-            return Snapshot.of(layer, selected_only=True)  # which says that nothing is selected
-        lost: list[str] = []
+                cause = tr("That scenario has nothing selected in “{}”.")
+                raise InputError(cause.format(self.name))
+            return Snapshot.of(layer, selected_only=True)  # which reports that nothing is selected
+
+        lost: list[Message] = []  # filled when the features are fetched
         return replace(
             Snapshot.of(layer, selected_only=False, where=self.where),
             count=selection.count,
@@ -101,20 +110,23 @@ class Input:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Two are equal if they ask for the same plan."""
+    """What the user asks for, and the plan that it last gave.
+
+    Two scenarios are equal if they ask for the same plan.
+    """
 
     name: str = field(default="", compare=False)
-    inputs: dict[str, Input] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)  # as the editors store them
+    inputs: dict[str, Input] = field(default_factory=dict)  # by role
+    settings: dict[str, Any] = field(default_factory=dict)  # by the option's name
     marks: Marks = NO_MARKS
-    sites: tuple[Place, ...] = field(default=(), compare=False)  # of the plan that it last gave
-    searches: tuple[RecordedSearch, ...] = field(default=(), compare=False)  # behind that plan
+    sites: tuple[Place, ...] = field(default=(), compare=False)  # of the last plan
+    searches: tuple[RecordedSearch, ...] = field(default=(), compare=False)  # that found that plan
 
     def stored(self) -> dict[str, Any]:
-        """Ready for ``json.dumps``."""
+        """Return the scenario in a form that ``json.dumps`` takes."""
         return {
             "name": self.name,
-            "layers": {role: one.stored() for role, one in self.inputs.items()},
+            "layers": {role: source.stored() for role, source in self.inputs.items()},
             "options": self.settings,
             "rules": self.marks.stored(),
             "sites": [vars(place) for place in self.sites],
@@ -123,10 +135,10 @@ class Scenario:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Scenario:
-        """Read version 3, or version 2, which has no searches."""
+        """Read version 3 of the stored form, or version 2, which has no searches."""
         return cls(
             name=str(stored["name"]),
-            inputs={role: Input.from_stored(one) for role, one in stored["layers"].items()},
+            inputs={role: Input.from_stored(layer) for role, layer in stored["layers"].items()},
             settings=dict(stored["options"]),
             marks=Marks.from_stored(stored["rules"]),
             sites=tuple(map(Place.from_stored, stored["sites"])),
@@ -135,76 +147,114 @@ class Scenario:
 
     @property
     def has_value(self) -> bool:
-        return "demand" in self.inputs or ("value" in self.settings and self.applies("value"))
+        """Whether the plan has a total: of the sites' values, or of the demand that they serve."""
+        return self._setup().has_value
 
     def applies(self, name: str) -> bool:
-        """An option that does not is hidden, and keeps its setting for when it does again."""
-        inputs, distance = self.inputs, self.settings.get("distance", "route")
-        unmet = (
-            name in OF_A_LINE and distance != "route",
-            name in OF_LINES and distance == "straight" and "route" not in inputs,
-            name in OF_CANDIDATES and "candidates" not in inputs,
-            name == "every" and "candidates" in inputs,
-            name == "existing_offset" and "existing" not in inputs,
-            name in ("demand_field", "catchment") and "demand" not in inputs,
-            name == K_FIELD.name and not ("by" in self.settings and self.applies("by")),
-            name == "tradeoff" and not self.has_value,
-        )
-        return not any(unmet)
+        """Return whether the option applies to this scenario.
+
+        The panel hides the other options, but keeps their settings.
+        """
+        if name == K_FIELD.name:
+            return self.uses("by")
+        return self._setup().applies(name)
+
+    def uses(self, name: str) -> bool:
+        """Return whether the option is set, and applies."""
+        return name in self.settings and self.applies(name)
 
     def overrules_k(self) -> bool:
-        is_floor = self.has_value or str(self.settings.get("min_cost")).endswith("%")
-        names = [K_FIELD.name] if is_floor else [K_FIELD.name, "min_cost"]
-        return any(name in self.settings and self.applies(name) for name in names)
+        """Return whether another option sets the number of sites, so that k is not used."""
+        if self.uses(K_FIELD.name):
+            return True
+        if not self.uses("min_cost") or self.has_value:
+            return False
+        is_share = str(self.settings["min_cost"]).endswith("%")
+        return not is_share
 
     def options(self, project: QgsProject) -> Options:
-        """Checked against the layers."""
-        given = {
-            name: option_of(SPECS[name], value)
-            for name, value in self.settings.items()
-            if name in SPECS and self.applies(name)
-        }
+        """Return the engine's options. Raise InputError if they do not go with the layers."""
+        given: dict[str, Any] = {"units": units_of(project), "k": FIRST_K}
+        for name, setting in self.settings.items():
+            if name in SPECS and self.applies(name):
+                given[name] = option_of(SPECS[name], setting)
+
         k_field = given.pop(K_FIELD.name, None)
-        given["k"] = k_field if self.overrules_k() else given.get("k", FIRST_K)
-        options = Options(**{"units": units_of(project), **given})
-        check_request("evaluate" if self.marks.scored else "select", options, self.inputs)
+        if self.overrules_k():
+            given["k"] = k_field  # None if min_cost sets the number of sites
+
+        options = Options(**given)
+        job = "evaluate" if self.marks.scored else "select"
+        check_request(job, options, self.inputs)
         return options
 
     def snapshots(self, project: QgsProject) -> dict[str, Snapshot]:
-        return {role: one.snapshot(project) for role, one in self.inputs.items()}
+        """Return a snapshot of each layer, by role."""
+        return {role: source.snapshot(project) for role, source in self.inputs.items()}
 
     def has_sites_of(self, other: Scenario) -> bool:
         """Return whether both plans have the same sites, or this scenario has had no plan."""
-        own = Counter(site.position for site in self.sites)
-        return not own or own == Counter(site.position for site in other.sites)
+        if not self.sites:
+            return True
+        own_positions = Counter(site.position for site in self.sites)
+        other_positions = Counter(site.position for site in other.sites)
+        return own_positions == other_positions
 
     def named(self, name: str) -> Scenario:
+        """Return a copy with this name."""
         return replace(self, name=name)
+
+    def _setup(self) -> combinations.Setup:
+        """Return what the engine needs to know to say which options apply."""
+        # A later release may have stored a way that is unknown here. ``options`` reports that.
+        default_way = WAYS[SPECS["distance"].default]
+        way = WAYS.get(str(self.settings.get("distance")), default_way)
+        return combinations.Setup(way, roles=self.inputs, given=self.settings)
 
 
 def option_of(spec: Spec, setting: Any) -> Any:
-    """In the panel, a distance or a k of zero stands for none."""
-    if spec.kind in TYPED:
+    """Return the option's value for a setting.
+
+    In the panel, zero means "not set" for k, and for a distance that has no default.
+    """
+    if spec.kind in TEXT_KINDS:
         return from_text(spec, setting or "")
-    if spec.kind in ("distance", "floor") and spec.default is None:
-        return setting if setting and parsing.distance_or_share(setting, spec.name) else None
-    return setting or None if spec.kind == "k" else setting
+    if spec.kind == "k":
+        return setting or None
+    if spec.kind in DISTANCE_KINDS and spec.default is None:
+        is_zero = not setting or not parsing.distance_or_share(setting, spec.name)
+        return None if is_zero else setting
+    return setting
 
 
 def settings_of(options: dict[str, Any], units: str | None = None) -> dict[str, Any]:
-    """From options as a script gives them, or as a GeoPackage records them."""
-    settings: dict[str, Any] = {"k": 0}
+    """Return the settings for options as a script gives them, or as a GeoPackage records them."""
+    settings: dict[str, Any] = {"k": 0}  # not set, unless the options have it
     for name, value in options.items():
-        kind = SPECS[name].kind if name in SPECS else None
-        if kind is None or value is None:
+        if name not in SPECS or value is None:
             continue
-        if kind == "k" and isinstance(value, str):
-            name = K_FIELD.name
-        elif kind in ("distance", "floor") and not isinstance(value, str):
-            unit = units or ("m" if value < 1000 else "km")
-            value = f"{value / parsing.METRES[unit]:.12g} {unit}"
-        elif kind in TYPED and not isinstance(value, str):
-            parts = (one if kind != "points" else ",".join(map(str, one)) for one in value)
-            value = ("; " if kind in ("ids", "points") else ",").join(map(str, parts))
-        settings[name] = value
+        if name == "k" and isinstance(value, str):
+            settings[K_FIELD.name] = value
+        else:
+            settings[name] = _setting_of(SPECS[name], value, units)
     return settings
+
+
+def _setting_of(spec: Spec, value: Any, units: str | None) -> Any:
+    """Return an option's value as the panel stores it."""
+    if isinstance(value, str):
+        return value
+    if spec.kind in DISTANCE_KINDS:
+        unit = units or ("m" if value < parsing.METRES["km"] else "km")
+        return f"{value / parsing.METRES[unit]:.12g} {unit}"
+    if spec.kind == "points":
+        return "; ".join(_joined(point, ",") for point in value)
+    if spec.kind in LIST_KINDS:
+        return _joined(value, "; ")
+    if spec.kind in TEXT_KINDS:
+        return _joined(value, ",")
+    return value
+
+
+def _joined(parts: Any, separator: str) -> str:
+    return separator.join(str(part) for part in parts)
