@@ -31,7 +31,7 @@ def test_each_corridor_gets_the_plan_that_it_would_get_alone(roads, plots):
         alone = dg.select_sites(roads[roads.ref == ref], plots, 4, max_offset=99, existing=stores)
         assert plan.sites.index[plan.sites.route_id == ref].equals(alone.sites.index)
     assert plan.optimal
-    assert says(plan.warnings, "do not see each other")
+    assert says(plan.warnings, "do not count as neighbours")
     assert not says(plan.warnings, "Close")
 
 

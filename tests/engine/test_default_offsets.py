@@ -11,10 +11,14 @@ PLOT = along([30_000], offset=900, name=["Plot"])
 OPEN = points([(10_000, 0), (30_000, 1100), (50_000, 0)], name=["West", "Far", "East"])
 
 
+def warnings_of(plan):
+    return [str(warning) for warning in plan._output.warnings]
+
+
 def test_a_far_existing_site_closes_no_gap():
     plan = dg.select_sites(ROAD, PLOT, existing=OPEN, max_spacing="21 km")
     assert plan.sites.name.tolist() == ["Plot"]
-    assert says(plan._output.cautions, "Far", "1.05 km", "a twentieth", "existing_offset")
+    assert says(warnings_of(plan), "Far", "1.05 km", "a twentieth", "existing_offset")
 
 
 @pytest.mark.parametrize("option", ["existing_offset", "max_offset"])
@@ -29,13 +33,13 @@ def test_a_far_candidate_closes_no_gap():
     assert plan.sites.name.tolist() == ["West", "East"]
     assert plan.gaps.length_m.tolist() == pytest.approx([19_000], abs=1)
     assert says(
-        plan._output.cautions, "max_offset (1.05 km, by default a twentieth of max_spacing)"
+        warnings_of(plan), "max_offset (1.05 km, by default a twentieth of max_spacing)"
     )
 
 
 def test_a_far_site_that_is_forced_in_is_pointed_out():
     plan = dg.select_sites(ROAD, OPEN, max_spacing="21 km", require=["Far"])
-    assert says(plan._output.cautions, "as you asked", "a twentieth", "Far")
+    assert says(warnings_of(plan), "as you asked", "a twentieth", "Far")
 
 
 def test_an_error_names_the_default():

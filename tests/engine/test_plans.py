@@ -85,7 +85,7 @@ def test_a_tie_goes_to_the_candidate_nearer_the_route():
 def test_twins_are_pointed_out_and_min_spacing_parts_them():
     candidates = along(range(0, 10_001, 100))
     assert says(
-        dg.select_sites(road(), candidates, 6, 2, planar=True).warnings, "Twin", "min_spacing"
+        dg.select_sites(road(), candidates, 6, 2, planar=True).warnings, "Close pairs", "min_spacing"
     )
     assert dg.select_sites(road(), candidates, 6, 2, min_spacing="1.4 km").warnings == []
 
@@ -131,7 +131,7 @@ def test_a_forced_site_overrides_max_offset_and_says_so():
     plan = dg.select_sites(road(), candidates, 2, require=[1], max_offset=100)
     assert plan.sites.index.tolist() == [1, 2]
     assert says(plan.warnings, "as you asked")
-    assert "4 km (44.4%) below" in plan._repr_html_()
+    assert "Without what-if rules: a spread of 9 km, 80% more" in repr(plan)
 
 
 def test_evaluate_takes_a_layer_and_adds_the_sites_that_are_no_candidates():
@@ -148,8 +148,8 @@ def test_a_plan_cut_short_is_not_called_optimal():
     plan = dg.select_sites(RIVER, TOWNS, 30, 5, time_limit=0)
     assert not plan.optimal
     assert plan.objective < plan.upper_bound
-    assert says(plan.warnings, "not proven optimal", "time_limit")
-    assert "not proven optimal" in repr(plan)
+    assert says(plan.warnings, "not proven best", "time_limit")
+    assert "not proven best" in repr(plan)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_a_plan_cut_short_is_not_called_optimal():
         ({"k": 4, "exclude": ["a"]}, "only 3 candidates .not counting 1 ruled out"),
         ({}, "give k, or min_cost"),
         ({"k": 2, "min_cost": 5}, "only one of them"),
-        ({"min_cost": "20 km"}, "even with 2 sites the smallest is 9 km"),
+        ({"min_cost": "20 km"}, "even with 2 sites the widest possible is 9 km"),
         ({"k": 2.5}, "whole number"),
         ({"k": 2, "min_spacing": "1,5 km"}, "not a distance"),
         ({"k": 2, "min_spacing": -1}, "zero or more"),

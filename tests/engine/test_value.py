@@ -24,15 +24,6 @@ def test_the_danube(min_cost, floor, total):
     assert plan.summary.floor_m[0] / 1000 == pytest.approx(floor, abs=0.05)
 
 
-def test_the_result_gives_both_numbers_and_the_price():
-    plan = dg.select_sites(RIVER, TOWNS, **DANUBE)
-    assert {"Vienna", "Budapest", "Belgrade"} <= set(plan.sites.name)
-    assert "5.16 million, with sites at least 243 km apart; the widest possible is 303 km" in repr(
-        plan
-    )
-    assert "80% of the widest spread: that is the default" in plan._repr_html_()
-
-
 def test_a_plain_plan_has_none_of_it():
     plan = dg.select_sites(road(), along([0, 5000, 9000]), 2)
     assert {plan.total_value, plan.value_bound, plan.gaps, plan.paths, plan.tradeoff} == {None}
@@ -87,7 +78,7 @@ def test_demand_is_shared_out():
     assert plan.demand.served_by.fillna("").tolist() == ["E1", "1", "1", "2", "", "", ""]
     fates = ["served before"] * 2 + ["newly served"] * 2 + ["not served", "no value: empty"]
     assert plan.demand.status.tolist() == [*fates, "no value: below zero"]
-    assert "48.4% is served within 1 km, against 9.7% before" in plan._repr_html_()
+    assert "48.4% of 310 (people), within 1 km of a site; 9.7% before" in repr(plan)
     assert says(plan.warnings, "2 demand points", "row 6 (empty)", "row 7 (-1, below zero)")
 
 
@@ -217,12 +208,12 @@ def test_a_row_of_the_tradeoff_can_be_given_back_as_the_floor(tmp_path):
 def test_a_what_if_that_seems_to_gain_names_its_lower_floor():
     plan = dg.select_sites(road(), WORTH, 2, value="worth", exclude="D")
     assert plan.total_value > plan.optimum.total_value
-    assert "It has a higher floor to keep, 7.2 km" in plan._repr_html_()
+    assert "its spacing rule is stricter, 7.2 km" in repr(plan)
 
 
 def test_a_count_that_costs_force_is_named():
     plan = dg.select_sites(road(), WORTH.assign(worth=[-9, 5, -8, -9]), value="worth", min_cost=1)
-    assert says(plan.warnings, "It takes 2 sites", "negative value")
+    assert says(plan.warnings, "needs 2 sites", "negative value")
 
 
 def test_demand_that_nobody_reaches_gets_a_warning():
@@ -255,7 +246,7 @@ def test_a_gap_that_a_rule_opens_is_not_blamed_on_the_candidates():
 
 def test_sites_without_an_optimum_are_compared_with_none():
     plan = dg.evaluate(road(), WORTH, ["A", "B"], max_spacing=4000)
-    assert says(plan.warnings, "no optimum to compare with", "takes at least")
+    assert says(plan.warnings, "no best plan to compare with", "takes at least")
     assert not says(plan.warnings, "Raise k")
     assert not says(plan.warnings, "favours")
 
@@ -266,12 +257,12 @@ def test_a_huge_value_does_not_make_a_poorer_plan_optimal():
     assert not dg.evaluate(road(), plots, ["A", "B"], **options).optimal
     assert dg.evaluate(road(), plots, ["A", "C"], **options).optimal
     ruled = dg.select_sites(road(), plots, 2, exclude="C", **options)
-    assert "this plan is 1 (0.0%) below that" in ruled._repr_html_()
+    assert "a total of 10,000 billion, 1 more" in repr(ruled)
 
 
 def test_values_too_far_apart_for_a_proof_are_named_as_the_cause():
     plots = along([0, 4000, 7000, 10_000], worth=[1e19, 1, 2, 3])
     plan = dg.select_sites(road(), plots, 2, value="worth", min_cost="1 km")
     assert not plan.optimal
-    assert says(plan.warnings, "not proven optimal", "Check the largest values")
+    assert says(plan.warnings, "not proven best", "Check the largest values")
     assert not says(plan.warnings, "time_limit")

@@ -1,4 +1,4 @@
-"""A plan with what-if rules is compared with the free optimum by what the plan is for."""
+"""A plan with what-if rules is compared with the best plan without them, by what the plan is for."""
 
 import dispersion_gis as dg
 
@@ -10,39 +10,31 @@ def plots(*kilometres, **attributes):
     return along([1000 * km for km in kilometres], name=names, **attributes)
 
 
-def words(plan):
-    return plan._repr_html_()
-
-
 def test_a_rule_that_leaves_more_of_the_route_unserved_is_priced_by_that_length():
     # Both plans have three sites, of which the closest two are 15 km apart.
     candidates = plots(10, 25, 41, 45)
     plan = dg.select_sites(road(60_000), candidates, max_spacing="20 km", exclude="p45")
-    assert (
-        "with 3 sites, leaves 5 km of the route farther than 10 km from a site: "
-        "this plan leaves 4 km more."
-    ) in words(plan)
+    assert "4 km less of the route is too far from a site, with 3 sites" in repr(plan)
 
 
 def test_fewer_sites_do_not_pass_for_a_gain_where_they_serve_less():
     plan = dg.select_sites(road(60_000), plots(10, 30, 50), max_spacing="20 km", exclude="p50")
-    assert "leaves none of the route farther than 10 km" in words(plan)
-    assert "this plan leaves 20 km more" in words(plan)
+    assert "20 km less of the route is too far from a site, with 3 sites" in repr(plan)
 
 
 def test_a_loss_on_a_corridor_that_is_not_the_tightest_is_named():
     roads = lines([(0, 0), (2000, 0)], [(0, 9000), (10_000, 9000)], ref=["A", "B"])
     xy = [(0, 0), (2000, 0), (0, 9000), (6000, 9000), (10_000, 9000)]
     plan = dg.select_sites(roads, points(xy, name=list("abcde")), 2, by="ref", exclude="e")
-    assert "reaches 10 km on corridor B: this plan is 4 km (40.0%) below that." in words(plan)
+    assert "a spread of 10 km on corridor B, 66.7% more" in repr(plan)
 
 
 def test_the_same_total_with_less_spread_is_a_loss():
     candidates = plots(0, 6, 10, worth=[5, 5, 5])
     plan = dg.select_sites(road(), candidates, 2, value="worth", min_cost="1 km", exclude="p10")
-    assert "the same total with a spread of 10 km: this plan is 4 km" in words(plan)
+    assert "the same total with a spread of 10 km, 66.7% more" in repr(plan)
 
 
 def test_a_rule_that_costs_nothing_says_so():
     plan = dg.select_sites(road(), plots(0, 6, 10), 2, exclude="p6")
-    assert "The free optimum, with 2 sites, does no better." in words(plan)
+    assert "Without what-if rules: no better" in repr(plan)

@@ -6,19 +6,15 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import (
+    Capacity,
     Demand,
     DispersionError,
     api,
+    dispatch,
     most_sites,
     solve,
     solve_value,
 )
-from dispersion_gis.solvers.line.problem import Problem
-from dispersion_gis.solvers.line.request import Request
-from dispersion_gis.solvers.line_solver import LineSolver
-from dispersion_gis.solvers.value import api as value_api
-from dispersion_gis.solvers.value import contest
-from dispersion_gis.solvers.value.places import Places
 
 LINE = [0, 1, 5, 9, 10]
 TOTALS = {
@@ -29,6 +25,23 @@ TOTALS = {
 }
 
 
+@pytest.fixture
+def plant(monkeypatch):
+    """Return a function that makes the line's solver change each plan before it returns it."""
+    real = dispatch.solve_on_line
+
+    def plant(change, only_totals=False):
+        def faulty(problem, settings):
+            plan = real(problem, settings)
+            if only_totals and not problem.has_total:
+                return plan
+            return replace(plan, **change(plan))
+
+        monkeypatch.setattr(dispatch, "solve_on_line", faulty)
+
+    return plant
+
+
 @pytest.mark.parametrize(
     ("indices", "rules", "fault"),
     [
@@ -36,94 +49,91 @@ TOTALS = {
         ([0, 4, 4], {}, "a site twice"),
         ([0, 2, -1], {}, "unknown site"),
         ([0, 2, 4], {"require": [1]}, "lacks a required"),
-        ([0, 1, 4], {"min_spacing": 2}, "closer than"),
-        ([0, 2, 4], {"min_spacing": 2, "loop_length": 11}, "closer than"),
-        ([0, 2, 4], {"min_spacing": 2, "existing": [11]}, "closer than"),
-        ([0, 2, 3], {}, "scores 4, not between"),
+        ([0, 1, 4], {"min_spacing": 2}, "breaks min_spacing"),
+        ([0, 2, 4], {"min_spacing": 2, "loop_length": 11}, "breaks min_spacing"),
+        ([0, 2, 4], {"min_spacing": 2, "existing": [11]}, "breaks min_spacing"),
+        ([0, 2, 3], {}, "objective is 5, not between"),
     ],
 )
-def test_a_plan_that_breaks_a_rule_is_withheld(monkeypatch, indices, rules, fault):
-    monkeypatch.setattr(Problem, "caller_indices", lambda *_: np.array(indices))
+def test_a_plan_that_breaks_a_rule_is_withheld(plant, indices, rules, fault):
+    plant(lambda _: {"indices": np.array(indices)})
     with pytest.raises(DispersionError, match=fault):
         solve(LINE, 3, **rules)
 
 
-def test_a_bound_below_the_plan_is_no_bound(monkeypatch):
-    real = api.optimise
-    monkeypatch.setattr(api, "optimise", lambda *a: replace(real(*a), bound=1, optimal=False))
-    with pytest.raises(DispersionError, match="scores 5"):
+@pytest.mark.parametrize(
+    ("rules", "fault"),
+    [({"min_cost": 2}, "breaks min_cost"), ({"min_cost": 0, "max_spacing": 6}, "max_spacing")],
+)
+def test_a_total_that_breaks_a_rule_is_withheld(plant, rules, fault):
+    plant(lambda _: {"indices": np.array([0, 1, 3])}, only_totals=True)
+    with pytest.raises(DispersionError, match=fault):
+        solve_value(LINE, 3, value=[1, 7, 1, 7, 1], **rules)
+
+
+def test_a_bound_below_the_plan_is_no_bound(plant):
+    plant(lambda _: {"upper_bound": 1, "optimal": False})
+    with pytest.raises(DispersionError, match="objective is 5, above its bound of 1"):
         solve(LINE, 3)
 
 
-def test_the_most_sites_must_reach_their_cost(monkeypatch):
-    monkeypatch.setattr(Problem, "caller_indices", lambda *_: np.array([0, 1, 4]))
-    with pytest.raises(DispersionError, match="scores 1"):
-        most_sites(LINE, 5)
-
-
-@pytest.mark.parametrize("factor", [2, 0.5, 1 + 1e-9, 1 - 1e-9])
-@pytest.mark.parametrize("aim", TOTALS)
-def test_a_wrong_total_is_withheld(monkeypatch, aim, factor):
-    real = Places.total
-    monkeypatch.setattr(Places, "total", lambda *arguments: factor * real(*arguments))
-    with pytest.raises(DispersionError, match="a total of"):
-        solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
-
-
-@pytest.mark.parametrize("aim", TOTALS)
-def test_a_bound_below_the_total_is_no_bound(monkeypatch, aim):
-    monkeypatch.setattr(contest, "_plain_bound", lambda *_: 0.5)
-    with pytest.raises(DispersionError, match="a total of"):
-        solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
-
-
-@pytest.mark.parametrize("aim", TOTALS)
-def test_a_total_below_its_bound_is_not_optimal(monkeypatch, aim):
-    real = value_api.Solution
-    monkeypatch.setattr(value_api, "Solution", lambda *a, **k: real(*a, **k | {"optimal": True}))
-    solver = LineSolver(LINE, known=([0, 2, 4],), cancelled=lambda: True, **TOTALS[aim])
-    monkeypatch.setattr(contest, "_plain_bound", lambda *_: 99)
+def test_a_plan_below_its_bound_is_not_optimal(plant):
+    plant(lambda _: {"upper_bound": 6})
     with pytest.raises(DispersionError, match="is called optimal"):
-        solver.richest(3, 1, None, 30)
-
-
-def test_breaking_ties_must_keep_the_total(monkeypatch):
-    monkeypatch.setattr(value_api._Task, "_break_ties", lambda *_: (np.array([0, 2, 4]), 0))
-    with pytest.raises(DispersionError, match="a total of 3, not between 15"):
-        solve_value(LINE, 3, min_cost=2, **TOTALS["value"])
-
-
-def test_demand_that_an_existing_site_serves_adds_nothing(monkeypatch):
-    real = value_api.with_demand
-
-    def forget_existing(places, *rest):
-        blind = real(replace(places, source=np.abs(places.source)), *rest)
-        return replace(blind, source=places.source)
-
-    monkeypatch.setattr(value_api, "with_demand", forget_existing)
-    with pytest.raises(DispersionError, match="claims a total"):
-        solve_value(LINE, 2, existing=[3.5], min_cost=1, **TOTALS["demand"])
-
-
-def test_a_bound_below_the_count_is_no_bound(monkeypatch):
-    real = api.fit_most
-
-    def lower_the_bound(problem, threshold, most, clock):
-        real(problem, threshold, most, clock)
-        most.bound -= 1
-
-    monkeypatch.setattr(api, "fit_most", lower_the_bound)
-    with pytest.raises(DispersionError, match="count of 3, above its bound of 2"):
-        most_sites(LINE, 5)
+        solve(LINE, 3)
 
 
 @pytest.mark.parametrize("method", ["auto", "p2s-dp", "matrix-search", "pcs-dp", "exhaustive"])
 @pytest.mark.parametrize("factor", [2, 0.5])
-def test_a_wrong_objective_is_withheld(monkeypatch, method, factor):
-    real = Request.costs
-    monkeypatch.setattr(Request, "costs", lambda *arguments: factor * real(*arguments))
-    with pytest.raises(DispersionError, match="scores"):
+def test_a_wrong_objective_is_withheld(plant, method, factor):
+    plant(lambda plan: {"objective": factor * plan.objective})
+    with pytest.raises(DispersionError, match="objective is"):
         solve(LINE, 4, 2, method=method)
+
+
+def test_a_wrong_cost_is_withheld(plant):
+    plant(lambda plan: {"costs": plan.costs + np.array([0, 0, 1])})
+    with pytest.raises(DispersionError, match="a wrong cost"):
+        solve(LINE, 3)
+
+
+@pytest.mark.parametrize("factor", [2, 0.5, 1 + 1e-9, 1 - 1e-9])
+@pytest.mark.parametrize("aim", TOTALS)
+def test_a_wrong_total_is_withheld(plant, aim, factor):
+    def scale(plan):
+        return {"total_value": factor * plan.total_value, "value_bound": factor * plan.total_value}
+
+    plant(scale, only_totals=True)
+    with pytest.raises(DispersionError, match=r"total is .* not between"):
+        solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
+
+
+@pytest.mark.parametrize("aim", TOTALS)
+@pytest.mark.parametrize(("bound", "fault"), [(0.5, "above its bound"), (99, "is called optimal")])
+def test_a_wrong_bound_on_the_total_is_withheld(plant, aim, bound, fault):
+    plant(lambda _: {"value_bound": bound}, only_totals=True)
+    with pytest.raises(DispersionError, match=fault):
+        solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
+
+
+def test_demand_that_an_existing_site_serves_adds_nothing(plant):
+    # The site at 5 reaches the demand at 4, but so does the existing site.
+    plant(lambda _: {"total_value": 15, "value_bound": 15}, only_totals=True)
+    with pytest.raises(DispersionError, match="total is 15"):
+        solve_value(LINE, 3, existing=[3.5], min_cost=1.5, **TOTALS["demand"])
+
+
+@pytest.mark.parametrize(
+    ("wrong", "fault"),
+    [
+        (Capacity(3, 3, np.array([0, 1, 4])), "breaks min_cost"),
+        (Capacity(3, 2, np.array([0, 2, 4])), "count is 3, above its bound of 2"),
+    ],
+)
+def test_the_most_sites_are_audited_too(monkeypatch, wrong, fault):
+    monkeypatch.setattr(api, "most_on_line", lambda *_: wrong)
+    with pytest.raises(DispersionError, match=fault):
+        most_sites(LINE, 5)
 
 
 @pytest.mark.parametrize("origin", [0, -1e9, 1e12])

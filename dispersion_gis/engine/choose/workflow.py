@@ -115,7 +115,7 @@ def _with_optimum(
     for own, free in zip(result.answers, answers):
         if isinstance(own, Solution) and not isinstance(free, Solution):
             cause = f"There is no best plan to compare with. {free.message.cause}"
-            return replace(result, notes=(Message.note("no_optimum", cause),))
+            return replace(result, notes=(*result.notes, Message.note("no_optimum", cause)))
 
     optimum = _with_price_of_floor(Result(survey, options, eligibility, answers), monitor, history)
     return replace(result, optimum=optimum)

@@ -13,6 +13,8 @@ from ..choose.worth import total_tolerance
 from ..measure.distances import NOISE
 from ..wording import amount_text, counted, number, share_text
 
+SMALLEST_SHARE = 1e-4  # a smaller difference reads better as an amount than as 0.00…%
+
 
 def versus(own: Result) -> str:
     """Return what the best plan without what-if rules does better; nothing if there is none."""
@@ -108,10 +110,11 @@ def _spread(own: Result, free: Result) -> str:
 
 
 def _difference(ours: float, theirs: float, text: Callable[[float], str]) -> str:
-    """Return words such as "41% more": a share of our figure, or an amount if that is not > 0."""
+    """Return words such as "41% more": a share of our figure, or else an amount."""
     side = "more" if theirs > ours else "less"
     difference = abs(theirs - ours)
-    if ours <= 0:
+    share_is_meaningful = ours > 0 and difference >= SMALLEST_SHARE * ours
+    if not share_is_meaningful:
         return f"{text(difference)} {side}"
     return f"{share_text(difference / ours)} {side}"
 
