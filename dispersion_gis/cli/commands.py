@@ -1,4 +1,8 @@
-"""The commands and their arguments."""
+"""The commands, with their arguments and their help. ``runs`` does their work.
+
+Each command imports ``runs`` only when it is called. That module loads GeoPandas, which would
+make ``--help`` slow.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ import click
 
 from ..files.write import targets
 from ..version import VERSION
-from .flags import PATH, Command, declared_flags, file_flag, given
+from .flags import PATH, CommandWithTopics, declared_flags, file_flag, typed_only
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -19,19 +23,30 @@ EXISTING = file_flag(
     "--existing", "Sites that are open already. They count as neighbours, but not towards k."
 )
 DEMAND = file_flag(
-    "--demand", "Points or areas with people, jobs or traffic, to serve the most of."
+    "--demand", "Points or areas with people, jobs or traffic. The plan serves as much as it can."
 )
-REPORT = file_flag("--report", "Write a report that works offline.", "FILE.html")
+REPORT = file_flag("--report", "Write a report that works offline.", metavar="FILE.html")
+SITES = file_flag("--sites", "A file with the sites to score.")
+SITE = click.Option(
+    ["--site"], multiple=True, metavar="ID", help="A candidate to score. May be repeated."
+)
+VALUES_OF_K = click.Option(
+    ["-k"], required=True, metavar="A..B", help="The values of k: 3..30 or 5,10,20."
+)
 
 
 class _Program(click.Group):
+    """The group of all commands. It behaves on Windows as it does elsewhere."""
+
     def main(self, *args: Any, **keywords: Any) -> Any:
-        """Behave on Windows as elsewhere. There Click would take towns[1].csv for a pattern, and
-        Python would write to a pipe in a code page that lacks most letters."""
+        """Run a command, with UTF-8 in pipes, and with file names taken as they are typed."""
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-        return super().main(*args, **{**keywords, "windows_expand_args": False})
+                # On Windows, Python would write to a pipe in a code page that lacks most letters.
+                encoding = None if stream.isatty() else "utf-8"
+                stream.reconfigure(encoding=encoding, errors="replace")
+        keywords["windows_expand_args"] = False  # or Click takes towns[1].csv for a pattern
+        return super().main(*args, **keywords)
 
 
 @click.group(
@@ -46,92 +61,102 @@ def main() -> None:
     """
 
 
-def _command(kind: str, endings: tuple[str, ...], example: str, *own: click.Parameter) -> Decorator:
-    output = f"A file to write; its ending says how ({', '.join(endings)}). May be repeated."
-    params: list[click.Parameter] = [
+def _command(
+    name: str, *, endings: tuple[str, ...], example: str, own_flags: list[click.Parameter]
+) -> Decorator:
+    """Return the decorator that adds a command which reads a route and a layer of points.
+
+    ``endings`` are those of the files that it can write. ``example`` has the flags for the example
+    in its help. The flags for the declared options are added to ``own_flags``.
+    """
+    if name == "locate":
+        points = click.Argument(["candidates"], type=PATH, metavar="POINTS")
+    else:
+        points = click.Argument(["candidates"], type=PATH, required=False)
+    output_help = f"A file to write; its ending says how ({', '.join(endings)}). May be repeated."
+    parameters: list[click.Parameter] = [
         click.Argument(["route"], type=PATH),
-        click.Argument(
-            ["candidates"],
-            type=PATH,
-            required=kind == "locate",
-            metavar="POINTS" if kind == "locate" else None,
+        points,
+        *own_flags,
+        click.Option(
+            ["-o", "--output"], type=PATH, multiple=True, metavar="FILE", help=output_help
         ),
-        *own,
-        click.Option(["-o", "--output"], type=PATH, multiple=True, metavar="FILE", help=output),
         click.Option(["--overwrite"], is_flag=True, help="Replace an earlier result."),
         click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object."),
-        *declared_flags(kind),
+        *declared_flags(name),
     ]
-    example = f"dispersion-gis {kind} road.gpkg plots.csv {example}"
-    return main.command(kind, cls=Command, params=params, epilog=example)
+    whole_example = f"dispersion-gis {name} road.gpkg plots.csv {example}"
+    return main.command(name, cls=CommandWithTopics, params=parameters, epilog=whole_example)
 
 
 @_command(
-    "select", targets.FOR_PLAN, "-k 9 --value population -o plan.gpkg", EXISTING, DEMAND, REPORT
+    "select",
+    endings=targets.FOR_PLAN,
+    example="-k 9 --value population -o plan.gpkg",
+    own_flags=[EXISTING, DEMAND, REPORT],
 )
 def select(**keywords: Any) -> None:
     """Choose k of the CANDIDATES, spread as well as possible along the ROUTE.
 
-    A site's cost is the summed distance to its c nearest neighbours, so higher is better. The plan
-    makes the smallest cost as high as it can be. With --value or --demand, it makes the total as
-    high as it can be while the sites stay well spread.
+    The plan keeps each site as far as possible from the nearest site, or with -c from several of
+    the nearest, summed. With --value or --demand, it makes the total as high as possible while the
+    sites stay well spread.
 
-    Give only the ROUTE with --every, and only the CANDIDATES with --distance straight.
+    With --every, give only the ROUTE. With --distance straight, the CANDIDATES are enough.
     """
     from . import runs
 
-    runs.plan("select", given(keywords))
+    runs.plan("select", typed_only(keywords))
 
 
 @_command(
     "evaluate",
-    targets.FOR_PLAN,
-    "--sites ours.csv",
-    file_flag("--sites", "The sites to score."),
-    click.Option(["--site"], multiple=True, metavar="ID", help="Or a candidate. May be repeated."),
-    EXISTING,
-    DEMAND,
-    REPORT,
+    endings=targets.FOR_PLAN,
+    example="--sites ours.csv",
+    own_flags=[SITES, SITE, EXISTING, DEMAND, REPORT],
 )
 def evaluate(**keywords: Any) -> None:
-    """Score your own sites, beside the best choice of as many CANDIDATES.
+    """Score your own sites, and compare them with the best choice of as many CANDIDATES.
 
     Give them with --sites, with --site, or as a filter on the candidates with --sites-where.
     """
     from . import runs
 
-    runs.plan("evaluate", given(keywords))
+    runs.plan("evaluate", typed_only(keywords))
 
 
 @_command(
     "sweep",
-    targets.FOR_PLANS,
-    "-k 3..30 -o curve.png",
-    click.Option(["-k"], required=True, metavar="A..B", help="The values of k: 3..30 or 5,10,20."),
-    EXISTING,
-    DEMAND,
+    endings=targets.FOR_PLANS,
+    example="-k 3..30 -o curve.png",
+    own_flags=[VALUES_OF_K, EXISTING, DEMAND],
 )
 def sweep(**keywords: Any) -> None:
     """Show how the spread, or the total value, changes as k grows."""
     from . import runs
 
-    runs.compare("sweep", given(keywords))
+    runs.compare("sweep", typed_only(keywords))
 
 
-@_command("tradeoff", targets.FOR_PLANS, "-k 9 --value population -o curve.png", EXISTING, DEMAND)
+@_command(
+    "tradeoff",
+    endings=targets.FOR_PLANS,
+    example="-k 9 --value population -o curve.png",
+    own_flags=[EXISTING, DEMAND],
+)
 def tradeoff(**keywords: Any) -> None:
     """List the plans from the widest spread to the best value."""
     from . import runs
 
-    runs.compare("tradeoff", given(keywords))
+    runs.compare("tradeoff", typed_only(keywords))
 
 
-@_command("locate", targets.FOR_LOCATED, "-o located.csv")
+@_command("locate", endings=targets.FOR_LOCATED, example="-o located.csv", own_flags=[])
 def locate(**keywords: Any) -> None:
     """Measure the POINTS along the ROUTE: chainage, offset and side."""
     from . import runs
 
-    runs.locate(given(keywords))
+    runs.locate(typed_only(keywords))
 
 
 @main.command()
@@ -141,6 +166,6 @@ def demo(folder: Path) -> None:
 
     The sample and the results go to FOLDER (default: demo).
     """
-    from . import runs
+    from .demo import run_demo
 
-    runs.demo(folder)
+    run_demo(folder)

@@ -1,4 +1,4 @@
-"""What each command does: check the outputs, run the job, write, print."""
+"""What each command does: check the outputs, run the job, write the files, and print the result."""
 
 from __future__ import annotations
 
@@ -8,193 +8,184 @@ from typing import Any
 
 import pandas as pd
 
-from ..engine import parsing, sample
+from ..engine import parsing
 from ..engine.choose.result import Result
 from ..engine.draw.curves import draw_plans
-from ..engine.explain.headline import explanation, headline
+from ..engine.explain.facts import facts
+from ..engine.explain.headline import headline
 from ..engine.explain.terms import spread_meaning
+from ..engine.locate.survey import Survey
+from ..engine.options import NOUNS, Options
 from ..engine.progress import Monitor
+from ..engine.transition import as_message
+from ..engine.ways import WAYS
 from ..engine.wording import counted
-from ..engine.write import listing, staging
+from ..engine.write import listing, staging, tables
 from ..engine.write.output import Output
-from ..engine.write.report import plans_html
-from ..engine.write.tables import located as located_table
+from ..engine.write.report import COMPARISON_TITLES, plans_html
 from ..files.write import targets
-from ..files.write.formats import flat, spreadsheet_bytes, write_geopackage
+from ..files.write.formats import spreadsheet_bytes, write_geopackage
 from ..job import Job
-from ..plan import Plan
-from ..solvers.errors import InputError, OutputError
-from ..solvers.messages import with_options
-from . import terminal
-from .terminal import MOST_ROWS
+from ..solvers.errors import InputError
+from ..solvers.messages import Message
+from . import documents, terminal
+from .watching import watched
 
-DEMOS: list[tuple[str, str, dict[str, Any]]] = [
-    ("danube_spread", "Nine towns, as far apart as can be", {"min_cost": "100%"}),
-    ("danube_plan", "Nine towns, well spread, with the most people", {}),
-]
+MOST_ROWS = 60  # that are printed of each table of a plan
+MOST_LOCATED_ROWS = 20
 
 
-class _Run:
-    """Takes the command's own flags out of the keywords, and leaves the declared options."""
+class _CommandLine:
+    """The keywords of one command, sorted into input layers, outputs and declared options."""
 
-    def __init__(self, keywords: dict[str, Any]) -> None:
-        self._keywords = keywords
-        self.overwrite, self.as_json = (
-            keywords.pop(name, False) for name in ("overwrite", "as_json")
-        )
-        self._report = [keywords.pop("report")] if "report" in keywords else []
-        self.paths: list[Path] = list(dict.fromkeys([*keywords.pop("output", ()), *self._report]))
+    def __init__(self, command: str, keywords: dict[str, Any]) -> None:
+        self._command = command
+        self.options = dict(keywords)
+        self.layers = {role: self.options.pop(role, None) for role in NOUNS}
+        self.overwrite: bool = self.options.pop("overwrite", False)
+        self.as_json: bool = self.options.pop("as_json", False)
+        self._report: Path | None = self.options.pop("report", None)
 
-    def start(self, kind: str, endings: Sequence[str], layers: list[str], monitor: Monitor) -> Job:
+        paths = list(self.options.pop("output", ()))
+        if self._report is not None:
+            paths.append(self._report)
+        self.paths: list[Path] = list(dict.fromkeys(paths))
+
+        if self._is_only_file_the_candidates():
+            self.layers["candidates"] = self.layers["route"]
+            self.layers["route"] = None
+
+    def start_job(self, endings: Sequence[str], new_layers: list[str], monitor: Monitor) -> Job:
+        """Read the inputs, and return the job. Raise an error now if an output cannot be written.
+
+        ``endings`` are the allowed kinds of file. ``new_layers`` would be added to a GeoPackage.
+        """
         for path in self.paths:
-            targets.check_kind(path, (".html",) if path in self._report else endings)
-        roles = ("route", "candidates", "existing", "demand", "sites")
-        inputs = {role: self._keywords.pop(role, None) for role in roles}
-        if self._keywords.get("distance") == "straight" and not (
-            inputs["candidates"] or "every" in self._keywords
-        ):
-            inputs["route"], inputs["candidates"] = None, inputs["route"]
-        job = Job(kind, inputs, self._keywords, monitor)
+            targets.check_kind(path, (".html",) if path == self._report else endings)
+        job = Job(self._command, self.layers, self.options, monitor)
         for path in self.paths:
-            targets.check_target(path, layers, overwrite=self.overwrite, inputs=job.inputs)
+            targets.check_target(path, new_layers, overwrite=self.overwrite, inputs=job.inputs)
         return job
 
-    def finish(self, warnings: list[str]) -> None:
-        terminal.warn(warnings)
+    def finish(self, messages: Sequence[Message]) -> None:
+        """Print the warnings, the notes, and the names of the files that were written."""
+        if not self.as_json:
+            terminal.repeat_warnings_in_saved_result(messages)
+        terminal.print_messages(messages)
         if self.paths:
-            terminal.say(f"Wrote {', '.join(map(str, self.paths))}", aside=True)
+            terminal.print_aside(f"Wrote {', '.join(map(str, self.paths))}")
+
+    def _is_only_file_the_candidates(self) -> bool:
+        """Return whether just one file is given, for a way of measuring that needs no lines."""
+        if self.layers["candidates"] is not None or "every" in self.options:
+            return False
+        way = WAYS.get(self.options.get("distance", ""))
+        return way is not None and not way.follows_lines
 
 
-def plan(kind: str, keywords: dict[str, Any]) -> None:
-    run, ids = _Run(keywords), keywords.pop("site", ())
-    layers = ["sites", "candidates", "route", "summary", *{"existing", "sweep"} & set(keywords)]
-    with terminal.running() as monitor:
-        if ids and "sites" in keywords:
-            raise InputError("Give the sites either with --sites or with --site, not with both.")
-        job = run.start(kind, targets.FOR_PLAN, layers, monitor)
-        made = job.select() if kind == "select" else job.evaluate(ids)
-        for path in run.paths:
-            made._write(path, run.overwrite, monitor)
-    if run.as_json:
-        terminal.print_json(_as_document(made))
+def plan(command: str, keywords: dict[str, Any]) -> None:
+    """Run the command "select" or "evaluate"."""
+    given = _CommandLine(command, keywords)
+    site_ids = given.options.pop("site", ())
+    new_layers = ["sites", "candidates", "route", "summary"]
+    new_layers += [name for name in ("existing", "sweep") if name in keywords]
+
+    with watched() as monitor:
+        if site_ids and given.layers["sites"]:
+            raise InputError("Both [[sites]] and [[site]] are given.", "Give only one of them.")
+        job = given.start_job(targets.FOR_PLAN, new_layers, monitor)
+        new_plan = job.select() if command == "select" else job.evaluate(site_ids)
+        for path in given.paths:
+            new_plan._write(path, given.overwrite, monitor)
+
+    if given.as_json:
+        terminal.print_json(documents.plan_document(new_plan))
     else:
-        _print(made._result, made._output)
-    run.finish(made.warnings)
+        _print_plan(new_plan._result, new_plan._output)
+    given.finish(new_plan._output.messages)
 
 
-def _print(result: Result, output: Output) -> None:
-    tables, options = output.tables, result.options
-    terminal.show(listing.sites(result, tables["sites"], MOST_ROWS))
-    if result.existing_count:
-        terminal.show(listing.existing(result, tables["existing"], MOST_ROWS))
-    for name in ("sweep", "tradeoff"):
-        if name in tables:
-            terminal.show(listing.plans(tables[name], options, MOST_ROWS, str))
-    terminal.say(headline(result), bold=True)
-    terminal.say(with_options(explanation(result)))
-    terminal.keep_with_result(map(str, output.warnings))
-
-
-def compare(kind: str, keywords: dict[str, Any]) -> None:
-    """A sweep or a trade-off."""
-    run = _Run(keywords)
-    with terminal.running() as monitor:
-        ks = parsing.counts(keywords.pop("k"), "k") if kind == "sweep" else None
-        job = run.start(kind, targets.FOR_PLANS, [], monitor)
-        frame, output = job.compare(ks)
-        table, options = output.tables[kind], job.options
-        for path in run.paths:
-            if path.suffix.lower() in targets.SPREADSHEETS:
-                content = spreadsheet_bytes(path, frame, kind, table.columns)
-            elif path.suffix.lower() == ".html":
-                content = plans_html(kind, table, options, output.messages).encode(errors="replace")
-            else:
-                from ..display.figure import picture_bytes
-
-                content = picture_bytes([draw_plans(table, options)], path.suffix)
+def compare(command: str, keywords: dict[str, Any]) -> None:
+    """Run the command "sweep" or "tradeoff"."""
+    given = _CommandLine(command, keywords)
+    with watched() as monitor:
+        values_of_k = None
+        if command == "sweep":
+            values_of_k = parsing.counts(given.options.pop("k"), "k")
+        job = given.start_job(targets.FOR_PLANS, [], monitor)
+        frame, output = job.compare(values_of_k)
+        for path in given.paths:
+            content = _comparison_bytes(path, command, frame, output, job.options)
             staging.write_bytes(path, content)
-    if run.as_json:
-        terminal.print_json({kind: frame.to_dict("records"), "warnings": output.texts})
+
+    if given.as_json:
+        terminal.print_json(documents.comparison_document(command, frame, output))
     else:
-        terminal.show(listing.plans(table, options, len(table), str))
-        terminal.say(spread_meaning(options))
-    run.finish(output.texts)
+        table = output.tables[command]
+        terminal.print_table(listing.plans(table, job.options, len(table), terminal.with_flags))
+        terminal.print_line(spread_meaning(job.options))
+    given.finish(output.messages)
 
 
 def locate(keywords: dict[str, Any]) -> None:
-    run = _Run(keywords)
-    with terminal.running() as monitor:
-        job = run.start("locate", targets.FOR_LOCATED, ["located"], monitor)
-        frame, survey, warnings = job.locate()
-        for path in run.paths:
+    """Run the command "locate"."""
+    given = _CommandLine("locate", keywords)
+    with watched() as monitor:
+        job = given.start_job(targets.FOR_LOCATED, ["located"], monitor)
+        frame, survey, messages = job.locate()
+        messages = list(map(as_message, messages))  # TRANSITION: until Job.locate gives Messages
+        for path in given.paths:
             if path.suffix.lower() == ".gpkg":
                 layers = {"located": frame}
                 write_geopackage(
-                    path, layers, overwrite=run.overwrite, inputs=job.inputs, monitor=monitor
+                    path, layers, overwrite=given.overwrite, inputs=job.inputs, monitor=monitor
                 )
             else:
-                own_columns = located_table(survey).columns
+                own_columns = tables.located(survey).columns
                 staging.write_bytes(path, spreadsheet_bytes(path, frame, "located", own_columns))
-    if run.as_json:
-        document = {
-            "route_length_m": survey.length,
-            "points": _records(frame),
-            "warnings": warnings,
-        }
-        terminal.print_json(document)
+
+    if given.as_json:
+        terminal.print_json(documents.located_document(frame, survey.length, messages))
     else:
-        terminal.show(listing.located(survey, most=20))
-        located = counted(int(frame["chainage_m"].count()), "point")
-        terminal.say(
-            f"{located} located along {job.options.length_text(survey.length)} of route.",
-            bold=True,
-        )
-    run.finish(warnings)
+        _print_located(frame, survey, job.options)
+    given.finish(messages)
 
 
-def demo(folder: Path) -> None:
-    with terminal.running():
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise OutputError(f"Cannot create {folder}: {error.strerror}. Name another.") from None
-        for name in (sample.ROUTE, sample.TOWNS, sample.STREETS, sample.CAFES, sample.CREDITS):
-            if not (folder / name).exists():  # a copy that the user has edited stays
-                staging.write_bytes(folder / name, (sample.FOLDER / name).read_bytes())
-    inputs = {"route": folder / sample.ROUTE, "candidates": folder / sample.TOWNS}
-    for name, heading, options in DEMOS:
-        for line in ("", heading, ""):
-            terminal.say(line, bold=True)
-        outputs = [folder / f"{name}{ending}" for ending in (".gpkg", ".png", ".html")]
-        keywords = {**inputs, **sample.OPTIONS, **options, "title": heading}
-        plan("select", {**keywords, "output": outputs, "overwrite": True})
+def _print_plan(result: Result, output: Output) -> None:
+    """Print a plan's tables. The headline and the facts come last, so that they stay in view."""
+    layers = output.tables
+    terminal.print_table(listing.sites(result, layers["sites"], MOST_ROWS))
+    if result.existing_count:
+        terminal.print_line("Existing sites", bold=True)
+        terminal.print_table(listing.existing(result, layers["existing"], MOST_ROWS))
+    for name, title in COMPARISON_TITLES.items():
+        if name in layers:
+            plans = listing.plans(layers[name], result.options, MOST_ROWS, terminal.with_flags)
+            terminal.print_line(title, bold=True)
+            terminal.print_table(plans)
+    terminal.print_line(headline(result), bold=True)
+    terminal.print_facts(facts(result))
 
 
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    header, rows = flat(frame)
-    return [dict(zip(header, row)) for row in rows]
+def _print_located(frame: pd.DataFrame, survey: Survey, options: Options) -> None:
+    """Print the first located points, and how many there are."""
+    terminal.print_table(listing.located(survey, MOST_LOCATED_ROWS))
+    points = counted(int(frame["chainage_m"].count()), "point")
+    length = options.length_text(survey.length)
+    terminal.print_line(f"{points} located along {length} of route.", bold=True)
 
 
-def _as_document(made: Plan) -> dict[str, Any]:
-    result, tables = made._result, made._output.tables
-    names = map(result.survey.candidates.places.name, result.rows)
-    document = {
-        "objective_m": made.objective,
-        "upper_bound_m": made.upper_bound,
-        "optimal": made.optimal,
-        "route_length_m": result.survey.length,
-        "sites": [{"name": name, **site} for name, site in zip(names, _records(made.sites))],
-        "warnings": made.warnings,
-    }
-    if result.optimum is not None:
-        document["free_objective_m"] = result.optimum.objective
-    if result.survey.has_corridors:
-        document["corridors"] = tables["summary"].records()
-    if result.survey.has_value:
-        document |= {"total_value": made.total_value, "value_bound": made.value_bound}
-    for name in ("sweep", "gaps"):
-        if name in tables:
-            document[name] = tables[name].records()
-    if made.tradeoff is not None:
-        document["tradeoff"] = made.tradeoff.to_dict("records")
-    return document
+def _comparison_bytes(
+    path: Path, command: str, frame: pd.DataFrame, output: Output, options: Options
+) -> bytes:
+    """Return the content of a file with a sweep or a trade-off, in the format of its ending."""
+    table = output.tables[command]
+    ending = path.suffix.lower()
+    if ending in targets.SPREADSHEETS:
+        return spreadsheet_bytes(path, frame, command, table.columns)
+    if ending == ".html":
+        return plans_html(command, table, options, output.messages).encode(errors="replace")
+
+    from ..display.figure import picture_bytes  # Matplotlib is slow to import
+
+    return picture_bytes([draw_plans(table, options)], ending)

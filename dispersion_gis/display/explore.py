@@ -1,4 +1,7 @@
-"""An interactive map of a plan."""
+"""An interactive map of a plan, made with Folium.
+
+Folium is an optional dependency. Each function imports it only when it is called.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..engine.choose.result import Result
+from ..engine.choose.result import CorridorPlan, Result
 from ..engine.draw import palette
+from ..engine.draw.site_markers import marked_as_closest
+from ..engine.explain.terms import neighbours_phrase
 from ..engine.measure.surface import Earth
 from ..engine.read.layers import Table, line_parts
 from ..solvers.arrays import Array
@@ -16,16 +21,20 @@ from ..solvers.errors import InputError
 if TYPE_CHECKING:
     import folium
 
-MOST_CANDIDATES = 3000
-LINES = (("route", palette.ROUTE, 3), ("gaps", palette.GAP, 6), ("paths", palette.PATH, 4))
-BADGE = (
-    '<div style="width:22px;height:22px;border-radius:{round};border:2px solid #fff;background:'
-    '{colour};color:#fff;font:bold 11px/18px sans-serif;text-align:center;box-sizing:border-box">'
-    "{number}</div>"
+MOST_CANDIDATES = 3000  # more would make the page slow
+# The layers of lines that are shown: the name, the colour, and the width in pixels.
+LINE_LAYERS = (("route", palette.ROUTE, 3), ("gaps", palette.GAP, 6), ("paths", palette.PATH, 4))
+NETWORK_WIDTH = 1
+MARKER_PIXELS = 22
+MARKER_HTML = (
+    '<div style="width:{size}px;height:{size}px;border-radius:{rounding};border:2px solid #fff;'
+    "background:{colour};color:#fff;font:bold 11px/18px sans-serif;text-align:center;"
+    'box-sizing:border-box">{number}</div>'
 )
 
 
 def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None) -> folium.Map:
+    """Return a map with a plan's candidates, lines and sites. ``tiles`` names the basemap."""
     try:
         import folium
     except ImportError:
@@ -33,58 +42,131 @@ def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None)
             'plan.explore() needs the "explore" extra. Run pip install ".[explore]" in the '
             "project's folder, or pip install folium."
         ) from None
-    surface, candidates = result.survey.surface, result.survey.candidates
-    if not isinstance(surface, Earth):
-        raise InputError("A planar plan has no place on a web map. Use plan.plot().")
-    middle = float(
-        np.median(surface.to_map(candidates.points[result.parts[0].eligible.rows])[:, 0])
-    )
 
-    def places(points: Array) -> list[list[float]]:
-        xy = surface.to_map(points)  # on the route's side of the date line:
-        return np.column_stack([xy[:, 1], (xy[:, 0] - middle + 180) % 360 + middle - 180]).tolist()
+    positions = _WebPositions(result)
+    web_map = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
+    _candidate_group(result, positions).add_to(web_map)
+    for name, colour, width in LINE_LAYERS:
+        if name in layers:
+            for xy in layers[name].lines or ():
+                _polyline(positions.of_line(xy), colour, width).add_to(web_map)
+    for part in result.parts:
+        for marker in _site_markers(result, part, positions):
+            marker.add_to(web_map)
+    folium.LayerControl().add_to(web_map)
+    web_map.fit_bounds(_bounds(result, positions))
+    return web_map
 
-    page = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
-    offered = np.concatenate([eligible.rows for eligible in result.eligibility.each])
-    every = len(offered) // MOST_CANDIDATES + 1
-    group = folium.FeatureGroup("Candidates" + (f" (1 in {every})" if every > 1 else "")).add_to(
-        page
-    )
-    for row, place in zip(offered[::every], places(candidates.points[offered[::every]])):
-        tip = _inert(candidates.label(row))
+
+class _WebPositions:
+    """Gives positions as Folium takes them: the latitude, and then the longitude.
+
+    Longitudes are kept near the middle of the plan, even beyond 180 degrees. A plan that crosses
+    the date line then stays in one piece.
+    """
+
+    def __init__(self, result: Result) -> None:
+        self._surface = result.survey.surface
+        if not isinstance(self._surface, Earth):
+            raise InputError("A planar plan has no place on a web map.", "Use plan.plot().")
+        candidates = result.survey.candidates.points[result.parts[0].eligible.rows]
+        longitudes = self._surface.to_map(candidates)[:, 0]
+        self._middle_longitude = float(np.median(longitudes))
+
+    def of_points(self, points: Array) -> Array:
+        """Return the positions of points in space."""
+        longitudes, latitudes = self._surface.to_map(points).T
+        return np.column_stack([latitudes, longitudes + self._shift(longitudes)])
+
+    def of_line(self, xy: Array) -> list[Array]:
+        """Return the positions of each part of a line from one of the result's layers."""
+        longitudes, latitudes = xy.T
+        shift = self._shift(longitudes[0])  # the whole line moves with its first point
+        return line_parts(np.column_stack([latitudes, longitudes + shift]))
+
+    def _shift(self, longitudes: Array) -> Array:
+        """Return the multiple of 360 degrees that brings each longitude nearest to the middle."""
+        return 360 * np.rint((self._middle_longitude - longitudes) / 360)
+
+
+def _candidate_group(result: Result, positions: _WebPositions) -> folium.FeatureGroup:
+    """Return a dot for each candidate that could be chosen. Of very many, only some are shown."""
+    import folium
+
+    candidates = result.survey.candidates
+    all_rows = np.concatenate([eligible.rows for eligible in result.eligibility.each])
+    step = len(all_rows) // MOST_CANDIDATES + 1
+    rows = all_rows[::step]
+
+    group = folium.FeatureGroup("Candidates" if step == 1 else f"Candidates (1 in {step})")
+    for row, position in zip(rows, positions.of_points(candidates.points[rows]).tolist()):
+        tooltip = _escaped(candidates.label(row))
         dot = folium.CircleMarker(
-            place, 3, tooltip=tip, color=palette.CANDIDATE, fill=True, weight=1
+            position, radius=3, tooltip=tooltip, color=palette.CANDIDATE, fill=True, weight=1
         )
         dot.add_to(group)
-    for name, colour, width in LINES:
-        for xy in layers[name].lines or () if name in layers else ():
-            xy = xy - [360 * round((xy[0, 0] - middle) / 360), 0]
-            pieces = [piece[:, ::-1].tolist() for piece in line_parts(xy)]
-            width = 1 if len(pieces) > 1 else width
-            folium.PolyLine(
-                pieces if len(pieces) > 1 else pieces[0], color=colour, weight=width
-            ).add_to(page)
-    for part in result.parts:
-        for member, place in enumerate(places(result.points(part))):
-            is_new = member < part.spacing.new
+    return group
+
+
+def _polyline(parts: list[Array], colour: str, width: int) -> folium.PolyLine:
+    """Return a line for the map. One with several parts is a network, and is drawn thin."""
+    import folium
+
+    if len(parts) == 1:
+        return folium.PolyLine(parts[0].tolist(), color=colour, weight=width)
+    return folium.PolyLine([part.tolist() for part in parts], color=colour, weight=NETWORK_WIDTH)
+
+
+def _site_markers(
+    result: Result, part: CorridorPlan, positions: _WebPositions
+) -> list[folium.Marker]:
+    """Return a numbered marker for each site of a corridor: round if new, square if existing."""
+    import folium
+
+    is_closest = marked_as_closest(result, part)
+    centre = MARKER_PIXELS // 2
+    markers = []
+    for member, position in enumerate(positions.of_points(result.points(part)).tolist()):
+        if member < part.spacing.new:
+            colour = palette.BOTTLENECK if is_closest[member] else palette.SITE
+            rounding = "50%"
+        else:
             colour = palette.EXISTING
-            if is_new:
-                colour = palette.BOTTLENECK if part.bottleneck[member] else palette.SITE
-            badge = BADGE.format(
-                round="50%" if is_new else 0, colour=colour, number=part.number(member)
-            )
-            tip, cost = result.label(part, member), part.spacing.costs[member]
-            if not np.isnan(cost):
-                tip += f": cost {result.options.length_text(cost)} (higher is better)"
-            icon = folium.DivIcon(badge, icon_size=(22, 22), icon_anchor=(11, 11))
-            folium.Marker(place, tooltip=_inert(tip), icon=icon).add_to(page)
-    folium.LayerControl().add_to(page)
-    shown = [points for part in result.parts for points in (part.route.points, result.points(part))]
-    everything = np.array(places(np.vstack(shown)))
-    page.fit_bounds([everything.min(axis=0).tolist(), everything.max(axis=0).tolist()])
-    return page
+            rounding = "0"
+        html = MARKER_HTML.format(
+            size=MARKER_PIXELS, rounding=rounding, colour=colour, number=part.number(member)
+        )
+        icon = folium.DivIcon(html, (MARKER_PIXELS, MARKER_PIXELS), icon_anchor=(centre, centre))
+        tooltip = _escaped(_site_tooltip(result, part, member))
+        markers.append(folium.Marker(position, tooltip=tooltip, icon=icon))
+    return markers
 
 
-def _inert(text: str) -> str:
-    """Folium puts a tooltip into HTML, inside a JavaScript template, inside a Jinja template."""
-    return "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in text)
+def _site_tooltip(result: Result, part: CorridorPlan, member: int) -> str:
+    """Return words such as "site 3 (Linz): 120 km to the nearest site"."""
+    label = result.label(part, member)
+    cost = part.spacing.costs[member]
+    if np.isnan(cost):
+        return label
+    return f"{label}: {result.measure.text(cost)} {neighbours_phrase(result.options.c)}"
+
+
+def _bounds(result: Result, positions: _WebPositions) -> list[list[float]]:
+    """Return the south-west and north-east corners of a box round all routes and sites."""
+    points = [part.route.points for part in result.parts]
+    points += [result.points(part) for part in result.parts]
+    shown = positions.of_points(np.vstack(points))
+    return [shown.min(axis=0).tolist(), shown.max(axis=0).tolist()]
+
+
+def _escaped(text: str) -> str:
+    """Return a text in which every character but letters, digits and spaces is an HTML entity.
+
+    Ordinary escaping is not enough. Folium puts a tooltip into HTML, which is inside a JavaScript
+    template, which is inside a Jinja template.
+    """
+    characters = []
+    for character in text:
+        is_safe = character.isalnum() or character == " "
+        characters.append(character if is_safe else f"&#{ord(character)};")
+    return "".join(characters)

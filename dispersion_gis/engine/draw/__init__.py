@@ -1,1 +1,1 @@
-"""Pictures as lists of shapes, for the report and for Matplotlib."""
+"""The pictures of a plan as lists of shapes, for the report and for Matplotlib."""

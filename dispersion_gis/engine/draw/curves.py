@@ -1,90 +1,186 @@
-"""Charts that compare plans: against the number of sites, and value against spread."""
+"""The charts that compare plans: a sweep over the number of sites, and value against spread."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ..choose.result import Result
-from ..explain.terms import value_noun
+from ..explain.terms import neighbours_phrase, value_noun
 from ..options import Options
 from ..read.layers import Table
 from ..wording import amount_text, number
 from . import palette
-from .axes import LEFT, RIGHT, axis, distance_ticks, round_ticks
-from .shapes import WIDTH, Dots, Drawing, Line, Text, path, round_step
+from .axes import (
+    LEFT,
+    RIGHT,
+    Ticks,
+    chart_title,
+    distance_ticks,
+    horizontal_axis,
+    round_step,
+    round_values,
+)
+from .shapes import WIDTH, Dots, Drawing, PlacedText, Polyline, horizontal_line, points_of
 
-TOP, BOTTOM = 58.0, 280.0
-SERIES = (palette.SITE, palette.EXISTING, palette.REPLACEMENT, palette.BOTTLENECK, palette.ROUTE)
-Ticks = tuple[Array, list[str]]
+HEIGHT = 330
+LEGEND_Y = 38
+# The area in which the curves are drawn.
+PLOT_LEFT = LEFT + 24
+PLOT_RIGHT = RIGHT - 16
+PLOT_TOP = 58.0
+PLOT_BOTTOM = 280.0
+
+# The most steps between the ticks of an axis.
+VERTICAL_STEPS = 6
+DISTANCE_STEPS = 10
+COUNT_STEPS = 30
+
+DOT_RADIUS = 3.5
+COLOURS = (palette.SITE, palette.EXISTING, palette.REPLACEMENT, palette.BOTTLENECK, palette.ROUTE)
 
 
 def draw_plans(table: Table, options: Options, result: Result | None = None) -> Drawing:
-    """Of a sweep or a trade-off, with a curve for each corridor. It marks the result's own plan."""
-    columns, noun = table.columns, value_noun(options)
-    spread = "Least distance between sites"
-    if options.c > 1:
-        spread = f"Least summed distance to the {options.c} nearest sites"
-    if "total_value" in columns:
-        y, what = columns["total_value"], noun.capitalize()
-        levels = round_ticks(min(np.nanmin(y), 0), max(np.nanmax(y), 0), 6)
-        y_ticks = levels, list(map(amount_text, levels))
-    else:
-        y, what = columns["objective_m"], spread
-        y_ticks = distance_ticks(0, np.fmax.reduce(y, initial=0), 6, options.units)
-    if "k" in columns:
-        x, title = columns["k"], f"{what} for each number of sites"
-        every = max(1, int(round_step((np.ptp(x) or 1) / 30)))
-        counts = np.arange(-(-x.min() // every) * every, x.max() + 1, every)
-        chart = _Chart(title, "Number of sites", x, (counts, list(map(number, counts))), y_ticks)
-    else:
-        x = np.nan_to_num(columns["objective_m"])
-        x_ticks = distance_ticks(x.min(), x.max(), 10, options.units)
-        chart = _Chart(
-            f"{what} against spread: what each step of spacing gives up",
-            spread,
-            x,
-            x_ticks,
-            y_ticks,
-        )
+    """Return the chart of a sweep or a trade-off, with one curve for each corridor.
 
-    ids = columns.get("route_id", np.full(len(x), what, dtype=object))
-    if "route_id" not in columns and "total_value" not in columns and options.c > 1:
-        chart.add(Line(chart.place(x, columns["min_gap_m"]), palette.CANDIDATE, 1.6, dashed=True))
-        chart.key("Least distance between sites", palette.CANDIDATE)
-    solved = ~np.isnan(y)
-    for at, label in enumerate(dict.fromkeys(ids)):
-        rows, colour = ids == label, SERIES[at % len(SERIES)]
-        chart.add(Line(chart.place(x[rows], y[rows]), colour, 2))
-        chart.add(Dots(chart.place(x[rows & solved], y[rows & solved]), colour, 3.5))
-        chart.key(label, colour)
-    if (unproven := solved & ~columns["optimal"]).any():
-        chart.add(Dots(chart.place(x[unproven], y[unproven]), palette.WHITE, 2))
-        chart.key("Hollow: not proven optimal", palette.WHITE)
+    If ``result`` is given and its plan is in the table, that plan is marked.
+    """
+    columns = table.columns
+    measure = options.measured_by
+    spreads = columns[measure.field("objective")]
+    spread_title = f"Smallest distance {neighbours_phrase(options.c)}"
+    is_sweep = "k" in columns
+    has_total = "total_value" in columns
+
+    if has_total:
+        y = columns["total_value"]
+        y_title = value_noun(options).capitalize()
+        y_ticks = _total_ticks(y)
+    else:
+        y = spreads
+        y_title = spread_title
+        y_ticks = distance_ticks(0, np.fmax.reduce(y, initial=0), VERTICAL_STEPS, measure)
+
+    if is_sweep:
+        x = columns["k"]
+        title = f"{y_title}, for each number of sites"
+        chart = _PlansChart(title, "Number of sites", x, _count_ticks(x), y_ticks)
+    else:
+        x = np.nan_to_num(spreads)
+        title = f"{y_title} against spread"
+        x_ticks = distance_ticks(x.min(), x.max(), DISTANCE_STEPS, measure)
+        chart = _PlansChart(title, spread_title, x, x_ticks, y_ticks)
+
+    if "route_id" in columns:
+        chart.add_corridor_curves(x, y, columns["route_id"])
+    else:
+        if options.c > 1 and not has_total:
+            chart.add_dashed_curve(x, columns[measure.field("min_gap")], "Closest pair")
+        chart.add_curve(x, y, y_title, palette.SITE)
+
+    has_plan = ~np.isnan(y)
+    is_unproven = has_plan & ~columns["optimal"]
+    if is_unproven.any():
+        chart.mark_unproven(x[is_unproven], y[is_unproven])
+
     if result is not None and not result.survey.has_corridors:
-        own = x == len(result.rows) if "k" in columns else np.isclose(x, result.objective)
-        for across, down in chart.place(x, y)[own & solved][:1].tolist():
-            chart.add(Dots(path((across, down)), palette.BOTTLENECK, 6, ringed=True))
-            chart.add(Text(across + 6, down - 16, "this plan", 12, palette.BOTTLENECK, halo=True))
-    return chart
+        own_x = len(result.rows) if is_sweep else result.objective
+        own_rows = np.flatnonzero(has_plan & np.isclose(x, own_x))
+        if len(own_rows):
+            chart.mark_this_plan(x[own_rows[0]], y[own_rows[0]])
+    return chart.drawing
 
 
-class _Chart(Drawing):
-    def __init__(self, title: str, x_label: str, x: Array, x_ticks: Ticks, y_ticks: Ticks) -> None:
-        super().__init__(title, 330, [Text(0, 14, title, 13, bold=True)])
-        self._x, self._y, self._key_at = np.append(x, x_ticks[0]), y_ticks[0], LEFT + 12
-        for y, label in zip(self.place(0 * self._y, self._y)[:, 1], y_ticks[1]):
-            self.add(Line(path((LEFT + 14, y), (RIGHT, y)), palette.RULE, 0.8))
-            self.add(Text(LEFT + 8, y, label, 11, palette.FAINT_INK, "end"))
-        self.add(*axis(self.place(x_ticks[0], 0 * x_ticks[0])[:, 0], x_ticks[1], BOTTOM))
-        self.add(Text(WIDTH / 2, BOTTOM + 38, x_label, 12, palette.FAINT_INK, "middle"))
+def _total_ticks(totals: Array) -> Ticks:
+    """Return ticks that enclose these totals and zero."""
+    low = min(np.nanmin(totals), 0)
+    high = max(np.nanmax(totals), 0)
+    values = round_values(low, high, VERTICAL_STEPS)
+    return Ticks(values, [amount_text(value) for value in values])
 
-    def place(self, x: Array, y: Array) -> Array:
-        across = LEFT + 24 + (x - self._x.min()) / (np.ptp(self._x) or 1) * (RIGHT - LEFT - 40)
-        down = BOTTOM - (y - self._y[0]) / np.ptp(self._y) * (BOTTOM - TOP)
-        return np.column_stack([across + 0 * y, down])
 
-    def key(self, label: str, colour: str) -> None:
-        text = Text(self._key_at + 10, 38, label, 12, palette.FAINT_INK)
-        self.add(Dots(path((self._key_at, 38)), colour, 3.5), text)
-        self._key_at = text.box()[2] + 22
+def _count_ticks(counts: Array) -> Ticks:
+    """Return ticks at whole numbers, between the smallest and the largest number of sites."""
+    span = np.ptp(counts) or 1
+    step = max(1, int(round_step(span / COUNT_STEPS)))
+    first = math.ceil(counts.min() / step) * step
+    values = np.arange(first, counts.max() + 1, step)
+    return Ticks(values, [number(value) for value in values])
+
+
+class _PlansChart:
+    """A chart with its axes drawn, to which curves are added. Its methods take data values."""
+
+    def __init__(self, title: str, x_title: str, x: Array, x_ticks: Ticks, y_ticks: Ticks) -> None:
+        self.drawing = Drawing(title, HEIGHT, [chart_title(title)])
+        all_x = np.append(x, x_ticks.values)
+        self._lowest_x = all_x.min()
+        self._x_span = np.ptp(all_x) or 1
+        self._lowest_y = y_ticks.values[0]
+        self._y_span = np.ptp(y_ticks.values)
+        self._next_legend_x = LEFT + 12
+        self._add_axes(x_title, x_ticks, y_ticks)
+
+    def add_curve(self, x: Array, y: Array, label: str, colour: str) -> None:
+        """Add a line with a dot for each plan. The line has a break where y is NaN."""
+        points = self._on_page(x, y)
+        has_plan = ~np.isnan(y)
+        self.drawing.add(Polyline(points, colour, width=2))
+        self.drawing.add(Dots(points[has_plan], colour, DOT_RADIUS))
+        self._add_to_legend(label, colour)
+
+    def add_corridor_curves(self, x: Array, y: Array, corridor_ids: Array) -> None:
+        """Add a curve for each corridor. The colours repeat if the corridors are many."""
+        for index, corridor_id in enumerate(dict.fromkeys(corridor_ids)):
+            rows = corridor_ids == corridor_id
+            self.add_curve(x[rows], y[rows], corridor_id, COLOURS[index % len(COLOURS)])
+
+    def add_dashed_curve(self, x: Array, y: Array, label: str) -> None:
+        self.drawing.add(Polyline(self._on_page(x, y), palette.CANDIDATE, width=1.6, dashed=True))
+        self._add_to_legend(label, palette.CANDIDATE)
+
+    def mark_unproven(self, x: Array, y: Array) -> None:
+        """Make the dots of these plans hollow, by drawing a smaller white dot on each."""
+        self.drawing.add(Dots(self._on_page(x, y), palette.WHITE, radius=2))
+        self._add_to_legend("Hollow: not proven best", palette.WHITE)
+
+    def mark_this_plan(self, x: float, y: float) -> None:
+        """Add a large dot with the words "this plan"."""
+        point = self._on_page(np.array([x]), np.array([y]))
+        page_x, page_y = point[0]
+        colour = palette.BOTTLENECK
+        self.drawing.add(Dots(point, colour, radius=6, ringed=True))
+        self.drawing.add(PlacedText(page_x + 6, page_y - 16, "this plan", 12, colour, halo=True))
+
+    def _add_axes(self, x_title: str, x_ticks: Ticks, y_ticks: Ticks) -> None:
+        """Add a labelled grid line for each vertical tick, and the horizontal axis."""
+        add = self.drawing.add
+        for y, label in zip(self._page_y(y_ticks.values), y_ticks.labels):
+            add(Polyline(horizontal_line(LEFT + 14, RIGHT, y), palette.RULE, width=0.8))
+            add(PlacedText(LEFT + 8, y, label, 11, palette.FAINT_INK, anchor="end"))
+        add(*horizontal_axis(self._page_x(x_ticks.values), x_ticks.labels, PLOT_BOTTOM))
+        title_y = PLOT_BOTTOM + 38
+        add(PlacedText(WIDTH / 2, title_y, x_title, 12, palette.FAINT_INK, anchor="middle"))
+
+    def _add_to_legend(self, label: str, colour: str) -> None:
+        """Add a coloured dot and a label to the right of the legend's earlier entries."""
+        x = self._next_legend_x
+        text = PlacedText(x + 10, LEGEND_Y, label, 12, palette.FAINT_INK)
+        self.drawing.add(Dots(points_of((x, LEGEND_Y)), colour, DOT_RADIUS), text)
+        self._next_legend_x = text.box().right + 22
+
+    def _on_page(self, x: Array, y: Array) -> Array:
+        """Return the points on the page for these values. Both coordinates are NaN where y is."""
+        points = np.column_stack([self._page_x(x), self._page_y(y)])
+        points[np.isnan(y)] = np.nan
+        return points
+
+    def _page_x(self, x: Array) -> Array:
+        share = (x - self._lowest_x) / self._x_span
+        return PLOT_LEFT + share * (PLOT_RIGHT - PLOT_LEFT)
+
+    def _page_y(self, y: Array) -> Array:
+        share = (y - self._lowest_y) / self._y_span
+        return PLOT_BOTTOM - share * (PLOT_BOTTOM - PLOT_TOP)

@@ -1,6 +1,7 @@
 """A picture as a list of shapes on a page, and its SVG. Matplotlib draws the same list.
 
-The page is ``WIDTH`` units wide, with y running downwards. Sizes are in the same units.
+The page is ``WIDTH`` units wide, and y runs downwards. All sizes in this package are in these
+page units, and were chosen by eye.
 """
 
 from __future__ import annotations
@@ -16,50 +17,77 @@ from ...solvers.arrays import Array
 from . import palette
 
 WIDTH = 1000.0
-LETTER = 0.6  # the width of an average letter, in font sizes
+RING_WIDTH = 1.5  # of the white ring round a dot
+HALO_WIDTH = 3.0  # of the white outline behind a text
+DASHES = (5, 4)  # the length of a dash, and of the space after it
+
+# We cannot measure a font here, so these are estimates, as shares of the font size.
+LETTER_WIDTH = 0.6
+LINE_HEIGHT = 1.2
+MIDDLE_TO_BASELINE = 0.35
+
+SHARE_LEFT_OF_ANCHOR = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
-class Line(NamedTuple):
-    xy: Array  # a row of NaN lifts the pen
+class Polyline(NamedTuple):
+    xy: Array  # a row of NaN ends one stroke and starts the next
     colour: str
     width: float = 1.0
     dashed: bool = False
 
 
-class Area(NamedTuple):
-    xy: Array
+class FilledArea(NamedTuple):
+    xy: Array  # the corners
     colour: str
 
 
 class Dots(NamedTuple):
-    xy: Array
+    xy: Array  # the centres
     colour: str
     radius: float
     square: bool = False
     ringed: bool = False
 
 
-class Text(NamedTuple):
+class TextBox(NamedTuple):
+    """The part of the page that a text covers."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class PlacedText(NamedTuple):
     x: float
     y: float  # of the middle of the letters
     text: str
     size: float = 12
     colour: str = palette.INK
-    anchor: str = "start"  # or "middle" or "end"
+    anchor: str = "start"  # the part of the text that lies at x: "start", "middle" or "end"
     bold: bool = False
     halo: bool = False
 
-    def box(self) -> tuple[float, float, float, float]:
-        width = len(self.text) * self.size * LETTER
-        left = self.x - width * {"start": 0, "middle": 0.5, "end": 1}[self.anchor]
-        return left, self.y - self.size * 0.6, left + width, self.y + self.size * 0.6
+    @property
+    def baseline(self) -> float:
+        """The y of the line on which the letters stand."""
+        return self.y + MIDDLE_TO_BASELINE * self.size
+
+    def box(self) -> TextBox:
+        """Return an estimate of the part of the page that the text covers."""
+        width = len(self.text) * self.size * LETTER_WIDTH
+        half_height = self.size * LINE_HEIGHT / 2
+        left = self.x - width * SHARE_LEFT_OF_ANCHOR[self.anchor]
+        return TextBox(left, self.y - half_height, left + width, self.y + half_height)
 
 
-Shape = Union[Line, Area, Dots, Text]
+Shape = Union[Polyline, FilledArea, Dots, PlacedText]
 
 
 @dataclass
 class Drawing:
+    """One picture. A later shape is drawn over an earlier one."""
+
     title: str
     height: float
     shapes: list[Shape] = field(default_factory=list)
@@ -68,64 +96,85 @@ class Drawing:
         self.shapes += shapes
 
     def svg(self) -> str:
+        """Return the picture as an SVG element for an HTML page."""
+        elements = "".join(map(_svg_element, self.shapes))
         return (
             f'<svg viewBox="0 0 {WIDTH:.0f} {self.height:.0f}" role="img" '
-            f'aria-label="{escape(self.title)}">{"".join(map(_element, self.shapes))}</svg>'
+            f'aria-label="{escape(self.title)}">{elements}</svg>'
         )
 
 
-def path(*points: tuple[float, float]) -> Array:
+def points_of(*points: tuple[float, float]) -> Array:
+    """Return pairs of x and y as an array with one row for each."""
     return np.array(points, dtype=float)
 
 
-def uprights(x: Array, top: Array | float, bottom: float) -> Array:
-    """Separate vertical strokes, as the points of one line."""
-    points = np.full((len(x), 3, 2), np.nan)
-    points[:, :2, 0], points[:, 0, 1], points[:, 1, 1] = x[:, None], top, bottom
+def horizontal_line(left: float, right: float, y: float) -> Array:
+    return points_of((left, y), (right, y))
+
+
+def vertical_lines(x: Array, top: Array | float, bottom: float) -> Array:
+    """Return the points of one polyline that has a separate vertical stroke at each x."""
+    points = np.full((len(x), 3, 2), np.nan)  # for each stroke: its top, its bottom, and a break
+    points[:, 0, 0] = x
+    points[:, 0, 1] = top
+    points[:, 1, 0] = x
+    points[:, 1, 1] = bottom
     return points.reshape(-1, 2)
 
 
-def round_step(at_least: float) -> float:
-    """The next number that starts with 1, 2 or 5.
+def _svg_element(shape: Shape) -> str:
+    """Return the SVG of a shape of any kind."""
+    if isinstance(shape, PlacedText):
+        return _svg_text(shape)
+    if isinstance(shape, Dots):
+        return _svg_dots(shape)
+    if isinstance(shape, FilledArea):
+        return f'<path d="{_svg_commands(shape.xy)}Z" fill="{shape.colour}"/>'
 
-    >>> round_step(130), round_step(0.5)
-    (200.0, 0.5)
-    """
-    power = 10.0 ** math.floor(math.log10(at_least))
-    return next(power * digit for digit in (1, 2, 5, 10) if power * digit >= at_least)
-
-
-def _element(shape: Shape) -> str:
-    if isinstance(shape, Text):
-        extras = ' font-weight="bold"' * shape.bold
-        extras += (
-            ' stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke"'
-            * shape.halo
-        )
-        return (
-            f'<text x="{shape.x:.1f}" y="{shape.y + 0.35 * shape.size:.1f}" fill="{shape.colour}" '
-            f'font-size="{shape.size:.1f}" text-anchor="{shape.anchor}"{extras}>'
-            f"{escape(shape.text)}</text>"
-        )
-    if isinstance(shape, Area):
-        return f'<path d="{_moves(shape.xy)}Z" fill="{shape.colour}"/>'
-    if isinstance(shape, Line):
-        style = 'stroke-linejoin="round"' + ' stroke-dasharray="5 4"' * shape.dashed
-        return _stroke(_moves(shape.xy), shape.colour, shape.width, style)
-    spots = "".join(f"M{x:.1f} {y:.1f}h.01" for x, y in shape.xy.tolist())
-    cap = f'stroke-linecap="{"square" if shape.square else "round"}"'
-    ring = _stroke(spots, palette.WHITE, 2 * shape.radius + 3, cap) * shape.ringed
-    return ring + _stroke(spots, shape.colour, 2 * shape.radius, cap)
+    style = 'stroke-linejoin="round"'
+    if shape.dashed:
+        dash, space = DASHES
+        style += f' stroke-dasharray="{dash} {space}"'
+    return _svg_stroke(_svg_commands(shape.xy), shape.colour, shape.width, style)
 
 
-def _stroke(moves: str, colour: str, width: float, style: str) -> str:
-    return f'<path d="{moves}" fill="none" stroke="{colour}" stroke-width="{width:.1f}" {style}/>'
+def _svg_text(text: PlacedText) -> str:
+    """Return the SVG of a text. Its content is escaped."""
+    style = f'fill="{text.colour}" font-size="{text.size:.1f}" text-anchor="{text.anchor}"'
+    if text.bold:
+        style += ' font-weight="bold"'
+    if text.halo:
+        style += f' stroke="{palette.WHITE}" stroke-width="{HALO_WIDTH}"'
+        style += ' stroke-linejoin="round" paint-order="stroke"'
+    return f'<text x="{text.x:.1f}" y="{text.baseline:.1f}" {style}>{escape(text.text)}</text>'
 
 
-def _moves(xy: Array) -> str:
-    moves, command = [], "M"
+def _svg_dots(dots: Dots) -> str:
+    """Return the SVG of dots. Each is a very short, wide stroke, so that all fit in one element."""
+    commands = "".join(f"M{x:.1f} {y:.1f}h.01" for x, y in dots.xy.tolist())
+    cap = "square" if dots.square else "round"
+    style = f'stroke-linecap="{cap}"'
+    coloured = _svg_stroke(commands, dots.colour, 2 * dots.radius, style)
+    if not dots.ringed:
+        return coloured
+    rings = _svg_stroke(commands, palette.WHITE, 2 * (dots.radius + RING_WIDTH), style)
+    return rings + coloured
+
+
+def _svg_stroke(commands: str, colour: str, width: float, style: str) -> str:
+    pen = f'stroke="{colour}" stroke-width="{width:.1f}"'
+    return f'<path d="{commands}" fill="none" {pen} {style}/>'
+
+
+def _svg_commands(xy: Array) -> str:
+    """Return the commands of an SVG path through points. "M" starts a stroke; "L" continues it."""
+    commands = []
+    command = "M"
     for x, y in xy.tolist():
-        if not math.isnan(x):
-            moves.append(f"{command}{x:.1f} {y:.1f}")
-        command = "M" if math.isnan(x) else "L"
-    return "".join(moves)
+        if math.isnan(x):
+            command = "M"
+        else:
+            commands.append(f"{command}{x:.1f} {y:.1f}")
+            command = "L"
+    return "".join(commands)

@@ -1,4 +1,8 @@
-"""The strip diagram of a corridor."""
+"""The strip diagram: a route drawn as a straight line, with its sites on it.
+
+Above the line, a bar shows each site's value, or else its cost. Below it stand the distances
+between the sites, a mark for each candidate, and the axis of the chainage.
+"""
 
 from __future__ import annotations
 
@@ -9,82 +13,163 @@ import numpy as np
 from ...solvers.arrays import Array
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
-from ..explain.terms import value_noun
-from ..measure.distances import AlongRoute
+from ..explain.terms import neighbours_phrase, value_noun
+from ..measure.distances import NOISE, AlongRoute
+from ..measures import Length
 from ..wording import amount_text
 from . import palette
-from .axes import LEFT, RIGHT, axis, distance_ticks
-from .plan_map import site_markers
-from .shapes import Drawing, Line, Text, path, uprights
+from .axes import LEFT, RIGHT, chart_title, distance_ticks, horizontal_axis
+from .shapes import Drawing, PlacedText, Polyline, Shape, horizontal_line, vertical_lines
+from .site_markers import marked_as_closest, site_markers
 
-MOST_NUMBERED = 45
-ROAD, TALLEST = 118.0, 62.0
+MOST_NUMBERED = 45  # sites; more markers with numbers do not fit across the page
+AXIS_STEPS = 10
+NARROWEST_LABELLED_GAP = 30  # page units
+
+# The rows of the diagram, from top to bottom.
+TALLEST_BAR = 62.0
+BAR_ZERO_Y = 106.0  # the top of a bar of height zero, just above the site's marker
+ROUTE_Y = 118.0
+DISTANCES_Y = 132.0
+CANDIDATES_Y = 154.0
+AXIS_Y = 168.0
+HEIGHT = 205
 
 
 def draw_strips(result: Result, most: int | None = None) -> list[Drawing]:
-    """One for each route. A network cannot be pulled straight, and has none."""
-    lines = ((part, part.eligible.distances) for part in result.parts[:most])
-    return [_strip(result, part, line) for part, line in lines if isinstance(line, AlongRoute)]
+    """Return a strip diagram for each of the first ``most`` corridors. A network has none."""
+    drawings = []
+    for part in result.parts[:most]:
+        line = part.eligible.distances
+        if isinstance(line, AlongRoute):
+            drawings.append(_strip(result, part, line))
+    return drawings
 
 
 def _strip(result: Result, part: CorridorPlan, line: AlongRoute) -> Drawing:
-    """The route pulled straight: costs or values above it, and gaps and candidates below."""
-    spacing, options, text = part.spacing, result.options, result.options.length_text
-    heights = spacing.costs[: spacing.new]
-    label: Callable[[float], str] = text
-    title = "Distance from each site to its nearest neighbour"
-    title += f"s ({options.c}, summed)" if options.c > 1 else ""
-    if part.eligible.has_value:
-        heights, label = site_values(part.eligible, part.solution.indices), amount_text
-        title = f"What each site adds to the {value_noun(options)}"
-    title = f"{title}, along the {'loop' if line.lap else 'route'}"
-    if part.corridor.id is not None:
-        title = f"Corridor {part.corridor.id}: {title}"
-    drawing = Drawing(title, 205, [Text(0, 14, title, 13, bold=True)])
+    """Return the strip diagram of one corridor."""
+    site_x = _page_x(line.chainage[part.spacing.places], line)  # new sites, then existing ones
+    site_xy = np.column_stack([site_x, np.full(len(site_x), ROUTE_Y)])
+    is_numbered = part.spacing.new <= MOST_NUMBERED
+    title = _title(result, part, line)
 
-    def across(chainage: Array) -> Array:
-        return LEFT + chainage / line.length * (RIGHT - LEFT)
-
-    x, roomy = across(line.chainage[spacing.places]), spacing.new <= MOST_NUMBERED
-    tops = ROAD - 12 - np.fmax(heights, 0) / (np.fmax.reduce(heights, initial=0) or 1) * TALLEST
-    if part.bottleneck.any() and not part.eligible.has_value:
-        floor = path((LEFT - 12, tops.max()), (RIGHT + 12, tops.max()))
-        drawing.add(Line(floor, palette.BOTTLENECK, 0.8, dashed=True))
-    for chosen, colour in ((~part.bottleneck, palette.SITE), (part.bottleneck, palette.BOTTLENECK)):
-        stems = uprights(x[: spacing.new][chosen], tops[chosen], ROAD)
-        drawing.add(Line(stems, colour, 4 if roomy else 1))
-    labels = [
-        Text(x[at], tops[at] - 9, label(heights[at]), 11, anchor="middle", halo=True)
-        for at in np.argsort(-heights if part.eligible.has_value else heights)[:MOST_NUMBERED]
-        if not np.isnan(heights[at])
-    ]
-    drawing.add(*_uncrowded(labels), Line(path((LEFT, ROAD), (RIGHT, ROAD)), palette.ROUTE, 3))
-    for start, stop in result.open_gaps(part).tolist():
-        for lap in (0, line.length)[: 1 + (stop > line.length)]:
-            left, right = across(np.clip([start - lap, stop - lap], 0, line.length))
-            drawing.add(Line(path((left, ROAD), (right, ROAD)), palette.GAP, 7))
-    drawing.add(*site_markers(part, np.column_stack([x, np.full(len(x), ROAD)]), numbered=roomy))
-
-    first, second, gaps = spacing.gaps
-    for at in np.flatnonzero(x[second] - x[first] > 30).tolist():
-        middle = (x[first[at]] + x[second[at]]) / 2
-        gap = Text(middle, ROAD + 14, text(gaps[at]), 11, palette.FAINT_INK, "middle")
-        if gap.box()[0] > x[first[at]] + 6:
-            drawing.add(gap)
-    rug = np.unique(np.rint(across(line.chainage[: len(part.eligible.rows)]) * 2)) / 2
-    drawing.add(Line(uprights(rug, 148, 160), palette.CANDIDATE, 0.7))
-    drawing.add(Text(LEFT - 14, ROAD + 14, "apart", 10, palette.FAINT_INK, "end"))
-    drawing.add(Text(LEFT - 4, 154, "candidates", 10, palette.FAINT_INK, "end"))
-    ticks, names = distance_ticks(0, line.length, 10, options.units)
-    drawing.add(*axis(across(ticks[ticks <= line.length * (1 + 1e-9)]), names, 168))
+    drawing = Drawing(title, HEIGHT, [chart_title(title)])
+    drawing.add(*_bars(result, part, site_x[: part.spacing.new], width=4 if is_numbered else 1))
+    drawing.add(Polyline(horizontal_line(LEFT, RIGHT, ROUTE_Y), palette.ROUTE, width=3))
+    drawing.add(*_open_gaps(result, part, line))
+    drawing.add(*site_markers(result, part, site_xy, numbered=is_numbered))
+    drawing.add(*_distances_between(result, part, site_x))
+    drawing.add(*_candidate_marks(part, line))
+    drawing.add(*_chainage_axis(line, result.options.units))
     return drawing
 
 
-def _uncrowded(texts: list[Text]) -> list[Text]:
-    """Earlier ones win."""
-    kept: list[Text] = []
+def _page_x(chainages: Array, line: AlongRoute) -> Array:
+    return LEFT + chainages / line.length * (RIGHT - LEFT)
+
+
+def _title(result: Result, part: CorridorPlan, line: AlongRoute) -> str:
+    """Return the title, which says what the bars show."""
+    if part.eligible.has_value:
+        shown = f"What each site adds to the {value_noun(result.options)}"
+    else:
+        shown = f"Each site's distance {neighbours_phrase(result.options.c)}"
+    title = f"{shown}, along the {'loop' if line.lap else 'route'}"
+    if part.corridor.id is None:
+        return title
+    return f"Corridor {part.corridor.id}: {title}"
+
+
+def _bars(result: Result, part: CorridorPlan, x: Array, width: float) -> list[Shape]:
+    """Return a bar for each new site, with as many labels as fit."""
+    write: Callable[[float], str]
+    if part.eligible.has_value:
+        amounts = site_values(part.eligible, part.solution.indices)
+        most_important_first = np.argsort(-amounts)
+        write = amount_text
+    else:
+        amounts = part.spacing.costs[: part.spacing.new]
+        most_important_first = np.argsort(amounts)
+        write = result.measure.text
+
+    heights = np.fmax(amounts, 0)  # zero for a negative value, and for a cost that is NaN
+    largest = heights.max(initial=0) or 1
+    tops = BAR_ZERO_Y - heights / largest * TALLEST_BAR
+
+    shapes: list[Shape] = []
+    is_closest = marked_as_closest(result, part)
+    if is_closest.any():
+        level_of_lowest_bar = horizontal_line(LEFT - 12, RIGHT + 12, tops.max())
+        shapes.append(Polyline(level_of_lowest_bar, palette.BOTTLENECK, width=0.8, dashed=True))
+    for sites, colour in ((~is_closest, palette.SITE), (is_closest, palette.BOTTLENECK)):
+        shapes.append(Polyline(vertical_lines(x[sites], tops[sites], ROUTE_Y), colour, width))
+
+    labels = []
+    for site in most_important_first[:MOST_NUMBERED]:
+        if not np.isnan(amounts[site]):
+            text = write(amounts[site])
+            labels.append(PlacedText(x[site], tops[site] - 9, text, 11, anchor="middle", halo=True))
+    return [*shapes, *_without_overlaps(labels)]
+
+
+def _without_overlaps(texts: list[PlacedText]) -> list[PlacedText]:
+    """Return the texts, without each one that overlaps in x with an earlier one that is kept."""
+    kept: list[PlacedText] = []
     for text in texts:
-        left, _, right, _ = text.box()
-        if all(right < other.box()[0] or other.box()[2] < left for other in kept):
+        box = text.box()
+        others = [other.box() for other in kept]
+        if all(box.right < other.left or other.right < box.left for other in others):
             kept.append(text)
     return kept
+
+
+def _open_gaps(result: Result, part: CorridorPlan, line: AlongRoute) -> list[Shape]:
+    """Return a thick line over each stretch that no site can serve."""
+    stretches = []
+    for start, stop in result.open_gaps(part).tolist():
+        stretches.append((start, stop))
+        if stop > line.length:  # it passes the start of a loop, and goes on at the left
+            stretches.append((start - line.length, stop - line.length))
+
+    shapes: list[Shape] = []
+    for stretch in stretches:
+        left, right = _page_x(np.clip(stretch, 0, line.length), line)
+        shapes.append(Polyline(horizontal_line(left, right, ROUTE_Y), palette.GAP, width=7))
+    return shapes
+
+
+def _distances_between(result: Result, part: CorridorPlan, site_x: Array) -> list[Shape]:
+    """Return the distance between each two consecutive sites, where there is room to write it."""
+    gaps = part.spacing.gaps
+    lefts = site_x[gaps.first]
+    rights = site_x[gaps.second]
+    shapes: list[Shape] = [
+        PlacedText(LEFT - 14, DISTANCES_Y, "apart", 10, palette.FAINT_INK, "end")
+    ]
+    for gap in np.flatnonzero(rights - lefts > NARROWEST_LABELLED_GAP):
+        middle = (lefts[gap] + rights[gap]) / 2
+        text = result.measure.text(gaps.distance[gap])
+        label = PlacedText(middle, DISTANCES_Y, text, 11, palette.FAINT_INK, anchor="middle")
+        is_clear_of_markers = label.box().left > lefts[gap] + 6
+        if is_clear_of_markers:
+            shapes.append(label)
+    return shapes
+
+
+def _candidate_marks(part: CorridorPlan, line: AlongRoute) -> list[Shape]:
+    """Return a short stroke for each candidate. Those within half a page unit share one stroke."""
+    chainages = line.chainage[: len(part.eligible.rows)]  # the existing sites follow
+    x = np.unique(np.rint(_page_x(chainages, line) * 2)) / 2
+    strokes = vertical_lines(x, CANDIDATES_Y - 6, CANDIDATES_Y + 6)
+    return [
+        Polyline(strokes, palette.CANDIDATE, width=0.7),
+        PlacedText(LEFT - 4, CANDIDATES_Y, "candidates", 10, palette.FAINT_INK, anchor="end"),
+    ]
+
+
+def _chainage_axis(line: AlongRoute, units: str | None) -> list[Shape]:
+    """Return the axis, with the round chainages that lie on the route."""
+    ticks = distance_ticks(0, line.length, AXIS_STEPS, Length(units))
+    count = np.count_nonzero(ticks.values <= line.length * (1 + NOISE))
+    x = _page_x(ticks.values[:count], line)
+    return horizontal_axis(x, ticks.labels[:count], AXIS_Y)

@@ -19,6 +19,9 @@ from .shown_numbers import ShownNumber, decimals_for, shown_amount, shown_count,
 # An attribute with one of these words in its name identifies a row, and is not an amount.
 NAME_OF_AN_ID = re.compile(r"(?i)(id|no|nr|code|zip|plz|fips|ref|phone)\b")
 SEPARATORS_FROM = 10_000  # an attribute that stays below this may hold years
+# A table's unit is chosen for this share of its largest entry. So one entry of 1,050 m does not
+# turn all others into fractions of a kilometre.
+TYPICAL_SHARE = 1 / 3
 # Subtracting this share of the last decimal makes ordinary rounding round down. It is just under
 # a half, so that a number that is round already stays as it is.
 ALMOST_HALF = 0.4999
@@ -123,7 +126,7 @@ class ListingBuilder:
         """Add a column of sizes, without their signs. The unit is put at the end of the title."""
         if field not in self._table.columns:
             return
-        unit_name, unit_size = measure.shown_unit(self._largest_in(measure))
+        unit_name, unit_size = measure.shown_unit(self._largest_in(measure) * TYPICAL_SHARE)
         largest = _largest_size(self._table.columns[field]) / unit_size
         decimals = _decimals_in_unit(unit_size, largest)
         reduction = ALMOST_HALF * 10.0**-decimals if round_down else 0
