@@ -2,188 +2,125 @@
 
 from __future__ import annotations
 
-import math
-import re
-import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from ..transition import Caution
-from .coordinates import coordinate, halves
-from .loose_names import matching_titles
-from .numerals import is_missing, numeral
+from ...solvers.messages import Message
+from .numerals import is_missing
+from .titles import named_columns as named_columns  # TRANSITION: import these from titles
+from .titles import titled_columns as titled_columns
+from .titles import words as words
+from .top_rows import CellKind, TopRows, cell_kind
 
-TOP_ROWS = 100  # the header is among these
-SEEN_ROWS = 130
-# Pairs of header words, most telling first, and what they promise.
-AXES = (
-    ("lon|long|lng|longitude|longitud|lange|laenge|langengrad|laengengrad",
-     "lat|latitude|latitud|breite|breitengrad", "degrees"),
-    ("x|xcoord|pointx", "y|ycoord|pointy", ""),
-    ("easting|eastings|east|rechtswert", "northing|northings|north|hochwert", "directions"),
-)  # fmt: skip
-WKT = "wkt|geometry|geom|the geom|wkt geom|wkt geometry|geometry wkt|shape"
-UNIT = re.compile(  # of a coordinate
-    r"[\[(]?([°º].{0,6}|(de[cz]\w*\.? ?)?(deg|grad|degr[eé]\w*)\b.*"
-    r"|dd|wgs ?84|m|ft|met(re|er)s|度)[\])]?",
-    re.IGNORECASE,
-)
-UNITS_TITLE = re.compile(
-    "units?|einheit(en)?|unit[éà]s?|unidad(es)?|eenheid|単位|单位", re.IGNORECASE
-)
-BLANK, WORD, NUMBER, PLACE = range(4)
+HEADER_ROWS = 100  # the header is among this many first rows
+SEEN_ROWS = 130  # more rows are looked at, so that even the lowest header has data under it
+MOST_UNIT_ROWS = 3  # under the header
+
+# How much of a row of units a note shows.
+SHOWN_CELLS = 6
+SHOWN_CHARACTERS = 20
 
 
-class Titled(NamedTuple):
-    """The columns whose titles sound like a position."""
+class TableLayout(NamedTuple):
+    """Where the header and the data of a table are. Rows count from 0."""
 
-    x: int
-    y: int  # the same for WKT
-    promise: str = ""
-
-
-class Layout(NamedTuple):
     header: int | None  # None if the table starts with its first place
-    start: int  # the first row of places: after the header, and any row of units
-    has_known_words: bool = False
-    skips_numbers: bool = False  # rows above the header look like places
+    start: int  # the first row of places: after the header, and any rows of units
+    has_known_words: bool = False  # the header has titles such as lat and lon, or the user's own
+    skips_numbers: bool = False  # several rows above the header look like places
 
 
-def titled_columns(header: Sequence[Any]) -> Titled | None:
+Layout = TableLayout  # TRANSITION: for modules that still use this name
+
+
+def find_layout(rows: Sequence[Sequence[Any]], names: Sequence[str | None] = ()) -> TableLayout:
+    """Return where a table's header is and where its data starts.
+
+    ``names`` are titles that the user gave for the columns of coordinates.
+
+    >>> layout = find_layout([["Our sites"], ["name", "north", "east"], ["Ulm", "48.4", "10.0"]])
+    >>> layout.header, layout.start
+    (1, 2)
     """
-    >>> titled_columns(["Store", "GPS Lat (°)", "LNG"])
-    Titled(x=2, y=1, promise='degrees')
-    """
-    names = [words(cell) for cell in header]
-    for around in ("(?:{})", r"(?:\w+ ){{0,2}}(?:{})(?: \w+){{0,2}}"):
-        for x_words, y_words, promise in AXES:
-            xs, ys = (_matching(names, around.format(one)) for one in (x_words, y_words))
-            if xs and ys and xs != ys:
-                return Titled(xs[0], ys[0], promise) if len(xs) == len(ys) == 1 else None
-        if wkt := _matching(names, WKT):
-            return Titled(wkt[0], wkt[0])
-    return None
-
-
-def named_columns(header: Sequence[Any], names: Sequence[str | None]) -> list[int] | None:
-    """Return the positions of the columns that the user named, if all are there."""
-    if not any(names):
-        return None
-    titles = [str(cell).strip() for cell in header]
-    found = []
-    for name in filter(None, names):
-        matches = matching_titles(name, titles)
-        is_ambiguous = len({titles[at] for at in matches}) > 1
-        if not matches or is_ambiguous:
-            return None
-        found.append(matches[0])
-    return found
-
-
-def find_layout(rows: Sequence[Sequence[Any]], names: Sequence[str | None] = ()) -> Layout:
-    """``names`` are titles that the user gave. Known words only help: any language will do."""
     rows = rows[:SEEN_ROWS]
-    kinds = [[_kind(cell) for cell in row] for row in rows]
-    numeric = [
-        at for at, one in enumerate(zip_longest(*kinds, fillvalue=BLANK)) if _is_numeric(one)
-    ]
-    widths = [sum(kind != BLANK for kind in row) for row in kinds]
-    if not any(widths):
-        return Layout(None, len(rows))
-    is_place = [PLACE in row or row.count(NUMBER) > 1 for row in kinds] + [True]
-    first = next((at for at in range(len(rows)) if is_place[at] and is_place[at + 1]), len(rows))
+    top = TopRows(rows)
+    if not any(top.filled_counts):
+        return TableLayout(header=None, start=len(rows))
 
-    def worded(at: int) -> set[str]:
-        return {str(rows[at][one]) for one in numeric if kinds[at][one : one + 1] == [WORD]}
+    scores = [top.header_score(row, names) for row in range(min(len(rows), HEADER_ROWS))]
+    best_score = max(scores)
+    if not best_score.is_possible:
+        return _layout_without_evident_header(top)
+    header = scores.index(best_score)  # of equally good rows, the first
 
-    def is_known(at: int) -> bool:
-        titled = titled_columns(rows[at]) if WORD in kinds[at] else None
-        if titled is None or any(
-            re.search(r"\d[.,]\d\d", str(rows[at][one])) for one in titled[:2]
-        ):
-            return False
-        return {*titled[:2]} <= {*numeric} or (
-            widths[at] > max(widths[:at], default=0) and not any(is_place[:-1])
-        )
-
-    def merit(at: int) -> tuple[Any, ...]:
-        is_named, known = named_columns(rows[at], names) is not None, is_known(at)
-        titles = sum(not UNIT.fullmatch(cell.strip()) for cell in worded(at))
-        titles += 2 * (known and widths[at] > 0.7 * max(widths))
-        can_be = is_named or known or (at <= first and (titles > 0 or not numeric))
-        return can_be, is_named, titles, known, kinds[at].count(WORD), -at
-
-    header = max(range(min(len(rows), TOP_ROWS)), key=merit)
-    can_be, is_named, _, known, *_ = merit(header)
-    if not can_be:
-        start = next(at for at, width in enumerate(widths) if width > 1 or is_place[at])
-        return Layout(None, start) if any(is_place[:-1]) else Layout(start, start + 1)
     start = header + 1
-    for at in range(start, min(header + 4, len(rows) - 1)):
-        if not numeric or is_place[at]:
-            break
-        given = [one for one, kind in enumerate(kinds[at]) if kind == WORD]
-        is_nameless = all(one in numeric or str(rows[at][one])[0] in "([" for one in given)
-        has_units = any(UNIT.fullmatch(cell.strip()) for cell in worded(at))
-        is_titled = bool(given) and UNITS_TITLE.fullmatch(str(rows[at][given[0]]).strip(" :"))
-        is_wordy = NUMBER not in kinds[at] and (is_nameless or len(worded(at)) == len(numeric) > 2)
-        if not (has_units or is_titled or is_wordy):
-            break
-        start = at + 1
-    return Layout(header, start, is_named or known, sum(is_place[:header]) > 1)
+    latest_start = min(start + MOST_UNIT_ROWS, len(rows) - 1)  # the last row is always data
+    while start < latest_start and top.is_row_of_units(start):
+        start += 1
+    return TableLayout(
+        header=header,
+        start=start,
+        has_known_words=best_score.has_named_titles or best_score.has_known_titles,
+        skips_numbers=sum(top.is_place[:header]) > 1,
+    )
 
 
-def header_cells(rows: Sequence[Sequence[Any]], layout: Layout) -> list[Any]:
-    """In a header of two rows, a cell that is merged across both has its title in the upper."""
+def _layout_without_evident_header(top: TopRows) -> TableLayout:
+    """Return the layout of a table in which no row looks like a header.
+
+    The table starts at the first row that is more than a title in a single cell. That row is data
+    if the table holds any places, and is otherwise taken as the header.
+    """
+    filled_rows = [row for row, count in enumerate(top.filled_counts) if count > 0]
+    table_rows = [row for row in filled_rows if top.filled_counts[row] > 1 or top.is_place[row]]
+    first_row = table_rows[0] if table_rows else filled_rows[0]
+    if any(top.is_place):
+        return TableLayout(header=None, start=first_row)
+    return TableLayout(header=first_row, start=first_row + 1)
+
+
+def header_cells(rows: Sequence[Sequence[Any]], layout: TableLayout) -> list[Any]:
+    """Return the title of each column, or an empty list if the table has no header.
+
+    In a header of two rows, a cell that is merged across both has its title in the upper row. So an
+    empty title is filled from the row above, if that row looks like part of the header.
+    """
     if layout.header is None:
         return []
-    header, above = rows[layout.header], rows[layout.header - 1] if layout.header else ()
-    given = [at for at, cell in enumerate(above) if _kind(cell) == WORD]
-    if len(given) < 2 or given[-1] < 2:
+    header = rows[layout.header]
+    if layout.header == 0:
         return list(header)
-    both = zip_longest(header, above, fillvalue="")
-    return [upper if own in ("", None) else own for own, upper in both]
+
+    above = rows[layout.header - 1]
+    word_columns = [column for column, cell in enumerate(above) if cell_kind(cell) is CellKind.WORD]
+    # One word, or words in the first two columns only, is a caption such as "Author: | Kim".
+    is_caption = len(word_columns) < 2 or word_columns == [0, 1]
+    if is_caption:
+        return list(header)
+    pairs = zip_longest(header, above, fillvalue="")
+    return [upper if lower in ("", None) else lower for lower, upper in pairs]
 
 
-def layout_notes(rows: Sequence[Sequence[Any]], layout: Layout, name: str) -> list[str]:
+def layout_notes(rows: Sequence[Sequence[Any]], layout: TableLayout, name: str) -> list[Message]:
+    """Return messages about a missing header and about skipped rows. ``name`` names the table."""
     if layout.header is None:
-        return [f"No header was found in {name}, so its columns are numbered."]
-    notes: list[str] = []
-    notes += [Caution(f"The rows above the header of {name} were not read.")] * layout.skips_numbers
-    for row in rows[layout.header + 1 : layout.start]:
-        if cells := [str(cell)[:20] for cell in row if not is_missing(cell)]:
-            notes.append(
-                f"Not read, as a row of units under the header of {name}: {', '.join(cells[:6])}."
+        cause = f"No header was found in {name}, so its columns are numbered."
+        return [Message.note("no_header", cause)]
+
+    notes = []
+    if layout.skips_numbers:
+        notes.append(
+            Message.warning(
+                "rows_above_header",
+                f"The rows above the header of {name} were not read.",
+                "If they are places, move them below the header.",
             )
+        )
+    for row in rows[layout.header + 1 : layout.start]:
+        cells = [str(cell)[:SHOWN_CHARACTERS] for cell in row if not is_missing(cell)]
+        if cells:
+            shown = ", ".join(cells[:SHOWN_CELLS])
+            cause = f"A row of units under the header of {name} was not read: {shown}."
+            notes.append(Message.note("row_of_units", cause))
     return notes
-
-
-def words(cell: Any) -> str:
-    if len(str(cell)) >= 60:
-        return ""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XY]$)", " ", str(cell))
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
-
-
-def _kind(cell: Any) -> int:
-    if is_missing(cell):
-        return BLANK
-    if isinstance(cell, str) and not re.search(r"\d", cell):
-        return WORD
-    if not math.isnan(coordinate(cell)) or (isinstance(cell, str) and numeral(cell)):
-        return NUMBER
-    return WORD if halves(cell)[0] is None else PLACE
-
-
-def _is_numeric(kinds: Sequence[int]) -> bool:
-    """From its first number on."""
-    first = next((at for at, kind in enumerate(kinds) if kind > WORD), len(kinds))
-    numbers = sum(kind > WORD for kind in kinds)
-    return numbers > 0 and 2 * numbers >= kinds[first:].count(WORD)
-
-
-def _matching(names: list[str], pattern: str) -> list[int]:
-    compiled = re.compile(pattern)
-    return [at for at, name in enumerate(names) if compiled.fullmatch(name)]

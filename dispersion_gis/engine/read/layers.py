@@ -1,4 +1,4 @@
-"""What a front hands to the workflow, and the tables that it gets back."""
+"""Layers as plain arrays: what a front hands to the engine, and the tables that it gets back."""
 
 from __future__ import annotations
 
@@ -14,39 +14,47 @@ from ..wording import number
 from .amounts import Amounts
 from .columns import id_text
 
-MOST_ROWS = 20_000_000
+MOST_ROWS = 20_000_000  # in one layer
+
+# Reasons why a row has no position.
 NO_GEOMETRY = "no geometry"
 NOT_A_PLACE = "a line, not a place"
+
+SITE_NUMBER_COLUMNS = ("site_no", "replaces")
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
     """The route layer. Coordinates are WGS84 longitude and latitude, or on the planar grid."""
 
-    xy: Array
-    piece: Array  # for each vertex, the number of its line, rising
+    xy: Array  # the vertices of all lines, one line after another
+    piece: Array  # for each vertex, the number of its line, in rising order
     feature: Array  # for each line, the row of the layer that it belongs to
-    columns: Mapping[str, Sequence[Any]]  # those that ``by`` and ``k`` name; None for a null
+    columns: Mapping[str, Sequence[Any]]  # the attributes that by and k name; None for a null
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Candidates, existing sites or demand, one for each row of their layer."""
+    """Candidates, existing sites or demand: one point for each row of their layer."""
 
     xy: Array  # NaN where a row has no position
     names: Sequence[Any] | None = None  # None for a null
     reasons: Mapping[int, str] = field(default_factory=dict)  # why a row has no position
     amounts: Amounts | None = None  # the candidates' values, or the demand's weights
     read_from: str = ""  # the columns of a table that gave the positions, in words
-    swapped: Callable[[Array], Array] = np.fliplr  # where places lie with the layer's axes swapped
+    # Takes rows of xy. Returns where they would lie if the axes of the layer's CRS were exchanged.
+    swapped: Callable[[Array], Array] = np.fliplr
 
     def name(self, row: int) -> str:
-        return "" if self.names is None else id_text(self.names[row])
+        """Return the label of a row, or "" if it has none."""
+        if self.names is None:
+            return ""
+        return id_text(self.names[row])
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """Rows of the candidates."""
+    """The rows of the candidates that must be in the plan, and those that must not."""
 
     required: Array = field(default_factory=lambda: np.empty(0, np.intp))
     excluded: Array = field(default_factory=lambda: np.empty(0, np.intp))
@@ -54,46 +62,64 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A layer of the result: our columns, beside rows of an input layer or lines of our own."""
+    """A layer of the result: computed columns, beside rows of an input layer or new lines."""
 
     columns: dict[str, Array]  # a null is NaN or None
-    source: str | None = None  # "candidates" or "existing"
+    source: str | None = None  # the input layer: "candidates" or "existing"
     rows: Array | None = None  # of the source; None for all
     lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
+        first_column = next(iter(self.columns.values()))
+        return len(first_column)
 
     def only(self, which: Array | list[int] | slice) -> Table:
+        """Return the computed columns of the chosen rows, with no source and no lines."""
         return Table({name: column[which] for name, column in self.columns.items()})
 
     @property
     def leading(self) -> int:
-        """How many of our columns stand before the user's: a site's number does."""
-        return int(next(iter(self.columns)) in ("site_no", "replaces"))
+        """The number of computed columns that stand before the user's own attributes.
+
+        Only a site's number does.
+        """
+        first_name = next(iter(self.columns))
+        return 1 if first_name in SITE_NUMBER_COLUMNS else 0
 
     def records(self) -> list[dict[str, Any]]:
-        lists = (column.tolist() for column in self.columns.values())
-        return [
-            {name: None if value != value else value for name, value in zip(self.columns, row)}
-            for row in zip(*lists)
-        ]
+        """Return each row as a dictionary of plain Python values, with None for a null."""
+        columns = [column.tolist() for column in self.columns.values()]
+        records = []
+        for row in zip(*columns):
+            # Only NaN differs from itself.
+            values = [None if value != value else value for value in row]
+            records.append(dict(zip(self.columns, values)))
+        return records
 
 
 def with_columns(noun: str, read_from: str) -> str:
-    return f"{noun} ({read_from})" if read_from else noun
+    """Return a layer's name for a message, with the columns that gave its positions, if any.
+
+    >>> with_columns("the candidates", "'lon' and 'lat'")
+    "the candidates ('lon' and 'lat')"
+    """
+    if not read_from:
+        return noun
+    return f"{noun} ({read_from})"
 
 
 def line_parts(xy: Array) -> list[Array]:
-    """Of one of a table's lines."""
+    """Split one of a table's lines into its parts, which rows of NaN separate."""
     breaks = np.flatnonzero(np.isnan(xy[:, 0]))
-    return [xy[start + 1 : stop] for start, stop in zip([-1, *breaks], [*breaks, len(xy)])]
+    starts = [0, *(breaks + 1)]
+    stops = [*breaks, len(xy)]
+    return [xy[start:stop] for start, stop in zip(starts, stops)]
 
 
 def check_size(rows: int, what: str) -> None:
+    """Raise an error if a layer has too many rows. ``what`` names the layer."""
     if rows > MOST_ROWS:
         raise InputError(
-            f"There are {number(rows)} rows in {what}; the limit is {number(MOST_ROWS)}. Cut the "
-            "layer to the "
-            "area of the route."
+            f"There are {number(rows)} rows in {what}; the limit is {number(MOST_ROWS)}.",
+            "Cut the layer to the area of the route.",
         )

@@ -11,13 +11,23 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-QUOTED = re.compile(r"([\"'])[^\"']+\1")  # cmd.exe passes single quotes on
+LETTER = r"[^\W\d_]"
+
+IN_QUOTES = re.compile(r"""(?P<quote>["'])[^"']+(?P=quote)""")  # cmd.exe passes single quotes on
+# Accents after a Latin letter, in text where each accent is a character of its own.
 LATIN_ACCENTS = re.compile(r"(?<=[A-Za-z])[\u0300-\u036f]+")
-CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XY]$)")  # TotalSales
-WORD_PUNCTUATION = re.compile(r"(?<=[^\W\d_])[.:](?!\d)")  # "Pop. 2020", addr:city
-BRACKETED_REMARK = re.compile(r"(?<=[\s_])[(\[]([^()\[\]]*)[)\]]")  # "Sales (EUR)"
-HYPHEN_IN_WORD = re.compile(r"(?<=[^\W\d_])-(?=[^\W\d_])")
-WORD_OR_SIGN = re.compile(r"[^\W_]+|[^\s_]")
+# The place between two words that are written as one: Total|Sales, Point|X.
+CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[XY]$)")
+WORD_PUNCTUATION = re.compile(rf"(?<={LETTER})[.:](?!\d)")  # in "Pop. 2020" and "addr:city"
+BRACKETED_REMARK = re.compile(
+    r"""
+    (?<=[\s_])                  # after a space, as in "Sales (EUR)", but not in "abs(x)"
+    [(\[] (?P<remark> [^()\[\]]* ) [)\]]
+    """,
+    re.VERBOSE,
+)
+HYPHEN_IN_WORD = re.compile(rf"(?<={LETTER})-(?={LETTER})")  # in "Drive-time"
+WORD_OR_SIGN = re.compile(r"[^\W_]+|[^\s_]")  # letters and digits, or one other character
 
 
 def matching_titles(wanted: str, titles: Sequence[Any]) -> list[int]:
@@ -27,22 +37,23 @@ def matching_titles(wanted: str, titles: Sequence[Any]) -> list[int]:
     [0]
     """
     texts = [str(title) for title in titles]
-    exact = [at for at, text in enumerate(texts) if text == wanted]
+    exact = [column for column, text in enumerate(texts) if text == wanted]
     if exact:
         return exact
-    in_other_case = [at for at, text in enumerate(texts) if text.lower() == wanted.lower()]
+    in_other_case = [column for column, text in enumerate(texts) if text.lower() == wanted.lower()]
     if in_other_case:
         return in_other_case
-    if QUOTED.fullmatch(wanted):
-        return matching_titles(wanted[1:-1], titles)
+    if IN_QUOTES.fullmatch(wanted):
+        without_quotes = wanted[1:-1]
+        return matching_titles(without_quotes, titles)
     wanted_parts = _parts(wanted)
     if not wanted_parts:
         return []
-    return [at for at, text in enumerate(texts) if wanted_parts in _spellings(text)]
+    return [column for column, text in enumerate(texts) if wanted_parts in _spellings(text)]
 
 
 def _spellings(title: str) -> list[list[str]]:
-    """Return the ways to type a title.
+    """Return the words and signs of a title, both with and without its hyphens.
 
     A hyphen in a title may be typed as a space. The reverse does not hold, because a typed hyphen
     may be a minus.
@@ -52,10 +63,14 @@ def _spellings(title: str) -> list[list[str]]:
 
 
 def _parts(name: str) -> list[str]:
-    """Return the words and signs of a name, in lower case."""
+    """Return the words and signs of a name, in lower case and without Latin accents.
+
+    >>> _parts("Größe_TotalSales (EUR) <65")
+    ['große', 'total', 'sales', 'eur', '<', '65']
+    """
     text = unicodedata.normalize("NFKD", name)
     text = LATIN_ACCENTS.sub("", text)
     text = CAMEL_CASE_JOINT.sub(" ", text)
     text = WORD_PUNCTUATION.sub(" ", text)
-    text = BRACKETED_REMARK.sub(r" \1 ", text)
+    text = BRACKETED_REMARK.sub(r" \g<remark> ", text)
     return WORD_OR_SIGN.findall(text.lower())

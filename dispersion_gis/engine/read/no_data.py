@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..transition import Caution
+from ...solvers.messages import Message
 from ..wording import counted
 
 # No true amount is one of these.
@@ -17,8 +17,10 @@ EXACT_CODES = np.array(CENSUS_CODES + INTEGER_MINIMA, dtype=np.float64)
 EXTREME_RANGES = [(3.4e38, 3.41e38), (1.7e308, np.finfo(np.float64).max), (9.96e36, 9.97e36)]
 
 # These could be true amounts, so the rest of the column decides.
-NINES = [1 - 10**digits for digits in range(3, 13) if digits != 9]  # -999, -9999, ...
+# -999, -9999 and so on, up to twelve nines. Nine nines are among the census codes.
+NINES = [-int("9" * length) for length in range(3, 13) if length != 9]
 DECIMAL_NINES = [-999.9, -999.99, -9999.9, -9999.99, -99999.9, -99999.99]
+# The limits of 16-bit and 32-bit integers, and the largest number of nine digits.
 OTHER_LIMITS = [-32_768, -32_767, 999_999_999, 2**31 - 1, 2**32 - 1]
 POSSIBLE_CODES = np.array(NINES + DECIMAL_NINES + OTHER_LIMITS, dtype=np.float64)
 
@@ -27,7 +29,7 @@ CODE_RATIO = 10  # above this many times that value, it is a code
 DOUBT_RATIO = 2  # above this many times, it counts as a value, but with a warning
 
 
-def find_codes(values: Array, name: object) -> tuple[Array, list[str]]:
+def find_codes(values: Array, name: object) -> tuple[Array, list[Message]]:
     """Return a mask of the no-data codes in a column, and the warnings about them.
 
     >>> find_codes(np.array([-999.0, 500, -20]), "income")[0].tolist()
@@ -36,22 +38,25 @@ def find_codes(values: Array, name: object) -> tuple[Array, list[str]]:
     [False, False, False]
     """
     is_code = _is_among(values, EXACT_CODES)
+    sizes = np.abs(values)
     for low, high in EXTREME_RANGES:
-        is_code |= (np.abs(values) >= low) & (np.abs(values) <= high)
-    is_possible = _is_among(values, POSSIBLE_CODES)
-    ordinary = values[np.isfinite(values) & ~is_code & ~is_possible]
+        is_code |= (sizes >= low) & (sizes <= high)
+    is_possible_code = _is_among(values, POSSIBLE_CODES)
+    ordinary_values = values[np.isfinite(values) & ~is_code & ~is_possible_code]
 
-    notes: list[str] = []
-    for code in np.unique(values[is_possible]).tolist():
-        rows = values == code
-        largest = float(np.max(ordinary * np.sign(code), initial=0))
-        if abs(code) / CODE_RATIO > largest:
-            is_code |= rows
-        elif abs(code) / DOUBT_RATIO > largest or rows.sum() > 1:
-            notes.append(_doubt_note(code, int(rows.sum()), name))
+    warnings = []
+    for code in np.unique(values[is_possible_code]).tolist():
+        has_this_code = values == code
+        row_count = int(has_this_code.sum())
+        is_same_sign = np.sign(ordinary_values) == np.sign(code)
+        largest_other = np.abs(ordinary_values[is_same_sign]).max(initial=0)
+        if abs(code) / CODE_RATIO > largest_other:
+            is_code |= has_this_code
+        elif abs(code) / DOUBT_RATIO > largest_other or row_count > 1:
+            warnings.append(_doubt_warning(code, row_count, name))
     if is_code.any():
-        notes.append(_codes_note(values[is_code], name))
-    return is_code, notes
+        warnings.append(_codes_warning(values[is_code], name))
+    return is_code, warnings
 
 
 def code_text(code: float) -> str:
@@ -67,20 +72,25 @@ def _is_among(values: Array, codes: Array) -> Array:
     return np.isin(values, codes) | np.isin(values, rounded[~is_round])
 
 
-def _codes_note(found: Array, name: object) -> Caution:
+def _codes_warning(found: Array, name: object) -> Message:
+    """Return the warning that lists the codes that were found in a column."""
     codes, counts = np.unique(found, return_counts=True)
-    each = [
+    with_counts = [
         f"{code_text(code)} ({counted(count, 'row')})"
         for code, count in zip(codes.tolist(), counts.tolist())
     ]
-    return Caution(
-        f"In {name}, a no-data code is not counted as a number: {', '.join(each)}. "
-        "If it is a true amount, change it slightly in the data."
+    return Message.warning(
+        "no_data_code",
+        f"In {name}, a no-data code is not counted as a number: {', '.join(with_counts)}.",
+        "If it is a true amount, change it slightly in the data.",
     )
 
 
-def _doubt_note(code: float, count: int, name: object) -> Caution:
-    return Caution(
+def _doubt_warning(code: float, count: int, name: object) -> Message:
+    """Return the warning that a possible code was taken as a true amount in so many rows."""
+    return Message.warning(
+        "possible_no_data_code",
         f"In {name}, {code_text(code)} ({counted(count, 'row')}) counts as a true amount, because "
-        "others are of a similar size. If it means no data, empty those cells or filter them out."
+        "others are of a similar size.",
+        "If it means no data, empty those cells or filter them out.",
     )

@@ -1,186 +1,219 @@
-"""Numbers as people type them: "1 234,5", "$21,200", "(350)", "１２００"."""
+"""Read one number as people type it: "1 234,5", "$21,200", "(350)", "１２００".
+
+A text such as "1,234" has two readings. ``number_columns.py`` chooses between them.
+"""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection
 from typing import NamedTuple
 
+# What spreadsheets and programs write for an empty cell, in lower case.
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—"})
-NARROW = {
-    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width forms
-    **str.maketrans("−–٫٬’￥", "--.,'¥", "\u200b\u200e\u200f\ufeff"),
+LONGEST_NUMERAL = 99  # characters. Longer cells are not tried, which saves time
+
+# Unicode repeats the printable ASCII characters as "full-width forms", for East Asian text.
+FULL_WIDTH_FORMS = range(0xFF01, 0xFF5F)
+FULL_WIDTH_SHIFT = 0xFEE0
+INVISIBLE_CHARACTERS = "\u200b\u200e\u200f\ufeff"
+TO_PLAIN_CHARACTERS = {
+    **{code: code - FULL_WIDTH_SHIFT for code in FULL_WIDTH_FORMS},
+    # The minus sign, the en dash, the Arabic decimal mark and thousands separator, the curly
+    # apostrophe, and the full-width yen sign.
+    **str.maketrans("−–٫٬’￥", "--.,'¥", INVISIBLE_CHARACTERS),
 }
-CURRENCY = (
-    r"[A-Z]{0,3}[$¢£¤¥֏؋৳฿\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN"
-    r"|CZK|HUF|RON|BRL|MXN|ZAR|TRY|RUB|KRW|(?:kr|Kr|Fr|Rs|Rp|руб)\.?|zł|Kč|Ft|lei|円|元|원"
-)
-SYMBOLS = {  # where one stands for a single currency. A bare $ may be any dollar.
+
+CURRENCY = r"""
+    [A-Z]{0,3} [$¢£¤¥֏؋৳฿\u20a0-\u20bf]     # a sign, perhaps after a country: €, US$
+    | USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN
+    | CZK|HUF|RON|BRL|MXN|ZAR|TRY|RUB|KRW
+    | (?:kr|Kr|Fr|Rs|Rp|руб) \.?            # an abbreviation: kr.
+    | zł|Kč|Ft|lei|円|元|원
+"""
+# Signs that stand for only one currency. A bare $ is not here, because it may be any dollar.
+CURRENCY_CODES = {
     "€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "Ft": "HUF",
     "zł": "PLN", "Kč": "CZK", "lei": "RON",
 }  # fmt: skip
-ACCOUNTING_ZERO = re.compile(rf"(?:{CURRENCY}) ?-|- ?(?:{CURRENCY})")  # as Excel writes it
+
+# A currency with a dash, which is zero in Excel's accounting format: "$ -" or "- €".
+ACCOUNTING_ZERO = re.compile(rf"(?:{CURRENCY}) [ ]? - | - [ ]? (?:{CURRENCY})", re.VERBOSE)
+
 NUMERAL = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{CURRENCY})? ?(?P<late>[-(])?"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?P<power>[eE][-+]?\d{1,3})?(?P<round>[.,]-{1,2}|\.)?"
-    rf"(?P<minus>-)? ?(?:(?P<after>{CURRENCY})|(?P<unit>[%‰°]|[^\W\d_][^\d\s()]{{0,15}}2?))?"
-    r"(?P<close>\))?"
+    rf"""
+    (?P<opening_bracket> \( )?                  # accountants write -350 as (350)
+    (?P<leading_sign> [-+] )? [ ]?
+    (?P<currency_before> {CURRENCY} )? [ ]?
+    (?P<sign_after_currency> [-(] )?            # $-5 or $(5)
+    (?P<digits> [.,]? \d (?:[\d.,' ]* \d)? )    # with any separators: 1'234.5
+    (?P<exponent> [eE] [-+]? \d{{1,3}} )?
+    (?P<no_fraction> [.,] -{{1,2}} | \. )?      # a whole amount: 1'200.- or 12.
+    (?P<trailing_sign> - )? [ ]?                # 350-
+    (?:
+        (?P<currency_after> {CURRENCY} )
+        | (?P<unit> [%‰°] | [^\W\d_] [^\d\s()]{{0,15}} 2? )    # a sign or a word: %, km/h, m2
+    )?
+    (?P<closing_bracket> \) )?
+    """,
+    re.VERBOSE,
 )
-MAGNITUDE = re.compile(  # "1.2k" is not 1.2
-    r"[kKMB][$€£]?|(?i:mn|bn|mio|mrd|mln|mld|tsd|tys|mill?\w*|bill\w+|thousand|lakh|crore|тыс|млн)\.?"
-    r"|[千万萬億亿만].*"
+SIGN_GROUPS = ("opening_bracket", "leading_sign", "sign_after_currency", "trailing_sign")
+
+# A word for thousands, millions or more. It is no unit: "1.2k" must not be read as 1.2.
+MULTIPLIER = re.compile(
+    r"""
+    [kKMB] [$€£]?                               # 1.2k, 3M€
+    | (?i:mn|bn|mio|mrd|mln|mld|tsd|tys|mill?\w*|bill\w+|thousand|lakh|crore|тыс|млн) \.?
+    | [千万萬億亿만] .*                           # 3万円
+    """,
+    re.VERBOSE,
 )
-DIGITS = {  # for each decimal mark. India groups by twos.
-    ".": re.compile(r"(\d*|(?!0)\d{1,3}(?:[,' ]\d{3})+|(?!0)\d\d?(?:,\d\d)+,\d{3})(?:\.(\d+))?"),
-    ",": re.compile(r"(\d*|(?!0)\d{1,3}(?:[.' ]\d{3})+)(?:,(\d+))?"),
-}
-EITHER_WAY = re.compile(r"[-+]?(?!0)\d{1,3}[.,]\d{3}")
-WHOLE = re.compile(r"-?(?:0|[1-9]\d{0,17})")
-PLAIN = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?")
+
+DIGITS_WITH_DECIMAL_POINT = re.compile(
+    r"""
+    (?P<whole>
+        \d*                                     # 1234567
+        | (?!0) \d{1,3} (?:[,' ] \d{3})+        # 1,234,567
+        | (?!0) \d\d? (?:,\d\d)+ , \d{3}        # 12,34,567, as in India
+    )
+    (?: \. (?P<fraction> \d+ ) )?
+    """,
+    re.VERBOSE,
+)
+DIGITS_WITH_DECIMAL_COMMA = re.compile(
+    r"""
+    (?P<whole>
+        \d*                                     # 1234567
+        | (?!0) \d{1,3} (?:[.' ] \d{3})+        # 1.234.567
+    )
+    (?: , (?P<fraction> \d+ ) )?
+    """,
+    re.VERBOSE,
+)
+DIGITS_BY_DECIMAL_MARK = {".": DIGITS_WITH_DECIMAL_POINT, ",": DIGITS_WITH_DECIMAL_COMMA}
+
+# One separator with three digits after it, which may mark thousands or decimals: "1,234".
+AMBIGUOUS_NUMBER = re.compile(r"[-+]?(?!0)\d{1,3}[.,]\d{3}")
+NOT_A_DIGIT = re.compile(r"\D")
+LEADING_ZERO = re.compile(r"0\d")  # as in the postcode 01067
+
+SHORTEST_PHONE_NUMBER = 7  # characters after the plus sign
+# From these sizes on, a 64-bit number may not keep all the digits.
+INTEGER_LIMIT = 1e18
+FLOAT_LIMIT = 1e15
 
 
 class Numeral(NamedTuple):
-    readings: dict[str, float]  # for each decimal mark that the text allows
-    digits: str
+    """A text that holds one number, taken apart."""
+
+    readings: dict[str, float]  # the value for each decimal mark that the text allows
+    digits: str  # with their separators
     currency: str
-    unit: str
-    is_code: bool  # such as 007 or +4312345, which would not survive as a number
+    unit: str  # in lower case
+    is_identifier: bool  # such as 007 or +4312345, which would be damaged if stored as a number
 
+    @property
+    def is_zero(self) -> bool:
+        return not any(self.readings.values())
 
-class Numbers(NamedTuple):
-    """Of one column."""
-
-    of: dict[str, float]  # the texts that could be read; whole numbers are ints
-    doubt: str = ""  # how a mark was taken that could be read either way
-    mark: str = ""  # the decimal mark, where the column shows it
-    has_codes: bool = False
-    has_unit: bool = False
-    currency: str = ""
-
-    def note(self, column: object) -> str:
-        return (
-            f"In {column}, {self.doubt}. If that is wrong, write the column without thousands "
-            "separators, and with more or fewer than three decimals."
-        )
+    @property
+    def fourth_last_character(self) -> str:
+        """The character of the digits where a thousands separator would stand, or ""."""
+        return self.digits[-4:-3]
 
 
 def plain_text(cell: str) -> str:
-    """Without typographic spaces, signs and digits, or a spreadsheet's leading apostrophe."""
-    return " ".join(cell.translate(NARROW).split()).lstrip("'")
+    """Return the text with plain spaces, signs and digits in place of typographic ones.
+
+    The apostrophe that a spreadsheet puts before a number to keep it as text is removed too.
+    """
+    words = cell.translate(TO_PLAIN_CHARACTERS).split()
+    return " ".join(words).lstrip("'")
 
 
 def is_missing(cell: object) -> bool:
+    """Return whether a cell is empty, or holds a usual word for "empty" such as "n/a"."""
     return str(cell).strip().lower() in MISSING
 
 
-def numeral(text: str) -> Numeral | None:
-    """
-    >>> [numeral(text).readings for text in ("€ 1.234,50", "(1,200)", "12,34,567")]
+def parse_numeral(text: str) -> Numeral | None:
+    """Return the number in a text with its currency and unit, or None if it is not one number.
+
+    >>> [parse_numeral(text).readings for text in ("€ 1.234,50", "(1,200)", "12,34,567")]
     [{',': 1234.5}, {'.': -1200, ',': -1.2}, {'.': 1234567}]
     """
-    text = plain_text(text) if len(text) < 100 else ""
-    match = NUMERAL.fullmatch("0" if ACCOUNTING_ZERO.fullmatch(text) else text)
-    if match is None or MAGNITUDE.fullmatch(match["unit"] or ""):
+    if len(text) > LONGEST_NUMERAL:
         return None
-    signs = [match[part] for part in ("open", "sign", "late", "minus") if match[part]]
-    if len(signs) > 1 or (signs == ["("]) != bool(match["close"]):
+    text = plain_text(text)
+    if ACCOUNTING_ZERO.fullmatch(text):
+        text = "0"
+    match = NUMERAL.fullmatch(text)
+    if match is None:
         return None
-    digits, power, sign = (
-        match["digits"],
-        match["power"] or "",
-        -1 if signs not in ([], ["+"]) else 1,
-    )
-    readings: dict[str, float] = {}
-    for mark in (match["round"] or "")[:1] or ".,":
-        if (parts := DIGITS[mark].fullmatch(digits)) and not (parts[2] and match["round"]):
-            whole = re.sub(r"\D", "", parts[1])
-            is_whole = not (parts[2] or power)
-            readings[mark] = sign * (
-                int(whole) if is_whole else float(f"{whole or 0}.{parts[2] or 0}{power}")
-            )
+    unit = match["unit"] or ""
+    if MULTIPLIER.fullmatch(unit):
+        return None
+
+    sign = "".join(match[group] for group in SIGN_GROUPS if match[group])
+    opens_bracket = sign == "("
+    closes_bracket = match["closing_bracket"] is not None
+    if len(sign) > 1 or opens_bracket != closes_bracket:
+        return None
+    readings = _readings(match, is_negative=sign in ("-", "("))
     if not readings:
         return None
-    is_code = (
-        bool(re.match(r"0\d", digits) or (power[1:].isdigit() and digits.isdigit()))
-        or (signs == ["+"] and len(digits) > 6)
-        or match["round"] == "."
-        or any(abs(one) >= (1e18 if isinstance(one, int) else 1e15) for one in readings.values())
+
+    currency = match["currency_before"] or match["currency_after"] or ""
+    return Numeral(
+        readings=readings,
+        digits=match["digits"],
+        currency=CURRENCY_CODES.get(currency, currency),
+        unit=unit.lower(),
+        is_identifier=_is_identifier(match, sign, readings),
     )
-    currency = match["before"] or match["after"] or ""
-    currency = SYMBOLS.get(currency, currency)
-    return Numeral(readings, digits, currency, (match["unit"] or "").lower(), is_code)
 
 
-def read_numbers(texts: Collection[str], hint: str = "", *, has_whole: bool = False) -> Numbers:
-    """The distinct texts of a column, which settle each other's marks and units.
+def _readings(match: re.Match[str], *, is_negative: bool) -> dict[str, float]:
+    """Return the value of a match of NUMERAL for each decimal mark that its digits allow.
 
-    ``hint`` is the decimal mark elsewhere in the table, and ``has_whole`` says that the column
-    also holds true numbers.
-
-    >>> read_numbers(["1.234", "12,5"]).of
-    {'1.234': 1234, '12,5': 12.5}
-    >>> read_numbers(["9,800", "950"]).doubt
-    "'9,800' was read as 9800, not as 9.8"
+    A number with no fraction and no exponent is an ``int``.
     """
-    if all(map(WHOLE.fullmatch, texts)):
-        return Numbers(dict(zip(texts, map(int, texts))))
-    if all(map(PLAIN.fullmatch, texts)) and any(
-        "." in text and not EITHER_WAY.fullmatch(text) for text in texts
-    ):
-        return Numbers(dict(zip(texts, map(float, texts))), mark=".")
-    found = _in_one_unit({text: one for text in texts if (one := numeral(text))})
-    shown = {next(iter(one.readings)) for one in found.values() if len(one.readings) == 1}
-    open_ones = sorted(text for text, one in found.items() if len({*one.readings.values()}) > 1)
-    marks, doubt = dict.fromkeys(".,", min(shown, default=".")), ""
-    if open_ones and (len(shown) != 1 or (shown != {hint} and _is_slip(found, min(shown)))):
-        has_whole = has_whole or any(one.digits.isdigit() for one in found.values())
-        digits = [found[text].digits for text in open_ones]
-        marks = {sign: _likelier_mark(sign, digits, hint, has_whole) for sign in ".,"}
-        example = found[open_ones[-1]]
-        other = dict(example.readings)
-        taken = other.pop(marks[example.digits[-4]])
-        doubt = f"{open_ones[-1]!r} was read as {taken}, not as {other.popitem()[1]}"
-    values = {
-        text: one.readings.get(marks.get(one.digits[-4:-3], "."), next(iter(one.readings.values())))
-        for text, one in found.items()
-    }
-    return Numbers(
-        values,
-        doubt,
-        min(shown) if len(shown) == 1 else "",
-        any(one.is_code for one in found.values()),
-        any(one.unit for one in found.values()),
-        max((one.currency for one in found.values() if any(one.readings.values())), default=""),
-    )
+    exponent = match["exponent"] or ""
+    no_fraction = match["no_fraction"]
+    # An ending such as ".-" starts with the decimal mark.
+    decimal_marks = no_fraction[0] if no_fraction else ".,"
+
+    readings: dict[str, float] = {}
+    for mark in decimal_marks:
+        parts = DIGITS_BY_DECIMAL_MARK[mark].fullmatch(match["digits"])
+        if parts is None:
+            continue
+        fraction = parts["fraction"]
+        if fraction and no_fraction:
+            continue
+        whole = NOT_A_DIGIT.sub("", parts["whole"])
+        if fraction or exponent:
+            value = float(f"{whole or 0}.{fraction or 0}{exponent}")
+        else:
+            value = int(whole)
+        readings[mark] = -value if is_negative else value
+    return readings
 
 
-def _is_slip(found: dict[str, Numeral], mark: str) -> bool:
-    """Whoever writes 4,5 with no zeros after it does not mean 6 by 6,000."""
-    three = [one for one in found.values() if one.digits[-4:-3] == mark]
-    is_settled = any(len(one.readings) == 1 for one in three)
-    return not is_settled and any(one.digits.endswith("0") for one in three)
-
-
-def _likelier_mark(sign: str, digits: list[str], hint: str, has_whole: bool) -> str:
-    """Where ``sign`` always has three digits after it. Nobody writes 9.800 beside 950 for 9.8."""
-    is_padded = any(one.endswith("0") for one in digits)
-    if hint and not (is_padded and has_whole):
-        return hint
-    groups = sign == "," or is_padded or has_whole
-    return ".,".replace(sign, "") if groups else sign
-
-
-def _in_one_unit(found: dict[str, Numeral]) -> dict[str, Numeral]:
-    """Metres among kilometres, or pounds among euros, cannot be added up."""
-    if not found:
-        return found
-    units = Counter(one.unit for one in found.values())
-    currencies = Counter(one.currency for one in found.values() if one.currency)
-    unit = max(sorted(units), key=units.__getitem__)
-    currency = max(sorted(currencies), key=currencies.__getitem__, default="")
-    return {
-        text: one
-        for text, one in found.items()
-        if (one.unit == unit and one.currency in ("", currency)) or not any(one.readings.values())
-    }
+def _is_identifier(match: re.Match[str], sign: str, readings: dict[str, float]) -> bool:
+    """Return whether a match of NUMERAL looks like a postcode, a phone number or another label."""
+    digits = match["digits"]
+    exponent = match["exponent"] or ""
+    if LEADING_ZERO.match(digits):
+        return True
+    if digits.isdigit() and exponent[1:].isdigit():  # a product number such as 12E3
+        return True
+    if sign == "+" and len(digits) >= SHORTEST_PHONE_NUMBER:
+        return True
+    if match["no_fraction"] == ".":  # an ordinal number such as "3."
+        return True
+    for value in readings.values():
+        limit = INTEGER_LIMIT if isinstance(value, int) else FLOAT_LIMIT
+        if abs(value) >= limit:
+            return True
+    return False

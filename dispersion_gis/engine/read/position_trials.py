@@ -1,184 +1,92 @@
-"""The ways in which a table could hold positions, each tried on a sample against the route."""
+"""Try one reading of a table on a sample of its rows, and measure how well it fits the guide.
+
+``readings.py`` explains a reading, and ``table_grids.py`` the guide. An *offset* here is the
+distance from a place to the guide, in metres.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..measure.spatial_index import SegmentTree
-from ..measure.surface import Earth, Plane, norm
-from .coordinates import halves, read_axis
-from .crs_checks import ELSEWHERE, far_limit
+from ..measure.surface import norm
+from .crs_checks import ELSEWHERE
 from .numerals import is_missing
+from .readings import CellsByColumn, Reading, looks_like_coordinates
+from .table_grids import TableGrid
+from .table_grids import outline as outline  # TRANSITION: import it from table_grids
 
-SAMPLE, GLANCE, OUTLINE = 400, 12, 4000
-MOST_COLUMNS = 6  # that are tried for each axis
-SAME_PLACE = 25.0  # metres
-Columns = Sequence[Sequence[Any]]
+Grid = TableGrid  # TRANSITION
+Columns = CellsByColumn  # TRANSITION
 
-
-def outline(xy: Array, piece: Array) -> Array:
-    """Points spread evenly along lines; of a layer of points, a sample."""
-    known = np.isfinite(xy).all(axis=1)
-    xy, piece = xy[known], piece[known]
-    steps = np.where(np.diff(piece) == 0, np.hypot(*np.diff(xy, axis=0).T), 0)
-    if not steps.any():
-        return xy[:: len(xy) // OUTLINE + 1]
-    along = np.append(0, np.cumsum(steps))
-    stops = np.linspace(0, along[-1], OUTLINE)
-    return np.column_stack([np.interp(stops, along, axis) for axis in xy.T])
+# Two positions agree if they are this near, as when one of them was rounded.
+AGREEING_DISTANCE = 25.0  # metres
+AGREEING_SHARE = 0.1  # of the grid's close offset; this is the smaller limit on a small drawing
 
 
-@dataclass(eq=False)
-class Grid:
-    """A CRS that a table's numbers may be in, and where the plan lies in it."""
+class ReadingTrial:
+    """How well one reading fits. The offsets are infinite if it is impossible or has no guide."""
 
-    surface: Plane
-    guide: Array | None  # the outline of the route; without a route, of another layer
-    crs: Any = None  # the front's own object, or None if none is known
-    guess: str = ""  # its name, if nobody has said that the table is in it
-    is_route: bool = True
-    north_first: bool = False  # its surveyors call the northing X
+    def __init__(self, reading: Reading, sample: CellsByColumn) -> None:
+        self.reading = reading
+        grid = reading.grid
+        xy = reading.positions(sample)
+        is_at_origin = (xy == 0).all(axis=1)  # geocoders write 0,0 for "not found"
+        self.is_usable = grid.surface.holds(xy) & ~is_at_origin  # for each row
+        self._points = grid.surface.to_space(np.where(self.is_usable[:, None], xy, 0))
 
-    def __post_init__(self) -> None:
-        if self.guide is not None:
-            held = self.guide[self.surface.holds(self.guide)]
-            self.guide = held if 2 * len(held) > len(self.guide) else None
+        # The reading is possible if at least half of the rows that give a position are usable.
+        self.usable_count = int(self.is_usable.sum())
+        filled_count = sum(not is_missing(cell) for cell in sample[reading.x.column])
+        given_count = filled_count - int(is_at_origin.sum())
+        self.is_possible = self.usable_count > 0 and self.usable_count >= given_count / 2
 
-    @property
-    def in_degrees(self) -> bool:
-        return isinstance(self.surface, Earth)
+        # How many of the two axes look like coordinates: 0, 1 or 2.
+        usable_xy = xy[self.is_usable]
+        self.likely_axes = sum(looks_like_coordinates(values, grid) for values in usable_xy.T)
 
-    @cached_property
-    def is_large(self) -> bool:
-        """Whether coordinates below 1,000 are out of the question."""
-        if self.in_degrees or self.guide is None:
-            return not self.in_degrees and self.crs is not None
-        return bool(np.abs(self.guide).min() > 20_000)
-
-    @cached_property
-    def tree(self) -> SegmentTree:
-        return SegmentTree(self._points, self._points)
-
-    @cached_property
-    def close(self) -> float:
-        """An offset that is as good as none."""
-        span = float(norm(np.ptp(self._points, axis=0)))
-        least = 1000.0 if self.in_degrees or self.crs is not None else 1e-9
-        return max(far_limit(span), least) if self.is_route else max(span / 2, 10 * least)
-
-    @cached_property
-    def _points(self) -> Array:
-        return self.surface.to_space(np.asarray(self.guide))
-
-    def gap(self, values: Array, axis: int) -> float:
-        """How far such coordinates typically lie outside the guide's extent."""
-        if self.guide is None:
-            return 0.0
-        if self.in_degrees and not axis:
-            values = (values + 180) % 360 - 180
-        low, high = self.guide[:, axis].min(), self.guide[:, axis].max()
-        return float(np.nanmedian(np.abs(values - np.clip(values, low, high))))
-
-
-class Axis(NamedTuple):
-    column: int
-    half: int | None = None  # of a cell that holds both coordinates
-
-
-class Reading(NamedTuple):
-    x: Axis
-    y: Axis
-    grid: Grid
-
-    @property
-    def swapped(self) -> Reading:
-        return Reading(self.y, self.x, self.grid)
-
-    def positions(self, columns: Columns) -> Array:
-        cells = [columns[axis.column] for axis in self[:2]]
-        if self.x.half is not None:
-            both = [halves(cell) for cell in cells[0]]
-            cells = [[pair[axis.half or 0] for pair in both] for axis in self[:2]]
-        large = self.grid.is_large
-        xy = np.column_stack(
-            [read_axis(one, letters, is_large=large) for one, letters in zip(cells, ("ew", "ns"))]
-        )
-        xy[np.isnan(xy).any(axis=1)] = np.nan
-        return xy
-
-
-class Trial:
-    """How well a reading fits."""
-
-    def __init__(self, reading: Reading, sample: Columns) -> None:
-        grid, xy = reading.grid, reading.positions(sample)
-        self.reading, self.usable = reading, grid.surface.holds(xy) & xy.any(axis=1)
-        self.points = grid.surface.to_space(np.where(self.usable[:, None], xy, 0))
-        given = sum(not is_missing(cell) for cell in sample[reading.x.column])
-        usable, zeros = int(self.usable.sum()), int((xy == 0).all(axis=1).sum())
-        self.is_possible = usable > 0 and 2 * usable >= given - zeros
-        self.detail = sum(_is_detailed(axis, grid) for axis in xy[self.usable].T)
-        self.nearest = self.typical = self.cost = math.inf
+        self.smallest_offset = math.inf
+        self.median_offset = math.inf
+        self.misfit = math.inf  # the figure by which readings are compared; lower is better
         if self.is_possible and grid.guide is not None:
-            offsets = grid.tree.nearest(self.points[self.usable]).distance
-            self.nearest, self.typical = float(offsets.min()), float(np.median(offsets))
-            self.cost = float(np.exp(np.log(offsets + grid.close).mean()))
+            offsets = grid.offsets(self._points[self.is_usable])
+            self.smallest_offset = float(offsets.min())
+            self.median_offset = float(np.median(offsets))
+            # Adding the close offset makes all readings that are close to the guide about equal.
+            self.misfit = _geometric_mean(offsets + grid.close_offset)
 
     @property
-    def is_along(self) -> bool:
-        return self.cost < math.inf and self.typical <= 2 * self.reading.grid.close
+    def looks_like_coordinates(self) -> bool:
+        """Whether both axes look like coordinates."""
+        return self.likely_axes == 2
 
     @property
-    def is_near(self) -> bool:
-        return self.nearest < ELSEWHERE
-
-    def agrees_with(self, other: Trial) -> bool:
-        both, grid = self.usable & other.usable, self.reading.grid
-        if grid is not other.reading.grid or not both.any():
+    def is_along_guide(self) -> bool:
+        """Whether most places lie within twice the grid's close offset of the guide."""
+        if not math.isfinite(self.misfit):
             return False
-        limit = SAME_PLACE if grid.guide is None else min(SAME_PLACE, grid.close / 10)
-        return bool((norm(self.points - other.points)[both] <= limit).all())
+        return self.median_offset <= 2 * self.reading.grid.close_offset
+
+    @property
+    def is_in_region(self) -> bool:
+        """Whether any place is near enough to the guide for the table to belong to this plan."""
+        return self.smallest_offset < ELSEWHERE
+
+    def agrees_with(self, other: ReadingTrial) -> bool:
+        """Return whether both readings give the same place in every row that both can use."""
+        grid = self.reading.grid
+        is_usable_in_both = self.is_usable & other.is_usable
+        if grid is not other.reading.grid or not is_usable_in_both.any():
+            return False
+        limit = AGREEING_DISTANCE
+        if grid.guide is not None:
+            limit = min(limit, AGREEING_SHARE * grid.close_offset)
+        distances = norm(self._points - other._points)
+        return bool((distances[is_usable_in_both] <= limit).all())
 
 
-def sample_of(columns: Columns) -> Columns:
-    return [list(column[:: len(column) // SAMPLE + 1]) for column in columns]
-
-
-def readings(sample: Columns, grids: Sequence[Grid]) -> Iterator[Reading]:
-    """Every column of pairs, and every pair of the columns that come nearest to the guide."""
-    single, double = [], []
-    for at, cells in enumerate(sample):
-        given = [cell for cell in cells if not is_missing(cell)]
-        glance = given[:: len(given) // GLANCE + 1]
-        if 2 * sum(halves(cell)[0] is not None for cell in glance) >= len(glance) > 0:
-            double.append(at)
-        elif 2 * np.isfinite(read_axis(glance, "nsew")).sum() >= len(glance) > 0:
-            single.append(at)
-    for grid in grids:
-        for at in double[: 4 * MOST_COLUMNS]:
-            yield (reading := Reading(Axis(at, 0), Axis(at, 1), grid))
-            yield reading.swapped
-        values = {at: read_axis(sample[at], "nsew", is_large=grid.is_large) for at in single}
-        rough = {at: not _is_detailed(one[~np.isnan(one)], grid) for at, one in values.items()}
-        xs, ys = (
-            sorted(single, key=lambda at: (grid.gap(values[at], axis), rough[at]))[:MOST_COLUMNS]
-            for axis in (0, 1)
-        )
-        yield from (Reading(Axis(x), Axis(y), grid) for x, y in product(xs, ys) if x != y)
-
-
-def _is_detailed(values: Array, grid: Grid) -> bool:
-    """Coordinates vary, and have more digits than ratings, ages and ids do."""
-    if not len(values) or (len(values) > 2 and not np.ptp(values)):
-        return False
-    if not grid.in_degrees:
-        return bool(np.median(np.abs(values)) >= 10_000)
-    return bool((np.abs(values - values.round(2)) > 1e-7).mean() >= 0.25)
+def _geometric_mean(values: Array) -> float:
+    """Return the geometric mean, which a few very large values change less than the usual mean."""
+    return float(np.exp(np.log(values).mean()))

@@ -1,181 +1,285 @@
-"""Of the ways to read a table, take the one that puts its places along the route.
+"""Choose the columns of a table that hold its positions, and the order of the coordinates.
 
-Columns that the user named always win. Header words win as long as they give places near the
-route, unless the other order is clearly better. Otherwise the data decides, or the user is asked.
+1. Columns that the user named are always taken.
+2. The header is followed if it gives places in the region of the guide, unless another reading
+   fits clearly better.
+3. Otherwise the reading that fits the guide best is taken. If several fit, the user is asked.
+
+``readings.py`` explains a reading, and ``table_grids.py`` the guide.
 """
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import Any
 
-from ...solvers.errors import InputError
-from ..transition import Caution
-from .coordinates import WKT
-from .crs_checks import ELSEWHERE
-from .headers import named_columns, titled_columns, words
-from .position_messages import TableInQuestion, UndecidedError
-from .position_trials import Axis, Reading, Trial, readings
+from ...solvers.messages import Message
+from .coordinates import could_be_degrees, is_wkt
+from .crs_checks import CERTAINLY_WRONG_OFFSET, ELSEWHERE, SWAP_GAIN
+from .position_messages import PositionMessages
+from .position_trials import ReadingTrial
+from .readings import CellsByColumn, Reading, possible_readings, sample_of
+from .table_grids import TableGrid
+from .titles import TitleKind, named_columns, titled_columns, words
 
-CLEARLY = 3.0  # times nearer to the route
-X_FIRST = re.compile(r"(lon|lng).*lat|x ?y$")
-Y_FIRST = re.compile(r"lat.*(lon|lng)|y ?x$")
+# Ratios between the misfits of two readings. They were chosen by trial.
+CLEARLY_BETTER = 3.0  # enough to overrule the header, or to rule out a second reading
+NOTICEABLY_BETTER = 2.0  # enough for a warning
+ABOUT_EQUAL = 1.5
+
+# Titles of a column that holds both coordinates, as ``words`` writes them.
+X_FIRST_TITLE = re.compile(r"(lon|lng).*lat|x ?y$")  # "lon lat", "xy"
+Y_FIRST_TITLE = re.compile(r"lat.*(lon|lng)|y ?x$")  # "latlng", "y x"
 
 
-@dataclass(eq=False)
-class PositionFinder(TableInQuestion):
-    notes: list[str] = field(default_factory=list)
-    promise: str = ""  # of the header words, if they were followed
+class PositionFinder:
+    """Finds how to read the positions of one table.
+
+    ``name`` names the table in messages. ``grids`` starts with the CRS that the table is said or
+    assumed to be in; any others are guesses. ``crs_option`` is as in ``PositionMessages``.
+    """
+
+    def __init__(
+        self,
+        titles: Sequence[Any],
+        columns: CellsByColumn,
+        name: str,
+        grids: Sequence[TableGrid],
+        x_field: str | None = None,
+        y_field: str | None = None,
+        crs_option: str | None = None,
+    ) -> None:
+        self.name = name
+        self.columns = columns
+        self._titles = titles
+        self._titled = titled_columns(titles)
+        self._sample = sample_of(columns)
+        self._grids = grids
+        self._grid = grids[0]
+        self._x_field = x_field
+        self._y_field = y_field
+        self.messages = PositionMessages(name, titles, self._sample, self._grid, crs_option)
+
+        # ``find`` sets these two.
+        self.notes: list[Message] = []
+        self.degrees_are_stated = False  # by the header, or by one of the notes
 
     def find(self) -> Reading:
-        named = named_columns(self.titles, (self.x_field, self.y_field))
+        """Return the reading to use. Raise an error if none fits, or if several fit equally."""
+        named = named_columns(self._titles, (self._x_field, self._y_field))
         if named is not None:
-            return self._named(named[0], named[-1])
-        usual = self._by_header()
-        if not len(self.columns[0] if self.columns else ()) and usual:
-            return usual.reading
-        trials = [Trial(one, self._sample) for one in readings(self._sample, self.grids)]
-        if usual and usual.is_possible and (usual.is_near or self.grids[0].guide is None):
-            return self._unless_clearly_wrong(usual, trials)
-        fitting = [one for one in trials if self._fits(one, usual)]
+            if len(set(named)) == 2:
+                return self._from_two_named_columns(named[0], named[1])
+            return self._from_one_named_column(named[0])
+
+        by_header = self._header_trial()
+        self.degrees_are_stated = self._has_titles(TitleKind.DEGREES)
+        is_empty = len(self.columns) == 0 or len(self.columns[0]) == 0
+        if by_header is not None and is_empty:
+            return by_header.reading
+
+        trials = [self._try(reading) for reading in possible_readings(self._sample, self._grids)]
+        if by_header is not None and self._is_believable(by_header):
+            return self._header_unless_clearly_worse(by_header, trials)
+        fitting = [trial for trial in trials if _fits(trial, by_header)]
         if fitting:
-            return self._say(self._best(fitting), usual)
-        if usual and self.promise == "degrees" and usual.reading.grid.in_degrees:
-            self._check_degrees(usual.reading)
-        if usual and (usual.usable.any() or not any(one.detail == 2 for one in trials)):
-            return usual.reading  # whose fault is then named
-        raise self._none_fits(trials)
+            return self._take(self._best(fitting), by_header)
+        return self._last_resort(by_header, trials)
 
     def holds_wkt(self, column: int) -> bool:
-        return any(WKT.match(str(cell)[:200]) for cell in self._sample[column])
+        """Return whether the sample of a column has a geometry in well-known text."""
+        return any(is_wkt(cell) for cell in self._sample[column])
 
-    def _named(self, x: int, y: int) -> Reading:
-        grid = self.grids[0]
-        if x != y:
-            tried = [Trial(Reading(Axis(x), Axis(y), one), self._sample) for one in self.grids]
-            is_guessed = not tried[0].is_possible and tried[-1].is_along
-            return self._say(tried[-1], None) if is_guessed else tried[0].reading
-        reading = Reading(Axis(x, 0), Axis(x, 1), grid)
-        both = [Trial(one, self._sample) for one in (reading, reading.swapped)]
-        possible = [one for one in both if one.is_possible]
-        if not possible and not (self.x_field and self.y_field):
-            raise InputError(
-                f"x_field and y_field go together, unless one column holds both coordinates, which "
-                f"{self.titles[x]!r} of {self.name} does not. Give both, or neither."
-            )
-        if self.x_field and self.y_field and possible:
-            return self._say(self._best(possible), None)
-        return reading if self.x_field else reading.swapped
+    def _try(self, reading: Reading) -> ReadingTrial:
+        return ReadingTrial(reading, self._sample)
 
-    def _by_header(self) -> Trial | None:
-        titled, grid = titled_columns(self.titles), self.grids[0]
-        if titled and titled.x != titled.y:
-            self.promise = titled.promise
-            return Trial(Reading(Axis(titled.x), Axis(titled.y), grid), self._sample)
-        for at in [*(titled[:1] if titled else ()), *range(len(self.titles))]:
-            reading, title = Reading(Axis(at, 0), Axis(at, 1), grid), words(self.titles[at])
-            if self.holds_wkt(at) and (titled or grid.guide is None):
-                return Trial(reading, self._sample)
-            if X_FIRST.search(title) or Y_FIRST.search(title):
-                trial = Trial(reading.swapped if Y_FIRST.search(title) else reading, self._sample)
-                if trial.is_possible:
-                    return trial
+    def _has_titles(self, *kinds: TitleKind) -> bool:
+        """Return whether the header has titles for the position, of one of these kinds."""
+        return self._titled is not None and self._titled.kind in kinds
+
+    def _from_two_named_columns(self, x_column: int, y_column: int) -> Reading:
+        """Return the reading of the columns that the user named.
+
+        A guessed CRS is taken only if the numbers are impossible in the stated one, and fit there.
+        """
+        on_stated_grid = self._try(Reading.of_columns(x_column, y_column, self._grid))
+        if not on_stated_grid.is_possible:
+            on_last_grid = self._try(Reading.of_columns(x_column, y_column, self._grids[-1]))
+            if on_last_grid.is_along_guide:
+                return self._take(on_last_grid)
+        return on_stated_grid.reading
+
+    def _from_one_named_column(self, column: int) -> Reading:
+        """Return the reading of the one column that the user named, which must hold pairs.
+
+        The option that names it says which coordinate comes first. If both do, the data decides.
+        """
+        x_first = Reading.of_pairs(column, self._grid)
+        trials = [self._try(x_first), self._try(x_first.swapped)]
+        possible = [trial for trial in trials if trial.is_possible]
+        if self._x_field and self._y_field:
+            return self._take(self._best(possible)) if possible else x_first
+        if not possible:
+            raise self.messages.holds_no_pairs(column)
+        return x_first if self._x_field else x_first.swapped
+
+    def _header_trial(self) -> ReadingTrial | None:
+        """Return the trial of the reading that the titles suggest, or None if they suggest none.
+
+        A column of well-known text counts too, if a title such as "geometry" or the lack of a
+        guide gives a reason to trust its order.
+        """
+        titled = self._titled
+        if titled is not None and titled.kind is not TitleKind.GEOMETRY:
+            return self._try(Reading.of_columns(titled.x, titled.y, self._grid))
+
+        columns = list(range(len(self._titles)))
+        if titled is not None:
+            columns.insert(0, titled.x)  # look at the column of geometries first
+        is_wkt_trusted = titled is not None or self._grid.guide is None
+        for column in columns:
+            x_first = Reading.of_pairs(column, self._grid)
+            if is_wkt_trusted and self.holds_wkt(column):
+                return self._try(x_first)
+            title = words(self._titles[column])
+            if Y_FIRST_TITLE.search(title):
+                trial = self._try(x_first.swapped)
+            elif X_FIRST_TITLE.search(title):
+                trial = self._try(x_first)
+            else:
+                continue
+            if trial.is_possible:
+                return trial
         return None
 
-    def _unless_clearly_wrong(self, usual: Trial, trials: list[Trial]) -> Reading:
-        reading = usual.reading
-        if reading.grid.crs is None and not (reading.grid.in_degrees or reading.grid.is_large):
-            return reading  # on a drawing, any two small numbers lie near the route
-        other = Trial(reading.swapped, self._sample)
-        along = [one for one in trials if one.is_along and one.detail == 2]
-        better = [one for one in along if one.detail > usual.detail]
-        if other.is_along or 10 * other.cost < usual.cost:
-            better.append(other)
-        better = [one for one in better if CLEARLY * one.cost < usual.cost]
+    def _is_believable(self, by_header: ReadingTrial) -> bool:
+        """Return whether the header gives possible places, in the guide's region if it has one."""
+        return by_header.is_possible and (by_header.is_in_region or self._grid.guide is None)
+
+    def _header_unless_clearly_worse(
+        self, by_header: ReadingTrial, trials: list[ReadingTrial]
+    ) -> Reading:
+        """Return the header's reading, unless another one fits the guide clearly better.
+
+        The other reading must be the same columns swapped, or look more like coordinates. A list
+        of customers may also have the position of their store, which is nearer to the route.
+        """
+        grid = by_header.reading.grid
+        is_drawing = grid.crs is None and not grid.in_degrees and not grid.is_large
+        if is_drawing:  # there, any two small numbers lie near the route
+            return by_header.reading
+
+        swapped = self._try(by_header.reading.swapped)
+        along = [trial for trial in trials if trial.is_along_guide and trial.looks_like_coordinates]
+        others = [trial for trial in along if trial.likely_axes > by_header.likely_axes]
+        if swapped.is_along_guide or SWAP_GAIN * swapped.misfit < by_header.misfit:
+            others.append(swapped)
+        better = [trial for trial in others if _is_clearly_better(trial, by_header)]
         if better:
-            return self._say(self._best(better), usual)
-        said = f"The positions in {self.name} were read from {self.describe(reading)}"
-        own = {reading.x.column, reading.y.column}
-        rivals = [
-            one
-            for one in along
-            if own.isdisjoint(axis.column for axis in one.reading[:2])
-            and one.reading.grid is reading.grid
-            and not one.agrees_with(usual)
-        ]
-        is_open = reading.grid.north_first and not self.promise and other.is_possible
-        if 2 * other.cost < usual.cost or (is_open and other.cost <= 1.5 * usual.cost):
-            why = (
-                "this CRS calls the northing X"
-                if is_open
-                else f"they lie nearer to {self._guide} when swapped"
-            )
-            self.notes.append(Caution(f"{said}, though {why}. {self._remedy(other.reading)}"))
-        elif rivals:
-            rival = min(rivals, key=lambda one: one.cost).reading
-            self.notes.append(
-                f"{said}, though {self.describe(rival)} fit too. {self._remedy(rival)}"
-            )
-        elif reading.x.half is not None and not self.holds_wkt(reading.x.column):
-            self.notes.append(f"{said}.")
-            self.promise = "degrees" if reading.grid.in_degrees else ""
-        return reading
+            return self._take(self._best(better), by_header)
+        self._report_doubts(by_header, swapped, along)
+        return by_header.reading
 
-    def _fits(self, trial: Trial, usual: Trial | None) -> bool:
-        grid = trial.reading.grid
-        if usual and usual.reading.swapped == trial.reading and grid.guide is None:
-            return trial.is_possible
-        if grid.guide is None:
-            return trial.is_possible and (trial.detail == 2 or not (usual or grid.in_degrees))
-        if usual and CLEARLY * trial.cost >= usual.cost:
-            return False
-        reach = 5 * ELSEWHERE if grid.in_degrees and not usual else ELSEWHERE
-        is_likely = trial.detail == 2 or (
-            usual is not None and usual.reading.swapped == trial.reading
-        )
-        return trial.is_along or (is_likely and not grid.guess and trial.nearest < reach)
+    def _report_doubts(
+        self, by_header: ReadingTrial, swapped: ReadingTrial, along: list[ReadingTrial]
+    ) -> None:
+        """Add a message if the header was followed, although it may mean something else.
 
-    def _best(self, fitting: list[Trial]) -> Trial:
-        """Readings that give the same places are one answer."""
-        most = max(one.detail for one in fitting)
-        fitting = [one for one in fitting if one.detail == most]
-        if any(not one.reading.grid.guess for one in fitting):
-            fitting = [one for one in fitting if not one.reading.grid.guess]
-        fitting.sort(key=lambda one: one.cost)
-        fitting = [one for one in fitting if one.cost <= CLEARLY * fitting[0].cost]
-        best = max(fitting, key=lambda one: one.usable.sum())
-        rivals = [one for one in fitting if not one.agrees_with(best)]
-        if not rivals:
-            return best
-        ways = "; or ".join(self.describe(one.reading) for one in [best, *rivals][:4])
-        has_guide = best.reading.grid.guide is not None
-        why = f"all fit {self._guide}" if has_guide else "no route shows which is right"
-        remedy = self._remedy(best.reading, "For the first")
-        if best.reading.x.half is None and self.crs_option is None:
-            remedy = "Rename the right two to longitude and latitude."
-        elif best.reading.x.half is None:
-            remedy = "Name the right two with x_field (--x-field), which runs east, and y_field."
-        elif rivals[0].reading == best.reading.swapped:
-            remedy += " " + self._remedy(best.reading.swapped, "For the second")
-        raise UndecidedError(
-            f"Several columns or orders could give the positions in {self.name}, and {why}: "
-            f"{ways}. {remedy}"
-        )
+        ``swapped`` is the trial of the other order. ``along`` are all that lie along the guide.
+        """
+        reading = by_header.reading
+        has_directions = self._has_titles(TitleKind.DEGREES, TitleKind.DIRECTIONS)
+        x_may_be_northing = reading.grid.north_first and not has_directions and swapped.is_possible
+        others = [trial for trial in along if _is_other_answer(trial, by_header)]
 
-    def _say(self, trial: Trial, usual: Trial | None) -> Reading:
-        reading = trial.reading
-        self.promise = "degrees" if reading.grid.in_degrees else ""
-        note = f"The positions in {self.name} were read from {self.describe(reading)}"
-        if reading.grid.guess:
-            note += f", in the CRS of {self._guide} ({reading.grid.guess})"
-        has_guide = reading.grid.guide is not None
-        note += f": that fits {self._guide} best." if has_guide else ": nothing else is possible."
-        if usual and usual.reading[:2] == reading.swapped[:2]:
-            note = Caution(
-                f"{note} The axes are swapped against the header. If it is {self._guide} that "
-                "has them swapped, correct that, or the distances are wrong."
-            )
-        elif usual and usual.reading[:2] != reading[:2]:
-            note = Caution(f"{note} Not used: {self.describe(usual.reading)}.")
-        self.notes.append(note)
-        return reading
+        if x_may_be_northing and swapped.misfit <= ABOUT_EQUAL * by_header.misfit:
+            self.notes.append(self.messages.x_may_be_northing(reading))
+        elif NOTICEABLY_BETTER * swapped.misfit < by_header.misfit:
+            self.notes.append(self.messages.nearer_when_swapped(reading))
+        elif others:
+            best_other = min(others, key=lambda trial: trial.misfit)
+            self.notes.append(self.messages.others_fit_too(reading, best_other.reading))
+        elif reading.is_of_pairs and not self.holds_wkt(reading.x.column):
+            self.notes.append(self.messages.order_in_cell(reading))
+            self.degrees_are_stated = reading.grid.in_degrees
+
+    def _best(self, trials: list[ReadingTrial]) -> ReadingTrial:
+        """Return the best trial. Raise an error if another is about as good, with other places.
+
+        Looking like coordinates counts most, then a CRS that is no guess, then a low misfit, and
+        then the number of usable rows.
+        """
+        most_likely_axes = max(trial.likely_axes for trial in trials)
+        trials = [trial for trial in trials if trial.likely_axes == most_likely_axes]
+        on_stated_grid = [trial for trial in trials if not trial.reading.grid.guess]
+        if on_stated_grid:
+            trials = on_stated_grid
+        trials.sort(key=lambda trial: trial.misfit)
+        trials = [trial for trial in trials if not _is_clearly_better(trials[0], trial)]
+
+        best = max(trials, key=lambda trial: trial.usable_count)
+        disagreeing = [trial.reading for trial in trials if not trial.agrees_with(best)]
+        if disagreeing:
+            raise self.messages.several_fit([best.reading, *disagreeing])
+        return best
+
+    def _take(self, trial: ReadingTrial, by_header: ReadingTrial | None = None) -> Reading:
+        """Return the reading that the data chose, and add the message that tells the user so."""
+        header_reading = None if by_header is None else by_header.reading
+        self.notes.append(self.messages.chosen_by_data(trial.reading, header_reading))
+        self.degrees_are_stated = trial.reading.grid.in_degrees
+        return trial.reading
+
+    def _last_resort(self, by_header: ReadingTrial | None, trials: list[ReadingTrial]) -> Reading:
+        """Return the header's reading although no reading fits, or else raise an error.
+
+        With the header's reading, later checks can name the exact fault, such as a missing CRS.
+        """
+        if by_header is not None:
+            reading = by_header.reading
+            expects_degrees = self._has_titles(TitleKind.DEGREES) and reading.grid.in_degrees
+            if expects_degrees and not could_be_degrees(reading.positions(self._sample)):
+                raise self.messages.not_degrees(reading)
+            has_likely_columns = any(trial.looks_like_coordinates for trial in trials)
+            if by_header.usable_count > 0 or not has_likely_columns:
+                return reading
+        given_names = [name for name in (self._x_field, self._y_field) if name]
+        raise self.messages.none_fits(given_names, has_numbers=bool(trials))
+
+
+def _fits(trial: ReadingTrial, by_header: ReadingTrial | None) -> bool:
+    """Return whether a reading is good enough for a table with no believable header.
+
+    ``by_header`` is the trial of what the titles suggest, or None if they suggest nothing.
+    """
+    grid = trial.reading.grid
+    is_header_swapped = by_header is not None and trial.reading == by_header.reading.swapped
+    is_likely = trial.looks_like_coordinates or is_header_swapped
+    if grid.guide is None:
+        # On a plane, coordinates may be small whole numbers, so any two columns could hold them.
+        any_numbers_will_do = by_header is None and not grid.in_degrees
+        return trial.is_possible and (is_likely or any_numbers_will_do)
+
+    if by_header is not None and not _is_clearly_better(trial, by_header):
+        return False
+    if trial.is_along_guide:
+        return True
+    # Demand and existing sites may lie far from the route. That is not accepted with a guessed CRS.
+    largest_offset = ELSEWHERE
+    if grid.in_degrees and by_header is None:
+        largest_offset = CERTAINLY_WRONG_OFFSET
+    return is_likely and not grid.guess and trial.smallest_offset < largest_offset
+
+
+def _is_clearly_better(trial: ReadingTrial, other: ReadingTrial) -> bool:
+    return CLEARLY_BETTER * trial.misfit < other.misfit
+
+
+def _is_other_answer(trial: ReadingTrial, by_header: ReadingTrial) -> bool:
+    """Return whether a trial gets other places than the header, from other columns, in its CRS."""
+    return (
+        trial.reading.used_columns.isdisjoint(by_header.reading.used_columns)
+        and trial.reading.grid is by_header.reading.grid
+        and not trial.agrees_with(by_header)
+    )

@@ -1,118 +1,101 @@
-"""A table's positions and numbers, as every front reads them."""
+"""Read the position of every row of a table, once its columns of coordinates are known."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
+from ...solvers.messages import Message
 from ..wording import listed
-from .coordinates import coordinate, read_axis, unreadable
-from .numerals import MISSING, Numbers, is_missing, numeral, read_numbers
-from .position_trials import Columns, Reading
+from .column_types import type_columns as type_columns  # TRANSITION: import it from column_types
+from .coordinates import EAST_WEST, read_coordinate, unreadable
+from .numerals import is_missing
 from .positions import PositionFinder
-from .totals import total_rows
+from .readings import CellsByColumn, Reading
+from .total_rows import find_total_rows
+
+SHOWN_CHARACTERS = 30  # of the first cell of a row of totals
 
 
 @dataclass(eq=False)
 class TablePositions:
+    """The positions of a table's rows, and how they were found."""
+
     reading: Reading
-    read_from: str  # the columns, in words
-    xy: Array  # NaN where a row has none; of WKT, the first vertex
-    reasons: dict[int, str]  # for each such row
+    read_from: str  # the reading, in words
+    xy: Array  # NaN where a row has no position. For well-known text, the first vertex
+    reasons: dict[int, str]  # why, for each row that has no position
     is_wkt: bool
     is_assumed: bool  # nothing but the size of the numbers says that they are degrees
-    totals: list[int]  # rows that add up others
-    notes: list[str]
+    totals: list[int]  # the rows that add up other rows
+    notes: list[Message]
 
-    def without_totals(self, columns: Columns, name: str) -> tuple[TablePositions, Columns]:
-        """Their labels would turn columns of numbers into text."""
+    def without_totals(
+        self, columns: CellsByColumn, name: str
+    ) -> tuple[TablePositions, CellsByColumn]:
+        """Return the positions and the columns without the rows of totals, and with a note.
+
+        A label such as "Total" would turn a column of numbers into text. ``name`` names the table.
+        """
         if not self.totals:
             return self, columns
-        firsts = (
-            next((str(cells[row])[:30] for cells in columns if not is_missing(cells[row])), "")
-            for row in self.totals
+        starts = [f"the row that starts with {_first_text(columns, row)!r}" for row in self.totals]
+        note = Message.note(
+            "row_of_totals",
+            f"Not read, as a total of other rows of {name}: {listed(starts, len(starts))}.",
         )
-        rows = listed((f"the row that starts with {text!r}" for text in firsts), len(self.totals))
-        notes = [*self.notes, f"Not read, as a total of other rows of {name}: {rows}."]
-        kept = np.delete(np.arange(len(self.xy)), self.totals).tolist()
-        reasons = {at: self.reasons[row] for at, row in enumerate(kept) if row in self.reasons}
-        fewer = replace(self, xy=self.xy[kept], reasons=reasons, totals=[], notes=notes)
-        return fewer, [[cells[row] for row in kept] for cells in columns]
+        kept_rows = np.delete(np.arange(len(self.xy)), self.totals).tolist()
+        reasons = {
+            new_row: self.reasons[old_row]
+            for new_row, old_row in enumerate(kept_rows)
+            if old_row in self.reasons
+        }
+        positions = replace(
+            self, xy=self.xy[kept_rows], reasons=reasons, totals=[], notes=[*self.notes, note]
+        )
+        kept_columns = [[cells[row] for row in kept_rows] for cells in columns]
+        return positions, kept_columns
 
 
 def read_positions(finder: PositionFinder, reading: Reading) -> TablePositions:
-    columns, read_from = finder.columns, finder.describe(reading)
-    xy, own = reading.positions(columns), [axis.column for axis in reading[:2]]
-    reasons = {}
-    for row in np.flatnonzero(np.isnan(xy[:, 0])).tolist():
-        x, y = (columns[at][row] for at in own)
-        reasons[row] = unreadable(y if np.isfinite(coordinate(x, "ew")) else x)
-    if len(reasons) == len(xy) > 0:
+    """Return the positions of all rows of the finder's table. Raise an error if no row has one."""
+    columns = finder.columns
+    read_from = finder.messages.describe(reading)
+    xy = reading.positions(columns)
+    unreadable_rows = np.flatnonzero(np.isnan(xy[:, 0])).tolist()
+    reasons = {row: _why_no_position(columns, reading, row) for row in unreadable_rows}
+    if reasons and len(reasons) == len(xy):
         raise InputError(
             f"No row of {finder.name} has a usable position in {read_from} (the first: "
-            f"{reasons[0]}). Write decimal degrees such as 48.2085, or 48°12'31\"N."
+            f"{reasons[0]}).",
+            "Write decimal degrees such as 48.2085, or 48°12'31\"N.",
         )
-    is_wkt = own[0] == own[1] and finder.holds_wkt(own[0])
-    totals, is_assumed = total_rows(columns, xy, own), finder.promise != "degrees"
-    return TablePositions(reading, read_from, xy, reasons, is_wkt, is_assumed, totals, finder.notes)
+    return TablePositions(
+        reading=reading,
+        read_from=read_from,
+        xy=xy,
+        reasons=reasons,
+        is_wkt=reading.is_of_pairs and finder.holds_wkt(reading.x.column),
+        is_assumed=not finder.degrees_are_stated,
+        totals=find_total_rows(columns, xy, reading.used_columns),
+        notes=finder.notes,
+    )
 
 
-class Typed(NamedTuple):
-    numbers: dict[int, list[Any]]  # for each column that holds nothing else; None for a null
-    doubts: dict[int, str]  # on such columns, to be said where one is used
-    notes: list[str]
-    currencies: dict[int, str]
+def _why_no_position(columns: CellsByColumn, reading: Reading, row: int) -> str:
+    """Return what is wrong with the row's cell for x, or else with its cell for y."""
+    x_cell = columns[reading.x.column][row]
+    if not np.isfinite(read_coordinate(x_cell, EAST_WEST)):
+        return unreadable(x_cell)
+    return unreadable(columns[reading.y.column][row])
 
 
-def type_columns(titles: Sequence[Any], columns: Columns, found: TablePositions | None) -> Typed:
-    """Numbers only if every cell is one. "007" and "NA" (Namibia) stay text."""
-    axes = [found.reading.x.column, found.reading.y.column] if found else []
-    marks = {read_numbers(_texts(columns[at][:200])).mark for at in axes}
-    hint = max(marks) if len(marks - {""}) == 1 else ""  # the coordinates show the file's habit
-    typed = Typed({}, {}, [], {})
-    for at, cells in enumerate(columns):
-        numbers = _numbers(cells, hint)
-        if numbers is None:
-            continue
-        of = numbers.of
-        if numbers.doubt and found and at in axes:
-            texts = list(_texts(of))
-            values = read_axis(texts, "nsew", is_large=found.reading.grid.is_large)
-            of = {**of, **dict(zip(texts, values.tolist()))}
-        elif numbers.doubt:
-            typed.doubts[at] = numbers.note(repr(str(titles[at])))
-            if any(
-                re.search(r",\d{3}", text) or (isinstance(of[text], int) and "." in text)
-                for text in _texts(of)
-            ):
-                typed.notes.append(typed.doubts[at])  # it no longer looks as it was written
-        typed.numbers[at], typed.currencies[at] = list(map(of.get, cells)), numbers.currency
-    return typed
-
-
-def _numbers(cells: Sequence[Any], hint: str) -> Numbers | None:
-    if any(numeral(text) is None for text in _texts(cells[:20])):
-        return None
-    distinct = set(cells)
-    texts = _texts(distinct)
-    others: set[Any] = {cell for cell in distinct if not isinstance(cell, str)} - {None}
-    if not (texts or others) or any(type(cell) not in (int, float) for cell in others):
-        return None
-    numbers = read_numbers(texts, hint, has_whole=bool(others))
-    if len(numbers.of) < len(texts) or numbers.has_codes or numbers.has_unit:
-        return None
-    is_foreign = hint and numbers.mark not in ("", hint)
-    if is_foreign and all(re.fullmatch(r"\d+([.,]\d\d?|(\.\d+){3})?", text) for text in texts):
-        return None  # bus lines such as "1,2", versions, or network addresses
-    numbers.of.update({one: int(one) if abs(one) < 1e15 and not one % 1 else one for one in others})
-    return numbers
-
-
-def _texts(cells: Collection[Any]) -> set[str]:
-    return {cell for cell in cells if isinstance(cell, str) and cell.strip().lower() not in MISSING}
+def _first_text(columns: CellsByColumn, row: int) -> str:
+    """Return the start of the row's first cell that is not empty."""
+    for cells in columns:
+        if not is_missing(cells[row]):
+            return str(cells[row])[:SHOWN_CHARACTERS]
+    return ""

@@ -6,35 +6,56 @@ import re
 from typing import NamedTuple
 
 TOKEN = re.compile(
-    r"(?P<comment>--[^\n]*|/\*.*?(?:\*/|\Z))"
-    r"|(?P<text>'(?:[^']|'')*')"
-    r'|(?P<quoted>"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\])'
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\w))"
-    r"|(?P<word>[\w$@\x80-\U0010ffff]+)"  # as in SQLite, all that is not ASCII is a letter
-    r"|(?P<sign><>|[<>=!]=|\|\||\S)",
-    re.DOTALL,
+    r"""
+    (?P<comment>
+        -- [^\n]*                       # to the end of the line
+        | /\* .*? (?: \*/ | \Z )        # to its closing sign, or to the end
+    )
+    | (?P<text> ' (?: [^'] | '' )* ' )  # 'mall' or 'King''s Road'
+    | (?P<quoted>                       # a name: "Net sales", `Net sales` or [Net sales]
+        " (?: [^"] | "" )* "
+        | ` (?: [^`] | `` )* `
+        | \[ [^\]]* \]
+    )
+    | (?P<number>                       # 12, 1.5, .5 or 1e-3, but not the start of 2nd_floor
+        (?: [0-9]+ \.? [0-9]* | \. [0-9]+ )
+        (?: [eE] [-+]? [0-9]+ )?
+        (?!\w)
+    )
+    | (?P<word> [\w$@\x80-\U0010ffff]+ )    # as in SQLite, all that is not ASCII is a letter
+    | (?P<sign> <> | [<>=!]= | \|\| | \S )
+    """,
+    re.DOTALL | re.VERBOSE,
 )
 
 
 class Token(NamedTuple):
+    """One name, text, number, sign or comment of an expression."""
+
     kind: str  # the name of its group in TOKEN
     source: str  # as it was typed
 
+    @classmethod
+    def of_match(cls, match: re.Match[str]) -> Token:
+        """Return the token for a match of TOKEN."""
+        return cls(kind=str(match.lastgroup), source=match[0])
+
     @property
     def content(self) -> str:
-        """Return the token without its quotes."""
+        """The token without its quotes. A doubled quote inside it becomes a single one."""
         if self.kind not in ("text", "quoted"):
             return self.source
-        quote = self.source[-1]
-        return self.source[1:-1].replace(quote * 2, quote)
+        closing_quote = self.source[-1]
+        inside = self.source[1:-1]
+        return inside.replace(closing_quote * 2, closing_quote)
 
     @property
     def symbol(self) -> str:
-        """Return a sign, or a word in lower case. Other tokens give an empty text."""
+        """A sign, or a word in lower case. It is "" for every other kind of token."""
         return self.source.lower() if self.kind in ("sign", "word") else ""
 
 
-NO_TOKEN = Token("", "")
+NO_TOKEN = Token(kind="", source="")
 
 
 def tokens_of(expression: str) -> list[Token]:
@@ -42,22 +63,28 @@ def tokens_of(expression: str) -> list[Token]:
 
     >>> [token.content for token in tokens_of('"Total sales"/2 -- a year')]
     ['Total sales', '/', '2']
+    >>> [token.kind for token in tokens_of("[a b] <> 'x' || 2nd_floor * 1e3")]
+    ['quoted', 'sign', 'text', 'sign', 'word', 'sign', 'number']
     """
-    every = [Token(str(match.lastgroup), match[0]) for match in TOKEN.finditer(expression)]
-    return [token for token in every if token.kind != "comment"]
+    tokens = [Token.of_match(match) for match in TOKEN.finditer(expression)]
+    return [token for token in tokens if token.kind != "comment"]
 
 
 def has_comment(expression: str) -> bool:
     return any(match.lastgroup == "comment" for match in TOKEN.finditer(expression))
 
 
-def token_at(tokens: list[Token], at: int) -> Token:
+def token_at(tokens: list[Token], position: int) -> Token:
     """Return the token at a position, or NO_TOKEN beyond either end."""
-    return tokens[at] if 0 <= at < len(tokens) else NO_TOKEN
+    if 0 <= position < len(tokens):
+        return tokens[position]
+    return NO_TOKEN
 
 
-def is_name(tokens: list[Token], at: int) -> bool:
+def is_name(tokens: list[Token], position: int) -> bool:
     """Return whether the token could name an attribute. The name of a function cannot."""
-    if tokens[at].kind == "word":
-        return token_at(tokens, at + 1).symbol != "("
-    return tokens[at].kind == "quoted"
+    token = tokens[position]
+    if token.kind == "word":
+        is_function = token_at(tokens, position + 1).symbol == "("
+        return not is_function
+    return token.kind == "quoted"
