@@ -36,7 +36,7 @@ def test_a_code_is_left_out_and_named(code, text):
     plan = plan_for([code, 500, -20, 700], 3)
     assert plan.total_value == 1180
     assert plan.candidates.status[0] == f"no value: no-data code {text}"
-    assert says(plan._output.cautions, "'income'", "no-data code", text)
+    assert says(map(str, plan._output.warnings), "'income'", "no-data code", text)
 
 
 def test_a_code_is_no_demand():
@@ -64,4 +64,4 @@ def test_true_amounts_stay(values):
 def test_a_doubtful_amount_stays_with_a_warning(values):
     plan = plan_for(values, 4)
     assert plan.total_value == sum(values)
-    assert says(plan._output.cautions, str(values[0]), "counts as a true amount")
+    assert says(map(str, plan._output.warnings), str(values[0]), "counts as a true amount")

@@ -179,7 +179,7 @@ def test_rows_of_units(tmp_path, units):
 def test_one_slip_does_not_turn_thousands_into_decimals():
     amounts = read_amounts(["1,200", "6,000", "4,5", "700"])
     assert amounts.values.tolist() == [1200, 6000, 4.5, 700]
-    assert says(amounts.notes, "'6,000' was read as 6000")
+    assert says(map(str, amounts.notes), "'6,000' was read as 6000")
     assert read_amounts(["1,200", "0,500"]).values.tolist() == [1.2, 0.5]
 
 
@@ -192,14 +192,14 @@ def test_a_currency_may_be_a_sign_or_a_code_and_a_dash_is_its_zero():
     ]
 
 
-def test_sheets_in_different_currencies_get_a_caution(tmp_path):
+def test_sheets_in_different_currencies_get_a_warning(tmp_path):
     with pd.ExcelWriter(tmp_path / "sites.xlsx") as book:
         for name, sign, rows in (("AT", "€", slice(4)), ("HU", "Ft", slice(4, 7))):
             cells = [f"{number} {sign}" for number in FOOTFALL]
             own = pd.DataFrame({"lat": LAT, "lon": LON, "footfall": cells})[rows]
             own.to_excel(book, sheet_name=name, index=False)
     plan = plan_for(tmp_path / "sites.xlsx", layer=["AT", "HU"])
-    assert says(plan._output.cautions, "different currencies (EUR, HUF)")
+    assert says(map(str, plan._output.warnings), "different currencies (EUR, HUF)")
 
 
 def test_a_row_of_averages_above_the_total_is_no_site(tmp_path):

@@ -100,7 +100,7 @@ def test_a_table_on_the_grid_of_the_route(path):
     grid = PLACES.to_crs(25832).geometry
     table(path, {"name": NAMES, "Hoch": grid.y.round(), "Rechts": grid.x.round()})
     assert "EPSG:25832" in located(path, ROAD.to_crs(25832))
-    with pytest.raises(dg.InputError, match=r"it has: name, Hoch, Rechts.*--crs"):
+    with pytest.raises(dg.InputError, match=r"it has: name, Hoch, Rechts.*set crs"):
         dg.locate(ROAD, path)
     assert "'Rechts' as easting" in located(path, crs=25832)
     assert "'Rechts' as easting" in located(path, ROAD.to_crs(25832), planar=True)
@@ -108,7 +108,7 @@ def test_a_table_on_the_grid_of_the_route(path):
 
 def test_where_two_fit_the_user_is_asked_and_names_win(path):
     table(path, {"a": LAT, "b": LON, "c": LAT[::-1], "d": LON[::-1]})
-    with pytest.raises(dg.InputError, match=r"Several columns.*'b' as longitude.*--x-field"):
+    with pytest.raises(dg.InputError, match=r"Several columns.*'b' as longitude.*x_field"):
         dg.locate(ROAD, path)
     assert "'b' as longitude" in located(path, x_field="b", y_field="a")
     table(path, {"a": LAT, "b": LON, "both": [f"{y} {x}" for x, y in zip(LON, LAT)]})

@@ -100,7 +100,7 @@ def test_eastings_need_a_crs_and_odd_headers_may_be_named(tmp_path):
     grid = load(tmp_path, text()).to_crs(32615)
     rows = with_positions(*((f"{p.y:,.3f}", f"{p.x:.3f}") for p in grid.geometry))
     content = text([*HEADER[:3], "Northing", "Easting"], rows)
-    with pytest.raises(dg.InputError, match=r"no CRS.*--crs"):
+    with pytest.raises(dg.InputError, match=r"no CRS.*\bcrs\b"):
         load(tmp_path, content)
     check_clean(load(tmp_path, content, crs="EPSG:32615").to_crs(4326))
     odd = text([*HEADER[:3], "up", "across"])

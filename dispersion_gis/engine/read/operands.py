@@ -75,7 +75,7 @@ def expression_amounts(
     for operand in operands:
         for row, reason in operand.reasons.items():
             has_no_result = row in amounts.reasons
-            # An empty cell may do no harm, because it may be in a branch that the row does not take.
+            # An empty cell may do no harm: it may be in a branch that the row does not take.
             has_unexpected_cell = reason != EMPTY and not operand.expects_blanks
             if has_no_result or has_unexpected_cell:
                 reasons.setdefault(row, f"{operand.name}: {reason}")

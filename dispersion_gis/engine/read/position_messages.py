@@ -101,7 +101,7 @@ class PositionMessages:
         return Message.note("other_position_columns", cause, remedy)
 
     def several_fit(self, readings: list[Reading]) -> UndecidedError:
-        """Return the error that these readings fit, but give different places. The best is first."""
+        """Return the error that these readings fit, but disagree. The best one is first."""
         best = readings[0]
         ways = "; or ".join(self.describe(reading) for reading in readings[:MOST_READINGS_SHOWN])
         has_guide = best.grid.guide is not None

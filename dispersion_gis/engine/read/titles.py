@@ -89,8 +89,8 @@ def named_columns(header: Sequence[Any], names: Sequence[str | None]) -> list[in
 def words(cell: Any) -> str:
     """Return the words of a title in lower case, without accents or signs. A long text gives "".
 
-    >>> words("GeoLänge_(°E)")
-    'geo lange e'
+    >>> words("GeoBreite_(°N, été)")
+    'geo breite n ete'
     """
     text = str(cell)
     if len(text) > LONGEST_TITLE:
@@ -102,7 +102,7 @@ def words(cell: Any) -> str:
 
 
 def _titles_matching(titles: list[str], pattern: str, extra_words: int) -> list[int]:
-    """Return the positions of the titles that match, with up to so many other words on each side."""
+    """Return the columns whose titles match, with up to so many other words on each side."""
     words_before = rf"(?:\w+ ){{0,{extra_words}}}"
     words_after = rf"(?: \w+){{0,{extra_words}}}"
     whole_title = re.compile(f"{words_before}(?:{pattern}){words_after}")

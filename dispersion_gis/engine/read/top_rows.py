@@ -90,7 +90,7 @@ class TopRows:
         self._data_start = _start_of_places(self.is_place)
 
     def header_score(self, row: int, names: Sequence[str | None]) -> HeaderScore:
-        """Return how likely the row is to be the header. ``names`` are titles that the user gave."""
+        """Return how likely the row is to be the header. ``names`` are the user's titles."""
         has_named_titles = named_columns(self._rows[row], names) is not None
         has_known_titles = self._has_known_titles(row)
 
