@@ -1,3 +1,5 @@
+"""The commands, run as a user runs them."""
+
 import json
 import os
 import signal
@@ -26,7 +28,7 @@ def test_help_starts_without_geopandas():
     assert not any(name in done.stderr for name in ("pandas", "shapely", "pyproj", "matplotlib"))
 
 
-@pytest.mark.parametrize("name", ["select", "evaluate", "sweep", "locate", "demo"])
+@pytest.mark.parametrize("name", ["select", "evaluate", "sweep", "tradeoff", "locate", "demo"])
 def test_every_command_has_help(name):
     assert main.commands[name].help.split()[0] in CliRunner().invoke(main, [name, "-h"]).output
 
@@ -37,30 +39,51 @@ def test_select_prints_a_table_and_writes_what_the_library_finds(tmp_path):
         "select", *SAMPLE, "-k", 5, "-c", 2, "--max-offset", "3mi", *outputs, cwd=tmp_path
     )
     plan = dg.select_sites(*SAMPLE, 5, 2, max_offset=3 * 1609.344)
+    printed = done.stdout.splitlines()
     for site in plan.sites.itertuples():
-        assert any(
-            site.name in x and f"{site.cost_m / 1000:,.1f}" in x for x in done.stdout.split("\n")
-        )
-    assert "proven optimal" in done.stdout
-    assert "higher is better" in done.stdout
-    assert "Warning" in done.stderr
-    assert "Warning" not in done.stdout
-    assert (
-        gpd.read_file(tmp_path / "p.gpkg", layer="sites").cost_m.tolist()
-        == plan.sites.cost_m.tolist()
-    )
+        kilometres = f"{site.cost_m / 1000:,.1f}"
+        assert any(site.name in line and kilometres in line for line in printed)
+    assert "from its 2 nearest, summed (proven best)" in done.stdout
+    assert "Note: " in done.stderr
+    assert "Note: " not in done.stdout
+    written = gpd.read_file(tmp_path / "p.gpkg", layer="sites")
+    assert written.cost_m.tolist() == plan.sites.cost_m.tolist()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["p.gpkg", "p.html", "p.xlsx"]
+
+
+def test_warnings_come_before_notes_and_stay_with_a_piped_result():
+    done = command("select", *SAMPLE, "--max-spacing", "50km")
+    messages = [line for line in done.stderr.splitlines() if not line.endswith("…")]
+    warnings = [line for line in messages if line.startswith("Warning: ")]
+    notes = [line for line in messages if line.startswith("Note: ")]
+    assert warnings
+    assert notes
+    assert messages == warnings + notes
+    assert done.stdout.splitlines()[-len(warnings) :] == warnings
+
+
+@pytest.mark.parametrize(
+    ("arguments", "flag"),
+    [
+        (["select", "-k", 4, "--value", "population"], "(default of --min-cost)"),
+        (["select", "-k", 2, "--min-spacing", "80km", "--sweep", "2,40"], "-k or --min-spacing"),
+        (["sweep", "-k", "2,40", "--min-spacing", "80km"], "-k or --min-spacing"),
+    ],
+    ids=["in a fact", "in the sweep of a plan", "in a sweep"],
+)
+def test_options_are_printed_as_flags(arguments, flag):
+    name, *options = arguments
+    done = CliRunner().invoke(main, [name, *map(str, [*SAMPLE, *options])])
+    assert flag in done.stdout
+    assert not any(text in done.output for text in ("[[", "min_cost", "min_spacing"))
 
 
 def test_json_is_one_object():
     ends = ["--start", "19.05,47.5", "--end", "16.4,48.2"]
     done = command("select", *SAMPLE, "-k", 3, *ends, "--method", "matrix-search", "--json")
     document = json.loads(done.stdout)
-    assert (
-        document["objective_m"]
-        == document["upper_bound_m"]
-        == min(s["cost_m"] for s in document["sites"])
-    )
+    smallest_cost = min(site["cost_m"] for site in document["sites"])
+    assert document["objective_m"] == document["upper_bound_m"] == smallest_cost
     assert document["optimal"] is True
     assert 250e3 < document["route_length_m"] < 320e3
     assert document["sites"][0]["longitude"] > document["sites"][2]["longitude"]
@@ -82,7 +105,7 @@ def test_locate_sweep_and_evaluate(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([*SAMPLE, "-k", 2, "-c", 2], "Raise k to at least 3"),
+        ([*SAMPLE, "-k", 2, "-c", 2], "Raise -k to at least 3"),
         ([*SAMPLE, "-k", 600], "only 539 candidates"),
         ([*SAMPLE, "-k", 40, "--min-spacing", "80km"], "At 80 km apart at most"),
         ([RIVER, "nan.csv", "-k", 2], "usable position"),
@@ -91,8 +114,8 @@ def test_locate_sweep_and_evaluate(tmp_path):
         ([TOWNS, RIVER, "-k", 2], "swapped"),
         ([*SAMPLE, "-k", 600, "-o", "no/folder.gpkg"], "folder does not exist"),
         ([*SAMPLE, "-k", 2, "-o", "plan.shp"], "must end in"),
-        ([*SAMPLE, "-k", 2, "--max-offset", 1], "beyond max_offset (1 m)"),
-        ([*SAMPLE, "-k", 2, "--existing-where", "population > 0"], "Set existing (--existing)"),
+        ([*SAMPLE, "-k", 2, "--max-offset", 1], "beyond --max-offset (1 m)"),
+        ([*SAMPLE, "-k", 2, "--existing-where", "population > 0"], "--existing"),
         ([*SAMPLE, "-k", 2, "--x-field", "lng", "--y-field", "latitude"], "no input has both"),
         ([*SAMPLE, "-k", 2, "--where", "population > 2020-01-01"], "as in '2020-01-01'"),
     ],
@@ -102,9 +125,9 @@ def test_bad_input_gives_one_message_and_no_file(tmp_path, arguments, message):
     (tmp_path / "empty.geojson").write_text('{"type": "FeatureCollection", "features": []}')
     done = command("select", *arguments, "-o", "plan.gpkg", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
-    assert [line for line in done.stderr.splitlines() if not line.endswith("…")] == [
-        done.stderr.splitlines()[-1]
-    ]
+    *progress, error = done.stderr.splitlines()
+    assert all(line.endswith("…") for line in progress)
+    assert error.startswith("Error: ")
     assert message in done.stderr
     assert len(list(tmp_path.iterdir())) == 2
 
@@ -119,13 +142,14 @@ def test_a_second_filter_or_file_does_not_silently_replace_the_first(flag):
 def test_named_columns_may_be_those_of_the_existing_sites_alone(tmp_path):
     (tmp_path / "open.csv").write_text("Store,GPS N,GPS E\nUlm,48.398,9.992\n")
     named = ["--existing", "open.csv", "--x-field", "GPS E", "--y-field", "GPS N"]
-    assert "among 1 existing" in command("select", *SAMPLE, "-k", 2, *named, cwd=tmp_path).stdout
+    printed = command("select", *SAMPLE, "-k", 2, *named, cwd=tmp_path).stdout
+    assert "1 site taken into account" in printed
 
 
 def test_a_what_if_on_the_most_sites_compares_their_number():
     rules = ["--min-cost", "500km", "--exclude-where", "longitude > 20"]
     printed = " ".join(command("select", *SAMPLE, *rules).stdout.split())
-    assert "has 6 sites at that minimum cost, against 3 in this plan" in printed
+    assert "Without what-if rules 6 sites, against 3 in this plan" in printed
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminal to open")
@@ -156,7 +180,11 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
 
 
 def test_the_demo_runs_twice_and_keeps_an_edited_sample(tmp_path):
-    assert "9 sites along 2,569 km" in command("demo", cwd=tmp_path).stdout
+    done = command("demo", cwd=tmp_path)
+    assert "along the route (2,569 km)" in done.stdout
+    assert "Note: " in done.stderr
+    assert "Warning" not in done.stdout + done.stderr
+
     towns = tmp_path / "demo" / "towns.csv"
     towns.write_bytes(towns.read_bytes().replace(b"Furtwangen", b"Edited"))
     assert "Edited" in command("demo", cwd=tmp_path).stdout

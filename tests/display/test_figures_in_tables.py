@@ -40,10 +40,17 @@ def test_a_small_value_beside_a_large_one_is_not_zero(tmp_path):
     plan = dg.select_sites(road(), along([0, 9000], sales_m=[0.4, 1500.125]), 2, value="sales_m")
     assert report_table(plan, tmp_path / "plan.html", "Sites")[0]["Sales_m"] == "0.40"
     plan.to_file(tmp_path / "plan.xlsx")
-    assert [cell.value for cell in cells_of(tmp_path / "plan.xlsx")["Site sales_m"]] == [
-        0.4,
-        1500.125,
-    ]
+    cells = cells_of(tmp_path / "plan.xlsx")["Site sales_m"]
+    assert [cell.value for cell in cells] == [0.4, 1500.125]
+
+
+def test_a_small_plan_is_listed_in_metres_but_its_workbook_keeps_kilometres(tmp_path):
+    plan = dg.select_sites(road(), along([0, 400, 1100]), 3)
+    rows = report_table(plan, tmp_path / "plan.html", "Sites")
+    assert [row["To nearest m"] for row in rows] == ["400", "400", "700"]
+    plan.to_file(tmp_path / "plan.xlsx")
+    cells = cells_of(tmp_path / "plan.xlsx")["To nearest km"]
+    assert [cell.value for cell in cells] == [0.4, 0.4, 0.7]
 
 
 @pytest.mark.parametrize("job", [["select", "-k", "2"], ["locate"]])

@@ -37,7 +37,7 @@ def prose(page):
 
 
 def troubled_plan(**options):
-    """With a bridge, a branch, a far site, a far store and gaps: most of the warnings there are."""
+    """Return a plan with many messages. It has a bridge, a branch, gaps and far places."""
     route = lines([(0, 0), (20_000, 0)], [(20_300, 0), (60_000, 0)], [(9000, 0), (9000, 8000)])
     xy = [(0, 10), (9000, -20), (15_000, 4000), (21_000, 0), (58_000, 0), (30_000, 9000)]
     plots = points(xy, name=list("ABCDEF"), footfall=[5, 1, 9, 2, 3, None])
@@ -59,9 +59,8 @@ def test_miles_leave_no_kilometre_anywhere(options, tmp_path):
     plan = troubled_plan(units="mi", **options)
     report = prose(written(plan, tmp_path / "plan.html"))
     book = openpyxl.load_workbook(written(plan, tmp_path / "plan.xlsx"))
-    cells = [
-        cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)
-    ]
+    rows = [row for sheet in book for row in sheet.values]
+    cells = [cell for row in rows for cell in row if isinstance(cell, str)]
     chart = re.findall(r"<!-- (.*?) -->", written(plan, tmp_path / "plan.svg").read_text("utf-8"))
     assert len(plan.warnings) >= 4
     for text in (repr(plan), report, " ".join(cells), " ".join(chart)):
@@ -120,7 +119,7 @@ def test_the_workbook_leads_with_the_result_and_keeps_every_column(tmp_path):
     assert list(sheets) == ["sites", "summary", "assumptions", "warnings"]
     sites = sheets["sites"]
     assert list(sites)[:4] == ["No.", "Site name", "Site footfall", "At mi"]
-    assert sites["Cost mi"].tolist() == [round(9000 / MILE, 3)] * 2
+    assert sites["To nearest mi"].tolist() == [round(9000 / MILE, 3)] * 2
     own = pd.DataFrame(plan.sites.drop(columns="geometry")).reset_index(drop=True)
     own["neighbours"] = own["neighbours"].astype("int64")  # as pandas reads it
     pd.testing.assert_frame_equal(sites[list(own)], own, check_dtype=False)
@@ -155,5 +154,5 @@ def test_the_demo_shows_people_beside_spread(tmp_path):
     printed = command("demo", tmp_path).stdout
     spread, people = printed.split("with the most people")
     assert "Vienna" not in spread
-    assert "total population 198,362" in spread
+    assert "total population of 198,362" in spread
     assert all(word in people for word in ("Vienna", "Budapest", "Belgrade", "5.16 million"))

@@ -1,3 +1,5 @@
+"""The report in a browser, the plot, and the views for notebooks."""
+
 import os
 import re
 import shutil
@@ -23,11 +25,12 @@ def plan():
 
 
 def in_chromium(page, profile):
-    """The page's DOM once loaded, and what it wrote to the console."""
+    """Return the page's DOM once loaded, and what it wrote to the console."""
     chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
     flags += " --disable-component-update --disable-sync --enable-logging=stderr --dump-dom"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " --no-sandbox"  # Chromium does not start as root otherwise
     line = [chromium, *flags.split(), f"--user-data-dir={profile}", page.as_uri()]
     done = subprocess.run(line, capture_output=True, encoding="utf-8", check=True, timeout=300)
     return done.stdout, [entry for entry in done.stderr.splitlines() if ":CONSOLE" in entry]
@@ -41,7 +44,7 @@ def test_the_report_opens_cleanly_and_names_stay_text(plan, tmp_path):
     assert "&lt;script&gt;alert(1)&lt;/script&gt;" in dom
     assert not re.search(r"<script|<b>|https?:", dom)
     assert dom.count("<svg") == 3
-    for part in ("proven optimal", "Existing sites", "How many sites?", "Warnings", "Assumptions"):
+    for part in ("proven best", "Measured", "Existing sites", "How many sites?", "Assumptions"):
         assert part in dom
 
     page.write_text(page.read_text("utf-8").replace('<path d="M', '<path d="Mx', 1), "utf-8")
@@ -54,7 +57,7 @@ def test_the_plot_numbers_and_names_the_sites(plan):
     heading, site_map, strip, _ = ({text.get_text() for text in a.texts} for a in figure.axes)
     assert {"1", "2", "3", *NAMES[:3]} <= site_map
     assert {"1", "2", "3", "2 km"} <= strip
-    assert any("higher is better" in line for line in heading)
+    assert {"Closest pair", "Measured"} <= heading
 
 
 @pytest.mark.parametrize("k", [2, 60, 400])
@@ -63,7 +66,9 @@ def test_a_loop_draws_at_any_size(tmp_path, k):
     plan.to_file(tmp_path / "plan.svg")
     plan.to_file(tmp_path / "plan.html")
     assert "nan" not in (tmp_path / "plan.html").read_text("utf-8")
-    assert f"{k} sites along 5.65 km" in (tmp_path / "plan.svg").read_text("utf-8")
+    picture = (tmp_path / "plan.svg").read_text("utf-8")
+    assert f"{k} sites, at least" in picture
+    assert "along the route (5.65 km)" in picture
 
 
 def test_notebook_views_keep_names_as_text(plan):

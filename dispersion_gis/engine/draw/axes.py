@@ -65,9 +65,9 @@ def chart_title(text: str) -> PlacedText:
     return PlacedText(0, 14, text, size=13, bold=True)
 
 
-def horizontal_axis(x: Array, labels: list[str], y: float) -> list[Shape]:
+def horizontal_axis(x: Array, labels: list[str], y: float, left: float = LEFT) -> list[Shape]:
     """Return an axis at the height y, with a tick and a label at each x on the page."""
-    strokes = np.vstack([vertical_lines(x, y, y + TICK_LENGTH), horizontal_line(LEFT, RIGHT, y)])
+    strokes = np.vstack([vertical_lines(x, y, y + TICK_LENGTH), horizontal_line(left, RIGHT, y)])
     shapes: list[Shape] = [Polyline(strokes, palette.FAINT_INK, width=0.8)]
     for tick_x, label in zip(x, labels):
         shapes.append(PlacedText(tick_x, y + 15, label, 11, palette.FAINT_INK, anchor="middle"))

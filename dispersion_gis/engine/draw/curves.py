@@ -27,6 +27,7 @@ from .shapes import WIDTH, Dots, Drawing, PlacedText, Polyline, horizontal_line,
 
 HEIGHT = 330
 LEGEND_Y = 38
+GRID_LEFT = LEFT + 14  # leaves room for the labels of the vertical axis
 # The area in which the curves are drawn.
 PLOT_LEFT = LEFT + 24
 PLOT_RIGHT = RIGHT - 16
@@ -158,9 +159,9 @@ class _PlansChart:
         """Add a labelled grid line for each vertical tick, and the horizontal axis."""
         add = self.drawing.add
         for y, label in zip(self._page_y(y_ticks.values), y_ticks.labels):
-            add(Polyline(horizontal_line(LEFT + 14, RIGHT, y), palette.RULE, width=0.8))
-            add(PlacedText(LEFT + 8, y, label, 11, palette.FAINT_INK, anchor="end"))
-        add(*horizontal_axis(self._page_x(x_ticks.values), x_ticks.labels, PLOT_BOTTOM))
+            add(Polyline(horizontal_line(GRID_LEFT, RIGHT, y), palette.RULE, width=0.8))
+            add(PlacedText(GRID_LEFT - 6, y, label, 11, palette.FAINT_INK, anchor="end"))
+        add(*horizontal_axis(self._page_x(x_ticks.values), x_ticks.labels, PLOT_BOTTOM, GRID_LEFT))
         title_y = PLOT_BOTTOM + 38
         add(PlacedText(WIDTH / 2, title_y, x_title, 12, palette.FAINT_INK, anchor="middle"))
 

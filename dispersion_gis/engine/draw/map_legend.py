@@ -72,7 +72,8 @@ def _symbols_in_use(result: Result, frame: MapFrame) -> list[_MapSymbol]:
     """Return the symbols that this plan's map has."""
     symbols = [_MapSymbol("Site", palette.SITE, 6)]
     if any(marked_as_closest(result, part).any() for part in result.parts):
-        symbols.append(_MapSymbol("Closest together", palette.BOTTLENECK, 6))
+        label = "Closest together" if result.options.c == 1 else "Closest to its neighbours"
+        symbols.append(_MapSymbol(label, palette.BOTTLENECK, 6))
     if result.existing_count:
         symbols.append(_MapSymbol("Existing", palette.EXISTING, EXISTING_RADIUS, "square"))
     symbols.append(_MapSymbol("Candidate", palette.CANDIDATE, 2.5))

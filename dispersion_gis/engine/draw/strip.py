@@ -96,13 +96,14 @@ def _bars(result: Result, part: CorridorPlan, x: Array, width: float) -> list[Sh
     largest = heights.max(initial=0) or 1
     tops = BAR_ZERO_Y - heights / largest * TALLEST_BAR
 
-    shapes: list[Shape] = []
     is_closest = marked_as_closest(result, part)
+    blue_bars = vertical_lines(x[~is_closest], tops[~is_closest], ROUTE_Y)
+    shapes: list[Shape] = [Polyline(blue_bars, palette.SITE, width)]
     if is_closest.any():
+        red_bars = vertical_lines(x[is_closest], tops[is_closest], ROUTE_Y)
         level_of_lowest_bar = horizontal_line(LEFT - 12, RIGHT + 12, tops.max())
         shapes.append(Polyline(level_of_lowest_bar, palette.BOTTLENECK, width=0.8, dashed=True))
-    for sites, colour in ((~is_closest, palette.SITE), (is_closest, palette.BOTTLENECK)):
-        shapes.append(Polyline(vertical_lines(x[sites], tops[sites], ROUTE_Y), colour, width))
+        shapes.append(Polyline(red_bars, palette.BOTTLENECK, width))
 
     labels = []
     for site in most_important_first[:MOST_NUMBERED]:

@@ -28,9 +28,9 @@ footer {{ margin-top: 2em; font-size: .85em; }}
 svg {{ display: block; width: 100%; margin: 1em 0; break-inside: avoid; }}
 table {{ border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }}
 th, td {{ padding: .25em .7em; border-bottom: 1px solid {palette.RULE}; }}
-td {{ overflow-wrap: anywhere; }}
+td {{ overflow-wrap: anywhere; min-width: 7em; }}
 th {{ border-bottom-color: {palette.INK}; vertical-align: bottom; }}
-td.number {{ white-space: nowrap; }}
+td.number {{ white-space: nowrap; min-width: 0; }}
 .facts {{ width: auto; }}
 .facts th, .facts td {{ border: 0; padding: .05em 1.5em .05em 0; vertical-align: top; }}
 .facts th {{ color: {palette.FAINT_INK}; font-weight: normal; white-space: nowrap; }}

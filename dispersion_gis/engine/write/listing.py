@@ -5,21 +5,26 @@ Each function takes one of a result's tables, and shows its first ``most`` rows.
 
 from __future__ import annotations
 
-from typing import Callable
+import math
+from typing import Any, Callable
 
 from ...solvers import Solution
 from ...solvers.messages import Message
 from ..choose.comparisons import SweepTable
 from ..choose.result import Result
+from ..choose.solving import Answer
+from ..explain.proof import room_to_improve
 from ..explain.terms import value_name, value_noun
 from ..labels import with_labels
 from ..locate.survey import Survey
 from ..measures import Length
 from ..options import Options
 from ..read.layers import Table
+from ..wording import at_most_higher
 from . import tables
 from .listing_builder import Listing, ListingBuilder
 
+PROVEN = "proven best"
 LONGEST_NAMES = 110  # letters, for the names of all sites of one plan in a trade-off
 
 
@@ -52,15 +57,15 @@ def existing(result: Result, table: Table, most: int) -> Listing:
     """Return the listing of the existing sites that count, in the order of their numbers."""
     counted_rows = [row for part in result.parts for row in part.eligible.existing.tolist()]
     names = map(result.survey.existing.places.name, counted_rows[:most])
-    cost_title = _short_cost_title(result.options)
+    title = _short_cost_title(result.options)
 
     builder = _builder(table.only(counted_rows), most, result.options)
     builder.add_texts("No.", builder.values("site_no"), is_number=True)
     builder.add_texts("Name", names)
     builder.add_lengths("At", "chainage_m")
     builder.add_lengths("Offset", "offset_m")
-    builder.add_distances(f"{cost_title} before,", "cost_before")
-    builder.add_distances(f"{cost_title} after,", "cost_after")
+    builder.add_distances(f"{title} before,", "cost_before")
+    builder.add_distances(f"{title} after,", "cost_after")
     builder.add_amounts("Served before", "demand_before")
     builder.add_amounts("Lost to new sites", "demand_lost")
     return builder.listing()
@@ -107,13 +112,7 @@ def summary(result: Result, table: Table) -> Listing:
     builder.add_distances("Widest possible,", "widest")
     builder.add_lengths(f"Length of the {options.way.lines_noun},", "route_length_m")
 
-    statuses = []
-    for answer in result.answers:
-        if isinstance(answer, Solution):
-            statuses.append(_proof(answer.optimal))
-        else:
-            statuses.append(with_labels(answer.message))
-    builder.add_texts("Status", statuses)
+    builder.add_texts("Status", [_corridor_status(result, answer) for answer in result.answers])
     return builder.listing()
 
 
@@ -146,8 +145,8 @@ def plans(
 
     errors = table.errors if isinstance(table, SweepTable) else [None] * len(table)
     statuses = []
-    for error, is_optimal in zip(errors, builder.values("optimal")):
-        statuses.append(_proof(is_optimal) if error is None else write_error(error))
+    for row, error in zip(table.only(slice(most)).records(), errors):
+        statuses.append(_plan_status(row, options) if error is None else write_error(error))
     builder.add_texts("Status", statuses)
     if is_tradeoff:
         builder.add_texts("Sites", map(_first_names, builder.values("names")))
@@ -182,8 +181,31 @@ def _direction(shift: float) -> str:
     return "back" if shift < 0 else "forward"
 
 
-def _proof(is_optimal: bool) -> str:
-    return "proven best" if is_optimal else "not proven"
+def _corridor_status(result: Result, answer: Answer) -> str:
+    """Return whether a corridor's plan is proven best, or why the corridor has no plan."""
+    if not isinstance(answer, Solution):
+        return with_labels(answer.message)
+    if answer.optimal:
+        return PROVEN
+    if result.evaluated:
+        return "as given"
+    return room_to_improve(answer, result.options)
+
+
+def _plan_status(row: dict[str, Any], options: Options) -> str:
+    """Return whether a plan of a sweep or a trade-off is proven, or how much better one may be."""
+    if row["optimal"]:
+        return PROVEN
+    if "total_value" in row:
+        found = row["total_value"]
+        bound = row["value_bound"]
+    else:
+        field = options.measured_by.field
+        found = row[field("objective")]
+        bound = row[field("upper_bound")]
+    if found is None or bound is None or not 0 < found < bound < math.inf:
+        return "not proven best"
+    return f"the best possible is {at_most_higher(found, bound)}"
 
 
 def _first_names(names: str) -> str:
