@@ -1,15 +1,21 @@
-"""Split the route layer into corridors, and assemble each one's route."""
+"""Split the layer of lines into corridors, and assemble the route or the network of each.
+
+A *corridor* is the lines that share one value of the option ``by``. It gets a plan of its own.
+Without that option, all the lines are one corridor.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Callable, Union
 
 import numpy as np
 
 from ...solvers.arrays import Array
-from ...solvers.errors import DispersionError, InputError
+from ...solvers.errors import DispersionError
 from ...solvers.messages import Message
+from ..measure.grouping import rows_by_label
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
@@ -17,102 +23,111 @@ from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Lines
-from ..transition import as_message
-from .linework import Linework
-from .single_route import assemble
-from .waypoints import Stops
-from .whole_network import assemble_network, no_linework, unjoined
+from .linework import MapLines
 
-UNNAMED = "(no value)"
+UNNAMED = "(no value)"  # the id of the corridor whose lines have no value for ``by``
+
+Assembled = tuple[Union[Route, Network], list[Message]]
+Assembler = Callable[[MapLines, Options], Assembled]
 
 
 @dataclass(frozen=True, eq=False)
 class Corridor:
-    id: str | None  # None for the only route, without ``by``
-    features: Array  # its rows of the route layer
-    segments: tuple[Array, Array]  # starts and ends: of the route, or of linework that gave none
-    route: Route | Network | None = None
-    notes: list[str] = field(default_factory=list)
-    error: DispersionError | None = None
+    """One corridor, with either its route or network, or the error that prevented one."""
 
-    @property
-    def lap(self) -> float | None:
-        return self.route.length if self.route and self.route.loop else None
+    id: str | None  # None without the option ``by``
+    features: Array  # its rows in the layer of lines
+    segments: tuple[Array, Array]  # start and end points: of the route, or else of the raw lines
+    route: Route | Network | None = None
+    messages: list[Message] = field(default_factory=list)
+    error: DispersionError | None = None
 
     def about(self, message: Message) -> Message:
         """Return the message, marked as being about this corridor."""
-        return replace(as_message(message), corridor=self.id)
+        return replace(message, corridor=self.id)
 
 
 def make_corridors(
-    lines: Lines | None, surface: Plane, options: Options, monitor: Monitor
+    lines: Lines | None, surface: Plane, options: Options, assemble: Assembler, monitor: Monitor
 ) -> list[Corridor]:
+    """Return the corridors, sorted by id. One that cannot be assembled holds its error.
+
+    If all of them fail, the first error is raised. Without lines there is one empty corridor.
+    """
     if lines is None:
-        ground = no_linework(surface)
-        return [Corridor(None, np.empty(0, np.intp), ground.segments, ground)]
-    ids: list[Any] = [None]
-    corridor = np.zeros(lines.feature.max(initial=0) + 1, dtype=np.intp)
-    if options.by is not None:
-        labels = [id_text(value) or UNNAMED for value in lines.columns[options.by]]
-        ids = sorted(set(labels), key=lambda label: (label.isdigit() and len(label), label))
-        number = {label: at for at, label in enumerate(ids)}
-        corridor = np.array([number[label] for label in labels])
-    of_vertex = corridor[lines.feature][lines.piece]
-    calls = [
-        (surface, lines.xy[vertices], lines.piece[vertices], options)
-        for vertices in groups(of_vertex, len(ids))
+        empty = Network.empty(surface)
+        return [Corridor(None, np.empty(0, np.intp), empty.segments, empty)]
+
+    ids, corridor_of_feature = _corridor_ids(lines, options.by)
+    feature_of_vertex = lines.feature[lines.piece]
+    own_lines = [
+        MapLines(surface, lines.xy[rows], lines.piece[rows], feature_of_vertex[rows])
+        for rows in rows_by_label(corridor_of_feature[feature_of_vertex], len(ids))
     ]
+    own_features = rows_by_label(corridor_of_feature, len(ids))
+    calls = [(assemble, map_lines, options) for map_lines in own_lines]
+    answers = monitor.each("Assembling the linework", _assemble_and_weigh, calls)
+
     corridors = []
-    answers = monitor.each("Assembling the linework", _assemble, calls)
-    for label, features, call, answer in zip(ids, groups(corridor, len(ids)), calls, answers):
+    for name, features, map_lines, answer in zip(ids, own_features, own_lines, answers):
         if isinstance(answer, DispersionError):
-            corridors.append(Corridor(label, features, _raw_segments(*call[:3]), error=answer))
+            corridors.append(Corridor(name, features, _raw_segments(map_lines), error=answer))
         else:
-            route, notes = answer
-            corridors.append(Corridor(label, features, route.segments, route, notes))
-    raise_if_all_failed(corridors, [corridor.error for corridor in corridors])
+            route, messages = answer
+            corridors.append(Corridor(name, features, route.segments, route, messages))
+    raise_if_all_failed(corridors, answers)
     return corridors
 
 
-def groups(labels: Array, count: int) -> list[Array]:
-    """The rows that have each label from 0 to ``count - 1``."""
-    order = np.argsort(labels, kind="stable")
-    edges = np.searchsorted(labels[order], np.arange(count + 1))
-    return [order[first:stop] for first, stop in zip(edges, edges[1:])]
+def raise_if_all_failed(corridors: list[Corridor], answers: Sequence[object]) -> None:
+    """Raise the first corridor's error, if the answer for every corridor is an error."""
+    errors = [answer for answer in answers if isinstance(answer, DispersionError)]
+    if len(errors) < len(answers):
+        return
+    error = errors[0]
+    if corridors[0].id is None:
+        raise error
+    cause = f"No plan at all. Corridor {corridors[0].id}: {error.message.cause}"
+    raise type(error)(cause, error.message.remedy)
 
 
-def raise_if_all_failed(corridors: list[Corridor], answers: list[Any]) -> None:
-    if all(isinstance(answer, DispersionError) for answer in answers):
-        first, error = corridors[0], answers[0]
-        if first.id is None:
-            raise error
-        cause = f"No plan at all. Corridor {first.id}: {error.message.cause}"
-        raise type(error)(cause, error.message.remedy)
+def _corridor_ids(lines: Lines, by: str | None) -> tuple[Sequence[str | None], Array]:
+    """Return the sorted ids of the corridors, and the index among them of each row's corridor."""
+    if by is None:
+        return [None], np.zeros(lines.feature.max(initial=0) + 1, dtype=np.intp)
+    id_of_row = [id_text(value) or UNNAMED for value in lines.columns[by]]
+    ids = sorted(set(id_of_row), key=_id_order)
+    index_of_id = {name: index for index, name in enumerate(ids)}
+    return ids, np.array([index_of_id[name] for name in id_of_row])
 
 
-def _assemble(
-    surface: Plane, vertices: Array, piece: Array, options: Options, _monitor: Monitor
-) -> tuple[Route | Network, list[str]]:
-    if options.distance == "straight":
-        return unjoined(Linework.from_map(surface, vertices, piece)), []
-    if options.distance == "network":
-        as_drawn = Linework.from_map(surface, vertices, piece, densify=False)
-        return assemble_network(as_drawn, options.max_gap)
-    given = [place for place in (options.start, *options.via, options.end) if place is not None]
-    xy = np.array(given, dtype=float).reshape(-1, 2)
-    if not surface.holds(xy).all():
-        x, y = xy[~surface.holds(xy)][0]
-        raise InputError(
-            f"{x:.10g},{y:.10g} is no longitude and latitude. Give start, end and via as LON,LAT "
-            "in degrees, whatever the layers' CRS."
-        )
-    stops = Stops(surface.to_space(xy), options.start is not None, options.end is not None)
-    linework = Linework.from_map(surface, vertices, piece)
-    return assemble(linework, stops, max_gap=options.max_gap, loop=options.loop)
+def _id_order(name: str) -> tuple[int, str]:
+    """Return a key that sorts words first, and then whole numbers by size.
+
+    >>> sorted(["10", "9", "B", "A"], key=_id_order)
+    ['A', 'B', '9', '10']
+    """
+    digit_count = len(name) if name.isdigit() else 0
+    return digit_count, name
 
 
-def _raw_segments(surface: Plane, xy: Array, piece: Array) -> tuple[Array, Array]:
-    """A failed corridor keeps its candidates, which must not spill into its neighbours' plans."""
-    usable = surface.holds(xy)
-    points, joined = surface.to_space(xy[usable]), np.diff(piece[usable]) == 0
-    return points[:-1][joined], points[1:][joined]
+def _assemble_and_weigh(
+    assemble: Assembler, lines: MapLines, options: Options, _monitor: Monitor
+) -> Assembled:
+    """Return one corridor's route or network with the weights of the measure, and its messages.
+
+    The measure has no part in assembling: the main path, for example, is the longest in metres.
+    """
+    route, messages = assemble(lines, options)
+    return route.weighted(options.measured_by), messages
+
+
+def _raw_segments(lines: MapLines) -> tuple[Array, Array]:
+    """Return the start and end points of the valid segments of a corridor that failed.
+
+    They keep its candidates with it. Otherwise those would join the plan of the next corridor.
+    """
+    is_valid = lines.surface.holds(lines.xy)
+    points = lines.surface.to_space(lines.xy[is_valid])
+    is_segment = np.diff(lines.piece[is_valid]) == 0
+    return points[:-1][is_segment], points[1:][is_segment]

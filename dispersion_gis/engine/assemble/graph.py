@@ -1,157 +1,261 @@
-"""Linework as a graph: a node for each vertex, an edge for each distinct segment."""
+"""Linework as a graph, with a node for each vertex and an edge for each distinct segment.
+
+A place on the graph is given by an edge and a *share*. The share is 0 at the edge's first node, and
+1 at its second. A graph is never changed: each method that adds to it returns a new one, in which
+the old nodes and edges keep their numbers.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...solvers.arrays import Array, order_by
+from ..measure.measured_lines import BRIDGE, FEATURE_TYPE
 from ..measure.route import Route
-from ..measure.spatial_index import Hits, SegmentTree
+from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Plane, dot, norm, unit
 from .linework import Linework
 
-EVERY = slice(None)
+SHARE_ROUNDING = 1e-9  # a place this near to the end of an edge is at its node
+LINK_END_SHARE = 1e-3  # a line this near to an end of a link is met there, and not crossed
+
+
+class DeadEnds(NamedTuple):
+    """The nodes that have only one edge. Each array has a value for each of them."""
+
+    node: Array
+    previous: Array  # the node at the other end of that edge
+    outward: Array  # the unit vector in which the line would go on
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
+    """Nodes and undirected edges. The last three arrays have a value for each edge."""
+
     surface: Plane
-    points: Array
+    points: Array  # of the nodes, in space
     edges: Array  # pairs of nodes
-    drawn: Array  # for each edge: 1 if it was drawn from its first node, -1 if towards, 0 if both
-    bridged: Array
+    drawn: Array  # 1 if drawn from its first node, -1 if towards it, 0 if both ways or neither
+    features: Array  # the edge's row in the layer of lines, or BRIDGE
 
     @classmethod
     def of(cls, linework: Linework) -> Graph:
-        real = (np.diff(linework.piece) == 0) & (np.diff(linework.node) != 0)
-        vertices: Array = (np.flatnonzero(real)[:, None] + [0, 1]).ravel()
-        _, example, node = np.unique(
+        """Return the graph in which pieces are joined wherever they share a vertex.
+
+        Segments between the same two nodes become one edge, which belongs to the first of them.
+        """
+        is_segment = (np.diff(linework.piece) == 0) & (np.diff(linework.node) != 0)
+        starts = np.flatnonzero(is_segment)
+        vertices = np.column_stack([starts, starts + 1]).ravel()
+        _, first_mention, node = np.unique(
             linework.node[vertices], return_index=True, return_inverse=True
         )
-        points, pairs = linework.points[vertices[example]], node.reshape(-1, 2)
-        codes, edge = np.unique(np.sort(pairs, axis=1) @ [len(points), 1], return_inverse=True)
-        drawn = np.sign(np.bincount(edge, np.sign(pairs[:, 1] - pairs[:, 0])))
-        edges = np.column_stack(np.divmod(codes, len(points)))
-        return cls(linework.surface, points, edges, drawn, np.zeros(len(edges), bool))
+        points = linework.points[vertices[first_mention]]
+        segments = node.reshape(-1, 2)
+
+        codes, edge_of_segment = np.unique(pair_codes(segments, len(points)), return_inverse=True)
+        edges = np.column_stack(np.divmod(codes, len(points)))  # the lower node comes first
+        runs_upward = np.sign(segments[:, 1] - segments[:, 0])
+        drawn = np.sign(np.bincount(edge_of_segment, weights=runs_upward))
+
+        # Of several values for one index NumPy keeps the last, so they are written backwards.
+        features = np.empty(len(edges), FEATURE_TYPE)
+        features[edge_of_segment[::-1]] = linework.feature[starts[::-1]]
+        return cls(linework.surface, points, edges, drawn, features)
 
     @classmethod
     def along(cls, route: Route) -> Graph:
-        """A route's own vertices, with no junction where it meets itself."""
-        starts = np.arange(len(route.bridged))
+        """Return a route's segments as a chain of edges, without junctions where it meets itself."""
         points = route.points[:-1] if route.loop else route.points
+        starts = np.arange(route.segment_count)
         edges = np.column_stack([starts, (starts + 1) % len(points)])
-        return cls(route.surface, points, edges, np.ones(len(edges)), route.bridged)
+        return cls(route.surface, points, edges, np.ones(len(edges)), route.features)
+
+    @cached_property
+    def bridged(self) -> Array:
+        """For each edge, whether it is a bridge."""
+        return self.features == BRIDGE
 
     @cached_property
     def lengths(self) -> Array:
+        """The length of each edge, in metres."""
         return norm(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]])
+
+    @property
+    def drawn_lengths(self) -> Array:
+        """The length of each edge, but 0 for a bridge."""
+        return np.where(self.bridged, 0, self.lengths)
 
     @cached_property
     def directions(self) -> Array:
+        """The unit vector along each edge, from its first node."""
         return unit(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]])
 
     @cached_property
     def tree(self) -> SegmentTree:
-        return self.tree_of(EVERY)
+        """The spatial index of all the edges."""
+        return self.tree_of(slice(None))
 
     @cached_property
-    def component(self) -> Array:
-        return components(len(self.points), self.edges)
+    def node_part(self) -> Array:
+        """The part of each node. A part has the number of its lowest node."""
+        return connected_parts(len(self.points), self.edges)
 
     @cached_property
-    def main_component(self) -> int:
-        """The one with the most linework."""
-        return int(np.bincount(self.component[self.edges[:, 0]], self.lengths).argmax())
+    def edge_part(self) -> Array:
+        """The part of each edge."""
+        return self.node_part[self.edges[:, 0]]
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether the graph has only one part."""
+        return not self.node_part.any()
 
     @cached_property
-    def main_lines(self) -> Array:
-        """Which edges are linework of the main component, and no bridges."""
-        return (self.component[self.edges[:, 0]] == self.main_component) & ~self.bridged
+    def main_part(self) -> int:
+        """The part with the greatest length. Its number is also that of one of its nodes."""
+        return int(np.bincount(self.edge_part, weights=self.lengths).argmax())
+
+    @cached_property
+    def is_main_line(self) -> Array:
+        """For each edge, whether it lies in the main part and is not a bridge."""
+        return (self.edge_part == self.main_part) & ~self.bridged
 
     def tree_of(self, edges: Array | slice) -> SegmentTree:
+        """Return a spatial index of some edges. It numbers them from 0, in the order given."""
         return SegmentTree(self.points[self.edges[edges, 0]], self.points[self.edges[edges, 1]])
 
     def at(self, edges: Array, shares: Array | float) -> Array:
-        start, end = self.points[self.edges[edges, 0]], self.points[self.edges[edges, 1]]
+        """Return the point in space of each of these places."""
+        start = self.points[self.edges[edges, 0]]
+        end = self.points[self.edges[edges, 1]]
         return start + np.reshape(shares, (-1, 1)) * (end - start)
 
-    def dead_ends(self, among: Array | slice = EVERY) -> tuple[Array, Array]:
-        """The nodes with a single edge among these, and the node that each is joined to."""
-        flat = self.edges[among].ravel()
-        slots = np.flatnonzero(np.bincount(flat)[flat] == 1)
-        return flat[slots], flat[slots ^ 1]
+    def nearer_node(self, edges: Array, shares: Array) -> Array:
+        """Return, for each of these places, the nearer of its edge's two nodes."""
+        return np.where(shares > 0.5, self.edges[edges, 1], self.edges[edges, 0])
 
-    def crossings(self, one: Array, other: Array) -> tuple[Array, Array]:
-        """For pairs of edges, how far along each they cross, from 0 to 1, or NaN."""
-        return self._crossings(self.at(one, 0), self.at(one, 1), other)
+    def dead_ends(self, *, ignore_bridges: bool = False) -> DeadEnds:
+        """Return the nodes with one edge. With ``ignore_bridges``, they may have bridges too."""
+        edges = self.edges[~self.bridged] if ignore_bridges else self.edges
+        degree = np.bincount(edges.ravel())
+        edge, column = np.nonzero(degree[edges] == 1)
+        node = edges[edge, column]
+        previous = edges[edge, 1 - column]
+        return DeadEnds(node, previous, unit(self.points[node] - self.points[previous]))
 
-    def passes_over(self, node: int, edge: int, share: float) -> bool:
-        """Would a straight link from the node to that place cross a line on the way?"""
-        start, end = self.points[[node]], self.at(np.array([edge]), share)
-        near = Hits.joined(list(self.tree.within((start + end) / 2, norm(end - start) / 2)))
-        shares = self._crossings(start, end, near.segment)[0]
-        return bool((np.abs(shares - 0.5) < 0.5 - 1e-3).any())
+    def crossing_shares(self, edges: Array, others: Array) -> tuple[Array, Array]:
+        """Return the share on each edge, and on its other edge, at which they cross, or NaN."""
+        return self._crossing_shares(self.at(edges, 0), self.at(edges, 1), others)
 
-    def _crossings(self, start: Array, end: Array, other: Array) -> tuple[Array, Array]:
-        other_start = self.at(other, 0)
-        along, other_along = end - start, self.at(other, 1) - other_start
+    def link_crosses_a_line(self, node: int, edge: int, share: float) -> bool:
+        """Return whether a straight link from a node to a place would cross an edge on its way."""
+        start = self.points[[node]]
+        end = self.at(np.array([edge]), share)
+        near = self.tree.all_within((start + end) / 2, norm(end - start) / 2)
+        shares_of_link, _ = self._crossing_shares(start, end, near.segment)
+        return bool((np.abs(shares_of_link - 0.5) < 0.5 - LINK_END_SHARE).any())
+
+    def _crossing_shares(self, start: Array, end: Array, edges: Array) -> tuple[Array, Array]:
+        """Return where each segment from start to end crosses its edge, as seen from above.
+
+        The result is the share on the segment and the share on the edge, or NaN for both.
+        """
+        vector = end - start
+        edge_start = self.at(edges, 0)
+        edge_vector = self.at(edges, 1) - edge_start
         up = self.surface.up(start)
-        turn = dot(np.cross(along, other_along), up)
+        determinant = dot(np.cross(vector, edge_vector), up)  # 0 for parallel lines
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = dot(np.cross(other_start - start, other_along), up) / turn
-            other_share = dot(np.cross(other_start - start, along), up) / turn
-        cross = (np.abs(share - 0.5) <= 0.5 + 1e-9) & (np.abs(other_share - 0.5) <= 0.5 + 1e-9)
-        return np.where(cross, share, np.nan), np.where(cross, other_share, np.nan)
+            share = dot(np.cross(edge_start - start, edge_vector), up) / determinant
+            edge_share = dot(np.cross(edge_start - start, vector), up) / determinant
+        is_on_segment = np.abs(share - 0.5) <= 0.5 + SHARE_ROUNDING
+        is_on_edge = np.abs(edge_share - 0.5) <= 0.5 + SHARE_ROUNDING
+        crosses = is_on_segment & is_on_edge
+        return np.where(crosses, share, np.nan), np.where(crosses, edge_share, np.nan)
 
     def split(self, edges: Array, shares: Array) -> tuple[Graph, Array]:
-        """Put a node at each of these places, unless one is there. Returns the nodes too."""
-        nodes = self.edges[edges, (shares > 0.5).astype(np.intp)]
-        inner = np.flatnonzero((shares > 1e-9) & (shares < 1 - 1e-9))
-        if not len(inner):
+        """Return the graph with a node at each of these places, and those nodes.
+
+        An edge that is cut keeps its number for its first section. The others are new edges.
+        """
+        nodes = self.nearer_node(edges, shares)
+        cuts = np.flatnonzero((shares > SHARE_ROUNDING) & (shares < 1 - SHARE_ROUNDING))
+        if not len(cuts):
             return self, nodes
-        inner = inner[order_by(edges[inner], shares[inner])]
-        cut = edges[inner]
-        nodes[inner] = new = len(self.points) + np.arange(len(inner))
-        is_last = np.append(cut[1:] != cut[:-1], True)
-        is_first = np.roll(is_last, 1)
-        shortened = self.edges.copy()
-        shortened[cut[is_first], 1] = new[is_first]
-        onward = np.column_stack([new, np.where(is_last, self.edges[cut, 1], new + 1)])
-        return Graph(
+        cuts = cuts[order_by(edges[cuts], shares[cuts])]
+        cut_edges = edges[cuts]
+        new_nodes = len(self.points) + np.arange(len(cuts))
+        nodes[cuts] = new_nodes
+
+        changes_edge = cut_edges[1:] != cut_edges[:-1]
+        is_first_cut = np.append(True, changes_edge)
+        is_last_cut = np.append(changes_edge, True)
+        old_edges = self.edges.copy()
+        old_edges[cut_edges[is_first_cut], 1] = new_nodes[is_first_cut]
+        next_nodes = np.where(is_last_cut, self.edges[cut_edges, 1], new_nodes + 1)
+        graph = Graph(
             self.surface,
-            np.vstack([self.points, self.at(cut, shares[inner])]),
-            np.vstack([shortened, onward]),
-            np.append(self.drawn, self.drawn[cut]),
-            np.append(self.bridged, self.bridged[cut]),
-        ), nodes
+            points=np.vstack([self.points, self.at(cut_edges, shares[cuts])]),
+            edges=np.vstack([old_edges, np.column_stack([new_nodes, next_nodes])]),
+            drawn=np.append(self.drawn, self.drawn[cut_edges]),
+            features=np.append(self.features, self.features[cut_edges]),
+        )
+        return graph, nodes
 
-    def linked(self, nodes: Array, edges: Array, shares: Array, touch: float) -> Graph:
-        """Join each node to a place on an edge."""
+    def link_to_places(self, nodes: Array, edges: Array, shares: Array, touch: float) -> Graph:
+        """Return the graph with a link from each node to a place. See ``link_nodes``."""
         graph, others = self.split(edges, shares)
-        return graph.joined(nodes, others, touch)
+        return graph.link_nodes(nodes, others, touch)
 
-    def joined(self, nodes: Array, others: Array, touch: float) -> Graph:
-        """Join pairs of nodes. A link longer than ``touch`` is a bridge."""
+    def link_nodes(self, nodes: Array, others: Array, touch: float) -> Graph:
+        """Return the graph with a new edge from each node to its other node.
+
+        An edge that is longer than ``touch`` is a bridge. A shorter one counts as a part of a line
+        at its first node. Without any nodes, the result is this same graph.
+        """
         if not len(nodes):
             return self
+        is_bridge = norm(self.points[nodes] - self.points[others]) > touch
+        features = np.where(is_bridge, BRIDGE, self._feature_at_nodes()[nodes])
         return replace(
             self,
             edges=np.vstack([self.edges, np.column_stack([nodes, others])]),
             drawn=np.append(self.drawn, np.zeros(len(nodes))),
-            bridged=np.append(self.bridged, norm(self.points[nodes] - self.points[others]) > touch),
+            features=np.append(self.features, features.astype(FEATURE_TYPE)),
         )
 
+    def _feature_at_nodes(self) -> Array:
+        """Return the feature of one line at each node. A node with only bridges gets any line's."""
+        is_line = ~self.bridged
+        features = np.full(len(self.points), self.features.max())
+        for ends in self.edges.T:
+            features[ends[is_line]] = self.features[is_line]
+        return features
 
-def components(count: int, edges: Array) -> Array:
-    """Label each node with the lowest node that it is connected to."""
-    label = np.arange(count)
+
+def pair_codes(pairs: Array, node_count: int) -> Array:
+    """Return one number for each pair of nodes, which is the same for the reversed pair."""
+    lower = np.minimum(pairs[:, 0], pairs[:, 1]).astype(np.int64)
+    return lower * node_count + np.maximum(pairs[:, 0], pairs[:, 1])
+
+
+def connected_parts(node_count: int, edges: Array) -> Array:
+    """Return, for each node, the lowest node that it is connected to.
+
+    This is the hook-and-shortcut method for connected components, which needs no loop over edges.
+    """
+    label = np.arange(node_count)
     while len(edges):
+        # Hook: where an edge joins two labels, the higher one takes the lower.
         edges = np.sort(label[edges], axis=1)
         edges = edges[edges[:, 0] != edges[:, 1]]
         np.minimum.at(label, edges[:, 1], edges[:, 0])
-        while not np.array_equal(root := label[label], label):
-            label = root
+        # Shortcut: each node takes its label's label, until nothing changes.
+        while not np.array_equal(shortened := label[label], label):
+            label = shortened
     return label

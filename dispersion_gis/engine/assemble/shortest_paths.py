@@ -1,4 +1,7 @@
-"""Shortest paths in a graph."""
+"""Shortest paths in a graph of linework, by Dijkstra's algorithm.
+
+This is written in plain Python, because a plan along a route must work without SciPy.
+"""
 
 from __future__ import annotations
 
@@ -10,127 +13,142 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..measure.route import Route
 from .graph import Graph
+from .walks import Walk, opposite
+
+NO_STEP = -1
+DIAMETER_SWEEPS = 3  # two are enough in a tree; the third helps where there are cycles
 
 
-class Walk(NamedTuple):
-    """Edge ``e`` walked from its first node is the step ``2e``; the other way, ``2e + 1``."""
+class PathTree(NamedTuple):
+    """The shortest paths from some sources. Both fields have a value for each node."""
 
-    graph: Graph
-    steps: Array
-
-    def nodes(self) -> Array:
-        flat = self.graph.edges.ravel()
-        return np.append(flat[self.steps], flat[self.steps[-1] ^ 1])
-
-    def reversed(self) -> Walk:
-        return Walk(self.graph, self.steps[::-1] ^ 1)
-
-    def chainage(self) -> Array:
-        return np.append(0, np.cumsum(self.graph.lengths[self.steps // 2]))
-
-    def edges_at(self, places: Array) -> tuple[Array, Array]:
-        """The edge at each of these chainages, and the share of the way from its first node."""
-        position = np.interp(places, self.chainage(), np.arange(len(self.steps) + 1))
-        index = np.minimum(position.astype(np.intp), len(self.steps) - 1)
-        steps, share = self.steps[index], position - index
-        return steps // 2, np.where(steps % 2, 1 - share, share)
-
-    def as_drawn(self) -> float:
-        """The length that is walked the way it was drawn, less the length against it."""
-        edges, sign = self.steps // 2, 1 - 2 * (self.steps % 2)
-        return float(self.graph.lengths[edges] @ (sign * self.graph.drawn[edges]))
-
-    def without_end_bridges(self) -> Walk:
-        real = np.flatnonzero(~self.graph.bridged[self.steps // 2])
-        return Walk(self.graph, self.steps[real[0] : real[-1] + 1]) if len(real) else self
-
-    def route(self) -> Route:
-        graph = self.graph
-        points, bridged = graph.points[self.nodes()], graph.bridged[self.steps // 2]
-        return Route.through(graph.surface, points, bridged)
-
-
-class Reach(NamedTuple):
-    distance: Array  # infinite where there is no way
-    last_step: list[int]  # -1 at a source
+    distance: Array  # infinite where there is no path
+    last_step: list[int]  # of the path to the node; NO_STEP at a source
 
     def farthest(self, among: Array | bool = True) -> int:
-        return int(np.where(np.isfinite(self.distance) & among, self.distance, -1).argmax())
+        """Return the farthest node that has a path. ``among`` is a mask of the nodes to consider."""
+        is_considered = np.isfinite(self.distance) & among
+        return int(np.where(is_considered, self.distance, -1).argmax())
 
 
-class Walker:
-    """Dijkstra's algorithm. Unless weighted, bridges count as nothing: none lengthens a path."""
+class PathFinder:
+    """Finds shortest paths in one graph.
+
+    A bridge's length is multiplied by ``bridge_weight``, which is one number or one for each edge.
+    By default bridges count as nothing, so that a search for the longest path gains nothing by them.
+    """
 
     def __init__(self, graph: Graph, bridge_weight: Array | float = 0) -> None:
         self.graph = graph
-        self._known: dict[int, Reach] = {}
-        flat = graph.edges.ravel()
-        steps = np.argsort(flat, kind="stable")
-        self._origin: list[int] = flat.tolist()
-        self._steps: list[int] = steps.tolist()
-        self._first = np.searchsorted(flat[steps], np.arange(len(graph.points) + 1)).tolist()
-        # Far from junctions a step has one sequel, which needs no turn in the queue.
-        passes = np.bincount(flat)[flat] == 2
-        pairs, onward = steps[passes[steps]].reshape(-1, 2), np.full(len(flat), -1, np.intp)
-        onward[pairs ^ 1] = np.where(passes[pairs ^ 1], pairs, -1)[:, ::-1]
-        self._onward: list[int] = onward.tolist()
-        self._weights: list[float] = (
-            np.where(graph.bridged, bridge_weight, 1) * graph.lengths
-        ).tolist()
+        self._trees: dict[int, PathTree] = {}
+        start_of_step = graph.edges.ravel()
+        steps_by_node = np.argsort(start_of_step, kind="stable")
+        limits = np.searchsorted(start_of_step[steps_by_node], np.arange(len(graph.points) + 1))
+        weights = np.where(graph.bridged, bridge_weight, 1) * graph.lengths
 
-    def reach(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> Reach:
-        """Distances from the sources, each with its head start, avoiding the closed edges."""
-        origin, steps, first, weights = self._origin, self._steps, self._first, self._weights.copy()
-        onward = self._onward
+        # Lists, because Python reads single items from them much faster than from arrays.
+        self._start_of_step: list[int] = start_of_step.tolist()
+        self._steps_by_node: list[int] = steps_by_node.tolist()
+        self._limits: list[int] = limits.tolist()  # of each node's range in _steps_by_node
+        self._next_step: list[int] = _next_steps(start_of_step, steps_by_node).tolist()
+        self._weights: list[float] = weights.tolist()
+
+    def search(self, sources: Mapping[int, float], closed: Iterable[int] = ()) -> PathTree:
+        """Return the shortest paths from the sources that use none of the closed edges.
+
+        ``sources`` maps each source node to the distance at which it starts.
+        """
+        start_of_step = self._start_of_step
+        steps_by_node = self._steps_by_node
+        limits = self._limits
+        next_step = self._next_step
+        weights = self._weights.copy()
         for edge in closed:
             weights[edge] = math.inf
-        distance, last_step = [math.inf] * (len(first) - 1), [-1] * (len(first) - 1)
+
+        distance = [math.inf] * len(self.graph.points)
+        last_step = [NO_STEP] * len(self.graph.points)
         for node, start in sources.items():
             distance[node] = start
         queue = [(start, node) for node, start in sources.items()]
         heapify(queue)
+
+        # For speed, ``step ^ 1`` stands for the opposite step, and ``step >> 1`` for its edge.
         while queue:
             so_far, node = heappop(queue)
             if so_far > distance[node]:
                 continue
-            for step in steps[first[node] : first[node + 1]]:
-                other, total = origin[step ^ 1], so_far + weights[step >> 1]
-                while total < distance[other]:
-                    distance[other], last_step[other] = total, step
-                    if (step := onward[step]) < 0:
-                        heappush(queue, (total, other))
+            for step in steps_by_node[limits[node] : limits[node + 1]]:
+                reached = start_of_step[step ^ 1]
+                total = so_far + weights[step >> 1]
+                # Follow the line to the next junction. The nodes between need no turn in the queue.
+                while total < distance[reached]:
+                    distance[reached] = total
+                    last_step[reached] = step
+                    step = next_step[step]
+                    if step == NO_STEP:
+                        heappush(queue, (total, reached))
                         break
-                    other, total = origin[step ^ 1], total + weights[step >> 1]
-        return Reach(np.array(distance), last_step)
+                    reached = start_of_step[step ^ 1]
+                    total += weights[step >> 1]
+        return PathTree(np.array(distance), last_step)
 
-    def reach_from(self, node: int) -> Reach:
-        """The same from one node, and remembered."""
-        if node not in self._known:
-            self._known[node] = self.reach({node: 0.0})
-        return self._known[node]
+    def search_from(self, node: int) -> PathTree:
+        """Return the shortest paths from one node. The result is kept for the next call."""
+        if node not in self._trees:
+            self._trees[node] = self.search({node: 0.0})
+        return self._trees[node]
+
+    def walk_to(self, tree: PathTree, node: int) -> Walk:
+        """Return the shortest path from a source of the tree to this node."""
+        last_step = tree.last_step
+        start_of_step = self._start_of_step
+        steps_backwards = []
+        while (step := last_step[node]) != NO_STEP:
+            steps_backwards.append(step)
+            node = start_of_step[step]
+        return Walk(self.graph, np.array(steps_backwards[::-1], dtype=np.intp))
 
     def diameter(self, node: int) -> Walk:
-        """Go to the farthest node, and again. Exact in a tree, and near enough with cycles."""
-        for _ in range(3):
-            reach = self.reach_from(node)
-            node = reach.farthest()
-        return self.walk_to(reach, node)
+        """Return the longest of the shortest paths in the part that holds this node.
 
-    def cycle_through(self, reach: Reach, node: int) -> Walk | None:
-        """Out to a node and back another way, from where the two ways part, if there are two."""
-        out = self.walk_to(reach, node).steps
-        for step in self._steps[self._first[node] : self._first[node + 1]]:
-            other = np.append(self.walk_to(reach, self._origin[step ^ 1]).steps, step ^ 1)
-            shared = np.count_nonzero(np.isin(out, other))
-            if shared < len(out):
-                return Walk(self.graph, np.append(out[shared:], other[shared:][::-1] ^ 1))
+        It goes to the farthest node, and from there to the farthest node again (a double sweep).
+        That is exact in a tree, and near enough in a graph with cycles.
+        """
+        for _ in range(DIAMETER_SWEEPS):
+            tree = self.search_from(node)
+            node = tree.farthest()
+        return self.walk_to(tree, node)
+
+    def cycle_through(self, tree: PathTree, node: int) -> Walk | None:
+        """Return a cycle that goes to the node by its shortest path, and back by another way.
+
+        The cycle starts where the two ways part. The result is None if there is no other way.
+        """
+        way_out = self.walk_to(tree, node).steps
+        for step in self._steps_by_node[self._limits[node] : self._limits[node + 1]]:
+            from_neighbour = opposite(step)
+            neighbour = self._start_of_step[from_neighbour]
+            other_way = np.append(self.walk_to(tree, neighbour).steps, from_neighbour)
+            shared_count = np.count_nonzero(np.isin(way_out, other_way))
+            if shared_count < len(way_out):
+                way_back = Walk(self.graph, other_way[shared_count:]).reversed().steps
+                return Walk(self.graph, np.append(way_out[shared_count:], way_back))
         return None
 
-    def walk_to(self, reach: Reach, node: int) -> Walk:
-        steps, last_step, origin = [], reach.last_step, self._origin
-        while (step := last_step[node]) >= 0:
-            steps.append(step)
-            node = origin[step]
-        return Walk(self.graph, np.array(steps[::-1], dtype=np.intp))
+
+def _next_steps(start_of_step: Array, steps_by_node: Array) -> Array:
+    """Return, for each step, the step that must follow it on the way to the next junction.
+
+    A *bend* is a node with exactly two edges. The result is NO_STEP unless the step ends at a bend,
+    and the following step ends at a bend too.
+    """
+    starts_at_bend = np.bincount(start_of_step)[start_of_step] == 2
+    # Each row holds the two steps that leave one bend.
+    leaving = steps_by_node[starts_at_bend[steps_by_node]].reshape(-1, 2)
+    ends_at_bend = starts_at_bend[opposite(leaving)]
+    next_steps = np.full(len(start_of_step), NO_STEP, np.intp)
+    # A walk that arrives along one of the two edges leaves along the other.
+    next_steps[opposite(leaving)] = np.where(ends_at_bend, leaving, NO_STEP)[:, ::-1]
+    return next_steps

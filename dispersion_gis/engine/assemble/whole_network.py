@@ -1,133 +1,150 @@
-"""From linework to the network that is measured, and an account of how it was joined.
+"""Assemble a network from the linework, and report how it was joined.
 
-Lines join where they share a vertex, or where one's end touches another. Lines that only cross do
-not: that is a bridge or a tunnel. Gaps are bridged only between parts that are not yet connected,
-so no bridged gap is a shortcut. The part with the most linework is kept.
+Lines join where they share a vertex, or where the end of one touches another. Lines that only cross
+do not join, because one passes over the other. Gaps are bridged only between parts that are not yet
+connected, so a bridged gap is never a shortcut. Only the longest part is kept.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...solvers.arrays import Array, run_starts
+from ...solvers.arrays import Array
+from ...solvers.messages import Message
 from ..measure.network import Network
-from ..measure.spatial_index import Hits
-from ..measure.surface import Plane
-from ..transition import Caution
+from ..measure.surface import norm
+from ..options import Options
 from ..wording import counted, listed, share_text
-from .graph import Graph
-from .left_out import bridge_notes
-from .linework import Linework
-from .snapping import bridge_gaps, crossings
+from .bridge_notes import bridge_notes
+from .graph import Graph, pair_codes
+from .joining import bridge_gaps_in_network, find_crossings
+from .linework import NODE_CELLS_PER_TOUCH, Linework, MapLines
+from .stretches import network_of
 
-MUCH = 0.1  # of the linework: leaving out more changes what the plan means
+MUCH_LEFT_OUT = 0.1  # of the linework: leaving out more may mislead, and gets a warning
+NO_NODE = -1
 
 
-def assemble_network(linework: Linework, max_gap: float) -> tuple[Network, list[str]]:
-    """The linework must be as drawn: a vertex that we add is no junction."""
-    graph, touches = _join_ends(_densified(Graph.of(linework), linework.surface), linework)
-    graph = bridge_gaps(graph, linework, max_gap) if max_gap else graph
-    kept = graph.component[graph.edges[:, 0]] == graph.main_component
-    network = _stretches(graph, kept)
-    junctions = int((np.bincount(network.junctions.ravel()) > 2).sum())
-    ends = f", and at {counted(touches, 'end')} touching another line" if touches else ""
-    joined = (
-        f"The network is {graph.surface.length_text(network.length)} long, with "
-        f"{counted(junctions, 'junction')}. Lines were joined at shared vertices{ends}; lines that "
-        "only cross were not."
+def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[Message]]:
+    """Return the connected network of these lines, and what the user should know about it."""
+    # Long segments are split only after joining. An added vertex must not become a junction.
+    linework = Linework.from_map(lines, densify=False)
+    graph = _with_long_edges_split(Graph.of(linework))
+    graph, touching_count = _join_piece_ends(graph, linework)
+    if options.max_gap:
+        graph = bridge_gaps_in_network(graph, linework, options.max_gap)
+
+    is_kept = graph.edge_part == graph.main_part
+    network = network_of(graph, is_kept)
+    messages = [_joining_note(network, touching_count), *bridge_notes(network)]
+    if not is_kept.all():
+        messages.append(_left_out_message(graph, is_kept, linework.touch))
+    return network, messages
+
+
+def keep_unjoined(lines: MapLines, _options: Options) -> tuple[Network, list[Message]]:
+    """Return every piece as a stretch of its own. Straight-line distances need no connections."""
+    linework = Linework.from_map(lines)
+    network = Network(
+        linework.surface,
+        points=linework.points,
+        features=np.delete(linework.feature, linework.lasts),
+        firsts=linework.firsts,
+        junctions=linework.node[np.column_stack([linework.firsts, linework.lasts])],
     )
-    bridges = bridge_notes(network)
-    return network, [joined, *bridges, *_left_out(graph, kept, linework.touch)]
+    return network, []
 
 
-def unjoined(linework: Linework) -> Network:
-    """Every line as it is, for straight-line distances: they need no connection."""
-    firsts = run_starts(linework.piece)
-    ends = np.column_stack([firsts, np.append(firsts[1:], len(linework.piece)) - 1])
-    bridged = np.zeros(len(linework.points), bool)
-    return Network(linework.surface, linework.points, firsts, linework.node[ends], bridged)
+def _with_long_edges_split(graph: Graph) -> Graph:
+    """Return the graph with new nodes on its long edges, so that they follow the Earth's curve."""
+    # List the two nodes of each edge in turn, and let the surface add points between each two.
+    listed_nodes = graph.edges.ravel()
+    is_edge = np.arange(len(listed_nodes) - 1) % 2 == 0
+    points, origin = graph.surface.densify(graph.points[listed_nodes], is_edge)
 
-
-def no_linework(surface: Plane) -> Network:
-    none = np.empty(0, np.intp)
-    return Network(surface, np.empty((0, 3)), none, none.reshape(0, 2), none.astype(bool))
-
-
-def _densified(graph: Graph, surface: Plane) -> Graph:
-    ends = graph.edges.ravel()
-    points, origin = surface.densify(graph.points[ends], np.arange(len(ends) - 1) % 2 == 0)
-    added = np.append(False, np.diff(origin) == 0)
-    node = np.where(added, len(graph.points) + np.cumsum(added, dtype=np.intp) - 1, ends[origin])
-    starts = np.flatnonzero(origin % 2 == 0)
-    edges, of_edge = np.column_stack([node[starts], node[starts + 1]]), origin[starts] // 2
-    points = np.vstack([graph.points, points[added]])
-    return Graph(surface, points, edges, graph.drawn[of_edge], graph.bridged[of_edge])
-
-
-def _join_ends(graph: Graph, linework: Linework) -> tuple[Graph, int]:
-    """Join every line's ends to the other lines that they touch. Says how many ends did."""
-    firsts, size = run_starts(linework.piece), np.int64(len(graph.points))
-    tips = np.concatenate([firsts, firsts[1:] - 1, [len(linework.piece) - 1]])
-    tips = linework.points[tips[np.unique(linework.node[tips], return_index=True)[1]]]
-    hits = Hits.joined(list(graph.tree.within(tips, linework.touch)))
-    closer = graph.edges[hits.segment, (hits.share > 0.5).astype(np.intp)]
-    own, at_node = (
-        np.full(len(tips), -1, np.intp),
-        np.linalg.norm(graph.points[closer] - tips[hits.point], axis=1),
-    )
-    own[hits.point[at_node <= linework.touch / 50]] = closer[at_node <= linework.touch / 50]
-    node, edge = own[hits.point], graph.edges[hits.segment]
-    # An end is on its own edges, and may be within reach of the vertex that follows it.
-    follows = np.isin(
-        np.sort([node, closer], axis=0).T @ [size, 1], np.sort(graph.edges, axis=1) @ [size, 1]
-    )
-    other = (node >= 0) & (edge != node[:, None]).all(axis=1) & ~(follows & (hits.share % 1 == 0))
-    hits, node = hits.only(other), node[other]
-    return graph.linked(node, hits.segment, hits.share, 2 * linework.touch), len(np.unique(node))
-
-
-def _stretches(graph: Graph, kept: Array) -> Network:
-    """Chain the edges between junctions. Each is taken both ways, and one of the two kept."""
-    tail = graph.edges[kept].ravel()  # edge e runs as 2e from its first node, and back as 2e + 1
-    passes = np.bincount(tail)[tail] == 2
-    if passes.all():  # a ring, which gets a junction to start from
-        passes[tail == tail[0]] = False
-    leaving = np.flatnonzero(passes)[np.argsort(tail[passes], kind="stable")].reshape(-1, 2)
-    first, rank = np.arange(len(tail)), passes.astype(np.intp)
-    first[leaving] = leaving[:, ::-1] ^ 1
-    while passes[first].any():  # each round doubles the distance that an edge looks back
-        first, rank = first[first], rank + rank[first]
-    ways = np.flatnonzero(first < first[np.arange(len(tail)) ^ 1])
-    ways = ways[np.lexsort([rank[ways], first[ways]])]
-    starts = run_starts(first[ways])
-    stops = np.append(starts[1:], len(ways))
-    junctions = np.column_stack([tail[ways[starts]], tail[ways[stops - 1] ^ 1]])
-    return Network(
+    is_added = np.append(False, np.diff(origin) == 0)
+    new_node = len(graph.points) + np.cumsum(is_added, dtype=np.intp) - 1
+    node = np.where(is_added, new_node, listed_nodes[origin])
+    starts = np.flatnonzero(origin % 2 == 0)  # every point but an old edge's second node
+    old_edge = origin[starts] // 2
+    return Graph(
         graph.surface,
-        graph.points[np.insert(tail[ways], stops, junctions[:, 1])],
-        starts + np.arange(len(starts)),
-        junctions,
-        np.insert(graph.bridged[kept][ways // 2], stops, False),
+        points=np.vstack([graph.points, points[is_added]]),
+        edges=np.column_stack([node[starts], node[starts + 1]]),
+        drawn=graph.drawn[old_edge],
+        features=graph.features[old_edge],
     )
 
 
-def _left_out(graph: Graph, kept: Array, touch: float) -> list[str]:
-    if kept.all():
-        return []
-    part, drawn = graph.component[graph.edges[:, 0]], np.where(graph.bridged, 0, graph.lengths)
-    lengths, text = np.bincount(part[~kept], drawn[~kept]), graph.surface.length_text
-    parts = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
-    places = (
-        f"{text(lengths[one])} at {graph.surface.place_text(graph.points[one])}" for one in parts
+def _join_piece_ends(graph: Graph, linework: Linework) -> tuple[Graph, int]:
+    """Link the ends of every piece to the other lines that they touch.
+
+    Returns the new graph, and the number of ends that were linked.
+    """
+    end_rows = np.append(linework.firsts, linework.lasts)
+    distinct = np.unique(linework.node[end_rows], return_index=True)[1]
+    end_points = linework.points[end_rows[distinct]]
+    hits = graph.tree.all_within(end_points, linework.touch)
+    nearer_node = graph.nearer_node(hits.segment, hits.share)
+
+    # Find each end's own node in the graph. It is within two cells of the grid that merged them.
+    two_cells = 2 * linework.touch / NODE_CELLS_PER_TOUCH
+    is_own_node = norm(graph.points[nearer_node] - end_points[hits.point]) <= two_cells
+    node_of_end = np.full(len(end_points), NO_NODE, np.intp)
+    node_of_end[hits.point[is_own_node]] = nearer_node[is_own_node]
+    node = node_of_end[hits.point]
+
+    # An end always touches its own edges. If one is very short, it touches the next node too.
+    is_own_edge = (graph.edges[hits.segment] == node[:, None]).any(axis=1)
+    link_codes = pair_codes(np.column_stack([node, nearer_node]), len(graph.points))
+    is_neighbour = np.isin(link_codes, pair_codes(graph.edges, len(graph.points)))
+    is_at_node = (hits.share == 0) | (hits.share == 1)
+    joins = (node != NO_NODE) & ~is_own_edge & ~(is_neighbour & is_at_node)
+
+    # The doubled limit keeps a rounding error from making a bridge of such a link.
+    hits = hits.only(joins)
+    graph = graph.link_to_places(node[joins], hits.segment, hits.share, 2 * linework.touch)
+    return graph, len(np.unique(node[joins]))
+
+
+def _joining_note(network: Network, touching_count: int) -> Message:
+    """Return the note that gives the network's size, and says where lines were joined."""
+    stretches_at_node = np.bincount(network.junctions.ravel())
+    junctions = counted(int(np.count_nonzero(stretches_at_node > 2)), "junction")
+    where = "at shared vertices"
+    if touching_count:
+        where += f", and at {counted(touching_count, 'end')} touching another line"
+    return Message.note(
+        "network_joined",
+        f"The network is {network.surface.length_text(network.length)} long, with {junctions}. "
+        f"Lines were joined {where}; lines that only cross were not.",
     )
-    share = lengths.sum() / drawn.sum()
-    note = (
-        f"{text(lengths.sum())} of linework ({share_text(share)}) is not connected to the network, "
-        f"and is left out: {listed(places, len(parts))}. Raise max_gap to bridge wider gaps."
+
+
+def _left_out_message(graph: Graph, is_kept: Array, touch: float) -> Message:
+    """Return the message that lists the longest parts which are not connected to the network."""
+    surface = graph.surface
+    lengths = graph.drawn_lengths
+    part_lengths = np.bincount(graph.edge_part[~is_kept], weights=lengths[~is_kept])
+    longest_first = np.argsort(-part_lengths, kind="stable")[: np.count_nonzero(part_lengths)]
+    examples = (  # a part's number is that of one of its nodes
+        f"{surface.length_text(part_lengths[part])} at {surface.place_text(graph.points[part])}"
+        for part in longest_first
     )
-    if crossers := len(np.unique(part[crossings(graph, touch)[0]])):
-        note += (
-            f" Crossing another line without a shared vertex: {counted(crossers, 'such part')}. If "
-            "those crossings are junctions, split the lines there."
+    share = part_lengths.sum() / lengths.sum()
+    cause = (
+        f"{surface.length_text(part_lengths.sum())} of linework ({share_text(share)}) is not "
+        f"connected to the network, and is left out: {listed(examples, len(longest_first))}."
+    )
+
+    remedy = "Raise [[max_gap]] to bridge wider gaps."
+    crossing_parts = np.unique(graph.edge_part[find_crossings(graph, touch).edge])
+    if len(crossing_parts):
+        remedy += (
+            " Crossing another line without a shared vertex: "
+            f"{counted(len(crossing_parts), 'such part')}. "
+            "If those crossings are junctions, split the lines there."
         )
-    return [Caution(note) if share > MUCH else note]
+    if share > MUCH_LEFT_OUT:
+        return Message.warning("not_connected", cause, remedy)
+    return Message.note("not_connected", cause, remedy)

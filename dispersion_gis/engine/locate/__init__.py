@@ -1,1 +1,1 @@
-"""Step 3, locate: every place gets its position on a route."""
+"""Step 3, locate: find the corridor, the chainage and the offset of every place."""

@@ -1,141 +1,154 @@
-"""Give each place of a layer its corridor, its chainage and its offset, or the reason for none."""
+"""Give each place of a layer its corridor, chainage and offset, or the reason why it has none."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from ...solvers.arrays import Array, order_by
-from ..assemble.corridors import Corridor, groups
-from ..measure.network import Network
-from ..measure.route import Located
+from ...solvers.arrays import Array
+from ..assemble.corridors import Corridor
+from ..measure.grouping import rows_by_label
+from ..measure.measured_lines import Located
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Plane, norm
 from ..progress import Monitor
 from ..read.crs_checks import null_island, stand_in_for_route, swapped_rows
 from ..read.layers import NO_GEOMETRY, Places
-from ..transition import Caution
-from ..wording import counted, listed, number
+from ..ways import Way
+from .placed import NO_CORRIDOR, SWAPPED
+from .placed import Placed as Placed  # TRANSITION: write/tables.py imports it from here
 from .stations import Stations
 
-SWAPPED = "it fits only when its coordinates are swapped"
-
-
-@dataclass(frozen=True, eq=False)
-class Placed:
-    """Places after locating. Each array has a value for every row."""
-
-    places: Places
-    points: Array  # in space
-    corridor: Array  # -1 for a row with no usable position
-    located: Located  # NaN for such a row, and on a corridor that failed
-    reasons: dict[int, str]
-    corridor_count: int
-    on_route: bool  # and not on a network, which has no order of its own
-
-    def __len__(self) -> int:
-        return len(self.corridor)
-
-    @cached_property
-    def along(self) -> list[Array]:
-        """Each corridor's rows along the route or from west to east, whatever the layer's order."""
-        keys = [*(self.located[:2] if self.on_route else ()), *self.places.xy.T]
-        return [
-            rows[order_by(*(key[rows] for key in keys))]
-            for rows in groups(self.corridor, self.corridor_count)
-        ]
-
-    def label(self, row: int) -> str:
-        return self.places.name(row) or f"row {row + 1}"
-
-    def notes(self, noun: str, *, negative: bool = True) -> list[str]:
-        """On the rows that cannot be used. ``negative`` says whether an amount may be."""
-        read = f" Positions were read from {self.places.read_from}." * bool(self.places.read_from)
-        kind = Caution if SWAPPED in self.reasons.values() else str
-        notes = [
-            kind(f"No usable position for {text}.{read}") for text in self._list(self.reasons, noun)
-        ]
-        if self.places.amounts is not None:
-            values, reasons, doubts = self.places.amounts
-            below = () if negative else np.flatnonzero(values < 0).tolist()
-            reasons = {
-                **reasons,
-                **{row: f"{number(values[row], ',g')}, below zero" for row in below},
-            }
-            texts = self._list(
-                {row: why for row, why in reasons.items() if row not in self.reasons}, noun
-            )
-            notes += doubts
-            notes += [Caution(f"Left out, having no usable value: {text}.") for text in texts]
-        return notes
-
-    def _list(self, reasons: dict[int, str], noun: str) -> list[str]:
-        examples = (f"{self.label(row)} ({reasons[row]})" for row in sorted(reasons))
-        return [f"{counted(len(reasons), noun)}: {listed(examples, len(reasons))}"] * bool(reasons)
+STAGE = "Locating"
 
 
 class Locator:
+    """Locates layers of places on the corridors. A place belongs to the nearest corridor.
+
+    ``tree`` is the spatial index of all the corridors' lines. Where there are no lines, it is made
+    from the candidates, so that the other layers can still be checked against something.
+    """
+
     def __init__(
-        self, surface: Plane, corridors: list[Corridor], candidates: Places, monitor: Monitor
+        self,
+        surface: Plane,
+        corridors: list[Corridor],
+        candidates: Places,
+        way: Way,
+        monitor: Monitor,
     ) -> None:
-        self._surface, self._corridors, self._monitor = surface, corridors, monitor
-        starts, ends = zip(*(corridor.segments for corridor in corridors))
-        self._owner = np.repeat(np.arange(len(corridors)), [len(part) for part in starts])
-        only = corridors[0].route if len(corridors) == 1 else None
-        if not len(self._owner):
+        self._surface = surface
+        self._corridors = corridors
+        self._way = way
+        self._monitor = monitor
+
+        starts = [corridor.segments[0] for corridor in corridors]
+        ends = [corridor.segments[1] for corridor in corridors]
+        segment_counts = [len(points) for points in starts]
+        self._corridor_of_segment = np.repeat(np.arange(len(corridors)), segment_counts)
+        self._has_lines = sum(segment_counts) > 0
+        if not self._has_lines:
             self.tree = stand_in_for_route(surface, candidates.xy)
-        elif only:
-            self.tree = only.tree
+        elif len(corridors) == 1 and corridors[0].route is not None:
+            self.tree = corridors[0].route.tree
         else:
             self.tree = SegmentTree(np.vstack(starts), np.vstack(ends), in_order=True)
 
     def place(self, places: Places, stations: Stations | None = None) -> Placed:
-        """The first rows may be stations, whose place on their corridor is known."""
-        surface, count = self._surface, len(places.xy)
-        zeros = null_island(surface, self.tree, places.xy)
-        usable = surface.holds(places.xy) & ~zeros
+        """Locate every row of a layer.
+
+        If ``stations`` is given, they are the layer's first rows. Their chainages are known, so
+        they are not searched for.
+        """
+        surface = self._surface
+        is_at_zero = null_island(surface, self.tree, places.xy)
+        is_usable = surface.holds(places.xy) & ~is_at_zero
         reasons = {
-            row: places.reasons.get(row) or _reason(places.xy[row], zeros[row])
-            for row in np.flatnonzero(~usable).tolist()
+            row: places.reasons.get(row) or _why_unusable(places.xy[row], is_at_zero[row])
+            for row in np.flatnonzero(~is_usable).tolist()
         }
-        points = surface.to_space(np.where(usable[:, None], places.xy, 0))
-        made = len(stations.corridor) if stations else 0
-        usable[:made] = False
-        corridor = np.where(usable, 0, -1)
-        if len(self._corridors) > 1:
-            corridor[usable] = self._owner[
-                self.tree.nearest(points[usable], self._monitor.stage("Locating")).segment
-            ]
+        points = surface.to_space(np.where(is_usable[:, None], places.xy, 0))
 
-        unknown = np.full((3, count), np.nan)
-        located = Located(unknown[0], unknown[1], np.zeros(count, np.int8), unknown[2])
-        for each, rows in zip(self._corridors, groups(corridor, len(self._corridors))):
-            if each.route is not None and len(rows):
-                for column, found in zip(
-                    located, each.route.locate(points[rows], self._monitor.stage("Locating"))
-                ):
-                    column[rows] = found
+        is_searched = is_usable.copy()
+        station_rows = slice(len(stations.corridor) if stations else 0)
+        is_searched[station_rows] = False
+        corridor = self._nearest_corridors(points, is_searched)
+        located = self._locate_on_corridors(points, corridor)
         if stations:
-            corridor[:made], unknown[0, :made], unknown[1:, :made] = *stations[1:], 0
-        strays = self._swapped(places, points, located.offset, usable)
-        reasons.update(dict.fromkeys(strays.tolist(), SWAPPED))
-        corridor[strays], unknown[:, strays], located.side[strays] = -1, np.nan, 0
-        on_route = not any(isinstance(each.route, Network) for each in self._corridors)
-        return Placed(places, points, corridor, located, reasons, len(self._corridors), on_route)
+            corridor[station_rows] = stations.corridor
+            located.chainage[station_rows] = stations.chainage
+            located.offset[station_rows] = 0
+            located.beyond[station_rows] = 0
 
-    def _swapped(self, places: Places, points: Array, offsets: Array, usable: Array) -> Array:
-        """Without lines, the middle of the layer's own places stands in for them."""
+        swapped = self._swapped_rows(places, points, located.offset, is_searched)
+        reasons.update(dict.fromkeys(swapped.tolist(), SWAPPED))
+        corridor[swapped] = NO_CORRIDOR
+        _overwrite_rows(located, swapped, _not_located(len(swapped)))
+        return Placed(
+            places=places,
+            points=points,
+            corridor=corridor,
+            located=located,
+            reasons=reasons,
+            corridor_count=len(self._corridors),
+            on_route=self._way.is_one_line,
+        )
+
+    def _nearest_corridors(self, points: Array, is_searched: Array) -> Array:
+        """Return the index of each point's nearest corridor, or NO_CORRIDOR if not searched."""
+        corridor = np.where(is_searched, 0, NO_CORRIDOR)
+        if len(self._corridors) > 1:
+            hits = self.tree.nearest(points[is_searched], self._monitor.stage(STAGE))
+            corridor[is_searched] = self._corridor_of_segment[hits.segment]
+        return corridor
+
+    def _locate_on_corridors(self, points: Array, corridor_of_point: Array) -> Located:
+        """Locate each point on its own corridor. Without one that has a route, it gets NaN."""
+        located = _not_located(len(points))
+        rows_of_corridors = rows_by_label(corridor_of_point, len(self._corridors))
+        for corridor, rows in zip(self._corridors, rows_of_corridors):
+            if corridor.route is not None and len(rows):
+                found = corridor.route.locate(points[rows], self._monitor.stage(STAGE))
+                _overwrite_rows(located, rows, found)
+        return located
+
+    def _swapped_rows(
+        self, places: Places, points: Array, offsets: Array, is_searched: Array
+    ) -> Array:
+        """Return the rows that lie far from the lines, but near them once x and y are swapped.
+
+        Without lines, the middle of the layer's own places is used in their place.
+        """
         tree = self.tree
-        if not len(self._owner) and usable.any():
-            middle = np.median(points[usable], axis=0)[None]
-            tree, offsets = SegmentTree(middle, middle), norm(points - middle)
-        strays = swapped_rows(self._surface, tree, places, np.where(usable, offsets, np.nan))
-        return strays[~(usable & np.isnan(offsets))[strays]]  # a corridor that failed tells nothing
+        if not self._has_lines and is_searched.any():
+            middle = np.median(points[is_searched], axis=0)[None]
+            tree = SegmentTree(middle, middle)
+            offsets = norm(points - middle)
+        rows = swapped_rows(self._surface, tree, places, np.where(is_searched, offsets, np.nan))
+        # A row on a corridor that failed has no offset, so there is no sign that it is misplaced.
+        is_on_failed_corridor = is_searched[rows] & np.isnan(offsets[rows])
+        return rows[~is_on_failed_corridor]
 
 
-def _reason(xy: Array, is_zero: bool) -> str:
-    if is_zero:
+def _not_located(count: int) -> Located:
+    """Return the values for so many rows that have no place on any line."""
+    return Located(
+        chainage=np.full(count, np.nan),
+        offset=np.full(count, np.nan),
+        side=np.zeros(count, np.int8),
+        beyond=np.full(count, np.nan),
+    )
+
+
+def _overwrite_rows(located: Located, rows: Array, new: Located) -> None:
+    """Put the new values into these rows of ``located``, in place."""
+    for column, values in zip(located, new):
+        column[rows] = values
+
+
+def _why_unusable(xy: Array, is_at_zero: bool) -> str:
+    """Return the reason, in words, why one row's coordinates cannot be used."""
+    if is_at_zero:
         return "coordinates are 0,0"
-    return NO_GEOMETRY if np.isnan(xy).any() else "coordinates out of range"
+    if np.isnan(xy).any():
+        return NO_GEOMETRY
+    return "coordinates out of range"

@@ -1,4 +1,8 @@
-"""Locate every place on its corridor. This is the slow step, and no choice of k affects it."""
+"""The survey: the assembled lines, with every place located on them.
+
+Making it is the slow step of a job. It does not depend on k or on the rules, so many plans can
+share one survey.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +15,10 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.messages import Message
+from ...solvers.scipy_check import require_scipy
 from ..assemble.corridors import Corridor, make_corridors
 from ..measure.distances import AlongRoute, ByMetric
+from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
 from ..options import NOUNS, Options
@@ -22,111 +28,173 @@ from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
 from ..read.layers import Lines, Places, with_columns
 from ..read.totals import without_total
-from ..transition import as_message
+from ..ways import Way
 from ..wording import counted, listed
-from .metrics import metric_of, require_scipy
-from .placing import Locator, Placed
+from .placed import NO_CORRIDOR, Placed
+from .placing import Locator
 from .stations import make_stations
+from .way_methods import WAY_METHODS
 
-NOWHERE = Places(np.empty((0, 2)))
+NO_PLACES = Places(np.empty((0, 2)))  # for a layer that was not given
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
+    """The corridors, and where each candidate, existing site and demand point lies on them."""
+
     surface: Plane
-    distance: str  # "route", "network" or "straight"
+    way: Way
     lines: Lines | None
     corridors: list[Corridor]
     candidates: Placed
     existing: Placed
     demand: Placed
     given: GivenSites | None  # the layer of sites to evaluate, among the candidates
-    suspicions: list[str]  # about whole layers
-    _metrics: dict[Corridor, ByMetric] = field(default_factory=dict)
+    layer_warnings: list[Message]  # about whole layers that may be in the wrong place
+    _metrics: dict[Corridor, ByMetric] = field(default_factory=dict)  # made when first needed
+
+    @property
+    def distance(self) -> str:
+        """TRANSITION: the name of the way. Ask ``way`` for its properties instead."""
+        return self.way.name
 
     @property
     def has_corridors(self) -> bool:
+        """Whether the option ``by`` has split the lines into named corridors."""
         return self.corridors[0].id is not None
 
     @property
     def has_demand(self) -> bool:
-        return len(self.demand.corridor) > 0
+        return len(self.demand) > 0
 
     @property
     def has_value(self) -> bool:
+        """Whether sites have a worth: a value of their own, or the demand that they serve."""
         return self.has_demand or self.candidates.places.amounts is not None
 
     @property
     def offered(self) -> int:
-        """The number of candidates, less the given sites that were added to them."""
-        return len(self.candidates) - len(self.given.added if self.given else ())
+        """The number of candidates, without the sites to evaluate that were added to them."""
+        if self.given is None:
+            return len(self.candidates)
+        return len(self.candidates) - len(self.given.added)
 
     @property
     def length(self) -> float:
+        """The summed length of all the routes or networks, in metres."""
         return sum(corridor.route.length for corridor in self.corridors if corridor.route)
+
+    @property
+    def _layers(self) -> tuple[Placed, Placed, Placed]:
+        return self.candidates, self.existing, self.demand
 
     @cached_property
     def weights(self) -> Array:
-        """Of the demand: 1 each without a field, and NaN for a row that cannot be used."""
+        """The amount of each demand point: 1 without an attribute, and NaN if it cannot be used."""
         amounts = self.demand.places.amounts
-        weights = np.ones(len(self.demand.corridor)) if amounts is None else amounts.values
-        return np.where((weights >= 0) & (self.demand.corridor >= 0), weights, np.nan)
+        weights = np.ones(len(self.demand)) if amounts is None else amounts.values
+        is_usable = (weights >= 0) & (self.demand.corridor != NO_CORRIDOR)
+        return np.where(is_usable, weights, np.nan)
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the lines, the places and their amounts. Names are not part of it."""
+        """A hash of the lines, the places and their amounts. The places' names are not in it."""
         arrays = []
-        corridors: list[object] = [corridor.id for corridor in self.corridors]
+        texts: list[object] = [corridor.id for corridor in self.corridors]
         if self.lines is not None:
             arrays += [self.surface.to_space(self.lines.xy), self.lines.piece, self.lines.feature]
-            corridors += [list(map(id_text, column)) for column in self.lines.columns.values()]
-        for placed in (self.candidates, self.existing, self.demand):
-            arrays += [placed.points, placed.corridor]
-            if placed.places.amounts is not None:
-                arrays.append(placed.places.amounts.values)
-        digest = hashlib.sha256(repr(corridors).encode())
+            for column in self.lines.columns.values():
+                texts.append([id_text(value) for value in column])
+        for layer in self._layers:
+            arrays += [layer.points, layer.corridor]
+            if layer.places.amounts is not None:
+                arrays.append(layer.places.amounts.values)
+
+        digest = hashlib.sha256(repr(texts).encode())
         for array in arrays:
             digest.update(repr(array.shape).encode())
             digest.update(array.astype(np.float64).tobytes())
         return digest.hexdigest()
 
     def distances(self, corridor: Corridor, *rows: Array) -> AlongRoute | ByMetric:
-        """Between these rows of the candidates, existing sites and demand, in that order."""
-        layers = (self.candidates, self.existing, self.demand)
-        route = corridor.route
-        if route is None or isinstance(route, Route):
-            chainage = [placed.located.chainage[own] for placed, own in zip(layers, rows)]
-            length = route.length if route else 0
-            return AlongRoute(np.concatenate(chainage), length, corridor.lap)
+        """Return the distances between some places of one corridor, in the plan's measure.
+
+        ``rows`` are up to three arrays: rows of the candidates, of the existing sites, and of the
+        demand. The result numbers these places from 0, in that order.
+        """
+        if isinstance(corridor.route, Network):
+            return self._by_metric(corridor, corridor.route, rows)
+        return self._along_route(corridor.route, rows)
+
+    def _along_route(self, route: Route | None, rows: tuple[Array, ...]) -> AlongRoute:
+        """Return the distances between these rows of each layer, from their positions.
+
+        ``route`` is None for a corridor that failed, whose places have no position.
+        """
+        chainages = np.concatenate(
+            [layer.located.chainage[own_rows] for layer, own_rows in zip(self._layers, rows)]
+        )
+        if route is None:
+            return AlongRoute(chainages, 0, None)
+        positions = route.position_at(chainages)
+        total = route.total_weight
+        lap = total if route.loop else None
+        return AlongRoute(positions, total, lap)
+
+    def _by_metric(self, corridor: Corridor, network: Network, rows: tuple[Array, ...]) -> ByMetric:
+        """Return the distances between these rows of each layer, from the corridor's metric."""
         if corridor not in self._metrics:
-            self._metrics[corridor] = metric_of(
-                route, self.corridors.index(corridor), layers, self.distance
-            )
-        whole, before = self._metrics[corridor], np.cumsum([0, *map(len, layers)])
-        ids = np.concatenate([own + first for own, first in zip(rows, before)])
-        return ByMetric(whole.metric, whole.trace, ids)
+            make_metric = WAY_METHODS[self.way].make_metric
+            assert make_metric is not None  # every way that assembles a network has one
+            index = self.corridors.index(corridor)
+            self._metrics[corridor] = make_metric(network, index, self._layers)
+        of_all_rows = self._metrics[corridor]
 
-    def notes(self, noun: str = "candidate") -> list[Message]:
-        notes = [corridor.about(note) for corridor in self.corridors for note in corridor.notes]
-        notes += self.candidates.notes(noun) + self.existing.notes("existing site")
-        notes += self.demand.notes("demand point", negative=False)
-        notes += self._far_off(noun) if noun != "candidate" else []
-        notes = (self.given.notes if self.given else []) + self.suspicions + notes
-        return list(map(as_message, notes))
+        # The metric numbers all the rows of the three layers, one layer after the other.
+        first_ids = np.cumsum([0, len(self.candidates), len(self.existing)])
+        ids = np.concatenate([own_rows + first for own_rows, first in zip(rows, first_ids)])
+        return ByMetric(of_all_rows.metric, of_all_rows.trace, ids)
 
-    def _far_off(self, noun: str) -> list[str]:
-        """For points that are only located. A plan speaks of the sites that it chose."""
-        placed, offsets = self.candidates, self.candidates.located.offset
-        limits = np.array([far_limit(one.route.span) if one.route else 0 for one in self.corridors])
-        rows = np.flatnonzero(offsets > limits[placed.corridor])
+    def messages(self, noun: str = "candidate") -> list[Message]:
+        """Return all the notes and warnings from assembling the lines and locating the places.
+
+        ``noun`` is what a row of the candidates is called. A job that only locates them gives
+        another word. It then also gets a note on the rows that lie far from the route.
+        """
+        messages: list[Message] = []
+        if self.given is not None:
+            messages += self.given.notes
+        messages += self.layer_warnings
+        for corridor in self.corridors:
+            messages += [corridor.about(message) for message in corridor.messages]
+        messages += self.candidates.messages(noun)
+        messages += self.existing.messages("existing site")
+        messages += self.demand.messages("demand point", allow_negative=False)
+        if noun != "candidate":  # a plan reports only on the far sites that it has chosen
+            messages += self._far_place_notes(noun)
+        return messages
+
+    notes = messages  # TRANSITION: the old name
+
+    def _far_place_notes(self, noun: str) -> list[Message]:
+        """Return a note that lists the candidates far from their route, the farthest first."""
+        candidates = self.candidates
+        offsets = candidates.located.offset
+        limits = np.zeros(len(self.corridors))
+        for index, corridor in enumerate(self.corridors):
+            if corridor.route is not None:
+                limits[index] = far_limit(corridor.route.span)
+        rows = np.flatnonzero(offsets > limits[candidates.corridor])
         if not len(rows):
             return []
-        each = (
-            f"{placed.label(row)}, {self.surface.length_text(offsets[row])}"
-            for row in rows[np.argsort(-offsets[rows])].tolist()
+        farthest_first = rows[np.argsort(-offsets[rows])].tolist()
+        examples = (
+            f"{candidates.label(row)}, {self.surface.length_text(offsets[row])}"
+            for row in farthest_first
         )
-        what = with_columns(counted(len(rows), noun), placed.places.read_from)
-        return [f"Far from the route, {what}: {listed(each, len(rows))}."]
+        what = with_columns(counted(len(rows), noun), candidates.places.read_from)
+        cause = f"Far from the route, {what}: {listed(examples, len(rows))}."
+        return [Message.note("far_places", cause)]
 
 
 def make_survey(
@@ -136,34 +204,56 @@ def make_survey(
     options: Options,
     monitor: Monitor,
 ) -> Survey:
-    """``places`` has the layers by role: candidates, existing, demand, and sites to evaluate."""
-    surface = surface.speaking(options.units)
-    if options.distance != "route":
-        require_scipy(options.distance)
+    """Check the layers, assemble the lines into corridors, and locate every place on them.
+
+    ``places`` holds the layers by role: "candidates", "existing", "demand", and "sites" for those
+    to evaluate. With the option ``every``, the candidates are created here.
+    """
+    surface = surface.with_units(options.units)
+    way = options.way
+    methods = WAY_METHODS[way]
+    if methods.needs_scipy:
+        require_scipy(f'[[distance="{way.name}"]]')
+    _check_coordinates(surface, lines, places)
+    places = {role: without_total(layer) for role, layer in places.items()}
+    corridors = make_corridors(lines, surface, options, methods.assemble, monitor)
+
+    stations = None
+    if options.every:
+        stations = make_stations(surface, corridors, options.every, way)
+        candidates = stations.places
+    else:
+        candidates = places["candidates"]
+    given = None
+    if "sites" in places:
+        candidates, given = merge_sites(surface, candidates, places["sites"])
+    existing = places.get("existing", NO_PLACES)
+    demand = places.get("demand", NO_PLACES)
+
+    # A layer is refused if none of its places lies within the last argument of the lines.
+    locator = Locator(surface, corridors, candidates, way, monitor)
+    demand_reach = max(ELSEWHERE, options.catchment or 0)
+    layer_warnings = [
+        *check_fit(surface, locator.tree, candidates, NOUNS["candidates"], ELSEWHERE),
+        *check_fit(surface, locator.tree, existing, NOUNS["existing"], np.inf),
+        *check_fit(surface, locator.tree, demand, NOUNS["demand"], demand_reach),
+    ]
+    return Survey(
+        surface=surface,
+        way=way,
+        lines=lines,
+        corridors=corridors,
+        candidates=locator.place(candidates, stations),
+        existing=locator.place(existing),
+        demand=locator.place(demand),
+        given=given,
+        layer_warnings=layer_warnings,
+    )
+
+
+def _check_coordinates(surface: Plane, lines: Lines | None, places: Mapping[str, Places]) -> None:
+    """Raise an InputError if the coordinates of a whole layer do not fit the surface."""
     if lines is not None:
         check_positions(surface, lines.xy, NOUNS["route"])
     for role, layer in places.items():
         check_positions(surface, layer.xy, with_columns(NOUNS[role], layer.read_from))
-    places = {role: without_total(layer) for role, layer in places.items()}
-    corridors = make_corridors(lines, surface, options, monitor)
-    stations = make_stations(surface, corridors, options.every) if options.every else None
-    candidates, given = stations.places if stations else places["candidates"], None
-    if "sites" in places:
-        candidates, given = merge_sites(surface, candidates, places["sites"])
-    locator = Locator(surface, corridors, candidates, monitor)
-    others = {role: places.get(role, NOWHERE) for role in ("existing", "demand")}
-    within = {"existing": np.inf, "demand": max(ELSEWHERE, options.catchment or 0)}
-    suspicions = [
-        note
-        for role, layer in {"candidates": candidates, **others}.items()
-        for note in check_fit(
-            surface, locator.tree, layer, NOUNS[role], within.get(role, ELSEWHERE)
-        )
-    ]
-    placed, (existing, demand) = (
-        locator.place(candidates, stations),
-        map(locator.place, others.values()),
-    )
-    return Survey(
-        surface, options.distance, lines, corridors, placed, existing, demand, given, suspicions
-    )

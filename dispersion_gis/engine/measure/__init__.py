@@ -1,1 +1,1 @@
-"""Measuring: the ground, a route's chainage, and the distances between sites."""
+"""Measuring: lengths on the ground, places along lines, and the distances between sites."""

@@ -1,93 +1,148 @@
-"""Linework as a whole: stretches of line between junctions, measured one after the other.
+"""A network: stretches of line that meet at junctions.
 
-A place on it is one number, its measure, just as a chainage is on a route. Stretches are a metre
-apart in that measure, so that each of their ends has a number of its own.
+A *stretch* runs from one junction or dead end to the next. The stretches are measured one after
+the other, so that a place on the network is one number, its chainage, just as on a route::
+
+    stretch      A--------B   B-----C   B----------D
+    chainage     0      400   401 650   651     1200
+
+One metre is skipped between two stretches, so that each end has a chainage of its own. Chainages on
+different stretches say nothing about the distance between them: see ``network_paths``.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable
 
 import numpy as np
 
 from ...solvers.arrays import Array, expand
-from .route import Located
+from ..measures import Measure
+from .measured_lines import BRIDGE, FEATURE_TYPE, Located, MeasuredLines
 from .spatial_index import SegmentTree
 from .surface import Plane, norm
 
-SHORTEST = 1e-6  # metres: the link between two lines that touch counts as this much
+SHORTEST_SEGMENT = 1e-6  # metres: the link between two lines that touch counts as this long
+BETWEEN_STRETCHES = 1.0  # metres of chainage that are skipped
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Network(MeasuredLines):
+    """Stretches of line. ``points`` and ``features`` list them one stretch after the other."""
+
     surface: Plane
-    points: Array  # in space, stretch after stretch
+    points: Array
+    features: Array
     firsts: Array  # the index of each stretch's first point
-    junctions: Array  # the numbers of the two junctions or dead ends that each stretch joins
-    bridged: Array  # for each point: whether the segment that starts there spans a gap
+    junctions: Array  # for each stretch: the numbers of the junctions or dead ends at its two ends
+    positions: Array | None = None
 
     loop = False
 
+    @classmethod
+    def empty(cls, surface: Plane) -> Network:
+        """Return a network without any line, for a plan that has no layer of lines."""
+        return cls(
+            surface,
+            points=np.empty((0, 3)),
+            features=np.empty(0, FEATURE_TYPE),
+            firsts=np.empty(0, np.intp),
+            junctions=np.empty((0, 2), np.intp),
+        )
+
     @cached_property
     def lasts(self) -> Array:
+        """The index of each stretch's last point."""
         return np.append(self.firsts, len(self.points))[1:] - 1
 
     @cached_property
-    def measure(self) -> Array:
-        steps = np.maximum(norm(np.diff(self.points, axis=0)), SHORTEST)
-        steps[self.lasts[:-1]] = 1
-        return np.append(0, np.cumsum(steps))
+    def _segment_starts(self) -> Array:
+        """The index of each segment's first point."""
+        return np.delete(np.arange(len(self.points)), self.lasts)
 
     @cached_property
-    def _starts(self) -> Array:
-        """The points at which a segment starts."""
-        return np.delete(np.arange(len(self.points)), self.lasts)
+    def chainage(self) -> Array:
+        """The chainage of each point, counted through all the stretches in turn."""
+        steps = np.maximum(norm(np.diff(self.points, axis=0)), SHORTEST_SEGMENT)
+        steps[self.lasts[:-1]] = BETWEEN_STRETCHES
+        return np.append(0, np.cumsum(steps))
+
+    @property
+    def stretch_ends(self) -> Array:
+        """A row for each stretch, with the chainages of its start and its end."""
+        return self.chainage[np.column_stack([self.firsts, self.lasts])]
+
+    @property
+    def bridged(self) -> Array:
+        """For each point but the last, whether a segment that bridges a gap starts there."""
+        starts_bridge = np.zeros(len(self.points), bool)
+        starts_bridge[self._segment_starts] = self.features == BRIDGE
+        return starts_bridge[:-1]
 
     @property
     def segments(self) -> tuple[Array, Array]:
-        return self.points[self._starts], self.points[self._starts + 1]
+        """The start and the end point of each segment."""
+        return self.points[self._segment_starts], self.points[self._segment_starts + 1]
 
     @cached_property
     def tree(self) -> SegmentTree:
+        """The spatial index of the segments."""
         return SegmentTree(*self.segments)
 
     @property
     def length(self) -> float:
-        return float((self.measure[self.lasts] - self.measure[self.firsts]).sum())
+        """The summed length of the stretches in metres, including bridged gaps."""
+        return float((self.chainage[self.lasts] - self.chainage[self.firsts]).sum())
 
     @property
     def span(self) -> float:
-        """How far it reaches, which says what is near to it."""
-        return float(norm(np.ptp(self.points, axis=0))) if len(self.points) else 0.0
+        """The size against which an offset counts as large or small: the extent's diagonal."""
+        if not len(self.points):
+            return 0.0
+        return float(norm(np.ptp(self.points, axis=0)))
 
     @property
     def line(self) -> Array:
-        """Its points, with a row of NaN between two stretches."""
+        """The points to draw, with a row of NaN between two stretches."""
         return np.insert(self.points, self.firsts[1:], np.nan, axis=0)
 
-    def bridges(self) -> Array:
-        """The first and the last vertex of each bridged gap, one row a gap."""
-        return np.flatnonzero(np.diff(np.concatenate([[0], self.bridged, [0]]))).reshape(-1, 2)
-
-    def at(self, measure: Array) -> Array:
-        return np.column_stack([np.interp(measure, self.measure, axis) for axis in self.points.T])
+    def weighted(self, measure: Measure) -> Network:
+        """Return the network with its positions counted in this measure."""
+        steps = np.diff(self.chainage)
+        weights = self._weights(measure, steps[self._segment_starts])
+        if weights is None:
+            return self
+        steps[self._segment_starts] = weights
+        return replace(self, positions=np.append(0, np.cumsum(steps)))
 
     def stations(self, every: float) -> Array:
-        """The measures of each junction and dead end, and of a place every so far beyond it."""
-        ends = self.measure[np.column_stack([self.firsts, self.lasts])]
-        once = np.unique(self.junctions, return_index=True)[1]
-        inner = np.ceil((ends[:, 1] - ends[:, 0]) / every - 1e-6).astype(np.intp) - 1
-        stretch, step = expand(np.maximum(inner, 0))
-        return np.sort(np.append(ends.ravel()[once], ends[stretch, 0] + (step + 1.0) * every))
+        """Return chainages at this interval along each stretch, and one at each junction or end."""
+        ends = self.stretch_ends
+        first_mentions = np.unique(self.junctions, return_index=True)[1]
+        at_junctions = ends.ravel()[first_mentions]
+
+        # The small deduction keeps a rounding error from adding a station right at an end.
+        intervals = np.ceil((ends[:, 1] - ends[:, 0]) / every - 1e-6).astype(np.intp)
+        stretch, step = expand(np.maximum(intervals - 1, 0))
+        between_junctions = ends[stretch, 0] + (step + 1.0) * every
+        return np.sort(np.append(at_junctions, between_junctions))
 
     def locate(self, points: Array, pulse: Callable[[float], object] | None = None) -> Located:
-        """The measure stands in for the chainage. Without any line, all is NaN."""
-        nowhere, zeros = np.full(len(points), np.nan), np.zeros(len(points))
+        """Return the chainage and offset of each point, from its nearest place on the network.
+
+        A network has no direction and no end, so ``side`` and ``beyond`` are 0. Without any line,
+        chainage and offset are NaN. ``pulse`` is called with the share of the work that is done.
+        """
+        zeros = np.zeros(len(points))
         if not len(self.points):
-            return Located(nowhere, nowhere, zeros, zeros)
+            unknown = np.full(len(points), np.nan)
+            return Located(chainage=unknown, offset=unknown, side=zeros, beyond=zeros)
         hits = self.tree.nearest(points, pulse)
-        low, high = (self.measure[self._starts[hits.segment] + step] for step in (0, 1))
-        measure = np.clip(low + hits.share * (high - low), low, high)
-        return Located(measure, self.surface.distance(points, self.at(measure)), zeros, zeros)
+        first_point = self._segment_starts[hits.segment]
+        start = self.chainage[first_point]
+        end = self.chainage[first_point + 1]
+        chainage = np.clip(start + hits.share * (end - start), start, end)
+        offset = self.surface.distance(points, self.at(chainage))
+        return Located(chainage, offset, side=zeros, beyond=zeros)

@@ -1,4 +1,15 @@
-"""The graph of a network's junctions and places, and the shortest paths in it. Needs SciPy."""
+"""The weighted graph in which distances over a network are measured. This module needs SciPy.
+
+The graph's nodes are the junctions, the dead ends and the places. A vertex that only bends a line
+is no node, which keeps the graph small. Each stretch is cut at the places on it::
+
+    junction     place       place        junction
+       o-----------x-----------x-------------o
+           edge        edge         edge
+
+A *cut* is the chainage of a place, or of a stretch's end. Several cuts belong to one node where
+stretches meet at a junction.
+"""
 
 from __future__ import annotations
 
@@ -6,55 +17,102 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...solvers.arrays import Array, expand, order_by, run_starts
+from ...solvers.arrays import Array, expand
+from .grouping import row_of_smallest
 from .network import Network
+
+ROUNDING = 1e-6  # a search goes this much farther than asked, both as a share and as a distance
 
 
 class PlaceGraph:
-    """The places cut the stretches into edges. A vertex that only bends a line is no node."""
+    """The graph of a network and of the places at these chainages, with the network's weights.
 
-    def __init__(self, network: Network, measures: Array) -> None:
+    ``graph`` is the sparse matrix of the weights, and ``nodes`` holds each place's node.
+    """
+
+    def __init__(self, network: Network, chainages: Array) -> None:
         self._network = network
-        ends = network.measure[np.column_stack([network.firsts, network.lasts])]
-        self._stops = stops = np.unique(np.append(ends, measures))
-        node = network.junctions.max() + 1 + np.arange(len(stops), dtype=np.int64)
-        node[np.searchsorted(stops, ends)] = network.junctions
-        numbers, node = np.unique(node, return_inverse=True)
-        self.nodes, size = node[np.searchsorted(stops, measures)], len(numbers)
+        ends = network.stretch_ends
+        self._cuts = np.unique(np.append(ends, chainages))
+        end_cuts = np.searchsorted(self._cuts, ends)
+        node_of_cut = _number_nodes(len(self._cuts), end_cuts, network.junctions)
+        self._node_count = int(node_of_cut.max()) + 1
+        self.nodes = node_of_cut[np.searchsorted(self._cuts, chainages)]
 
-        # Each edge runs from one stop to the next, and back. Of parallel ones the shortest counts.
-        low = np.delete(np.arange(len(stops)), np.searchsorted(stops, ends[:, 1]))
-        low = low[node[low] != node[low + 1]]
-        edges = np.column_stack([np.append(low, low + 1), np.append(low + 1, low)])
-        lengths = np.abs(np.diff(stops[edges], axis=1)).ravel()
-        codes = node[edges[:, 0]] * np.int64(size) + node[edges[:, 1]]
-        order = order_by(codes, lengths)
-        kept = order[run_starts(codes[order])]
-        self._codes, self._edges = codes[kept], edges[kept]
-        self.graph = csr_matrix((lengths[kept], tuple(node[edges[kept]].T)), shape=(size, size))
+        edge_cuts = _edges_between_cuts(node_of_cut, last_cuts=end_cuts[:, 1])
+        positions = network.position_at(self._cuts)
+        weights = np.abs(positions[edge_cuts[:, 1]] - positions[edge_cuts[:, 0]])
+        tails = node_of_cut[edge_cuts[:, 0]]
+        heads = node_of_cut[edge_cuts[:, 1]]
+        codes = self._edge_code(tails, heads)
+
+        # Of several edges between the same two nodes, only the one with the least weight is kept.
+        kept = row_of_smallest(codes, weights)
+        self._sorted_codes = codes[kept]
+        self._edge_cuts = edge_cuts[kept]
+        shape = (self._node_count, self._node_count)
+        self.graph = csr_matrix((weights[kept], (tails[kept], heads[kept])), shape=shape)
 
     def paths(self, place: int, others: Array, farthest: float) -> list[Array]:
-        """The points in space on the shortest way from one place to each of the others."""
-        source, limit = self.nodes[place], farthest * (1 + 1e-6) + 1e-6
-        _, before = dijkstra(self.graph, indices=source, limit=limit, return_predecessors=True)
+        """Return the points in space of the shortest path from one place to each of the others.
+
+        None of the others may be more than the distance ``farthest`` away.
+        """
+        source = self.nodes[place]
+        limit = farthest * (1 + ROUNDING) + ROUNDING
+        _, previous = dijkstra(self.graph, indices=source, limit=limit, return_predecessors=True)
         paths = []
-        for node in self.nodes[others].tolist():
-            way = [node]
-            while way[-1] != source:
-                way.append(before[way[-1]])
-            paths.append(self._points(np.array(way[::-1], dtype=np.int64)))
+        for target in self.nodes[others].tolist():
+            backwards = [target]
+            while backwards[-1] != source:
+                backwards.append(previous[backwards[-1]])
+            paths.append(self._points_along(np.array(backwards[::-1], dtype=np.int64)))
         return paths
 
-    def _points(self, way: Array) -> Array:
-        network, size = self._network, self.graph.shape[0]
-        if len(way) == 1:  # two places on one node
-            stop = self._edges[np.searchsorted(self._codes, way[0] * size), 0]
-            return network.at(self._stops[[stop, stop]])
-        ends = self._stops[self._edges[np.searchsorted(self._codes, way[:-1] * size + way[1:])]]
-        first = np.searchsorted(network.measure, ends.min(axis=1), side="right")
-        counts = np.searchsorted(network.measure, ends.max(axis=1)) - first
-        edge, step = expand(counts)
-        forward = ends[edge, 0] < ends[edge, 1]
-        bends = network.measure[first[edge] + np.where(forward, step, counts[edge] - 1 - step)]
-        measures = np.insert(bends, np.cumsum(counts), ends[:, 1])
-        return network.at(np.append(ends[0, 0], measures))
+    def _edge_code(self, tail: Array, head: Array | int) -> Array:
+        """Return one number for each pair of nodes. The numbers sort by tail, and then by head."""
+        return tail.astype(np.int64) * self._node_count + head
+
+    def _edge_ends(self, tail: Array, head: Array | int) -> Array:
+        """Return a row for each edge from a tail to a head node, with its two ends' chainages."""
+        edges = np.searchsorted(self._sorted_codes, self._edge_code(tail, head))
+        return self._cuts[self._edge_cuts[edges]]
+
+    def _points_along(self, nodes: Array) -> Array:
+        """Return the points in space of a path through these nodes, with every bend on the way."""
+        network = self._network
+        if len(nodes) == 1:  # two places share a node, so the line has no length
+            first_edge_from_node = self._edge_ends(nodes, head=0)
+            return network.at(first_edge_from_node[:, 0].repeat(2))
+
+        ends = self._edge_ends(nodes[:-1], nodes[1:])
+        # A bend is a vertex of the network that lies between the two ends of an edge.
+        first_bend = np.searchsorted(network.chainage, ends.min(axis=1), side="right")
+        bend_counts = np.searchsorted(network.chainage, ends.max(axis=1)) - first_bend
+        edge, step = expand(bend_counts)
+        runs_forward = ends[edge, 0] < ends[edge, 1]
+        step = np.where(runs_forward, step, bend_counts[edge] - 1 - step)
+        bends = network.chainage[first_bend[edge] + step]
+        bends_and_edge_ends = np.insert(bends, np.cumsum(bend_counts), ends[:, 1])
+        return network.at(np.append(ends[0, 0], bends_and_edge_ends))
+
+
+def _number_nodes(cut_count: int, end_cuts: Array, junctions: Array) -> Array:
+    """Return each cut's node, numbered from 0. The cuts at one junction share a node.
+
+    ``end_cuts`` and ``junctions`` both have a row for each stretch, and a column for each end.
+    """
+    labels = junctions.max() + 1 + np.arange(cut_count, dtype=np.int64)
+    labels[end_cuts] = junctions
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _edges_between_cuts(node_of_cut: Array, last_cuts: Array) -> Array:
+    """Return the edges as pairs of cuts: from each cut to the next on its stretch, and back.
+
+    ``last_cuts`` holds the cut at the end of each stretch. An edge to the same node is left out.
+    """
+    lower = np.delete(np.arange(len(node_of_cut)), last_cuts)
+    lower = lower[node_of_cut[lower] != node_of_cut[lower + 1]]
+    upper = lower + 1
+    return np.vstack([np.column_stack([lower, upper]), np.column_stack([upper, lower])])
