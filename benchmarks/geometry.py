@@ -1,53 +1,79 @@
-"""Locating against Shapely, and assembling a route from shuffled pieces."""
+"""Time the locating of points against Shapely, and the assembling of a route from shuffled pieces.
+
+``python -m benchmarks.geometry``
+"""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
 
-from dispersion_gis.engine.assemble.linework import Linework
-from dispersion_gis.engine.assemble.single_route import assemble
-from dispersion_gis.engine.assemble.waypoints import Stops
-from dispersion_gis.engine.measure.route import Located, Route
+from dispersion_gis.engine.assemble.linework import MapLines
+from dispersion_gis.engine.assemble.single_route import assemble_route
+from dispersion_gis.engine.measure.measured_lines import Located
+from dispersion_gis.engine.measure.route import Route
 from dispersion_gis.engine.measure.surface import Plane
+from dispersion_gis.engine.options import Options
 from dispersion_gis.solvers.arrays import Array
 
 from .scatter import places_near, river
 from .timing import allocated, report, timed
 
-PLANE, SEGMENTS, POINTS, SAMPLE = Plane(), 10**5, 10**6, 1000
+PLANE = Plane()
+SEGMENTS = 10**5
+SEGMENT_LENGTH = 10  # metres, as ``river`` draws them
+POINTS = 10**6
+SAMPLE = 1000  # of the points. Shapely's line_locate_point is too slow for all of them
+SAME_RESULT = 1e-3  # metres
+MEDIAN = 25  # metres between two carriageways
 
 
 def locate(line: Array, xy: Array) -> Located:
+    """Build a route and its spatial index, and locate the points on it."""
     return Route.through(PLANE, PLANE.to_space(line)).locate(PLANE.to_space(xy))
 
 
-def with_strtree(line: Array, points: Array) -> Array:
-    tree = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
-    return tree.query_nearest(points, return_distance=True, all_matches=False)[1]
+def segments_of(line: Array) -> Array:
+    """Return the start and the end of each segment, with the shape (segments, 2, 2)."""
+    return np.stack([line[:-1], line[1:]], axis=1)
+
+
+def offsets_by_strtree(line: Array, points: Array) -> Array:
+    """Return each point's distance from the line, by Shapely's spatial index."""
+    tree = shapely.STRtree(shapely.linestrings(segments_of(line)))
+    _, distances = tree.query_nearest(points, return_distance=True, all_matches=False)
+    return distances
 
 
 def against_shapely() -> None:
+    """Print the time to locate many points, beside that of Shapely's two ways to do it."""
     line = river(SEGMENTS)
     xy = places_near(line, POINTS, 500)
     points = shapely.points(xy)
-    ours, located = timed(locate, line, xy)
-    tree, offsets = timed(with_strtree, line, points)
-    scan, chainages = timed(shapely.line_locate_point, shapely.LineString(line), points[:SAMPLE])
-    scan *= POINTS / SAMPLE
-    report("locate 1e6 points on 1e5 segments", f"{ours:.2f} s")
+    our_seconds, located = timed(locate, line, xy)
+    report("locate 1e6 points on 1e5 segments", f"{our_seconds:.2f} s")
+
+    seconds, offsets = timed(offsets_by_strtree, line, points)
+    speedup = seconds / our_seconds
     difference = np.abs(located.offset - offsets).max()
-    figures = f"{tree:.1f} s; {tree / ours:.1f}×; offsets differ by at most {difference:.1g} m"
-    report("  STRtree.query_nearest", figures, "2×", tree / ours >= 2 and difference < 1e-3)
+    figures = f"{seconds:.1f} s; {speedup:.1f}×; offsets differ by at most {difference:.1g} m"
+    report("  STRtree.query_nearest", figures, "2×", speedup >= 2 and difference < SAME_RESULT)
+
+    seconds, chainages = timed(shapely.line_locate_point, shapely.LineString(line), points[:SAMPLE])
+    seconds *= POINTS / SAMPLE
+    speedup = seconds / our_seconds
     difference = np.abs(located.chainage[:SAMPLE] - chainages).max()
-    figures = f"{scan:.0f} s; {scan / ours:.0f}×; chainages differ by at most {difference:.1g} m"
+    figures = f"{seconds:.0f} s; {speedup:.0f}×; chainages differ by at most {difference:.1g} m"
     case = f"  line_locate_point, timed on {SAMPLE:,} and scaled"
-    report(case, figures, "300×", scan / ours >= 300 and difference < 1e-3)
+    report(case, figures, "300×", speedup >= 300 and difference < SAME_RESULT)
 
 
 def awkward_places() -> None:
-    line, angles = river(SEGMENTS), np.linspace(0, 2 * np.pi, SEGMENTS + 1)
-    ring = 10 * SEGMENTS / (2 * np.pi) * np.column_stack([np.cos(angles), np.sin(angles)])
+    """Print time and memory for points that are about equally near to many segments."""
+    line = river(SEGMENTS)
+    angles = np.linspace(0, 2 * np.pi, SEGMENTS + 1)
+    radius = SEGMENT_LENGTH * SEGMENTS / (2 * np.pi)
+    ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
     centre = np.zeros((1, 2))
     for case, route, xy in [
         ("1e6 points near the line (σ = 500 m)", line, places_near(line, POINTS, 500)),
@@ -55,33 +81,44 @@ def awkward_places() -> None:
         ("1e6 points near a ring's centre (σ = 1 km)", ring, places_near(centre, POINTS, 1000)),
         ("1,000 points exactly at its centre", ring, np.zeros((1000, 2))),
     ]:
-        report(case, f"{timed(locate, route, xy)[0]:.1f} s; {allocated(locate, route, xy):.0f} MB")
+        seconds, _ = timed(locate, route, xy)
+        megabytes = allocated(locate, route, xy)
+        report(case, f"{seconds:.1f} s; {megabytes:.0f} MB")
 
 
-def assembly_seconds(pieces: int, *, tangled: bool) -> float:
-    """Tangled: as two carriageways, each with a gap in every thousand pieces."""
-    line, rng = river(pieces // 2 if tangled else pieces), np.random.default_rng(0)
-    segments = np.stack([line[:-1], line[1:]], axis=1)
-    if tangled:
-        segments = np.vstack([segments, segments + np.array([0, 25])])
-        segments = segments[np.arange(len(segments)) % 1000 != 500]
-    flipped = rng.random(len(segments)) < 0.5
-    segments[flipped] = segments[flipped, ::-1]
+def assembly_seconds(pieces: int, *, is_dual: bool) -> float:
+    """Return the time to assemble a route from so many single segments, shuffled and flipped.
+
+    With ``is_dual`` they form two carriageways, and one segment in every thousand is missing.
+    """
+    line = river(pieces // 2 if is_dual else pieces)
+    segments = segments_of(line)
+    if is_dual:
+        segments = np.vstack([segments, segments + np.array([0, MEDIAN])])
+        segments = np.delete(segments, np.arange(500, len(segments), 1000), axis=0)
+    rng = np.random.default_rng(0)
+    is_flipped = rng.random(len(segments)) < 0.5
+    segments[is_flipped] = segments[is_flipped, ::-1]
     xy = rng.permutation(segments).reshape(-1, 2)
+    piece = np.arange(len(xy)) // 2
 
-    def work() -> Route:
-        linework = Linework.from_map(PLANE, xy, np.arange(len(xy)) // 2)
-        return assemble(linework, Stops(np.empty((0, 3)), False, False), max_gap=1000, loop=None)[0]
-
-    seconds, route = timed(work, repeats=3)
-    assert abs(route.length / (10 * (len(line) - 1)) - 1) < 0.03
+    lines = MapLines(PLANE, xy, piece, feature=piece)
+    seconds, (route, _) = timed(assemble_route, lines, Options(max_gap=1000), repeats=3)
+    true_length = SEGMENT_LENGTH * (len(line) - 1)
+    assert abs(route.length / true_length - 1) < 0.03
     return seconds
+
+
+def assembly_growth() -> None:
+    """Print how much longer it takes to assemble ten times as many pieces."""
+    for kind, is_dual in (("one line", False), ("two carriageways with gaps", True)):
+        few = assembly_seconds(10**4, is_dual=is_dual)
+        many = assembly_seconds(10**5, is_dual=is_dual)
+        figures = f"{few:.3g} s, {many:.3g} s; {many / few:.1f}×"
+        report(f"assemble 1e4, 1e5 pieces, {kind}", figures, "15×", many / few <= 15)
 
 
 if __name__ == "__main__":
     against_shapely()
     awkward_places()
-    for kind, tangled in (("one line", False), ("two carriageways with gaps", True)):
-        few, many = (assembly_seconds(pieces, tangled=tangled) for pieces in (10**4, 10**5))
-        figures = f"{few:.3g} s, {many:.3g} s; {many / few:.1f}×"
-        report(f"assemble 1e4, 1e5 pieces, {kind}", figures, "15×", many / few <= 15)
+    assembly_growth()

@@ -22,7 +22,7 @@ SIDEWAYS_FACTOR = 30.0
 FACING_FACTOR = 2.0  # with a factor up to this, the two dead ends face each other
 SIDEWAYS_STRAIGHTNESS = 0.1  # a bridge that is less straight than this leads sideways
 
-# Two parts are the sides of one road if 30% of each one's samples, and at least 10, are near the other.
+# Two parts are the sides of one road if enough of each one's samples are near the other part.
 SIDE_SAMPLES = 1000  # over all the linework
 SIDE_SHARE = 0.3
 FEWEST_SIDE_SAMPLES = 10

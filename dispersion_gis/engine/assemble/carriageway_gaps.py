@@ -64,7 +64,7 @@ def _facing_pairs(graph: Graph, dead_ends: DeadEnds, max_gap: float) -> Hits:
 
 
 def _has_line_beside(graph: Graph, starts: Array, ends: Array, road_width: float) -> Array:
-    """Return, for each gap from a start to an end point, whether an edge is beside it all the way."""
+    """Return, for each gap between two points, whether an edge runs beside it all the way."""
     gap_vectors = np.repeat(ends - starts, len(GAP_SAMPLES), axis=0)
     shares = np.tile(GAP_SAMPLES, len(starts))
     samples = np.repeat(starts, len(GAP_SAMPLES), axis=0) + shares[:, None] * gap_vectors

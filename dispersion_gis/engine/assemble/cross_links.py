@@ -85,7 +85,7 @@ def finder_along_road(linked: Graph, unlinked: Graph, road_width: float) -> Path
 def nearest_parallel_lines(graph: Graph, edges: Array, shares: Array, road_width: float) -> Hits:
     """Return, for each place that has one, the nearest place opposite it on a parallel line.
 
-    The search reaches up to three road widths. It starts small, as most places have a line close by.
+    The search reaches up to three road widths. It starts small, as the line is often close.
     """
     points = graph.at(edges, shares)
     unmatched = np.arange(len(points))

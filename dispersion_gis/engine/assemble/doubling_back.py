@@ -1,4 +1,4 @@
-"""A route that comes back to itself: leave out its loops if asked to, or say how much is doubled."""
+"""A route that comes back to itself: leave out its loops, or say how much is doubled."""
 
 from __future__ import annotations
 

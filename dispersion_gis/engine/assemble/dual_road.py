@@ -86,8 +86,9 @@ def follow_road_once(longest: Walk, road_width: float, max_gap: float) -> MainPa
 
     path = _choose_side(graph, starts=ends[0], ends=ends[1])
     nodes_passed = np.concatenate([tried.nodes() for tried in paths])
-    was_passed = np.isin(graph.edges, nodes_passed).all(axis=1)
-    touches_path = np.isin(graph.edges, path.nodes()).any(axis=1)
+    edges = longest.graph.edges  # without the new bridges, which the caller's graph does not have
+    was_passed = np.isin(edges, nodes_passed).all(axis=1)
+    touches_path = np.isin(edges, path.nodes()).any(axis=1)
     other_side = np.flatnonzero(was_passed & ~touches_path).tolist()
     return MainPath(path.without_end_bridges(), other_side)
 

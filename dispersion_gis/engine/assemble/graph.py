@@ -69,7 +69,7 @@ class Graph:
 
     @classmethod
     def along(cls, route: Route) -> Graph:
-        """Return a route's segments as a chain of edges, without junctions where it meets itself."""
+        """Return a route's segments as a chain, without junctions where it meets itself."""
         points = route.points[:-1] if route.loop else route.points
         starts = np.arange(route.segment_count)
         edges = np.column_stack([starts, (starts + 1) % len(points)])

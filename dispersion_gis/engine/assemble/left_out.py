@@ -170,7 +170,7 @@ class LeftOut:
         return Message.note("lines_beside", cause)
 
     def _cut_off_messages(self) -> list[Message]:
-        """Return a message for each of the nearest long parts that are cut off, and one for the rest.
+        """Return a message for each of the nearest long cut-off parts, and one for the rest.
 
         Each message gives the gap between its part and the route, or a part that was listed before.
         """

@@ -1,4 +1,4 @@
-"""Find a graph's main path: a ring if most lines lie along one, or else the longest shortest path."""
+"""Find a graph's main path: a ring if most lines lie along one, or the longest shortest path."""
 
 from __future__ import annotations
 

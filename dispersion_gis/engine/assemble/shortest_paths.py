@@ -27,7 +27,7 @@ class PathTree(NamedTuple):
     last_step: list[int]  # of the path to the node; NO_STEP at a source
 
     def farthest(self, among: Array | bool = True) -> int:
-        """Return the farthest node that has a path. ``among`` is a mask of the nodes to consider."""
+        """Return the farthest node that has a path. ``among`` is a mask of those that count."""
         is_considered = np.isfinite(self.distance) & among
         return int(np.where(is_considered, self.distance, -1).argmax())
 
@@ -36,7 +36,7 @@ class PathFinder:
     """Finds shortest paths in one graph.
 
     A bridge's length is multiplied by ``bridge_weight``, which is one number or one for each edge.
-    By default bridges count as nothing, so that a search for the longest path gains nothing by them.
+    By default bridges count as nothing, so that they cannot make a path the longest.
     """
 
     def __init__(self, graph: Graph, bridge_weight: Array | float = 0) -> None:

@@ -183,7 +183,7 @@ def _stops_ask_for_whole_ring(
 def _turned_ring(ring: Route, stops: Stops) -> Route:
     """Return the ring, starting at the given start or end, in the direction of the via points.
 
-    That direction meets the first two via points in order. If there is only one, it meets it sooner.
+    That direction meets the first two via points in order. A single one is met in the first half.
     """
     if stops.has_start or stops.has_end:
         origin = stops.points[:1] if stops.has_start else stops.points[-1:]

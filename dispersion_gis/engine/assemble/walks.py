@@ -85,7 +85,7 @@ class Walk(NamedTuple):
         return self.reversed()
 
     def without_end_bridges(self) -> Walk:
-        """Return the walk without the bridges at its start and its end, unless that is all of it."""
+        """Return the walk without the bridges at its two ends, unless it has only bridges."""
         on_lines = np.flatnonzero(~self.graph.bridged[self.edges()])
         if not len(on_lines):
             return self

@@ -78,7 +78,7 @@ class Stops:
 def path_through_stops(
     graph: Graph, stops: Stops, road_width: float = 0, other_side: Sequence[int] = ()
 ) -> Walk:
-    """Return the shortest path through the stops. A missing start or end is as far away as possible.
+    """Return the shortest path through the stops. A missing start or end lies as far on as it can.
 
     If ``road_width`` is given, a stop may also be met on a line beside its nearest one. It then
     does not matter on which side of a dual road the user clicked. A missing start or end is never
