@@ -1,4 +1,4 @@
-"""One run for the library or the command line: read the inputs, then call the workflow."""
+"""One run of the library or the command: read the inputs, and then call the engine's workflow."""
 
 from __future__ import annotations
 
@@ -20,160 +20,225 @@ from .engine.locate.survey import Survey, make_survey
 from .engine.options import NOUNS, Options
 from .engine.progress import Monitor
 from .engine.read.columns import find_column
-from .engine.read.position_messages import UndecidedError
+from .engine.read.guide import Guide
+from .engine.read.layer_arrays import places_by_role, route_lines
+from .engine.read.reading_order import read_in_order
 from .engine.read.row_lookup import RowFinder
-from .engine.transition import as_message
 from .engine.write.output import Output, located_output
-from .files.read.file_options import FileOptions, Request
+from .files.read.file_options import FileOptions
 from .files.read.filters import matching
+from .files.read.frame_layer import FrameLayer
 from .files.read.frame_reprojection import FrameReprojection
-from .files.read.guide import Guide
+from .files.read.gtfs_lines import warn_of_shared_lines
 from .files.read.loading import load
+from .files.read.pyproj_crs import WGS84
 from .files.read.sheets import check_named_columns
 from .files.read.source import Source, geo_frame, stacked
 from .files.write.frames import frame_of
 from .plan import Plan
 from .solvers.arrays import Array
 from .solvers.errors import InputError
+from .solvers.messages import Message
 
-STOPS = ("start", "end", "via")
+POINT_OPTIONS = ("start", "end", "via")  # these may be given as a GeoSeries or GeoDataFrame
 
 
 class Job:
+    """The inputs and options of one run. The inputs are read and checked as the job is made."""
+
     def __init__(
         self, kind: str, inputs: dict[str, Any], keywords: dict[str, Any], monitor: Monitor
     ) -> None:
-        """``inputs`` has the layers by role; ``keywords`` the options of both declarations."""
-        _check_names(kind, keywords)
-        own = {spec.name for spec in FileOptions.specs()}
-        self._reading = FileOptions(**{name: keywords[name] for name in own & set(keywords)})
-        given = {name: value for name, value in keywords.items() if name not in own}
-        stops = {name: given.pop(name) for name in STOPS if hasattr(given.get(name), "crs")}
-        self.options, self._monitor = Options(**given), monitor
+        """Check the options, and read the inputs.
 
-        roles = [role for role, layer in inputs.items() if layer is not None]
-        check_request(kind, self.options, roles)
-        self._reading.check_against(roles)
-        self._guide = Guide(planar=self.options.planar)
-        self._sources = self._read({role: inputs[role] for role in roles})
-        check_named_columns(self._reading, self._sources.values())
-        self._reprojection = FrameReprojection(self._sources, planar=self.options.planar)
-        for name, frame in stops.items():
-            places = self._reprojection.stops(frame)
-            stops[name] = places[0] if name != "via" and len(places) == 1 else places
-        self.options = replace(self.options, **stops)
+        ``kind`` is the name of the job, such as "select". ``inputs`` holds a path, a frame or None
+        for each role. ``keywords`` holds the options of both ``Options`` and ``FileOptions``.
+        """
+        _check_option_names(kind, keywords)
+        for_files, point_frames, for_engine = _split_keywords(keywords)
+        self._file_options = FileOptions(**for_files)
+        self.options = Options(**for_engine)
+        self._monitor = monitor
+
+        given = {role: layer for role, layer in inputs.items() if layer is not None}
+        check_request(kind, self.options, list(given))
+        self._file_options.check_against(given)
+
+        self._layers = read_in_order(given, partial(self._read, given), WGS84, self.options)
+        self._sources = {role: layer.source for role, layer in self._layers.items()}
+        self._check_lines_of_feed()
+        check_named_columns(self._file_options, self._sources.values())
+        self._reprojection = FrameReprojection(self._layers, planar=self.options.planar)
+        self.options = replace(self.options, **self._measured_points(point_frames))
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
-        return [one for source in self._sources.values() for one in source.inputs]
+        """Each file and layer that was read. These must never be overwritten."""
+        inputs = []
+        for source in self._sources.values():
+            inputs += source.inputs
+        return inputs
 
     def select(self) -> Plan:
-        survey, what_if = self._survey(), self._finder().what_if()
+        """Choose the sites."""
+        survey = self._survey()
+        what_if = self._row_finder().what_if()
         return self._plan(workflow.select(survey, self.options, what_if, self._monitor))
 
     def compare(self, ks: tuple[int, ...] | None = None) -> tuple[pd.DataFrame, Output]:
-        """A sweep over these values of k; without them, the trade-off."""
-        survey, what_if = self._survey(), self._finder().what_if()
-        work = comparisons.sweep if ks else comparisons.tradeoff
-        table, notes = work(survey, replace(self.options, sweep=ks), what_if, self._monitor)
-        output = Output({work.__name__: table}, {}, [*map(as_message, self._notes() + notes)])
-        return frame_of(work.__name__, output, self._sources, self._reprojection), output
+        """Return a sweep over these values of k. Without them, return the trade-off."""
+        survey = self._survey()
+        what_if = self._row_finder().what_if()
+        options = replace(self.options, sweep=ks)
+        if ks:
+            name = "sweep"
+            table, messages = comparisons.sweep(survey, options, what_if, self._monitor)
+        else:
+            name = "tradeoff"
+            table, messages = comparisons.tradeoff(survey, options, what_if, self._monitor)
+        output = Output({name: table}, {}, [*self._notes(), *messages])
+        return frame_of(name, output, self._sources, self._reprojection), output
 
-    def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[str]]:
-        survey, points = self._survey(), self._sources["candidates"]
-        output = located_output(survey, points.columns, self._notes())
+    def locate(self) -> tuple[gpd.GeoDataFrame, Survey, list[Message]]:
+        """Return the points with their place along the route, the survey, and all messages."""
+        survey = self._survey()
+        output = located_output(survey, self._sources["candidates"].columns, self._notes())
         frame = frame_of("located", output, self._sources, self._reprojection)
-        return frame, survey, output.texts
+        return frame, survey, output.messages
 
     def evaluate(self, ids: Any = ()) -> Plan:
-        """The sites are the layer of that role; without one, candidates by id or by filter."""
-        survey, candidates = self._survey(), self._sources["candidates"]
+        """Score the layer of sites. Without one, score the candidates with these ids.
+
+        The filter ``sites_where`` then names more candidates.
+        """
+        survey = self._survey()
         if survey.given is None:
-            rows = self._finder().rows(ids, self._reading.sites_where, "sites")
+            rows = self._row_finder().rows(ids, self._file_options.sites_where, "sites")
         else:
-            sites, (rows, added, _) = self._sources["sites"], survey.given
-            if len(added):
-                shapes = self._reprojection.shapes(sites, added)
-                candidates.frame = _appended(candidates, sites.attributes.iloc[added], shapes)
+            rows = survey.given.rows
+            self._add_sites_to_candidates(survey.given.added)
         return self._plan(workflow.evaluate(survey, self.options, rows, self._monitor))
 
-    def _read(self, inputs: dict[str, Any]) -> dict[str, Source]:
-        """The route comes first, to show how tables are meant. Without one, any sure layer does."""
-        sources, undecided = dict[str, Source](), []
-        for role in sorted(inputs, key="route".__ne__):
-            self._monitor.pulse(f"Reading {NOUNS[role]}")
-            try:
-                sources[role] = load(inputs[role], self._request(role))
-            except UndecidedError:
-                if "route" in sources:  # a fault of its own may be why it shows nothing
-                    alone = FrameReprojection(sources, planar=self.options.planar)
-                    alone.lines(sources["route"], self._request("route"), self.options)
-                if self._guide.source is not None or role == "route" or len(inputs) == 1:
-                    raise
-                undecided.append(role)
-            else:
-                self._guide.offer(sources[role], role)
-        sources.update({role: load(inputs[role], self._request(role)) for role in undecided})
-        route, options = sources.get("route"), self.options
-        is_whole = self._reading.route_where is None and options.by is None
-        if route and route.needs_filter and is_whole and options.distance == "route":
-            raise InputError(route.needs_filter)
-        return {role: sources[role] for role in inputs}
+    def _read(self, inputs: dict[str, Any], role: str, guide: Guide) -> FrameLayer:
+        """Read the input of one role."""
+        self._monitor.pulse(f"Reading {NOUNS[role]}")
+        request = self._file_options.request(role, guide)
+        return FrameLayer(load(inputs[role], request), request)
 
-    def _request(self, role: str) -> Request:
-        return self._reading.request(role, self._guide)
+    def _check_lines_of_feed(self) -> None:
+        """Refuse to take all the lines of a GTFS feed as one route, and warn of shared lines."""
+        route = self._sources.get("route")
+        if route is None:
+            return
+        if self.options.by is not None:
+            warn_of_shared_lines(route, self.options.by)
+            return
+        is_unfiltered = self._file_options.route_where is None
+        if route.needs_filter is not None and is_unfiltered and self.options.way.is_one_line:
+            raise InputError(route.needs_filter.cause, route.needs_filter.remedy)
+
+    def _measured_points(self, frames: dict[str, Any]) -> dict[str, Any]:
+        """Return the options that were given as frames, as coordinates in the measuring CRS."""
+        options: dict[str, Any] = {}
+        for name, frame in frames.items():
+            points = self._reprojection.measured_points(frame)
+            is_one_point = name != "via" and len(points) == 1
+            options[name] = points[0] if is_one_point else points
+        return options
 
     def _survey(self) -> Survey:
-        reprojection, options, request = self._reprojection, self.options, self._request
-        layers = dict(self._sources)
-        route = layers.pop("route", None)
-        lines = None if route is None else reprojection.lines(route, request("route"), options)
-        places = {
-            role: reprojection.places(one, request(role), options) for role, one in layers.items()
-        }
+        """Locate all places along the route. With ``every``, this also makes the candidates."""
+        options = self.options
+        reprojection = self._reprojection
+        lines = route_lines(self._layers, reprojection, options)
+        places = places_by_role(self._layers, reprojection, options)
         survey = make_survey(reprojection.surface, lines, places, options, self._monitor)
         if options.every:
-            self._sources["candidates"] = reprojection.made_source(
-                survey.candidates.places, survey.offered
-            )
-        for name in options.columns if "sites" not in layers else ():  # before the long work
-            find_column(name, self._sources["candidates"].columns, "columns", "the candidates")
+            made = reprojection.made_source(survey.candidates.places, survey.offered)
+            self._sources["candidates"] = made
+
+        # A misspelt column is refused now, before the long search. Given sites may add columns.
+        if "sites" not in self._sources:
+            for name in options.columns:
+                find_column(name, self._sources["candidates"].columns, "columns", "the candidates")
         return survey
 
-    def _finder(self) -> RowFinder:
-        source = self._sources["candidates"]
-        index = source.frame.index if source.path is None else None
-        by_filter = partial(matching, source)
+    def _row_finder(self) -> RowFinder:
+        """Return what finds candidates by id or by filter. A frame's index counts as ids."""
+        candidates = self._sources["candidates"]
+        index = candidates.frame.index if candidates.path is None else None
         return RowFinder(
-            self.options, source.columns, source.values, by_filter, source.notes, index
+            self.options,
+            candidates.columns,
+            candidates.values,
+            partial(matching, candidates),
+            candidates.notes,
+            index,
         )
 
-    def _notes(self) -> list[str]:
-        return list(dict.fromkeys(note for one in self._sources.values() for note in one.notes))
+    def _add_sites_to_candidates(self, rows: Array) -> None:
+        """Append these rows of the sites to the candidates, with all their attributes."""
+        if not len(rows):
+            return
+        candidates = self._sources["candidates"]
+        sites = self._sources["sites"]
+        old = candidates.attributes
+        new = sites.attributes.iloc[rows]
+        if old.index.dtype.kind in "iu":  # the rows are numbered, so continue the numbers
+            new = new.set_axis(old.index.max() + 1 + np.arange(len(new)))
+        geometry = candidates.frame.geometry
+        shapes = [*geometry, *self._reprojection.shapes(sites, rows)]
+        candidates.frame = geo_frame(stacked([old, new]), shapes, geometry.crs, geometry.name)
+
+    def _notes(self) -> list[Message]:
+        """Return the notes and warnings on reading the inputs, each once."""
+        notes = []
+        for source in self._sources.values():
+            notes += source.notes
+        return list(dict.fromkeys(notes))
 
     def _plan(self, result: Result) -> Plan:
-        files = {role: one.path.name for role, one in self._sources.items() if one.path}
+        """Return the result as a plan, with the notes on reading and a record of what was read."""
+        record = {role: one.path.name for role, one in self._sources.items() if one.path}
+        record.update(self._file_options.changed())
         result = replace(result, notes=(*self._notes(), *result.notes))
-        return Plan(result, self._sources, self._reprojection, {**files, **self._reading.changed()})
+        return Plan(result, self._sources, self._reprojection, record)
 
 
 def is_layer(given: Any) -> bool:
+    """Return whether an argument is a path or a frame, and not a list of ids."""
     return isinstance(given, (str, os.PathLike, pd.DataFrame, gpd.GeoSeries))
 
 
-def _check_names(kind: str, keywords: dict[str, Any]) -> None:
+def _check_option_names(kind: str, keywords: dict[str, Any]) -> None:
+    """Refuse a keyword that is no option of this job, and suggest the nearest one."""
     known = [spec.name for spec in (*Options.specs(kind), *FileOptions.specs(kind))]
-    for name in keywords:
-        if name not in known:
-            known += ["existing", "demand"] * (kind != "locate")
-            close = get_close_matches(name, known, n=1)
-            remedy = f"Did you mean {close[0]}?" if close else f"It has: {', '.join(known)}."
-            raise InputError(f"{kind} has no option {name!r}. {remedy}")
+    unknown = [name for name in keywords if name not in known]
+    if not unknown:
+        return
+    if kind != "locate":
+        known += ["existing", "demand"]  # these inputs are given by keyword too
+    similar = get_close_matches(unknown[0], known, n=1)
+    if similar:
+        remedy = f"Did you mean [[{similar[0]}]]?"
+    else:
+        remedy = f"It has: {', '.join(f'[[{name}]]' for name in known)}."
+    raise InputError(f"{kind} has no option {unknown[0]!r}.", remedy)
 
 
-def _appended(candidates: Source, added: pd.DataFrame, shapes: Array) -> gpd.GeoDataFrame:
-    """The candidates, and then more rows with all their attributes."""
-    first, geometry = candidates.attributes, candidates.frame.geometry
-    if first.index.dtype.kind in "iu":
-        added = added.set_axis(first.index.max() + 1 + np.arange(len(added)))
-    return geo_frame(stacked([first, added]), [*geometry, *shapes], geometry.crs, geometry.name)
+def _split_keywords(
+    keywords: dict[str, Any],
+) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """Return the options for reading files, the points that are frames, and all other options."""
+    file_option_names = {spec.name for spec in FileOptions.specs()}
+    for_files = {}
+    point_frames = {}
+    for_engine = {}
+    for name, value in keywords.items():
+        if name in file_option_names:
+            for_files[name] = value
+        elif name in POINT_OPTIONS and hasattr(value, "crs"):
+            point_frames[name] = value
+        else:
+            for_engine[name] = value
+    return for_files, point_frames, for_engine

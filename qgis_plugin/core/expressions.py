@@ -1,123 +1,174 @@
-"""QGIS expressions, worked out for each row of a snapshot."""
+"""Work out a QGIS expression for each row of a layer: as a filter, or as amounts."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsFeatureRequest, QgsField
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+)
 
-from dispersion_gis.engine import InputError
+from dispersion_gis.engine import Message
 from dispersion_gis.engine.read import (
     Amounts,
+    UnusableExpressionError,
     as_compared,
     expression_amounts,
-    no_such_column,
     read_amounts,
     read_operand,
 )
 
 from .qt import plain, tr
 
-if TYPE_CHECKING:
-    from .snapshot import Snapshot
+MOST_FIELDS_SHOWN = 40  # in an error; more would hide the remedy
+
+CellsByField = dict[str, list[Any]]
 
 
-def evaluate(layer: Snapshot, context: QgsExpressionContext, text: str, option: str) -> list[Any]:
-    """Return the result of a filter for each row."""
-    numbers = {}
-    for field in _fields_in(layer, context, text, option):
-        if field.isNumeric():
-            continue
-        # QGIS would compare "9,800" with a number letter by letter.
-        column = as_compared(layer.values(field.name()), field.name(), text, layer.notes)
-        if column is not None:
-            numbers[field.name()] = column
-    return _results(layer, context, text, option, numbers)
+class FeatureRows(Protocol):
+    """What an expression needs of a layer. A ``Snapshot`` has it, and says what it means."""
+
+    name: str
+    fields: QgsFields
+    features: list[QgsFeature]
+    notes: list[Message]
+
+    def values(self, name: str) -> list[Any]: ...
+
+    def record_use(self, name: str) -> None: ...
 
 
-def amounts_of(layer: Snapshot, context: QgsExpressionContext, text: str, option: str) -> Amounts:
-    """Return the amounts of the field that the text names, or else of the expression."""
-    name = _lone_field(layer, text)
-    if name is not None:
-        layer.use(name)
-        return read_amounts(layer.values(name), repr(name))
-    operands = [
-        read_operand(field.name(), layer.values(field.name()), text)
-        for field in _fields_in(layer, context, text, option)
-        if _holds_numbers_or_text(layer, field)
-    ]
-    columns = {operand.name: operand.cells for operand in operands}
-    results = _results(layer, context, text, option, columns)
-    return expression_amounts(results, operands, text)
-
-
-def _lone_field(layer: Snapshot, text: str) -> str | None:
-    """Return the name of the field if the text is nothing but that, with or without quotes."""
-    if layer.fields.indexOf(text) >= 0:
+def field_named(fields: QgsFields, text: str) -> str | None:
+    """Return the name of a field if the text is nothing but that, with or without quotes."""
+    if fields.indexOf(text) >= 0:
         return text
     expression = QgsExpression(text)
     if not expression.isField():
         return None
     (name,) = expression.referencedColumns()
-    at = layer.fields.lookupField(name)
-    return layer.fields.at(at).name() if at >= 0 else None
+    position = fields.lookupField(name)  # which ignores upper and lower case
+    if position < 0:
+        return None
+    return fields.at(position).name()
 
 
-def _holds_numbers_or_text(layer: Snapshot, field: QgsField) -> bool:
-    """Return False for dates, lists and the like, which an expression must see as they are."""
-    at = layer.fields.indexOf(field.name())
-    cells = (feature.attribute(at) for feature in layer.features)
-    return field.isNumeric() or any(isinstance(cell, str) for cell in cells)
+def field_amounts(layer: FeatureRows, name: str) -> Amounts:
+    """Return the cells of a field as amounts."""
+    layer.record_use(name)
+    return read_amounts(layer.values(name), repr(name))
 
 
-def _fields_in(
-    layer: Snapshot, context: QgsExpressionContext, text: str, option: str
-) -> list[QgsField]:
-    """Return the fields that an expression uses, and refuse a name that is no field."""
-    expression, _ = _prepared(layer, context, text)
-    positions = set()
-    for name in set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}:
-        at = layer.fields.lookupField(name)
-        if at < 0:  # older QGIS would take it for a null
-            raise InputError(no_such_column(name, layer.fields.names(), option, layer.name))
-        positions.add(at)
-    fields = [layer.fields.at(at) for at in sorted(positions)]
-    for field in fields:
-        layer.use(field.name())
-    return fields
+def referenced_fields(expression: QgsExpression) -> set[str]:
+    """Return the names of the fields that an expression uses, as they are written in it."""
+    return set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}
 
 
-def _prepared(
-    layer: Snapshot, context: QgsExpressionContext, text: str
-) -> tuple[QgsExpression, QgsExpressionContext]:
-    """Return the expression, ready for the layer's rows, and its own copy of the context."""
-    own_context = QgsExpressionContext(context)
-    own_context.setFields(layer.fields)
-    expression = QgsExpression(text)
-    expression.prepare(own_context)
-    return expression, own_context
+class RowExpression:
+    """An expression that is ready for the rows of one layer.
+
+    ``subject`` begins each error message. It says where the user typed the expression.
+    """
+
+    def __init__(
+        self, layer: FeatureRows, context: QgsExpressionContext, text: str, subject: str
+    ) -> None:
+        self._layer = layer
+        self._text = text
+        self._subject = subject
+        self._context = QgsExpressionContext(context)  # a copy, because each row changes it
+        self._context.setFields(layer.fields)
+        self._expression = QgsExpression(text)
+        self._expression.prepare(self._context)
+
+    def matching_rows(self) -> list[int]:
+        """Return the rows for which the expression is true.
+
+        A field of text that is compared with a number is first read as numbers. QGIS would
+        compare "9,800" with a number letter by letter.
+        """
+        layer = self._layer
+        numbers_by_field = {}
+        for field in self._used_fields():
+            if field.isNumeric():
+                continue
+            name = field.name()
+            numbers = as_compared(layer.values(name), name, self._text, layer.notes)
+            if numbers is not None:
+                numbers_by_field[name] = numbers
+        results = self._results(numbers_by_field)
+        return [row for row, result in enumerate(results) if result]
+
+    def amounts(self) -> Amounts:
+        """Return the result for each row as an amount. Its fields are read as amounts too."""
+        operands = []
+        for field in self._used_fields():
+            if self._holds_numbers_or_text(field):
+                cells = self._layer.values(field.name())
+                operands.append(read_operand(field.name(), cells, self._text))
+        results = self._results({operand.name: operand.cells for operand in operands})
+        return expression_amounts(results, operands, self._text)
+
+    def _used_fields(self) -> list[QgsField]:
+        """Return the fields that the expression uses, and record their use.
+
+        A name that is no field is refused here, because older QGIS would take it for a null.
+        """
+        fields = self._layer.fields
+        positions = set()
+        for name in referenced_fields(self._expression):
+            position = fields.lookupField(name)
+            if position < 0:
+                raise self._missing_field_error(name)
+            positions.add(position)
+        used = [fields.at(position) for position in sorted(positions)]
+        for field in used:
+            self._layer.record_use(field.name())
+        return used
+
+    def _missing_field_error(self, name: str) -> UnusableExpressionError:
+        cause = tr("{} names “{}”, but there is no such attribute in “{}”.")
+        choices = ", ".join(self._layer.fields.names()[:MOST_FIELDS_SHOWN]) or tr("(it has none)")
+        return UnusableExpressionError(
+            cause.format(self._subject, name, self._layer.name),
+            tr("Use one of: {}.").format(choices),
+        )
+
+    def _holds_numbers_or_text(self, field: QgsField) -> bool:
+        """Return False for dates, lists and the like, which an expression must see as they are."""
+        if field.isNumeric():
+            return True
+        position = self._layer.fields.indexOf(field.name())
+        return any(isinstance(one.attribute(position), str) for one in self._layer.features)
+
+    def _results(self, replacements: CellsByField) -> list[Any]:
+        """Return the result for each row. The cells in ``replacements`` stand in for the layer's."""
+        fields = self._layer.fields
+        cells_by_position = {fields.indexOf(name): cells for name, cells in replacements.items()}
+        expression = self._expression
+        results = []
+        for row, original in enumerate(self._layer.features):
+            feature = QgsFeature(original) if replacements else original
+            for position, cells in cells_by_position.items():
+                feature.setAttribute(position, cells[row])
+            self._context.setFeature(feature)
+            results.append(plain(expression.evaluate(self._context)))
+            if expression.hasParserError() or expression.hasEvalError():
+                reason = expression.parserErrorString() or expression.evalErrorString()
+                cause = tr("{} cannot use “{}”: {}.")
+                raise UnusableExpressionError(
+                    cause.format(self._subject, self._text, reason.strip()), tr("Correct it.")
+                )
+        return results
 
 
-def _results(
-    layer: Snapshot,
-    context: QgsExpressionContext,
-    text: str,
-    option: str,
-    columns: dict[str, list[Any]],
-) -> list[Any]:
-    """Return the result for each row. ``columns`` has cells to use in place of the layer's own."""
-    expression, context = _prepared(layer, context, text)
-    replaced = {layer.fields.indexOf(name): cells for name, cells in columns.items()}
-    results = []
-    for row, feature in enumerate(layer.features):
-        copy = QgsFeature(feature) if replaced else feature
-        for at, cells in replaced.items():
-            copy.setAttribute(at, cells[row])
-        context.setFeature(copy)
-        results.append(plain(expression.evaluate(context)))
-        if expression.hasParserError() or expression.hasEvalError():
-            cause = expression.parserErrorString() or expression.evalErrorString()
-            raise InputError(
-                tr("{} cannot use “{}”: {}. Correct it.").format(option, text, cause.strip())
-            )
-    return results
+def amounts_of(layer: FeatureRows, context: QgsExpressionContext, text: str, label: str) -> Amounts:
+    """TRANSITION: ``layer_reading.read_layers`` reads the amounts itself."""
+    name = field_named(layer.fields, text)
+    if name is None:
+        return RowExpression(layer, context, text, label).amounts()
+    return field_amounts(layer, name)

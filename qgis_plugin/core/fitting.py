@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -20,22 +19,26 @@ from qgis.core import (
 from dispersion_gis.engine import InputError, parsing
 from dispersion_gis.engine.read import find_column
 
+from .expressions import referenced_fields
 from .held_layers import OURS, ROLE_MARK, own_columns
 from .plain_table import PlainTable
 from .snapshot import WGS84, moved, origin_of
 
-BOUND_TO = {  # for each role, the kinds of option that speak of its layer
+BOUND_TO = {  # for each role, the kinds of option that refer to its layer
     "route": ("point", "points", "route column"),
     "candidates": ("column", "columns", "value", "ids", "filter"),
     "demand": ("demand column",),
 }
-POINTS = ("point", "points")
-EXPRESSIONS = ("value", "demand column", "filter")
-HEADER_ROWS = 200  # a sheet's header is looked for in so many rows
+POINTS = ("point", "points")  # the kinds that hold coordinates
+EXPRESSIONS = ("value", "demand column", "filter")  # the kinds that may hold an expression
+HEADER_ROWS = 200  # a sheet's header is looked for in this many rows
 
 
 class LayerFit:
-    """Main thread only. Where it cannot tell, a setting fits, and the run then says more."""
+    """Tests settings against one layer. Use it only on the main thread.
+
+    If it cannot tell, it says that the setting fits. The run will then report any fault.
+    """
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         self._layer = layer
@@ -47,48 +50,59 @@ class LayerFit:
         if kind in POINTS:
             return self._is_near(setting)
         if kind == "columns":
-            return all(map(self._has_field, setting))
+            return all(self._has_field(name) for name in setting)
         if self._has_field(setting):
             return True
-        expression = QgsExpression(setting)
-        if kind not in EXPRESSIONS or expression.hasParserError():
+        if kind not in EXPRESSIONS:
             return False
-        names = set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}
-        return all(map(self._has_field, names))
+        expression = QgsExpression(setting)
+        if expression.hasParserError():
+            return False
+        return all(self._has_field(name) for name in referenced_fields(expression))
 
     def _has_field(self, name: str) -> bool:
-        with suppress(InputError):
-            return find_column(name, self._field_names, "", "") is not None
-        return False
+        try:
+            find_column(name, self._field_names, option="", layer="")
+        except InputError:
+            return False
+        return True
 
     @cached_property
     def _field_names(self) -> list[str]:
-        """The attributes as a run will see them."""
+        """The names of the attributes as a run will see them."""
         layer = self._layer
         role = layer.customProperty(ROLE_MARK)
-        if role in OURS:
+        if role in OURS:  # a copy in a saved plan, whose own columns a run leaves out
             return list(own_columns(layer.fields(), role).values())
-        if not layer.isSpatial():
-            top = list(layer.getFeatures(QgsFeatureRequest().setLimit(HEADER_ROWS)))
-            origin = origin_of(layer)
-            with suppress(InputError):
-                table = PlainTable(layer.name(), layer.fields(), top, origin and origin[0])
-                return table.rows(None).fields.names()
-        return layer.fields().names()
+        if layer.isSpatial():
+            return layer.fields().names()
+
+        # The true header of a spreadsheet may lie below the one that QGIS took.
+        top_rows = list(layer.getFeatures(QgsFeatureRequest().setLimit(HEADER_ROWS)))
+        origin = origin_of(layer)
+        path = None if origin is None else origin[0]
+        try:
+            table = PlainTable(layer.name(), layer.fields(), top_rows, path)
+            return table.rows(found=None).fields.names()
+        except InputError:
+            return layer.fields().names()
 
     def _is_near(self, text: str) -> bool:
-        """Return whether each point is nearer to the layer's extent than that extent is long."""
+        """Return whether each point is nearer to the layer's extent than that extent is long.
+
+        A point may be in degrees or, as with "Measure on the grid", in the layer's own CRS.
+        """
         try:
             points = parsing.points(text, "")
         except InputError:
             return True
         extent = self._layer.extent()
-        area = extent.buffered(max(extent.width(), extent.height()))
+        surroundings = extent.buffered(max(extent.width(), extent.height()))
         degrees = QgsCoordinateReferenceSystem(WGS84)
-        transform = QgsCoordinateTransform(degrees, self._layer.crs(), QgsProject.instance())
+        to_layer = QgsCoordinateTransform(degrees, self._layer.crs(), QgsProject.instance())
         for x, y in points:
-            on_the_grid = QgsPointXY(x, y)  # as it is meant with "Measure on the grid"
-            on_the_ground = moved(QgsGeometry.fromPointXY(on_the_grid), transform)
-            if not (area.contains(on_the_grid) or on_the_ground.intersects(area)):
+            as_grid = QgsPointXY(x, y)
+            as_degrees = moved(QgsGeometry.fromPointXY(as_grid), to_layer)
+            if not (surroundings.contains(as_grid) or as_degrees.intersects(surroundings)):
                 return False
         return True

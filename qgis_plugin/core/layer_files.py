@@ -40,38 +40,50 @@ def record_of(layer: QgsVectorLayer, folder: Path) -> dict[str, Any] | None:
 def find_layer(
     wanted: Input, record: dict[str, Any] | None, folder: Path, project: QgsProject
 ) -> tuple[QgsVectorLayer | None, str]:
-    """Return the layer that a plan in this folder means, and a remark if that needs one.
+    """Return the layer that a plan in this folder means, and a remark that may be empty.
 
-    A layer that is read from its file is not yet in the project.
+    The remark says where the layer is read from, if that could surprise the user. A layer that is
+    opened from its file is not yet in the project.
     """
-    in_project = wanted.layer(project)
-    if in_project is not None and not (in_project.isValid() and in_project.featureCount()):
-        in_project = None
+    in_project = _usable_layer(wanted, project)
     if not record or record["provider"] not in FROM_FILES:
         return in_project, ""
 
-    is_relative = "source" in record
-    if is_relative:
+    if "source" in record:
         parts = dict(record["source"])
         path = Path(os.path.normpath(folder / parts["path"]))
+        is_as_expected = True
     else:  # scenarios of version 2 hold the whole source, with an absolute path
         parts = _parts(record["provider"], record["path"])
         path = _in_folder_if_there(parts["path"], folder)
+        is_as_expected = path == Path(parts["path"]) and folder in path.parents
 
-    remark = tr("“{}” is read from {}.")
     if not path.exists():
         if in_project is None:
             return None, ""
-        return in_project, remark.format(wanted.name, _path_of(in_project) or tr("the project"))
+        return in_project, _remark(wanted, _path_of(in_project) or tr("the project"))
 
-    is_evident = is_relative or (path == Path(parts["path"]) and folder in path.parents)
-    remark = "" if is_evident else remark.format(wanted.name, path)
+    remark = "" if is_as_expected else _remark(wanted, str(path))
     if in_project is not None and _reads(in_project, path, record["subset"]):
         return in_project, remark
-    return _opened(wanted.name, {**parts, "path": str(path)}, record), remark
+    parts["path"] = str(path)
+    return _opened(wanted.name, parts, record), remark
+
+
+def _usable_layer(wanted: Input, project: QgsProject) -> QgsVectorLayer | None:
+    """Return the project's layer for this input, unless it is missing, broken or empty."""
+    layer = wanted.layer(project)
+    if layer is None or not layer.isValid() or not layer.featureCount():
+        return None
+    return layer
+
+
+def _remark(wanted: Input, place: str) -> str:
+    return tr("“{}” is read from {}.").format(wanted.name, place)
 
 
 def _opened(name: str, parts: dict[str, Any], record: dict[str, Any]) -> QgsVectorLayer | None:
+    """Return a new layer with the recorded encoding, CRS and filter, or None if it is invalid."""
     source = QgsProviderRegistry.instance().encodeUri(record["provider"], parts)
     layer = QgsVectorLayer(source, name, record["provider"])
     if not layer.isValid():
@@ -90,6 +102,7 @@ def _reads(layer: QgsVectorLayer, path: Path, subset: str) -> bool:
 
 
 def _path_of(layer: QgsVectorLayer) -> str:
+    """Return the path of the layer's file. It is empty if the layer is not from a file."""
     return _parts(layer.providerType(), layer.source()).get("path", "")
 
 
@@ -100,6 +113,7 @@ def _parts(provider: str, source: str) -> dict[str, Any]:
 
 
 def _relative(path: Path, folder: Path) -> str:
+    """Return the path relative to the folder if that is possible, with forward slashes."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on Windows, no relative path leads to another drive
@@ -107,8 +121,13 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _in_folder_if_there(absolute: str, folder: Path) -> Path:
-    """Return the file in this folder whose path ends most like the given one, or else that one."""
-    names = PureWindowsPath(absolute).parts[1:]  # which takes both kinds of slash
+    """Return the same file inside this folder if it is there, or else the absolute path.
+
+    For /work/data/towns.csv, it looks in the folder for work/data/towns.csv, then for
+    data/towns.csv, and then for towns.csv.
+    """
+    # A Windows path takes both kinds of slash. Its first part is the drive or the root.
+    names = PureWindowsPath(absolute).parts[1:]
     for first in range(len(names)):
         path = folder.joinpath(*names[first:])
         if path.exists():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,129 +27,141 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from dispersion_gis.engine import Array, Caution, InputError, Monitor, number
+from dispersion_gis.engine import Array, InputError, Message, Monitor, number
 from dispersion_gis.engine.read import (
-    Earth,
     Grid,
     TablePositions,
     check_size,
-    could_be_degrees,
     name_column,
-    read_positions,
-    with_columns,
+    warn_of_doubt,
 )
 
 from . import time_zones
-from .expressions import evaluate
+from .expressions import RowExpression
 from .plain_table import PlainTable
 from .qt import plain, tr
 
 WGS84 = "EPSG:4326"
 POSITION_DECIMALS = 7  # a centimetre, if the coordinates are degrees
+FEATURES_PER_REPORT = 2000  # progress is reported this often, and the task can then be cancelled
 
 
 @dataclass(eq=False)
 class Snapshot:
-    """Made on the main thread; :meth:`read` then runs on any."""
+    """A copy of a layer. It is made on the main thread, and ``read`` fills it on any thread."""
 
     name: str
     fields: QgsFields
     crs: QgsCoordinateReferenceSystem
     wkb_type: Any
-    count: int
+    count: int  # of the features to expect; negative if that is unknown
     fetch: Callable[[], Iterable[QgsFeature]]
     origin: tuple[Path, str] | None = None  # its file and layer, which must never be overwritten
     features: list[QgsFeature] = field(default_factory=list)
-    reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
-    crs_is_assumed: bool = False
-    where: tuple[QgsExpressionContext, str] | None = None  # only rows that match it are kept
-    is_selection: bool = False
-    limits: dict[str, str] = field(default_factory=dict)  # what left rows out, for the reader
-    lost: list[str] = field(default_factory=list)  # on selected features that are not found
-    notes: list[str] = field(default_factory=list)  # on how it was read
-    read_from: str = ""  # the columns of a table that gave the positions, in words
+    notes: list[Message] = field(default_factory=list)  # on how it was read
+
+    # These say which rows of the layer are used.
+    where: tuple[QgsExpressionContext, str] | None = None  # a filter, with its context
+    is_selection: bool = False  # a selection or the layer's own filter leaves rows out
+    limits: dict[str, str] = field(default_factory=dict)  # what leaves rows out, in words
+    lost: list[Message] = field(default_factory=list)  # on selected features that are not found
+
+    # Only a table that had no geometry of its own has these.
     table: PlainTable | None = None
-    _doubts: dict[str, str] = field(default_factory=dict)  # to be said where a field is used
+    reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
+    crs_is_assumed: bool = False  # the numbers were taken as degrees only because they are small
+    read_from: str = ""  # the columns that gave the positions, in words
+    doubts: dict[str, Message] = field(default_factory=dict)  # about the numbers in a field
 
     @classmethod
-    def of(
-        cls,
-        layer: QgsVectorLayer,
-        *,
-        selected_only: bool,
-        where: str = "",
-    ) -> Snapshot:
-        """``where`` is an expression that the rows must match."""
+    def of(cls, layer: QgsVectorLayer, *, selected_only: bool, where: str = "") -> Snapshot:
+        """Return an unread snapshot. ``where`` is an expression that the rows must match."""
         if not layer.isValid():
             raise InputError(
-                tr("The layer “{}” cannot be read. Repair its data source.").format(layer.name())
+                tr("The layer “{}” cannot be read.").format(layer.name()),
+                tr("Repair its data source."),
             )
-        source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
-        count = layer.selectedFeatureCount() if selected_only else layer.featureCount()
+        request = QgsFeatureRequest()
+        selected = None
         if selected_only:
-            if not count:
-                message = tr(
-                    "Nothing is selected in “{}”. Select features, or untick “Selected only”."
+            selected = layer.selectedFeatureCount()
+            if not selected:
+                raise InputError(
+                    tr("Nothing is selected in “{}”.").format(layer.name()),
+                    tr("Select features, or untick “Selected only”."),
                 )
-                raise InputError(message.format(layer.name()))
             request.setFilterFids(layer.selectedFeatureIds())
 
-        def fetch() -> Iterable[QgsFeature]:
-            return source.getFeatures(request)
-
-        scopes = QgsExpressionContextUtils.globalProjectLayerScopes
+        row_filter = None
+        if where.strip():
+            scopes = QgsExpressionContextUtils.globalProjectLayerScopes(layer)
+            row_filter = (QgsExpressionContext(scopes), where)
+        source = QgsVectorLayerFeatureSource(layer)  # unlike the layer, safe on another thread
         return cls(
-            layer.name(),
-            layer.fields(),
-            crs_of(layer),
-            layer.wkbType(),
-            count,
-            fetch,
-            origin_of(layer),
-            where=(QgsExpressionContext(scopes(layer)), where) if where.strip() else None,
+            name=layer.name(),
+            fields=layer.fields(),
+            crs=crs_of(layer),
+            wkb_type=layer.wkbType(),
+            count=layer.featureCount() if selected is None else selected,
+            fetch=lambda: source.getFeatures(request),
+            origin=origin_of(layer),
+            where=row_filter,
             is_selection=selected_only or bool(layer.subsetString()),
-            limits=limits_of(layer, count if selected_only else None, where),
+            limits=limits_of(layer, selected, where),
         )
 
     def read(self, monitor: Monitor) -> None:
+        """Copy the features that match the filter. A table gets positions if they are evident."""
         check_size(self.count, self.name)
         stage = tr("Reading {}").format(self.name)
         for row, feature in enumerate(self.fetch()):
-            if not row % 2000:
+            if row % FEATURES_PER_REPORT == 0:
                 monitor.pulse(stage, row / max(self.count, row + 1))
             self.features.append(feature)
-        self.fetch = list  # lets go of the data source
+        self.fetch = list  # releases the data source
         if self.origin is not None:
             time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             self._read_table()
-        elif self.where is not None and self.features:
-            self._keep_matching(*self.where)
+        self._apply_filter()
 
-    def place(self, grids: Sequence[Grid]) -> None:
-        """Give a plain table the positions that fit the route. The first grid is the usual one."""
-        if not self.table:
-            return
-        finder = self.table.finder(grids)
-        found = read_positions(finder, finder.find())
-        if found.reading.grid.in_degrees and not could_be_degrees(found.xy):
-            message = tr(
-                "The coordinates of {} are not degrees, and do not fit the route in its own CRS. "
-                "Use “Create points layer from table” in the Processing toolbox, with their CRS."
-            )
-            raise InputError(message.format(with_columns(f"“{self.name}”", found.read_from)))
-        self._take(self.table, found)
+    def find_positions(self, grids: Sequence[Grid]) -> None:
+        """Give a table the positions that fit the route. ``grids`` come from the engine's guide."""
+        if self.table is not None:
+            self._take_rows(self.table, self.table.positions(grids))
+            self._apply_filter()
+
+    def values(self, name: str) -> list[Any]:
+        """Return the cells of a field as Python values, with None for a null."""
+        position = self.fields.indexOf(name)
+        return [plain(feature.attribute(position)) for feature in self.features]
+
+    def record_use(self, name: str) -> None:
+        """Record that the result depends on this field. A doubt about it becomes a warning."""
+        if name in self.doubts:
+            warn_of_doubt(self.notes, self.doubts[name])
+
+    def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
+        """Return the rows that match the filter which the user gave in this option."""
+        return np.array(self._matching_rows(context, text, f"[[{option}]]"), dtype=np.intp)
 
     @cached_property
     def written(self) -> list[int]:
-        """The fields that go into the output: all but a key that merely counts the rows."""
+        """The positions of the fields that go into the output: all but a "fid" of 1, 2, 3 …"""
+        positions = list(range(len(self.fields)))
         key = self.fields.indexOf("fid")
-        counts = key >= 0 and self.values("fid") == list(range(1, len(self.features) + 1))
-        return [at for at in range(len(self.fields)) if not (counts and at == key)]
+        if key >= 0 and self.values("fid") == list(range(1, len(self.features) + 1)):
+            positions.remove(key)
+        return positions
+
+    @property
+    def written_names(self) -> list[str]:
+        return [self.fields.at(position).name() for position in self.written]
 
     @cached_property
     def positions(self) -> list[tuple[float, ...]]:
-        return list(map(position_of, self.features))
+        """Where each row lies, as ``position_of`` gives it."""
+        return [position_of(feature) for feature in self.features]
 
     def name_field(self, given: str | None = None) -> str | None:
         """Return the field that labels the rows: the given one, or else the one that is guessed."""
@@ -162,26 +173,20 @@ class Snapshot:
     def _guessed_name_field(self) -> str | None:
         return name_column(self.fields.names(), None, self.values)
 
-    @property
-    def written_names(self) -> list[str]:
-        return [self.fields.at(at).name() for at in self.written]
-
-    def values(self, name: str) -> list[Any]:
-        at = self.fields.indexOf(name)
-        return [plain(feature.attribute(at)) for feature in self.features]
-
     def append(self, other: Snapshot, rows: Array, context: QgsCoordinateTransformContext) -> None:
-        """Add rows of another layer, with all their attributes."""
+        """Add rows of another snapshot, in this one's CRS and with all their attributes."""
         if not len(rows):
             return
         self.fields = QgsFields(self.fields)
-        for one in other.fields:
-            self.fields.append(one)  # which does nothing if the name is there
+        for other_field in other.fields:
+            self.fields.append(other_field)  # which does nothing if the name is there
         for feature in self.features:
             feature.padAttributes(len(self.fields) - len(feature.attributes()))
+
         transform = QgsCoordinateTransform(other.crs, self.crs, context)
         for row in rows:
-            original, feature = other.features[row], QgsFeature(self.fields)
+            original = other.features[row]
+            feature = QgsFeature(self.fields)
             for name, value in zip(other.fields.names(), original.attributes()):
                 feature[name] = value
             feature.setGeometry(moved(original.geometry(), transform))
@@ -189,58 +194,54 @@ class Snapshot:
         if other.wkb_type != self.wkb_type:
             self.wkb_type = QgsWkbTypes.Type.Unknown
 
-    def matching(self, context: QgsExpressionContext, text: str, option: str) -> Array:
-        return np.flatnonzero(list(map(bool, self.evaluated(context, text, option))))
-
-    def evaluated(self, context: QgsExpressionContext, text: str, option: str) -> list[Any]:
-        """A field, or an expression, for each row."""
-        if self.fields.indexOf(text) >= 0:
-            self.use(text)
-            return self.values(text)
-        return evaluate(self, context, text, option)
-
-    def use(self, name: str) -> None:
-        """The result depends on this field, so a doubt about its numbers is a caution."""
-        if name in self._doubts:
-            self.notes[:] = [note for note in self.notes if note != self._doubts[name]]
-            self.notes.append(Caution(self._doubts[name]))
-
     def _read_table(self) -> None:
-        """As far as it can be read without the route."""
-        self.table = table = PlainTable(
-            self.name, self.fields, self.features, self.origin and self.origin[0]
-        )
-        if table.is_reread and self.is_selection:
-            message = tr(
-                "QGIS does not show the columns of “{}”, so its rows cannot be selected. Remove "
-                "the lines above the file's header, or use all its rows."
-            )
-            raise InputError(message.format(self.name))
-        found, finder = (
-            None,
-            table.finder([Grid(Earth(), None, QgsCoordinateReferenceSystem(WGS84))]),
-        )
-        with suppress(InputError):
-            found = read_positions(finder, finder.find())
-        self._take(table, found)
+        """Read the features as the rows of a spreadsheet, as far as is possible without a route."""
+        path = None if self.origin is None else self.origin[0]
+        self.table = PlainTable(self.name, self.fields, self.features, path)
+        if self.table.is_reread and self.is_selection:
+            cause = tr("QGIS does not show the columns of “{}”, so its rows cannot be selected.")
+            remedy = tr("Remove the lines above the file's header, or use all its rows.")
+            raise InputError(cause.format(self.name), remedy)
+        self._take_rows(self.table, self.table.evident_positions())
 
-    def _take(self, table: PlainTable, found: TablePositions | None) -> None:
-        self.fields, self.features, self._doubts, self.notes, found = table.rows(found)
-        if found is not None:
-            self.reasons, self.read_from = found.reasons, found.read_from
-            self.crs = found.reading.grid.crs or QgsCoordinateReferenceSystem()
-            self.wkb_type = QgsWkbTypes.Type.Unknown if found.is_wkt else QgsWkbTypes.Type.Point
-            self.crs_is_assumed = found.is_assumed and found.reading.grid.in_degrees
-        if self.where is not None and self.features:
-            self._keep_matching(*self.where)
+    def _take_rows(self, table: PlainTable, found: TablePositions | None) -> None:
+        """Replace the fields and features by those of the table, at the positions found."""
+        rows = table.rows(found)
+        self.fields = rows.fields
+        self.features = rows.features
+        self.doubts = rows.doubts
+        self.notes = rows.notes
+        if rows.found is None:
+            return
+        grid = rows.found.reading.grid
+        self.reasons = rows.found.reasons
+        self.read_from = rows.found.read_from
+        self.crs = QgsCoordinateReferenceSystem() if grid.crs is None else grid.crs.native
+        self.crs_is_assumed = rows.found.is_assumed and grid.in_degrees
+        self.wkb_type = QgsWkbTypes.Type.Unknown if rows.found.is_wkt else QgsWkbTypes.Type.Point
 
-    def _keep_matching(self, context: QgsExpressionContext, text: str) -> None:
-        rows = self.matching(context, text, tr("The filter of “{}”").format(self.name)).tolist()
+    def _apply_filter(self) -> None:
+        """Remove the rows that do not match ``where``. Refuse a filter that leaves none."""
+        if self.where is None or not self.features:
+            return
+        context, text = self.where
+        rows = self._matching_rows(context, text, tr("The filter of “{}”").format(self.name))
         if not rows:
-            message = tr("No row of “{}” matches the filter “{}”. Loosen it.")
-            raise InputError(message.format(self.name, text))
+            cause = tr("No row of “{}” matches the filter “{}”.").format(self.name, text)
+            raise InputError(cause, tr("Loosen it."))
         self.features = [self.features[row] for row in rows]
-        self.reasons = {at: self.reasons[row] for at, row in enumerate(rows) if row in self.reasons}
+        reasons = {}
+        for new_row, old_row in enumerate(rows):
+            if old_row in self.reasons:
+                reasons[new_row] = self.reasons[old_row]
+        self.reasons = reasons
+
+    def _matching_rows(self, context: QgsExpressionContext, text: str, subject: str) -> list[int]:
+        """Return the rows in which the field of this name, or else the expression, is true."""
+        if self.fields.indexOf(text) < 0:
+            return RowExpression(self, context, text, subject).matching_rows()
+        self.record_use(text)
+        return [row for row, value in enumerate(self.values(text)) if value]
 
 
 def position_of(feature: QgsFeature) -> tuple[float, ...]:
@@ -252,17 +253,24 @@ def position_of(feature: QgsFeature) -> tuple[float, ...]:
 
 
 def limits_of(layer: QgsVectorLayer, selected: int | None, where: str) -> dict[str, str]:
-    """Return what leaves rows of the layer out, under the names that the assumptions know."""
-    limits = {"subset": layer.subsetString(), "selection": "", "where": where.strip()}
+    """Return in words what leaves rows out: the layer's own filter, a selection, or our filter.
+
+    The report's list of assumptions knows the keys.
+    """
+    limits = {}
+    if layer.subsetString():
+        limits["subset"] = layer.subsetString()
     if selected is not None:
         limits["selection"] = tr("{} selected features").format(number(selected))
         if layer.featureCount() >= 0:
             limits["selection"] += tr(" of {}").format(number(layer.featureCount()))
-    return {name: text for name, text in limits.items() if text}
+    if where.strip():
+        limits["where"] = where.strip()
+    return limits
 
 
 def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeometry:
-    """In the other CRS; null if it has no place there, which its row's status then says."""
+    """Convert the geometry to another CRS, and return it. If it has no place there, return null."""
     try:
         geometry.transform(transform)
     except QgsCsException:
@@ -271,19 +279,34 @@ def moved(geometry: QgsGeometry, transform: QgsCoordinateTransform) -> QgsGeomet
 
 
 def crs_of(layer: QgsVectorLayer) -> QgsCoordinateReferenceSystem:
-    """QGIS gives a layer of geometry collections no CRS, although its source has one."""
-    return layer.crs() if layer.isSpatial() or layer.crs().isValid() else layer.dataProvider().crs()
+    """Return the CRS of a layer.
+
+    QGIS gives none to a layer of geometry collections, so that of its data source is used.
+    """
+    if layer.isSpatial() or layer.crs().isValid():
+        return layer.crs()
+    return layer.dataProvider().crs()
 
 
 def origin_of(layer: QgsVectorLayer | None) -> tuple[Path, str] | None:
+    """Return the file of a layer and its name in that file, or None if it is not from a file."""
     if layer is None:
         return None
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not plain(parts.get("path")):
         return None
-    name = plain(parts.get("layerName"))
+    name = plain(parts.get("layerName")) or ""
     if not name and layer.providerType() == "ogr" and layer.isValid():
-        listed = layer.dataProvider().subLayers()  # "index!!::!!name!!::!!…"
-        at = (plain(parts.get("layerId")) or 0) if len(listed) > 1 else 0
-        name = listed[at].split(layer.dataProvider().sublayerSeparator())[1] if listed else ""
-    return Path(parts["path"]), name or ""
+        name = _name_in_file(layer, plain(parts.get("layerId")) or 0)
+    return Path(parts["path"]), name
+
+
+def _name_in_file(layer: QgsVectorLayer, index: int) -> str:
+    """Return the name of the layer with this index in the file, for a source that gives no name."""
+    provider = layer.dataProvider()
+    descriptions = provider.subLayers()  # each holds the index, the name and more
+    if not descriptions:
+        return ""
+    if len(descriptions) == 1:
+        index = 0
+    return descriptions[index].split(provider.sublayerSeparator())[1]

@@ -1,14 +1,31 @@
-"""Step 1, read: what the fronts share in turning a layer into arrays."""
+"""Step 1, read: turn the layers that a front has opened into arrays.
 
-from ..measure.surface import Earth, Plane
+A front implements the protocols in ``input_layer``. It then calls ``read_in_order``, makes a
+``Reprojection``, and gets its arrays from ``route_lines`` and ``places_by_role``. The other modules
+find the header, the positions and the numbers in a table.
+
+The names below are those that the QGIS plugin uses.
+"""
+
 from . import headers, separators
 from .amounts import Amounts, read_amounts
-from .columns import find_column, id_text, name_column, no_such_column
+from .columns import find_column, id_text, name_column
 from .comparing import as_compared
 from .coordinates import could_be_degrees
-from .layers import NOT_A_PLACE, Lines, Places, WhatIf, check_size, line_parts, with_columns
+from .guide import Guide
+from .input_layer import (
+    CoordinateSystem,
+    LinePieces,
+    PlacePoints,
+    UnusableExpressionError,
+    warn_of_doubt,
+)
+from .layer_arrays import places_by_role, route_lines
+from .layers import Lines, Places, WhatIf, check_size, line_parts, with_columns
 from .operands import expression_amounts, read_operand
-from .position_trials import Grid, outline
+from .position_trials import Grid
 from .positions import PositionFinder
+from .reading_order import read_in_order
+from .reprojection import Reprojection, converted
 from .row_lookup import RowFinder
 from .sheet import TablePositions, read_positions, type_columns

@@ -1,196 +1,168 @@
-"""List every layer of a file, whatever its format, and of the files inside an archive."""
+"""List every layer of a file, whatever its format, and of the files in a folder or an archive."""
 
 from __future__ import annotations
 
-import re
-import shutil
-import tempfile
-import zipfile
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path, PurePosixPath
+from zipfile import ZipFile
 
 from ...engine.read import separators
-from ...engine.read.layers import MOST_ROWS
-from ...solvers.errors import DispersionError, InputError
+from ...solvers.errors import InputError
 from .. import gdal_paths
-from . import delimited, gtfs, kml, limits, osm, vector, workbook
-from .file_options import Request
-from .layer_choice import TABLE, UNREAD, Layer
+from . import archives, delimited, gtfs, kml, limits, osm, parquet, vector, workbook
+from .file_layer import FileLayer, LayerKind
+from .file_options import ReadingRequest
+from .reading_errors import as_input_errors, scratch_folder
 from .source import Source
 
 ARCHIVES = (".zip", ".kmz")
-PARQUET = (".parquet", ".geoparquet")
-IN_PLACE = (  # GDAL reads these without unpacking them
+READ_INSIDE_ARCHIVE = (  # GDAL reads these without unpacking them
     ".shp", ".gpkg", ".geojson", ".json", ".geojsonl", ".geojsons", ".fgb", ".gpx", ".tab", ".mif",
-    ".gml", ".sqlite", ".dxf", ".topojson",
+    ".gml", ".sqlite", ".dxf", ".topojson", ".gdb",
 )  # fmt: skip
-NO_DATA = re.compile(  # hidden files, papers, sidecars and pictures
-    r"(^|/)(\.[^./]|__MACOSX|thumbs\.db|(read.?me|licen[cs]e|copyright)[^/.]*(\.txt)?$)"
-    r"|\.(shx|dbf|prj|cpg|cst|qix|qpj|sb[nx]|xml|xsd|gfs|qm[ld]|qg[sz]|lyrx?|sld|dat|map|id|ind|mid"
-    r"|png|jpe?g|gif|svg|tiff?|pdf|docx?|html?|md)$",
-    re.IGNORECASE,
-)
-DEEPEST = 3  # archives within archives
+READ_AFTER_UNPACKING = (
+    *workbook.SUFFIXES, *parquet.SUFFIXES, *ARCHIVES, ".kml", ".osm", ".pbf", ".xml",
+)  # fmt: skip
+MOST_NESTED_ARCHIVES = 3  # without a limit, an archive that holds itself would never end
+MOST_MEMBERS_SHOWN = 20  # in an error
 
 
 class Contents(ExitStack):
-    """The layers can be read until it is closed."""
+    """Lists layers, and keeps their archives and temporary copies until it is closed."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: ReadingRequest) -> None:
         super().__init__()
         self._request = request
 
-    def layers(self, path: Path, depth: int = 0) -> list[Layer]:
-        request, suffix = self._request, path.suffix.lower()
+    def layers(self, path: Path, depth: int = 0) -> list[FileLayer]:
+        """Return the layers of a file or folder. ``depth`` counts the archives around it."""
         if path.is_dir():
             return self._of_folder(path)
-        if suffix != ".gpkg":
-            limits.check_bytes(path.stat().st_size, path)
-        if suffix in workbook.SUFFIXES or (suffix in separators.SUFFIXES and workbook.is_one(path)):
-            return workbook.layers(path, request)
-        if path.name == "shapes.txt" and request.role == "route" and gtfs.is_shapes(path):
-            return self._of_feed(path.parent)[1:]
+        request = self._request
+        suffix = path.suffix.lower()
+        size = path.stat().st_size
+        if suffix != ".gpkg":  # of a GeoPackage, only the chosen layer is read
+            limits.check_bytes(size, path)
+
         if suffix in separators.SUFFIXES:
-            return [Layer((path.stem,), partial(delimited.read, path, request), TABLE)]
-        if suffix in PARQUET:
-            return [Layer((path.stem,), partial(vector.read_parquet, path, request))]
+            return self._of_text_file(path)
+        if suffix in workbook.SUFFIXES:
+            return workbook.layers(path, request)
+        if suffix in parquet.SUFFIXES:
+            return [FileLayer((path.stem,), partial(parquet.read, path, request))]
         if suffix in ARCHIVES:
             return self._of_archive(path, depth)
+
         with path.open("rb") as file:
-            limits.check_features(file, path.stat().st_size, path)
+            limits.check_features(file, size, path)
         if suffix == ".kml":
-            return kml.layers(path, self._folder(path), request)
-        if osm.is_xml(path):
-            return osm.layers(path, self._folder(path), request)
-        plain = self.enter_context(gdal_paths.for_reading(path))
-        return vector.layers(str(plain), request)
+            return kml.layers(path, self._scratch(path), request)
+        if osm.is_small_xml(path):
+            return osm.layers(path, self._scratch(path), request)
+        return self._listed_by_gdal(path)
 
-    def _of_feed(self, folder: Path) -> list[Layer]:
-        names, scratch = [one.name for one in folder.iterdir()], self._folder(folder)
-        return gtfs.layers(lambda name: (folder / name).open("rb"), names, scratch, self._request)
+    def _scratch(self, origin: Path) -> Path:
+        """Return a new temporary folder for copies from ``origin``."""
+        return self.enter_context(scratch_folder(origin))
 
-    def _of_folder(self, path: Path) -> list[Layer]:
-        if gtfs.feeds([one.name for one in path.iterdir()]):
-            return self._of_feed(path)
-        found = vector.layers(str(self.enter_context(gdal_paths.for_reading(path))), self._request)
-        read = {one.path[-1] for one in found}
-        for one in sorted(path.iterdir()) if path.suffix.lower() != ".gdb" else ():
-            if one.stem not in read and not NO_DATA.search(one.name):
-                error = InputError(f"{one} is not read with its folder. Give its own path.")
-                found.append(_unread((one.name,), error))
+    def _listed_by_gdal(self, path: Path) -> list[FileLayer]:
+        usable_path = self.enter_context(gdal_paths.for_reading(path))
+        return vector.layers(str(usable_path), self._request)
+
+    def _of_text_file(self, path: Path) -> list[FileLayer]:
+        """Return the layers of a file whose name ends like that of a CSV file."""
+        if workbook.is_workbook(path):
+            return workbook.layers(path, self._request)
+        if self._request.role == "route" and gtfs.is_shapes_file(path):
+            return [self._feed_in(path.parent).lines_layer()]
+        read = partial(delimited.read, path, self._request)
+        return [FileLayer((path.stem,), read, LayerKind.TABLE)]
+
+    def _feed_in(self, folder: Path) -> gtfs.Feed:
+        return gtfs.Feed(
+            names=[file.name for file in folder.iterdir()],
+            open_file=lambda name: (folder / name).open("rb"),
+            scratch=self._scratch(folder),
+            request=self._request,
+        )
+
+    def _of_folder(self, folder: Path) -> list[FileLayer]:
+        """Return the layers of a GTFS feed, a file geodatabase or a folder of shapefiles.
+
+        Data files that GDAL does not read with the folder are listed as unreadable.
+        """
+        files = sorted(folder.iterdir())
+        if gtfs.feed_folders([file.name for file in files]):
+            return self._feed_in(folder).layers()
+        found = self._listed_by_gdal(folder)
+        if folder.suffix.lower() == ".gdb":
+            return found
+        layer_names = {layer.path[-1] for layer in found}
+        for file in files:
+            if file.stem not in layer_names and not archives.NO_DATA.search(file.name):
+                error = InputError(f"{file} is not read with its folder.", "Give its own path.")
+                found.append(FileLayer.unreadable((file.name,), error))
         return found
 
-    def _of_archive(self, path: Path, depth: int) -> list[Layer]:
-        archive, folder = self.enter_context(zipfile.ZipFile(path)), self._folder(path)
-        members = [name for name in archive.namelist() if "__MACOSX" not in name]
-        for name in members:
-            size = archive.getinfo(name).file_size
-            limits.check_bytes(size, path / name)
-            if Path(name).suffix.lower() in limits.FEATURE_MARKS and size > MOST_ROWS:
-                with archive.open(name) as file:
-                    limits.check_features(file, size, Path(path.name, name))
-        found: list[Layer] = []
-        for feed in gtfs.feeds(members):
-            own = [name[len(feed) :] for name in members if name.startswith(feed)]
-            opened = partial(lambda feed, name: archive.open(feed + name), feed)
-            layers = gtfs.layers(opened, own, self._folder(path), self._request)
-            found += (one.inside(*PurePosixPath(feed).parts) for one in layers)
-            members = [
-                name for name in members if not re.fullmatch(rf"{re.escape(feed)}\w+\.txt", name)
-            ]
-        files = [re.sub(r"(?i)(?<=\.gdb)/.*", "", name) for name in members if name[-1] != "/"]
-        files = [
-            one for one in dict.fromkeys(files) if not NO_DATA.search(one) or _is_osm(archive, one)
-        ]
-        if not (files or found):
-            held = ", ".join(members[:20]) or "nothing"
-            raise InputError(f"{path} holds no map data or table, but {held}. Give another file.")
-        stems = Counter(_plain(name).with_suffix("") for name in files)
-        for name in files:
-            member = _plain(name)
-            stem = member.with_suffix("")
-            parts = (stem if stems[stem] == 1 else member).parts
+    def _of_archive(self, path: Path, depth: int) -> list[FileLayer]:
+        """Return the layers of every GTFS feed and every other data file in a zip archive."""
+        archive = self.enter_context(ZipFile(path))
+        members = archives.checked_members(archive, path)
+        found: list[FileLayer] = []
+        for folder in gtfs.feed_folders(members):
+            found += self._of_feed_in_archive(archive, path, folder)
+            members = [name for name in members if not gtfs.is_feed_file(name, folder)]
+
+        files = archives.data_files(archive, members)
+        if not files and not found:
+            held = ", ".join(members[:MOST_MEMBERS_SHOWN]) or "nothing"
+            raise InputError(
+                f"{path} holds no map data or table, but {held}.", "Give another file."
+            )
+        scratch = self._scratch(path)
+        for name, layer_path in archives.layer_paths(files).items():
+            member = archives.member_path(name)
             try:
-                with reported(f"{path}/{name}"):
-                    layers = self._of_member(archive, path, name, folder, depth)
+                with as_input_errors(f"{path}/{name}"):
+                    layers = self._of_member(archive, path, name, scratch, depth)
+            except limits.SizeLimitError:
+                raise
             except InputError as error:
-                if "limit" in str(error):
-                    raise
-                found.append(_unread(member.parts, error))
+                found.append(FileLayer.unreadable(member.parts, error))
                 continue
-            is_namesake = len(layers) == 1 and layers[0].path == (stem.name,)
-            for one in layers:
-                one.path = () if is_namesake else one.path
-                found.append(one.inside(*parts))
+            if len(layers) == 1 and layers[0].path == (member.stem,):
+                layers[0].path = ()  # so that it is called "towns", and not "towns/towns"
+            found += [layer.inside(*layer_path) for layer in layers]
         return found
+
+    def _of_feed_in_archive(self, archive: ZipFile, path: Path, folder: str) -> list[FileLayer]:
+        """Return the layers of the GTFS feed in this folder of the archive at ``path``."""
+        inside = [name for name in archive.namelist() if name.startswith(folder)]
+        feed = gtfs.Feed(
+            names=[name.removeprefix(folder) for name in inside],
+            open_file=lambda name: archive.open(folder + name),
+            scratch=self._scratch(path),
+            request=self._request,
+        )
+        return [layer.inside(*PurePosixPath(folder).parts) for layer in feed.layers()]
 
     def _of_member(
-        self, archive: zipfile.ZipFile, path: Path, name: str, folder: Path, depth: int
-    ) -> list[Layer]:
-        suffix = PurePosixPath(name).suffix.lower()
-        if suffix in (*IN_PLACE, ".gdb"):
-            return vector.layers(f"/vsizip/{{{path.resolve()}}}/{_plain(name)}", self._request)
+        self, archive: ZipFile, path: Path, name: str, scratch: Path, depth: int
+    ) -> list[FileLayer]:
+        """Return the layers of one file in the archive at ``path``. Some must be unpacked."""
+        member = PurePosixPath(name)
+        suffix = member.suffix.lower()
+        if suffix in READ_INSIDE_ARCHIVE:
+            dataset = f"/vsizip/{{{path.resolve()}}}/{archives.member_path(name)}"
+            return vector.layers(dataset, self._request)
 
-        def unpacked() -> Path:
-            return Path(archive.extract(name, folder))
+        def read_table() -> Source:
+            unpacked = Path(archive.extract(name, scratch))
+            return self.layers(unpacked)[0].source
 
-        if suffix in separators.SUFFIXES:
-            stem = PurePosixPath(name).stem
-            return [Layer((stem,), lambda: self.layers(unpacked())[0].source, TABLE)]
-        known = (*workbook.SUFFIXES, *PARQUET, *ARCHIVES, ".kml", ".osm", ".pbf", ".xml")
-        if suffix not in known or depth >= DEEPEST:
-            raise InputError(f"{path}/{name} is not read from an archive. Unpack it.")
-        return self.layers(unpacked(), depth + 1)
-
-    def _folder(self, origin: Path) -> Path:
-        return self.enter_context(_scratch(origin))
-
-
-@contextmanager
-def reported(what: str) -> Iterator[None]:
-    """Each format's library has errors of its own."""
-    try:
-        yield
-    except (DispersionError, MemoryError):
-        raise
-    except Exception as error:
-        cause = str(error).split("; It might help")[0].rstrip(".")
-        raise InputError(
-            f"Cannot read {what}: {cause}. Open it in the program that made it, and save it as "
-            "GeoPackage, CSV or Excel."
-        ) from error
-
-
-@contextmanager
-def _scratch(origin: Path) -> Iterator[Path]:
-    """A folder to unpack into. Errors speak of the user's file instead."""
-    folder = tempfile.mkdtemp(prefix="dispersion-")
-    try:
-        yield Path(folder)
-    except InputError as error:
-        error.args = (str(error).replace(folder, str(origin)),)
-        raise
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-def _plain(member: str) -> PurePosixPath:
-    """As GDAL calls it: without a leading dot, and without the backslashes of Windows."""
-    return PurePosixPath(member.replace("\\", "/"))
-
-
-def _is_osm(archive: zipfile.ZipFile, name: str) -> bool:
-    if not name.lower().endswith(".xml"):
-        return False
-    with archive.open(name) as file:
-        return b"<osm " in file.read(1000)
-
-
-def _unread(path: tuple[str, ...], error: InputError) -> Layer:
-    def read() -> Source:
-        raise error
-
-    return Layer(path, read, UNREAD, error=error)
+        if suffix in separators.SUFFIXES:  # one layer, so it is unpacked only if it is read
+            return [FileLayer((member.stem,), read_table, LayerKind.TABLE)]
+        if suffix not in READ_AFTER_UNPACKING or depth >= MOST_NESTED_ARCHIVES:
+            raise InputError(f"{path}/{name} is not read from an archive.", "Unpack it.")
+        return self.layers(Path(archive.extract(name, scratch)), depth + 1)

@@ -5,59 +5,63 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Union
+from typing import Any, NamedTuple, Union
 
 from ...engine.options import EVERY_JOB, NOUNS, PLANNING, Declared, option
+from ...engine.read.guide import Guide
 from ...solvers.errors import InputError
-
-if TYPE_CHECKING:
-    from .guide import Guide
 
 Layers = Union[str, tuple[str, ...], None]
 EVALUATE = frozenset({"evaluate"})
+SETTINGS_OF_A_ROLE = ("layer", "where", "crs")  # each input has its own option for these
 _file = partial(option, "Reading files")
 
 
 def _layer(role: str, jobs: frozenset[str]) -> Any:
+    """Declare the option that names the layers of one input."""
     about = f"The layer, sheet or folder that holds {NOUNS[role]}. Several are taken together."
     return _file(None, "layers", jobs, "Layer", about)
 
 
 def _where(role: str, jobs: frozenset[str], example: str) -> Any:
+    """Declare the option that filters the rows of one input."""
     about = f"Use only those rows of {NOUNS[role]} that match this SQL filter, such as {example}."
     return _file(None, "filter", jobs, "Filter", about)
 
 
 def _crs(role: str, jobs: frozenset[str]) -> Any:
+    """Declare the option that gives the CRS of one input."""
     about = f"The CRS of {NOUNS[role]}, where the file has none or a wrong one."
     return _file(None, "crs", jobs, "CRS", about)
 
 
-class Request(NamedTuple):
+class ReadingRequest(NamedTuple):
     """How to read one input."""
 
-    role: str
+    role: str  # such as "route" or "candidates"
     layer: tuple[str, ...] | None
     where: str | None
     crs: Any
     x_field: str | None
     y_field: str | None
     encoding: str | None
-    guide: Guide
+    guide: Guide  # shows how the coordinates in a table are meant
 
     @property
     def noun(self) -> str:
+        """What messages call the input, such as "the route"."""
         return NOUNS[self.role]
 
-    def option(self, name: str) -> str:
-        """As the user would type it, in Python and on the command line."""
-        full = _full_name(self.role, name)
-        return f"{full} (--{full.replace('_', '-')})"
+    def option(self, setting: str) -> str:
+        """Return this input's option for "layer", "where" or "crs", marked for a message."""
+        return f"[[{option_name(self.role, setting)}]]"
 
 
 # fmt: off
 @dataclass(frozen=True)
 class FileOptions(Declared):
+    """The options that only the library and the command have. QGIS reads its layers itself."""
+
     layer: Layers = _layer("candidates", EVERY_JOB)
     where: str | None = _where("candidates", EVERY_JOB, "population > 20000")
     crs: Any = _crs("candidates", EVERY_JOB)
@@ -84,22 +88,39 @@ class FileOptions(Declared):
         "The encoding, such as cp1250, of CSV files that are not Unicode.")
     # fmt: on
 
-    def request(self, role: str, guide: Guide) -> Request:
-        own = (getattr(self, _full_name(role, name)) for name in ("layer", "where", "crs"))
-        layer, where, crs = own
-        layer = (layer,) if isinstance(layer, str) else layer
-        return Request(role, layer, where, crs, self.x_field, self.y_field, self.encoding, guide)
+    def request(self, role: str, guide: Guide) -> ReadingRequest:
+        """Return the options that apply to the input of this role."""
+        layer = getattr(self, option_name(role, "layer"))
+        if isinstance(layer, str):
+            layer = (layer,)
+        return ReadingRequest(
+            role=role,
+            layer=layer,
+            where=getattr(self, option_name(role, "where")),
+            crs=getattr(self, option_name(role, "crs")),
+            x_field=self.x_field,
+            y_field=self.y_field,
+            encoding=self.encoding,
+            guide=guide,
+        )
 
     def check_against(self, roles: Collection[str]) -> None:
-        """Refuse an option for an input that is not there. ``sites_where`` can stand alone."""
-        for name in self.changed():
-            role = "candidates" if name in ("layer", "where", "crs") else name.partition("_")[0]
-            if role in NOUNS and role not in roles and name != "sites_where":
-                raise InputError(
-                    f"{name} describes {NOUNS[role]}, but there are none. Set {role} (--{role}) "
-                    "too; it may be the same file as the candidates."
-                )
+        """Refuse an option for an input whose role is not among the given ones."""
+        changed = self.changed()
+        changed.pop("sites_where", None)  # without a layer of sites, it filters the candidates
+        absent_roles = [role for role in NOUNS if role not in roles]
+        for role in absent_roles:
+            for setting in SETTINGS_OF_A_ROLE:
+                name = option_name(role, setting)
+                if name in changed:
+                    raise InputError(
+                        f"[[{name}]] describes {NOUNS[role]}, but there are none.",
+                        f"Set [[{role}]] too; it may be the same file as the candidates.",
+                    )
 
 
-def _full_name(role: str, name: str) -> str:
-    return name if role == "candidates" else f"{role}_{name}"
+def option_name(role: str, setting: str) -> str:
+    """Return the name of a role's option, such as route_crs. The candidates' have no prefix."""
+    if role == "candidates":
+        return setting
+    return f"{role}_{setting}"

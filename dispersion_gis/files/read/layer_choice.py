@@ -1,205 +1,204 @@
-"""Of a file's layers, take those that are named, or the only one that fits."""
+"""Choose among the layers of a file: those that the user names, or else the only one that fits."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
-from typing import Callable
 
-import numpy as np
-import pandas as pd
-import shapely
-
-from ...engine.read.position_messages import UndecidedError
-from ...engine.transition import Caution
-from ...engine.wording import counted, listed
+from ...engine.wording import listed
 from ...solvers.errors import InputError
-from .file_options import Request
-from .source import Source, geo_frame, stacked
+from ...solvers.messages import Message
+from .file_layer import AREAS, LINES, POINTS, FileLayer, LayerKind
+from .file_options import ReadingRequest
+from .joined_layers import joined
+from .source import Source
 
-GEOMETRY, TITLED_TABLE, TABLE, UNREAD = range(4)  # the order in which layers are tried
-ANYTHING = frozenset({0, 1, 2})
-
-
-@dataclass(eq=False)
-class Layer:
-    path: tuple[str, ...]  # the folders that it lies in, and its name
-    read: Callable[[], Source]
-    rank: int = GEOMETRY
-    peek: Callable[[], frozenset[int]] | None = None  # a quick answer to ``holds``
-    is_notable: bool = True  # if it is passed over
-    error: InputError | None = None
-
-    @cached_property
-    def source(self) -> Source:
-        return self.read()
-
-    @cached_property
-    def holds(self) -> frozenset[int]:
-        """0 for points, 1 for lines, 2 for areas."""
-        try:
-            return self.peek() if self.peek else dimensions_of(self.source.frame.geometry.array)
-        except InputError as error:
-            self.error = error
-            return ANYTHING if isinstance(error, UndecidedError) else frozenset()
-
-    def inside(self, *folders: str) -> Layer:
-        return replace(self, path=(*folders, *self.path))
+MOST_NAMES_SHOWN = 40  # in an error; more would hide the remedy
+LayerPath = tuple[str, ...]
 
 
-def dimensions_of(geometry: object) -> frozenset[int]:
-    return frozenset(shapely.get_dimensions(shapely.get_parts(np.asarray(geometry))).tolist())
-
-
-def read_chosen(path: Path, layers: list[Layer], request: Request) -> Source:
-    shared = _shared_depth(layers)
-    names = {one: "/".join(one.path[shared:]) for one in layers}
-    notes: list[str] = []
+def read_chosen(path: Path, layers: list[FileLayer], request: ReadingRequest) -> Source:
+    """Read the right layers of the file at ``path``. Several are joined into one."""
+    choice = _LayerChoice(path, layers, request)
     if request.layer is not None:
-        found = (one for name in request.layer for one in _named(name, path, names, request))
-        chosen = list(dict.fromkeys(found))
+        chosen = choice.all_named(request.layer)
     elif len(layers) == 1:
         chosen = layers
     else:
-        chosen = [_only_fitting(path, names, request, notes)]
+        chosen = [choice.only_fitting()]
+
     if len(chosen) == 1:
         source = chosen[0].source
     else:
-        source = _together({one: names[one] for one in chosen}, path, request)
-    source.notes += notes
+        source = joined([(choice.names[layer], layer.source) for layer in chosen], path, request)
+    source.notes += choice.notes
     return source
 
 
-def _shared_depth(layers: Collection[Layer]) -> int:
-    """The folders that hold all the layers need no mention."""
-    levels = zip(*(one.path[:-1] for one in layers))
-    return len(list(takewhile(lambda level: len(set(level)) == 1, levels)))
+class _LayerChoice:
+    """The layers of one file, and the notes on those that are left out."""
 
+    def __init__(self, file: Path, layers: list[FileLayer], request: ReadingRequest) -> None:
+        self._file = file
+        self._layers = layers
+        self._request = request
+        self._option = request.option("layer")
+        self._shared_folders = _count_shared_folders(layers)
+        self.names = {layer: self._name_of(layer.path) for layer in layers}
+        self.notes: list[Message] = []
 
-def _wanted(request: Request) -> list[set[int]]:
-    return [{1}, {2}] if request.role == "route" else [{0, 2}]
+    def all_named(self, names: Collection[str]) -> list[FileLayer]:
+        """Return the layers that these names stand for, each once."""
+        found = []
+        for name in names:
+            found += self._named(name)
+        return list(dict.fromkeys(found))
 
-
-def _named(name: str, path: Path, names: dict[Layer, str], request: Request) -> list[Layer]:
-    """A layer with all that lies under it, by as much of its path as tells it from the others."""
-    typed = name.replace("\\", "/").strip("/")
-    nodes = {one.path[: end + 1] for one in names for end in range(len(one.path))}
-    shared = _shared_depth(names)
-    found = [node for node in nodes if "/".join(node[shared:]) == typed] or [
-        node for node in nodes if f"/{'/'.join(node)}".lower().endswith(f"/{typed.lower()}")
-    ]
-    found = [node for node in found if not any(node[: len(one)] == one != node for one in found)]
-    option, choices = request.option("layer"), ", ".join(dict.fromkeys(names.values()))
-    if len(found) > 1:
-        raise InputError(
-            f"{path} has several layers called {name!r}. Set {option} to one or more of: {choices}."
-        )
-    if not found and typed.lower() == path.stem.lower() and len(names) == 1:
-        return list(names)
-    if not found and "," in name:
-        parts = filter(None, map(str.strip, name.split(",")))
-        return [one for part in parts for one in _named(part, path, names, request)]
-    if not found:
-        raise InputError(f"{path} has no layer {name!r}. Set {option} to one of: {choices}.")
-    under = [one for one in names if one.path[: len(found[0])] == found[0]]
-    if len(under) == 1:
-        return under
-    fitting = ([one for one in under if one.holds & kinds] for kinds in _wanted(request))
-    chosen = next(filter(None, fitting), under[:1])
-    for one in under:
-        if one.error and one.is_notable and one not in chosen:
-            chosen[0].source.notes.append(f"Not read, in {path.name}: {names[one]}. {one.error}")
-    return chosen
-
-
-def _only_fitting(path: Path, names: dict[Layer, str], request: Request, notes: list[str]) -> Layer:
-    option = request.option("layer")
-    own = [one for one, name in names.items() if name == "sites" == request.role]
-    if len(own) == 1:
-        return own[0]
-    for rank in (GEOMETRY, TITLED_TABLE, TABLE):
-        for kinds in _wanted(request):
-            fitting = [one for one in names if one.rank == rank and one.holds & kinds]
+    def only_fitting(self) -> FileLayer:
+        """Return the one layer that suits the input's role. Layers with geometry come first."""
+        if self._request.role == "sites":  # a saved plan has its sites in a layer of this name
+            called_sites = [layer for layer in self._layers if self.names[layer] == "sites"]
+            if len(called_sites) == 1:
+                return called_sites[0]
+        for kind in (LayerKind.GEOMETRY, LayerKind.TITLED_TABLE, LayerKind.TABLE):
+            fitting = self._fitting([layer for layer in self._layers if layer.kind == kind])
             if len(fitting) > 1:
                 raise InputError(
-                    f"Several layers of {path} could be {request.noun}: "
-                    f"{', '.join(dict.fromkeys(names[one] for one in fitting))}. Choose one with "
-                    f"{option}, or take several together by naming each, or their folder."
+                    f"Several layers of {self._file} could be {self._request.noun}: "
+                    f"{self._list_names(fitting)}.",
+                    f"Choose one with {self._option}, or take several together by naming each, "
+                    "or their folder.",
                 )
-            if not fitting:
-                continue
-            others = [
-                name
-                for one, name in names.items()
-                if one.is_notable and (one.rank > rank or one.error) and one is not fitting[0]
-                if request.role != "route" or one.rank in (GEOMETRY, UNREAD)
-            ]
-            if others:
-                is_doubtful = any(
-                    one.rank in (TITLED_TABLE, UNREAD) for one in names if names[one] in others
-                )
-                note = (
-                    f"Of {path.name}, {names[fitting[0]]} was read as {request.noun}. Not read: "
-                    f"{listed(others, len(others))}. To take others, set {option}."
-                )
-                notes.append(Caution(note) if is_doubtful else note)
-            return fitting[0]
-    errors = [one.error for one in names if one.error and one.is_notable]
-    if len(errors) == 1:
-        raise errors[0]
-    raise InputError(
-        f"No layer of {path} holds {'lines' if request.role == 'route' else 'points'} for "
-        f"{request.noun}; it has: {', '.join(list(names.values())[:40]) or 'none'}. Give another "
-        f"file, or name a layer with {option} to learn why it does not fit."
-    )
+            if fitting:
+                self._note_layers_not_read(chosen=fitting[0])
+                return fitting[0]
+        raise self._none_fits_error()
 
+    def _name_of(self, path: LayerPath) -> str:
+        """Return the name that users see: the path without the folders that hold every layer."""
+        return "/".join(path[self._shared_folders :])
 
-def _mixed_currencies(sources: list[Source], spelling: dict[str, object]) -> dict[object, str]:
-    found: dict[object, set[str]] = {}
-    for name, currency in (pair for one in sources for pair in one.currencies.items()):
-        found.setdefault(spelling.get(str(name).lower(), name), set()).add(currency)
-    return {
-        name: f"In {name!r}, the layers have different currencies ({', '.join(sorted(used))}), and "
-        "their numbers are taken as they stand. Convert them to one."
-        for name, used in found.items()
-        if len(used) > 1
-    }
+    def _list_names(self, layers: list[FileLayer]) -> str:
+        return ", ".join(dict.fromkeys(self.names[layer] for layer in layers))
 
+    def _fitting(self, layers: list[FileLayer]) -> list[FileLayer]:
+        """Return the layers whose geometry suits the role. A route prefers lines to areas."""
+        if self._request.role != "route":
+            return [layer for layer in layers if layer.dimensions & {POINTS, AREAS}]
+        with_lines = [layer for layer in layers if LINES in layer.dimensions]
+        if with_lines:
+            return with_lines
+        return [layer for layer in layers if AREAS in layer.dimensions]
 
-def _together(names: dict[Layer, str], path: Path, request: Request) -> Source:
-    """In the first one's CRS, with an attribute that says where each row came from."""
-    sources = [one.source for one in names]
-    known = [one.frame.crs is not None for one in sources]
-    if any(known) and not all(known) and request.crs is None:
+    def _named(self, name: str) -> list[FileLayer]:
+        """Return the layers that one name stands for.
+
+        It may be that of a layer, a folder or the file, or a list of names with commas.
+        """
+        typed = name.replace("\\", "/").strip("/")
+        paths = self._matching_paths(typed)
+        if len(paths) == 1:
+            return self._layers_under(paths[0])
+        choices = self._list_names(self._layers)
+        if paths:
+            raise InputError(
+                f"{self._file} has several layers called {name!r}.",
+                f"Set {self._option} to one or more of: {choices}.",
+            )
+        if len(self._layers) == 1 and typed.lower() == self._file.stem.lower():
+            return self._layers
+        if "," in name:
+            parts = [part.strip() for part in name.split(",")]
+            return self.all_named([part for part in parts if part])
         raise InputError(
-            f"The layer {list(names.values())[known.index(False)]} of {path} has no CRS, so it "
-            f"cannot join the others. Give it one, or set {request.option('crs')} for all."
+            f"{self._file} has no layer {name!r}.", f"Set {self._option} to one of: {choices}."
         )
-    crs, spelling = sources[0].frame.crs, dict[str, object]()
-    tables, shapes, reasons = [], list[object](), {}
-    for source in sources:
-        geometry, table = source.frame.geometry, source.attributes
-        reasons.update({len(shapes) + row: why for row, why in source.reasons.items()})
-        shapes += list(geometry.to_crs(crs) if all(known) and request.crs is None else geometry)
-        if len({str(name).lower() for name in table}) == table.shape[1]:
-            table = table.rename(columns=lambda name: spelling.setdefault(str(name).lower(), name))
-        tables.append(table)
-    table, label = stacked(tables).reset_index(drop=True), "layer"
-    while label in (str(name).lower() for name in table):
-        label = f"source_{label}"
-    table[label] = pd.Series(names.values()).repeat([len(one) for one in tables]).to_numpy()
-    parts = (f"{name} ({counted(len(one), 'row')})" for name, one in zip(names.values(), tables))
-    note = f"Taken together from {path.name}, as {request.noun}: {listed(parts, len(names))}."
-    mixed = _mixed_currencies(sources, spelling)
-    return Source(
-        geo_frame(table, shapes, crs),
-        layers=tuple(name for one in sources for name in one.layers),
-        reasons=reasons,
-        notes=[note, *mixed.values(), *(note for one in sources for note in one.notes)],
-        doubts={name: doubt for one in sources for name, doubt in one.doubts.items()} | mixed,
-        crs_is_assumed=any(one.crs_is_assumed for one in sources),
-        read_from="; ".join(dict.fromkeys(one.read_from for one in sources if one.read_from)),
-    )
+
+    def _matching_paths(self, typed: str) -> list[LayerPath]:
+        """Return the paths of the layers and folders that the typed name could mean.
+
+        A whole name wins. Otherwise the name may be the end of a path, in upper or lower case.
+        """
+        paths = set()
+        for layer in self._layers:
+            for length in range(1, len(layer.path) + 1):
+                paths.add(layer.path[:length])
+        found = [path for path in paths if self._name_of(path) == typed]
+        if not found:
+            ending = f"/{typed}".lower()
+            found = [path for path in paths if f"/{'/'.join(path)}".lower().endswith(ending)]
+
+        # A folder stands for all that it holds, so a match inside another match adds nothing.
+        outermost = []
+        for path in found:
+            if not any(other != path and _starts_with(path, other) for other in found):
+                outermost.append(path)
+        return outermost
+
+    def _layers_under(self, path: LayerPath) -> list[FileLayer]:
+        """Return the layer with this path, or those in this folder that suit the role."""
+        under = [layer for layer in self._layers if _starts_with(layer.path, path)]
+        if len(under) == 1:
+            return under
+        chosen = self._fitting(under)
+        if not chosen:
+            chosen = under[:1]  # reading it will say why it does not fit
+        for layer in under:
+            if layer.error is not None and layer.is_notable and layer not in chosen:
+                why = layer.error.message
+                cause = f"Not read, in {self._file.name}: {self.names[layer]}. {why.cause}"
+                self.notes.append(Message.warning("layer_not_read", cause, why.remedy))
+        return chosen
+
+    def _note_layers_not_read(self, chosen: FileLayer) -> None:
+        """Name the other layers that the user may have meant. Warn if one is a likely input."""
+        others = [layer for layer in self._layers if self._may_be_meant(layer, chosen)]
+        if not others:
+            return
+        names = [self.names[layer] for layer in others]
+        cause = (
+            f"Of {self._file.name}, {self.names[chosen]} was read as {self._request.noun}. "
+            f"Not read: {listed(names, len(names))}."
+        )
+        remedy = f"To take others, set {self._option}."
+        likely_kinds = (LayerKind.TITLED_TABLE, LayerKind.UNREADABLE)
+        if any(layer.kind in likely_kinds for layer in others):
+            self.notes.append(Message.warning("layers_not_read", cause, remedy))
+        else:
+            self.notes.append(Message.note("layers_not_read", cause, remedy))
+
+    def _may_be_meant(self, layer: FileLayer, chosen: FileLayer) -> bool:
+        """Return whether a layer could have suited the role, but was not tried or not readable."""
+        if layer is chosen or not layer.is_notable:
+            return False
+        is_table = layer.kind in (LayerKind.TITLED_TABLE, LayerKind.TABLE)
+        if is_table and self._request.role == "route":
+            return False
+        return layer.kind > chosen.kind or layer.error is not None
+
+    def _none_fits_error(self) -> InputError:
+        """Return the error of the only layer that failed, or else one that lists the layers."""
+        errors = [layer.error for layer in self._layers if layer.error and layer.is_notable]
+        if len(errors) == 1:
+            return errors[0]
+        wanted = "lines" if self._request.role == "route" else "points"
+        names = self._list_names(self._layers[:MOST_NAMES_SHOWN]) or "none"
+        return InputError(
+            f"No layer of {self._file} holds {wanted} for {self._request.noun}; it has: {names}.",
+            f"Give another file, or name a layer with {self._option} to learn why it does not fit.",
+        )
+
+
+def _count_shared_folders(layers: list[FileLayer]) -> int:
+    """Return how many folders, from the outermost on, hold all the layers."""
+    folders_of_layers = [layer.path[:-1] for layer in layers]
+    count = 0
+    for folders_at_this_depth in zip(*folders_of_layers):
+        if len(set(folders_at_this_depth)) > 1:
+            break
+        count += 1
+    return count
+
+
+def _starts_with(path: LayerPath, start: LayerPath) -> bool:
+    return path[: len(start)] == start

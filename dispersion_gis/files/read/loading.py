@@ -1,4 +1,4 @@
-"""Whatever the user passed as an input, as a Source."""
+"""Load one input, which may be a path, a frame or a geometry, and apply its CRS and filter."""
 
 from __future__ import annotations
 
@@ -14,67 +14,70 @@ import pyproj
 import shapely
 
 from ...engine.read.layers import check_size
+from ...engine.read.reading_order import may_be_empty
 from ...solvers.errors import InputError
-from . import limits, sheets
-from .containers import Contents, reported
-from .file_options import Request
+from . import gtfs_lines, limits, sheets
+from .containers import Contents
+from .file_options import ReadingRequest, option_name
 from .filters import matching
 from .layer_choice import read_chosen
+from .reading_errors import as_input_errors
 from .source import Source, geo_frame
 
 
-def load(given: Any, request: Request) -> Source:
-    try:
-        crs = None if request.crs is None else pyproj.CRS(request.crs)
-    except pyproj.exceptions.CRSError:
-        raise InputError(
-            f"{request.option('crs')} is {request.crs!r}, which is no known CRS. Give a code such "
-            "as EPSG:25832."
-        ) from None
+def load(given: Any, request: ReadingRequest) -> Source:
+    """Return the rows of an input that pass its filter. There may be none."""
+    stated_crs = _stated_crs(request)
     if isinstance(given, (str, os.PathLike)):
-        source = _read(Path(given).expanduser(), request)
+        source = _from_file(Path(given).expanduser(), request)
     else:
-        source = _adopt(given, request)
+        source = _from_object(given, request)
     check_size(len(source.frame), request.noun)
-    limits.check_attributes(len(source.frame.columns) - 1, request)
-    if crs is not None:
-        source.frame = source.frame.set_crs(crs, allow_override=True)
-    if not len(source.frame) and request.role != "existing":
-        raise InputError(f"The layer of {request.noun} is empty. Give one that has features.")
-    if request.where is not None:
-        rows = matching(source, request.where, request.option("where"))
-        if not len(rows) and request.role != "existing":
-            raise InputError(
-                f"None of the {len(source.frame):,} rows of {request.noun} matches "
-                f"{request.where!r}. Loosen the filter."
-            )
-        troubled = np.flatnonzero(np.isin(rows, list(source.reasons))).tolist()
-        source.reasons = {at: source.reasons[rows[at]] for at in troubled}
-        source.frame = source.frame.iloc[rows]
-        if source.line_numbers is not None:
-            source.line_numbers = source.line_numbers[rows]
-    _keep_each_line_once(source)
-    if not len(source.frame):
-        source.notes.append("There are no existing sites: their layer is empty, or none matches.")
+    limits.check_attributes(len(source.columns), request)
+    if stated_crs is not None:
+        source.frame = source.frame.set_crs(stated_crs, allow_override=True)
+    if request.where is not None and len(source.frame):
+        _apply_filter(source, request.where, request)
+    gtfs_lines.keep_each_line_once(source)
     return source
 
 
-def _keep_each_line_once(source: Source) -> None:
-    """Remove the rows that repeat a line, as where several routes of a GTFS feed share a shape."""
-    if source.line_numbers is None:
-        return
-    kept_row = pd.factorize(source.line_numbers)[0]
-    is_repeat = pd.Series(kept_row).duplicated().to_numpy()
-    source.repeated_lines = source.attributes.set_axis(kept_row)[is_repeat]
-    source.frame = source.frame[~is_repeat]
-    source.line_numbers = None
+def _stated_crs(request: ReadingRequest) -> pyproj.CRS | None:
+    """Return the CRS that the user gave for this input, if any."""
+    if request.crs is None:
+        return None
+    try:
+        return pyproj.CRS(request.crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{request.option('crs')} is {request.crs!r}, which is no known CRS.",
+            "Give a code such as EPSG:25832.",
+        ) from None
 
 
-def _adopt(given: Any, request: Request) -> Source:
+def _apply_filter(source: Source, where: str, request: ReadingRequest) -> None:
+    """Remove the rows that do not match the filter."""
+    rows = matching(source, where, option_name(request.role, "where"))
+    if not len(rows) and not may_be_empty(request.role):
+        raise InputError(
+            f"None of the {len(source.frame):,} rows of {request.noun} matches {where!r}.",
+            "Loosen the filter.",
+        )
+    has_reason = np.isin(rows, list(source.reasons))
+    new_rows = np.flatnonzero(has_reason).tolist()
+    source.reasons = {new_row: source.reasons[rows[new_row]] for new_row in new_rows}
+    source.frame = source.frame.iloc[rows]
+    if source.line_numbers is not None:
+        source.line_numbers = source.line_numbers[rows]
+
+
+def _from_object(given: Any, request: ReadingRequest) -> Source:
+    """Return a geometry, a GeoSeries or a frame as an input. The caller's object is not changed."""
     if isinstance(given, shapely.Geometry):
         given = gpd.GeoSeries([given])
     if isinstance(given, gpd.GeoSeries):
-        return Source(geo_frame(pd.DataFrame(index=given.index), given.array, given.crs))
+        no_attributes = pd.DataFrame(index=given.index)
+        return Source(geo_frame(no_attributes, given.array, given.crs))
     if isinstance(given, gpd.GeoDataFrame) and given.active_geometry_name in given.columns:
         return Source(given.copy())
     if isinstance(given, pd.DataFrame):
@@ -85,34 +88,44 @@ def _adopt(given: Any, request: Request) -> Source:
     )
 
 
-def _read(path: Path, request: Request) -> Source:
-    with warnings.catch_warnings(record=True) as heard, Contents(request) as contents:
+def _from_file(path: Path, request: ReadingRequest) -> Source:
+    """Read the right layers of a file or folder."""
+    what = f"{path} ({request.noun})"
+    with warnings.catch_warnings(record=True) as caught, Contents(request) as contents:
         warnings.simplefilter("always")
-        with reported(f"{path} ({request.noun})"):
+        with as_input_errors(what):
             if not path.exists():
-                raise InputError(
-                    f"The file {path} ({request.noun}) does not exist. Check the path."
-                )
+                raise InputError(f"The file {what} does not exist.", "Check the path.")
             if path.is_file() and not path.stat().st_size:
-                raise InputError(f"The file {path} ({request.noun}) is empty. Save it again.")
+                raise InputError(f"The file {what} is empty.", "Save it again.")
             source = read_chosen(path, contents.layers(path), request)
     source.path = path.absolute()
-    if request.role != "existing" or len(source.frame):
-        from_gdal = [str(one.message) for one in heard if one.category is RuntimeWarning]
-        _check_geometry(source, f"{path} ({request.noun})", from_gdal)
+
+    is_rightly_empty = may_be_empty(request.role) and not len(source.frame)
+    if source.frame.geometry.isna().all() and not is_rightly_empty:
+        from_gdal = [str(one.message) for one in caught if one.category is RuntimeWarning]
+        raise _no_geometry_error(source, what, from_gdal)
     return source
 
 
-def _check_geometry(source: Source, what: str, from_gdal: list[str]) -> None:
-    """GDAL gives no error for features or shapes that it cannot make out."""
-    if source.frame.geometry.isna().all():
-        said = "".join(f" GDAL says: {one.rstrip('.')}." for one in from_gdal[:1])
-        said += "".join(f" {note}" for note in source.notes)
+def _no_geometry_error(source: Source, what: str, gdal_warnings: list[str]) -> InputError:
+    """Return the error for a file that gave no geometry, with any hint at the reason.
+
+    GDAL raises no error for features or shapes that it cannot read. At most it warns.
+    """
+    hints = []
+    if gdal_warnings:
+        hints.append(f"GDAL says: {gdal_warnings[0].rstrip('.')}.")
+    for note in source.notes:
+        hints.append(f"{note.cause} {note.remedy}".rstrip())
+
+    if len(source.frame):
         fact = f"The geometry of {what} could not be read from any of its rows."
-        if not (len(source.frame) or said):
-            raise InputError(f"The layer of {what} is empty. Give one that has features.")
-        if not len(source.frame):
-            fact = f"No rows could be read from {what}."
-        raise InputError(
-            f"{fact}{said} If it shows in another program, export it from there as GeoPackage."
-        )
+    elif hints:
+        fact = f"No rows could be read from {what}."
+    else:
+        return InputError(f"The layer of {what} is empty.", "Give one that has features.")
+    return InputError(
+        " ".join([fact, *hints]),
+        "If it shows in another program, export it from there as GeoPackage.",
+    )

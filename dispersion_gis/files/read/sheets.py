@@ -1,160 +1,164 @@
-"""From the rows of a spreadsheet to a GeoDataFrame: header, positions, column types."""
+"""Turn a table without geometry into an input: apply its header, and find its column types."""
 
 from __future__ import annotations
 
 import datetime
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import shapely
 
 from ...engine.read.columns import id_text
-from ...engine.read.coordinates import could_be_degrees, unreadable
 from ...engine.read.headers import Layout, header_cells, layout_notes, named_columns
 from ...engine.read.numerals import is_missing
 from ...engine.read.position_trials import Columns
-from ...engine.read.positions import PositionFinder
-from ...engine.read.sheet import TablePositions, read_positions, type_columns
+from ...engine.read.reading_order import may_be_empty
+from ...engine.read.sheet import type_columns
 from ...engine.read.totals import A_TOTAL
-from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from . import limits
-from .file_options import FileOptions, Request
+from .file_options import FileOptions, ReadingRequest
 from .source import Source, geo_frame
+from .table_geometry import find_positions, located
 
-OVERLONG = "more cells than the header"
+OVERLONG = "more cells than the header"  # the reason why such a row has no position
 
-
-def check_header(rows: Sequence[Sequence[Any]], layout: Layout, request: Request) -> None:
-    """A column called geometry is no attribute."""
-    titles = [] if layout.header is None else [cell for cell in rows[layout.header] if cell != ""]
-    limits.check_attributes(len(titles) - ("geometry" in titles), request)
+CellRows = Sequence[Sequence[Any]]
 
 
-def check_named_columns(reading: FileOptions, sources: Iterable[Source]) -> None:
-    """The names may be meant for any one of the inputs, but a typing error must not pass."""
-    named = reading.x_field, reading.y_field
-    if any(named) and not any(named_columns([*one.frame.columns], named) for one in sources):
-        raise InputError(
-            f"x_field and y_field name {' and '.join(filter(None, named))}, but no input has "
-            f"{'both columns' if all(named) else 'that column'}. Check the spelling, or leave "
-            "them out."
-        )
+def check_header(rows: CellRows, layout: Layout, request: ReadingRequest) -> None:
+    """Refuse a header with too many attributes. A column called geometry is not counted."""
+    if layout.header is None:
+        return
+    titles = [cell for cell in rows[layout.header] if cell != ""]
+    if "geometry" in titles:
+        titles.remove("geometry")
+    limits.check_attributes(len(titles), request)
 
 
-def from_rows(rows: list[list[Any]], layout: Layout, request: Request, name: str) -> Source:
-    top = [] if layout.header is None else rows[layout.header]
+def check_named_columns(options: FileOptions, sources: Iterable[Source]) -> None:
+    """Refuse ``x_field`` and ``y_field`` if no input has the columns that they name.
+
+    They may be meant for any one of the inputs, so a single input cannot refuse them.
+    """
+    names = (options.x_field, options.y_field)
+    given = [name for name in names if name]
+    if not given:
+        return
+    for source in sources:
+        if named_columns(list(source.frame.columns), names):
+            return
+    lacking = "both columns" if len(given) == 2 else "that column"
+    raise InputError(
+        f"[[x_field]] and [[y_field]] name {' and '.join(given)}, but no input has {lacking}.",
+        "Check the spelling, or leave them out.",
+    )
+
+
+def from_rows(rows: CellRows, layout: Layout, request: ReadingRequest, name: str) -> Source:
+    """Return the raw cells of a sheet as an input. ``name`` is what messages call the sheet."""
+    header_row = [] if layout.header is None else rows[layout.header]
     header = [id_text(cell) for cell in header_cells(rows, layout)]
-    body = [r for r in rows[layout.start :] if r != top and any(str(cell).strip() for cell in r)]
+    # A printed table may repeat its header on each page.
+    body = [row for row in rows[layout.start :] if row != header_row and not _is_blank(row)]
     if not body:
-        if request.role != "existing":
+        if not may_be_empty(request.role):
             raise InputError(f"The table in {name} is empty: it has no rows under a header.")
         return Source(geo_frame(pd.DataFrame(columns=header), [], "EPSG:4326"))
 
-    # An unquoted separator shifts a row's cells, so that its coordinates are someone else's.
-    is_strict = bool(top and header[-1]) and isinstance(top[0], str) and request.role != "route"
-    overlong = [
-        at for at, row in enumerate(body) if is_strict and any(c != "" for c in row[len(header) :])
-    ]
-    if len(overlong) == len(body):
-        raise InputError(
-            f"Every row of {name} has more cells than its header. If the numbers have decimal "
-            "commas, separate the cells with semicolons; otherwise name every column."
-        )
-    every = zip_longest(header, zip_longest(*body, fillvalue=""))
-    named = [
-        (title or f"column_{at + 1}", cells or ("",) * len(body))
-        for at, (title, cells) in enumerate(every)
-        if title or any(cell != "" for cell in cells or ())
-    ]
-    titles = [title for title, _ in named]
-    columns: Columns = [cells for _, cells in named]
-    found = _positions(titles, columns, request, name)
+    overlong = []
+    names_last_column = bool(header_row) and header[-1] != "" and isinstance(header_row[0], str)
+    if names_last_column and request.role != "route":
+        overlong = _overlong_rows(body, len(header), name)
+    titles, columns = _titled_columns(header, body)
+    found = find_positions(titles, columns, request, name)
     found.reasons.update(dict.fromkeys(overlong, OVERLONG))
     found, columns = found.without_totals(columns, name)
+
     typed = type_columns(titles, columns, found)
     series = {at: _series(cells, typed.numbers.get(at)) for at, cells in enumerate(columns)}
-    source = _located(pd.DataFrame(series).set_axis(titles, axis=1), columns, found, request)
-    source.notes += layout_notes(rows, layout, name) + typed.notes
+    table = pd.DataFrame(series).set_axis(titles, axis=1)
+    source = located(table, columns, found, request)
+    source.notes += layout_notes(rows, layout, name)
+    source.notes += typed.notes
     source.doubts = {titles[at]: doubt for at, doubt in typed.doubts.items()}
-    source.currencies = {titles[at]: one for at, one in typed.currencies.items() if one}
+    source.currencies = {titles[at]: sign for at, sign in typed.currencies.items() if sign}
     return source
 
 
-def with_geometry(table: pd.DataFrame, request: Request, name: str) -> Source:
-    """For a table that is typed already. It keeps all its rows."""
+def with_geometry(table: pd.DataFrame, request: ReadingRequest, name: str) -> Source:
+    """Return a table whose columns already have types as an input.
+
+    Every row is kept. A row that is a total of other rows gets no position.
+    """
     columns = [table.iloc[:, at].array for at in range(table.shape[1])]
-    found = _positions(list(table.columns), columns, request, name)
-    found = replace(found, reasons={**found.reasons, **dict.fromkeys(found.totals, A_TOTAL)})
-    return _located(table, columns, found, request)
+    found = find_positions(list(table.columns), columns, request, name)
+    reasons = {**found.reasons, **dict.fromkeys(found.totals, A_TOTAL)}
+    return located(table, columns, replace(found, reasons=reasons), request)
 
 
-def _positions(titles: list[Any], columns: Columns, request: Request, name: str) -> TablePositions:
-    grids, crs_option = request.guide.grids(request), request.option("crs")
-    finder = PositionFinder(
-        titles, columns, name, grids, request.x_field, request.y_field, crs_option
-    )
-    try:
-        return read_positions(finder, finder.find())
-    except InputError as error:
-        if request.role == "sites" and str(error).startswith("No columns"):
-            more = "To score candidates by name or id, give those in place of a file (--site)."
-            error.args = (f"{error} {more}",)
-        raise
+def _is_blank(row: Sequence[Any]) -> bool:
+    return not any(str(cell).strip() for cell in row)
 
 
-def _located(
-    table: pd.DataFrame, columns: Columns, found: TablePositions, request: Request
-) -> Source:
-    reasons, (x, _, grid) = dict(found.reasons), found.reading
-    if found.is_wkt:
-        geometry = _from_wkt(columns[x.column], reasons)
-        if x.half:
-            geometry = shapely.transform(geometry, np.fliplr)
-        if str(table.columns[x.column]) == "geometry" and not reasons:
-            table = table.drop(columns="geometry")
-    else:
-        geometry = shapely.points(np.nan_to_num(found.xy))
-    geometry[list(reasons)] = None
-    in_degrees = could_be_degrees(found.xy) and not grid.guess
-    crs = grid.crs if grid.guess else "EPSG:4326" if in_degrees else None
-    source = Source(geo_frame(table, geometry, crs), reasons=reasons, notes=list(found.notes))
-    source.crs_is_assumed = in_degrees and found.is_assumed and request.crs is None
-    source.read_from = found.read_from
-    return source
+def _overlong_rows(body: CellRows, width: int, name: str) -> list[int]:
+    """Return the rows with more than ``width`` cells. Refuse the table if all have more.
 
-
-def _from_wkt(cells: Sequence[Any], reasons: dict[int, str]) -> Array:
-    geometry = np.full(len(cells), None, dtype=object)
-    for row, cell in enumerate(cells):
-        text = re.sub(r"(?i)^SRID=4326;", "", cell.strip()) if isinstance(cell, str) else ""
-        try:
-            geometry[row] = cell if isinstance(cell, shapely.Geometry) else shapely.from_wkt(text)
-        except (shapely.errors.GEOSException, NotImplementedError):
-            reasons.setdefault(row, unreadable(cell))
-    if len(reasons) == len(cells):
+    A separator in an unquoted cell shifts the cells after it, so such a row's position is wrong.
+    """
+    overlong = []
+    for number, row in enumerate(body):
+        if any(cell != "" for cell in row[width:]):
+            overlong.append(number)
+    if len(overlong) == len(body):
         raise InputError(
-            f"No row has WKT that can be read (the first: {reasons[0]}). Write it as POINT (16.37 "
-            "48.21), and give any other CRS with the crs options."
+            f"Every row of {name} has more cells than its header.",
+            "If the numbers have decimal commas, separate the cells with semicolons; otherwise "
+            "name every column.",
         )
-    return geometry
+    return overlong
+
+
+def _titled_columns(header: list[str], body: CellRows) -> tuple[list[str], Columns]:
+    """Return the titles and the cells of the columns that have a title or any content.
+
+    A column without a title is called by its number, such as column_3.
+    """
+    titles = []
+    columns = []
+    body_columns = zip_longest(*body, fillvalue="")
+    for number, (title, cells) in enumerate(zip_longest(header, body_columns), 1):
+        if cells is None:  # the header is longer than every row
+            cells = ("",) * len(body)
+        if title or any(cell != "" for cell in cells):
+            titles.append(title or f"column_{number}")
+            columns.append(cells)
+    return titles, columns
 
 
 def _series(cells: Sequence[Any], numbers: list[Any] | None) -> pd.Series:
+    """Return a column as numbers, booleans, dates or times if all its cells are, or else as text.
+
+    ``numbers`` holds the cells as numbers, if they were found to be numbers.
+    """
     if numbers is not None:
-        kinds = set(map(type, numbers))
-        return pd.Series(
-            numbers, dtype=float if float in kinds else "int64" if kinds == {int} else "Int64"
-        )
+        return pd.Series(numbers, dtype=_number_dtype(numbers))
     if set(map(type, cells)) != {str}:
-        given = {cell for cell in set(cells) if not is_missing(cell)}
-        kinds = set(map(type, given))
-        if kinds in ({bool}, {datetime.datetime}, {datetime.date}):
-            dtype = "boolean" if kinds == {bool} else None
-            return pd.Series([cell if cell in given else None for cell in cells], dtype=dtype)
+        filled = {cell for cell in set(cells) if not is_missing(cell)}
+        types = set(map(type, filled))
+        if types in ({bool}, {datetime.datetime}, {datetime.date}):
+            with_nulls = [cell if cell in filled else None for cell in cells]
+            return pd.Series(with_nulls, dtype="boolean" if types == {bool} else None)
     return pd.Series([id_text(cell) or None for cell in cells], dtype=object)
+
+
+def _number_dtype(numbers: list[Any]) -> str:
+    """Return the pandas type for a list of integers, floats and None."""
+    types = set(map(type, numbers))
+    if float in types:
+        return "float64"
+    if types == {int}:
+        return "int64"
+    return "Int64"  # integers that may be null

@@ -1,4 +1,4 @@
-"""One input, read: its rows, where they came from, and what was noticed on the way."""
+"""One input after reading: its rows, where they came from, and what was noticed on the way."""
 
 from __future__ import annotations
 
@@ -9,75 +9,98 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from ...engine.transition import Caution
+from ...engine.read.input_layer import warn_of_doubt
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
+from ...solvers.messages import Message
 
 
 @dataclass(eq=False)
 class Source:
+    """A GeoDataFrame, with what is known about how it was read."""
+
     frame: gpd.GeoDataFrame
     path: Path | None = None
-    layers: tuple[str, ...] = ()  # of the file
+    layers: tuple[str, ...] = ()  # the layers of the file that were read
+    notes: list[Message] = field(default_factory=list)
+
+    # Only a table that had no geometry of its own has these.
     reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
-    notes: list[str] = field(default_factory=list)
-    crs_is_assumed: bool = False  # columns such as x and y, with values that could be degrees
-    read_from: str = ""  # the columns of a table that gave the positions, in words
-    doubts: dict[Any, str] = field(default_factory=dict)  # to be said where a column is used
+    crs_is_assumed: bool = False  # the numbers were taken as degrees only because they are small
+    read_from: str = ""  # the columns that gave the positions, in words
+    doubts: dict[Any, Message] = field(default_factory=dict)  # about the numbers in a column
     currencies: dict[Any, str] = field(default_factory=dict)  # of columns that became numbers
-    needs_filter: str = ""  # why its lines are not one route
-    line_numbers: Array | None = None  # of a GTFS feed: rows with the same number are one line
-    repeated_lines: pd.DataFrame | None = None  # those removed, indexed by the row that was kept
+
+    # Only the lines of a GTFS feed have these.
+    needs_filter: Message | None = None  # the error to raise if all lines are taken as one route
+    line_numbers: Array | None = None  # rows with the same number hold the same line
+    repeated_lines: pd.DataFrame | None = None  # removed rows, indexed by the row that was kept
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
-        """What must never be overwritten."""
-        return [(self.path, layer) for layer in self.layers or ("",) if self.path]
+        """The file and each layer that was read from it. These must never be overwritten."""
+        if self.path is None:
+            return []
+        if not self.layers:
+            return [(self.path, "")]
+        return [(self.path, layer) for layer in self.layers]
 
     @property
     def attributes(self) -> pd.DataFrame:
-        is_attribute = [column != self.frame.geometry.name for column in self.frame.columns]
-        return pd.DataFrame(self.frame.loc[:, is_attribute])
+        return attributes_of(self.frame)
 
     @property
     def columns(self) -> list[Any]:
-        return [column for column in self.frame.columns if column != self.frame.geometry.name]
+        """The names of the attributes."""
+        geometry_name = self.frame.geometry.name
+        return [column for column in self.frame.columns if column != geometry_name]
 
     def column(self, name: Any) -> pd.Series:
-        return self.frame.iloc[:, list(self.frame.columns).index(name)]
-
-    def use(self, name: Any) -> None:
-        """The result depends on this column, so a doubt about its numbers is a caution."""
-        if name in self.doubts:
-            self.notes[:] = [note for note in self.notes if note != self.doubts[name]]
-            self.notes.append(Caution(self.doubts[name]))
+        """Return the first column of that name. A DataFrame may have several."""
+        position = list(self.frame.columns).index(name)
+        return self.frame.iloc[:, position]
 
     def values(self, name: Any) -> Array:
+        """Return the cells of a column as Python objects, with None for a null."""
         return plain_values(self.column(name))
+
+    def record_use(self, name: Any) -> None:
+        """Record that the result depends on this column. A doubt about it becomes a warning."""
+        if name in self.doubts:
+            warn_of_doubt(self.notes, self.doubts[name])
+
+
+def attributes_of(frame: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return the frame without its geometry."""
+    geometry_name = frame.geometry.name
+    is_attribute = [column != geometry_name for column in frame.columns]
+    return pd.DataFrame(frame.loc[:, is_attribute])
 
 
 def plain_values(column: pd.Series) -> Array:
-    """Python objects, with None for every kind of null."""
+    """Return the cells as Python objects, with None for every kind of null."""
     values = column.astype(object).to_numpy(copy=True)
     values[column.isna().to_numpy()] = None
     return values
 
 
 def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """Whole numbers stay whole where a table lacks their column."""
-    if any(one.columns.has_duplicates for one in tables):
-        raise InputError(
-            "Some attributes share a name, so the layers cannot be joined. Rename them."
-        )
-    return pd.concat(
-        one.astype(dict.fromkeys(one.select_dtypes("signedinteger"), "Int64")) for one in tables
-    )
+    """Return the rows of all tables as one. Integers stay integers even if a table lacks them."""
+    nullable = []
+    for table in tables:
+        if table.columns.has_duplicates:
+            raise InputError(
+                "Some attributes share a name, so the layers cannot be joined.", "Rename them."
+            )
+        integer_columns = table.select_dtypes("signedinteger").columns
+        nullable.append(table.astype(dict.fromkeys(integer_columns, "Int64")))
+    return pd.concat(nullable)
 
 
 def geo_frame(
     attributes: pd.DataFrame, geometry: Any, crs: Any, name: str = "geometry"
 ) -> gpd.GeoDataFrame:
-    """The geometry takes another name if an attribute has this one."""
+    """Return the attributes with a geometry column. If its name is taken, "_" is added to it."""
     while name in attributes.columns:
         name += "_"
     frame = attributes.copy(deep=False)

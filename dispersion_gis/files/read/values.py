@@ -1,4 +1,4 @@
-"""The values or the demand of a layer: from an attribute, or from an SQL expression."""
+"""Read the values or the demand of an input: from an attribute, or from an SQL expression."""
 
 from __future__ import annotations
 
@@ -6,64 +6,53 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.options import NOUNS
 from ...engine.read import sql
 from ...engine.read.amounts import Amounts, read_amounts
-from ...engine.read.columns import find_column, no_such_column
+from ...engine.read.columns import no_such_column
 from ...engine.read.headers import words
-from ...engine.read.loose_names import matching_titles
+from ...engine.read.input_layer import UnusableExpressionError
 from ...engine.read.operands import expression_amounts, read_operand
 from ...engine.read.tokens import has_comment, is_name, token_at, tokens_of
 from ...engine.read.usage import ARITHMETIC
-from ...engine.transition import Caution
-from ...solvers.errors import InputError
+from ...solvers.messages import Message
 from .source import Source
 
 ROW_NUMBERS = ("rowid", "oid", "_rowid_", "_row_")  # SQLite knows these names in every table
 
 
-def amounts_of(source: Source, text: str, option: str, noun: str) -> Amounts:
-    """Return the amounts of the attribute that the text names, or else of the expression."""
-    if matching_titles(text, source.columns):
-        return _of_column(source, find_column(text, source.columns, option, noun))
-    try:
-        return _of_expression(source, text)
-    except sql.SqlError as cause:
-        message = no_such_column(text, source.columns, option, noun)
-        if len(tokens_of(text)) > 1 or has_comment(text):
-            message += (
-                f" It does not work as an SQL expression either: {cause}. In an expression, put "
-                'a name with spaces or signs in double quotes, as in "Net sales" - rent.'
-            )
-        raise InputError(message) from None
-
-
-def amounts_of_given_sites(sites: Source, candidates: Source, text: str) -> Amounts | None:
-    """Return the values of the sites to evaluate, or None if they lack an attribute for that.
-
-    The text means for them what it means for the candidates: an attribute, or an expression.
-    """
-    if matching_titles(text, candidates.columns):
-        if not matching_titles(text, sites.columns):
-            return None
-        return _of_column(sites, find_column(text, sites.columns, "value", NOUNS["sites"]))
-    try:
-        return _of_expression(sites, text)
-    except sql.SqlError:
-        return None
-
-
-def _of_column(source: Source, name: Any) -> Amounts:
-    source.use(name)
+def of_attribute(source: Source, name: Any) -> Amounts:
+    """Return the cells of an attribute as amounts."""
+    source.record_use(name)
     column = source.column(name)
-    if column.dtype.kind in "biuf":
-        return read_amounts(column.to_numpy(float, na_value=np.nan), repr(str(name)))
-    return read_amounts(source.values(name), repr(str(name)))
+    title = repr(str(name))
+    if column.dtype.kind in "biuf":  # booleans and numbers need no parsing
+        return read_amounts(column.to_numpy(float, na_value=np.nan), title)
+    return read_amounts(source.values(name), title)
 
 
-def _of_expression(source: Source, expression: str) -> Amounts:
+def of_expression(source: Source, text: str, option: str, noun: str) -> Amounts:
+    """Return the result of an SQL expression for each row.
+
+    The text may also be a misspelt attribute, so the error says both things.
+    """
+    try:
+        return _evaluated(source, text)
+    except sql.SqlError as reason:
+        cause = no_such_column(text, source.columns, option, noun)
+        remedy = ""
+        if len(tokens_of(text)) > 1 or has_comment(text):
+            cause += f" It does not work as an SQL expression either: {reason}."
+            remedy = (
+                "In an expression, put a name with spaces or signs in double quotes, as in "
+                '"Net sales" - rent.'
+            )
+        raise UnusableExpressionError(cause, remedy) from None
+
+
+def _evaluated(source: Source, expression: str) -> Amounts:
+    """Return the result of the expression for each row, or raise an SqlError."""
     used = sql.columns_in(expression, source.columns)
-    _check_for_slips(expression, used)
+    _check_for_mistakes(expression, used)
     operands = []
     for column in used:
         cells = [sql.storable(cell) for cell in source.values(column)]
@@ -75,18 +64,27 @@ def _of_expression(source: Source, expression: str) -> Amounts:
         raise sql.SqlError("it uses no attribute")
 
     for column in used:
-        source.use(column)
-    for column in source.columns:
-        if column not in used and words(column) == words(expression) != "":
-            note = (
-                f"{expression!r} was worked out as an expression. If you mean the attribute "
-                f"{str(column)!r}, write its name exactly."
-            )
-            source.notes.append(Caution(note))
+        source.record_use(column)
+    _warn_of_similar_attribute(source, expression, used)
     return expression_amounts(results, operands, expression)
 
 
-def _check_for_slips(expression: str, used: list[Any]) -> None:
+def _warn_of_similar_attribute(source: Source, expression: str, used: list[Any]) -> None:
+    """Add a warning if the expression reads like an attribute, as a-b does like "a b"."""
+    expression_words = words(expression)
+    if not expression_words:
+        return
+    for column in source.columns:
+        if column not in used and words(column) == expression_words:
+            warning = Message.warning(
+                "expression_like_attribute",
+                f"{expression!r} was worked out as an expression.",
+                f"If you mean the attribute {str(column)!r}, write its name exactly.",
+            )
+            source.notes.append(warning)
+
+
+def _check_for_mistakes(expression: str, used: list[Any]) -> None:
     """Refuse what SQLite would accept, but with a meaning that nobody intends in a value."""
     if has_comment(expression):
         raise sql.SqlError("-- and /* start a comment, so the rest would be ignored")

@@ -1,4 +1,7 @@
-"""Read what GDAL reads, and GeoParquet."""
+"""Read the formats that GDAL reads.
+
+A ``dataset`` is GDAL's name for a file: a path, or a text such as /vsizip/... for an archive.
+"""
 
 from __future__ import annotations
 
@@ -6,115 +9,115 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 import pyogrio
 import shapely
 
 from ...engine.read.headers import titled_columns
 from ...engine.read.layers import check_size
+from ...solvers.arrays import Array
+from ...solvers.messages import Message
 from . import limits, sheets
-from .file_options import Request
-from .layer_choice import GEOMETRY, TABLE, TITLED_TABLE, Layer, dimensions_of
+from .arrow_tables import to_pandas
+from .file_layer import FileLayer, LayerKind, dimensions_of
+from .file_options import ReadingRequest
 from .source import Source, geo_frame
 
-GPX_VERTICES = ("track_points", "route_points")  # the lines' own vertices, listed again
+GPX_VERTICES = ("track_points", "route_points")  # layers that only repeat the lines' vertices
+
+# How many features are read to see what a layer holds. One of mixed geometry needs many more.
+SAMPLED_FEATURES = 100
+SAMPLED_MIXED_FEATURES = 10_000
 
 
 def layers(
-    dataset: str, request: Request, notes: Sequence[str] = (), **opening: str
-) -> list[Layer]:
-    """``notes`` go with whichever layer is read, and ``opening`` to GDAL's driver."""
+    dataset: str, request: ReadingRequest, notes: Sequence[Message] = (), **open_options: str
+) -> list[FileLayer]:
+    """Return the layers of a dataset.
+
+    ``notes`` are added to whichever layer is read. ``open_options`` go to GDAL's driver.
+    """
 
     def read(name: str) -> Source:
-        source = read_layer(dataset, name, request, **opening)
+        source = read_layer(dataset, name, request, **open_options)
         source.notes += notes
         return source
 
-    def peek(name: str, kind: str) -> frozenset[int]:
-        if name in GPX_VERTICES and dataset.lower().endswith(".gpx"):
-            return frozenset()
-        most = 10_000 if kind.startswith(("Unknown", "GeometryCollection")) else 100
-        sample = pyogrio.read_dataframe(
-            dataset, layer=name, columns=[], max_features=most, **opening
-        )
-        return dimensions_of(sample.geometry.array)
-
     found = []
-    for name, kind in pyogrio.list_layers(dataset).tolist():
-        if kind is not None:
-            found.append(Layer((name,), partial(read, name), GEOMETRY, partial(peek, name, kind)))
-            continue
-        is_titled = titled_columns(pyogrio.read_info(dataset, layer=name)["fields"]) is not None
-        rank = TITLED_TABLE if is_titled else TABLE
-        found.append(Layer((name,), partial(read, name), rank, is_notable=is_titled))
+    for name, geometry_type in pyogrio.list_layers(dataset).tolist():
+        layer = FileLayer((name,), partial(read, name))
+        if geometry_type is not None:
+            layer.quick_dimensions = partial(
+                _sampled_dimensions, dataset, name, geometry_type, open_options
+            )
+        elif titled_columns(pyogrio.read_info(dataset, layer=name)["fields"]) is not None:
+            layer.kind = LayerKind.TITLED_TABLE
+        else:
+            layer.kind = LayerKind.TABLE
+            layer.is_notable = False
+        found.append(layer)
     return found
 
 
-def read_parquet(path: Path, request: Request) -> Source:
-    metadata = pyarrow.parquet.read_metadata(path)
-    check_size(metadata.num_rows, str(path))
-    schema = metadata.schema.to_arrow_schema()
-    index = (schema.pandas_metadata or {}).get("index_columns", [])
-    has_geometry = b"geo" in (metadata.metadata or {}) or "geometry" in schema.names
-    limits.check_attributes(sum(name not in index for name in schema.names) - has_geometry, request)
-    if b"geo" not in (metadata.metadata or {}):
-        return sheets.with_geometry(
-            _to_pandas(pyarrow.parquet.read_table(path)), request, path.name
-        )
-    frame = gpd.read_parquet(path)
-    became_floats = [
-        field.name
-        for field in schema
-        if pa.types.is_integer(field.type) and field.name in frame.select_dtypes(float)
-    ]
-    whole = _to_pandas(pyarrow.parquet.read_table(path, columns=became_floats))
-    return Source(frame.assign(**{name: whole[name].array for name in became_floats}))
-
-
-def read_layer(dataset: str, layer: str, request: Request, **opening: str) -> Source:
-    key = ""
-    if Path(dataset).suffix.lower() not in limits.FEATURE_MARKS:  # which take long to open
-        info = pyogrio.read_info(dataset, layer=layer, **opening)
+def read_layer(dataset: str, layer: str, request: ReadingRequest, **open_options: str) -> Source:
+    """Read one layer. If it has no geometry, the positions are sought in its columns."""
+    key_column = ""
+    suffix = Path(dataset).suffix.lower()
+    is_slow_to_open = suffix in limits.FEATURE_MARKS  # the size of these was checked before
+    if not is_slow_to_open:
+        info = pyogrio.read_info(dataset, layer=layer, **open_options)
         check_size(info["features"], request.noun)
         limits.check_attributes(len(info["fields"]), request)
-        key = info["fid_column"] if dataset.lower().endswith((".gpkg", ".sqlite")) else ""
-    meta, table = pyogrio.read_arrow(dataset, layer=layer, return_fids=bool(key), **opening)
-    if key == "fid" and np.array_equal(table[key].to_numpy(), np.arange(1, len(table) + 1)):
-        table = table.remove_column(0)  # it says nothing that the order of the rows does not
+        if suffix in (".gpkg", ".sqlite"):
+            key_column = info["fid_column"]
+
+    meta, table = pyogrio.read_arrow(
+        dataset, layer=layer, return_fids=bool(key_column), **open_options
+    )
+    if key_column == "fid" and _only_counts_rows(table["fid"]):
+        table = table.remove_column(0)  # GDAL puts the key first
+
     if meta["geometry_type"] is None:
-        source = sheets.with_geometry(_to_pandas(table), request, f"the layer {layer!r}")
+        source = sheets.with_geometry(to_pandas(table), request, f"the layer {layer!r}")
         source.layers = (layer,)
         return source
-    at = table.schema.get_all_field_indices(meta["geometry_name"] or "wkb_geometry")[-1]
-    wkb = table.column(at).to_numpy()
-    try:
-        geometry = shapely.from_wkb(wkb)
-    except (NotImplementedError, shapely.errors.GEOSException):  # GDAL turns curves into lines
-        geometry = shapely.from_wkb(
-            pyogrio.raw.read(dataset, layer=layer, columns=[])[2], on_invalid="ignore"
-        )
-    frame = geo_frame(_to_pandas(table.remove_column(at)), geometry, meta["crs"])
+    # An attribute may have the geometry's name. The geometry is then the last of that name.
+    geometry_name = meta["geometry_name"] or "wkb_geometry"
+    geometry_position = table.schema.get_all_field_indices(geometry_name)[-1]
+    geometry = _geometry(table.column(geometry_position), dataset, layer)
+    attributes = to_pandas(table.remove_column(geometry_position))
+    frame = geo_frame(attributes, geometry, meta["crs"])
     return Source(frame.reset_index(drop=True), layers=(layer,))
 
 
-def _to_pandas(table: pa.Table) -> pd.DataFrame:
-    """Whole numbers and booleans with nulls stay what they are."""
-    columns = {}
-    for at, column in enumerate(table.columns):
-        if isinstance(column.type, pa.BaseExtensionType):
-            column = column.cast(column.type.storage_type)
-        nullable = None
-        if column.null_count and pa.types.is_integer(column.type):
-            nullable = {column.type: pd.Int64Dtype()}.get
-        elif column.null_count and pa.types.is_boolean(column.type):
-            nullable = {column.type: pd.BooleanDtype()}.get
-        if pa.types.is_nested(column.type):
-            columns[at] = pd.Series(column.to_pylist(), dtype=object)
-        else:
-            columns[at] = column.to_pandas(types_mapper=nullable)
-    frame = pd.DataFrame(columns, index=pd.RangeIndex(len(table)), copy=False)
-    return frame.set_axis(table.column_names, axis=1)
+def _sampled_dimensions(
+    dataset: str, layer: str, geometry_type: str, open_options: dict[str, str]
+) -> frozenset[int]:
+    """Return whether the first features of a layer are points, lines or areas."""
+    if layer in GPX_VERTICES and dataset.lower().endswith(".gpx"):
+        return frozenset()
+    is_mixed = geometry_type.startswith(("Unknown", "GeometryCollection"))
+    count = SAMPLED_MIXED_FEATURES if is_mixed else SAMPLED_FEATURES
+    sample = pyogrio.read_dataframe(
+        dataset, layer=layer, columns=[], max_features=count, **open_options
+    )
+    return dimensions_of(sample.geometry.array)
+
+
+def _only_counts_rows(keys: pa.ChunkedArray) -> bool:
+    """Return whether the keys are 1, 2, 3 and so on, which tells the user nothing."""
+    return np.array_equal(keys.to_numpy(), np.arange(1, len(keys) + 1))
+
+
+def _geometry(wkb: pa.ChunkedArray, dataset: str, layer: str) -> Array:
+    """Return a layer's column of well-known binary as Shapely geometries.
+
+    Shapely cannot read curves. A layer that has some is read again without Arrow, because GDAL
+    then turns them into lines.
+    """
+    try:
+        return shapely.from_wkb(wkb.to_numpy())
+    except (NotImplementedError, shapely.errors.GEOSException):
+        _, _, linear_wkb, _ = pyogrio.raw.read(dataset, layer=layer, columns=[])
+        return shapely.from_wkb(linear_wkb, on_invalid="ignore")

@@ -1,4 +1,4 @@
-"""The workflow's tables as DataFrames, beside the user's own rows."""
+"""Turn the workflow's tables into DataFrames, with the user's own attributes beside our columns."""
 
 from __future__ import annotations
 
@@ -12,22 +12,26 @@ from ..read.source import Source, geo_frame
 def frame_of(
     layer: str, output: Output, sources: dict[str, Source], reprojection: FrameReprojection
 ) -> pd.DataFrame:
+    """Return one layer of the output. If it has geometry, that is in the candidates' CRS."""
     table = output.tables[layer]
-    ours = pd.DataFrame(table.columns)
+    our_columns = pd.DataFrame(table.columns)
     if table.lines is not None:
         lines = [reprojection.line_geometry(xy) for xy in table.lines]
-        return geo_frame(ours, lines, reprojection.output_crs)
-    if "sites" in table.columns:  # of a trade-off: rows become the user's own index
+        return geo_frame(our_columns, lines, reprojection.output_crs)
+    if "sites" in table.columns:
+        # A trade-off lists the sites of each plan. Row numbers become the user's own index.
         index = sources["candidates"].frame.index
-        ours["sites"] = [index[rows].tolist() for rows in table.columns["sites"]]
+        our_columns["sites"] = [index[rows].tolist() for rows in table.columns["sites"]]
     if table.source is None:
-        return ours
+        return our_columns
+
     source = sources[table.source]
     rows = slice(None) if table.rows is None else table.rows
-    theirs = source.attributes.iloc[rows].set_axis(output.names[table.source], axis=1)
-    at = table.leading
-    parts = [ours.iloc[:, :at], theirs.reset_index(drop=True), ours.iloc[:, at:]]
-    shapes, name = reprojection.shapes(source, rows), source.frame.geometry.name
-    frame = geo_frame(pd.concat(parts, axis=1), shapes, reprojection.output_crs, name)
-    frame.index = theirs.index
+    attributes = source.attributes.iloc[rows].set_axis(output.names[table.source], axis=1)
+    before = our_columns.iloc[:, : table.leading]
+    after = our_columns.iloc[:, table.leading :]
+    columns = pd.concat([before, attributes.reset_index(drop=True), after], axis=1)
+    shapes = reprojection.shapes(source, rows)
+    frame = geo_frame(columns, shapes, reprojection.output_crs, source.frame.geometry.name)
+    frame.index = attributes.index
     return frame
