@@ -1,4 +1,7 @@
-"""Odd names, and drives and programs that misbehave. A test that simulates one says so."""
+"""Unusual paths, and drives and programs that misbehave.
+
+A test whose name ends in "simulated" imitates what cannot be had on the test machine.
+"""
 
 import os
 import shutil
@@ -18,7 +21,7 @@ from dispersion_gis.engine.write import staging
 from ..made_up import along, check_with_gdal, road
 
 PLOTS = along([0, 3000, 5000, 9000], name=list("abcd")).to_crs(4326)
-PLACES = ["new!/towns", "maps/towns!", "maps/towns;2024", "a.zip!b/to;w!ns"]
+PATHS_LIKE_URLS = ["new!/towns", "maps/towns!", "maps/towns;2024", "a.zip!b/to;w!ns"]
 
 
 @pytest.fixture
@@ -27,11 +30,12 @@ def plan():
 
 
 @pytest.mark.parametrize("ending", [".gpkg", ".shp", ".geojson", ".zip"])
-@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("place", PATHS_LIKE_URLS)
 def test_a_path_is_no_url_in_reading(tmp_path, monkeypatch, place, ending):
     monkeypatch.chdir(tmp_path)
     Path(place).parent.mkdir()
-    PLOTS.to_file(f"plain{'.shp' if ending == '.zip' else ending}")
+    # GDAL cannot write to such a path, so the files are written elsewhere and then moved.
+    PLOTS.to_file("plain.shp" if ending == ".zip" else f"plain{ending}")
     with zipfile.ZipFile(f"{place}.zip", "w") as archive:
         for part in Path().glob("plain.*"):
             archive.write(part)
@@ -41,7 +45,7 @@ def test_a_path_is_no_url_in_reading(tmp_path, monkeypatch, place, ending):
         assert len(dg.locate(road(), place + ending, layer=Path(place).name)) == 4
 
 
-@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("place", PATHS_LIKE_URLS)
 def test_a_path_is_no_url_in_writing(tmp_path, monkeypatch, plan, place):
     monkeypatch.chdir(tmp_path)
     path = Path(f"{place}.gpkg")
@@ -64,7 +68,10 @@ def test_an_unwritable_folder_is_tried_once_simulated(tmp_path, monkeypatch, pla
         raise PermissionError(13, "Access is denied")
 
     class Windows:
-        name, mkdir = "nt", staticmethod(denied)
+        """The module os, as tempfile sees it on Windows in a folder without write access."""
+
+        name = "nt"
+        mkdir = staticmethod(denied)
 
         def __getattr__(self, name):
             return getattr(os, name)
@@ -78,19 +85,23 @@ def test_an_unwritable_folder_is_tried_once_simulated(tmp_path, monkeypatch, pla
 
 
 def test_a_draft_asks_for_no_owner_only_acl_simulated(tmp_path):
-    """Since Python 3.12.4 the mode 0o700 does that on Windows."""
-    modes, listening = [], [True]
-    sys.addaudithook(
-        lambda event, given: listening and event == "os.mkdir" and modes.append(given[1])
-    )
+    """Since Python 3.12.4, a folder with the mode 0o700 gets such an ACL on Windows."""
+    modes = []
+    is_listening = True  # an audit hook cannot be removed
+
+    def record_mode(event, arguments):
+        if is_listening and event == "os.mkdir":
+            modes.append(arguments[1])
+
+    sys.addaudithook(record_mode)
     staging.write_bytes(tmp_path / "plan.csv", b"sites")
-    listening.clear()
+    is_listening = False
     assert modes == [0o777]
 
 
-@pytest.mark.parametrize("name", ["plan.gpkg", "plan.csv"])
+@pytest.mark.parametrize(("name", "layer"), [("plan.gpkg", "sites"), ("plan.csv", None)])
 def test_a_draft_that_a_scanner_holds_does_not_fail_the_save_simulated(
-    tmp_path, monkeypatch, plan, name
+    tmp_path, monkeypatch, plan, name, layer
 ):
     def held(*_, **__):
         raise OSError(16, "The file is being used by another process")
@@ -99,7 +110,7 @@ def test_a_draft_that_a_scanner_holds_does_not_fail_the_save_simulated(
     with monkeypatch.context() as patch:
         patch.setattr(os, "rmdir", held)
         plan.to_file(tmp_path / name, overwrite=True)
-    assert len(gpd.read_file(tmp_path / name, layer="sites" if "gpkg" in name else None)) == 3
+    assert len(gpd.read_file(tmp_path / name, layer=layer)) == 3
 
 
 @pytest.mark.parametrize("other", ["a/copy.gpkg", "b/plan.gpkg"])
@@ -143,7 +154,7 @@ def test_overwriting_needs_no_rtree_module_simulated(tmp_path, plan):
         )
         assert renamed.rowcount == 4
     plan.to_file(path, overwrite=True)
-    everywhere = (10, 47, 12, 49)
+    everywhere = (10, 47, 12, 49)  # reading with a box makes GDAL use the spatial index
     assert len(gpd.read_file(path, layer="sites", bbox=everywhere)) == 3
     assert len(gpd.read_file(path, layer="mine", bbox=everywhere)) == 4
     with closing(sqlite3.connect(path)) as database:

@@ -4,6 +4,7 @@ import json
 import zipfile
 
 import geopandas as gpd
+import pyogrio
 import pytest
 import shapely
 
@@ -11,6 +12,7 @@ import dispersion_gis as dg
 from dispersion_gis.engine.read import layers
 
 from ..made_up import LOCAL, along, lines, points, road, says
+from .tables import table as csv_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ROAD = road().to_crs(4326)
@@ -18,32 +20,47 @@ PLOTS = along([0, 3000, 5000, 9000], name=list("abcd"), size=[5, 30, 200, 1000])
 
 
 def save(frame, folder, name, suffix):
+    """Write the frame in the format that the suffix names, and return the file's path."""
     path = folder / f"{name}{suffix}"
     if suffix == ".parquet":
         frame.to_parquet(path)
-    elif suffix in (".zip", ".kmz"):
-        inner = save(frame, folder, name, ".shp" if suffix == ".zip" else ".kml")
+    elif suffix == ".zip":
+        save(frame, folder, name, ".shp")
+        parts = list(folder.glob(f"{name}.*"))
         with zipfile.ZipFile(path, "w") as archive:
-            for part in folder.glob(f"{inner.stem}.*"):
-                if part != path:
-                    archive.write(part, f"export/{part.name}" if suffix == ".zip" else "doc.kml")
+            for part in parts:
+                archive.write(part, f"export/{part.name}")
+    elif suffix == ".kmz":
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.write(save(frame, folder, name, ".kml"), "doc.kml")
     elif suffix == ".gpx":
-        places = [f'lon="{x}" lat="{y}"' for x, y in frame.get_coordinates().to_numpy()]
-        body = f"<trk><trkseg>{''.join(f'<trkpt {at}/>' for at in places)}</trkseg></trk>"
-        if "name" in frame:
-            body = "".join(f"<wpt {at}><name>{n}</name></wpt>" for at, n in zip(places, frame.name))
-        path.write_text(f'<?xml version="1.0"?><gpx version="1.1">{body}</gpx>')
+        path.write_text(as_gpx(frame))
+    elif suffix == ".kml":
+        frame.to_file(path, driver="KML")
     else:
-        frame.to_file(path, driver="KML" if suffix == ".kml" else None)
+        frame.to_file(path)
     return path
+
+
+def as_gpx(frame):
+    """Return named places as GPX waypoints, or a line as a GPX track."""
+    positions = [f'lon="{x}" lat="{y}"' for x, y in frame.get_coordinates().to_numpy()]
+    if "name" in frame:
+        named = zip(positions, frame.name)
+        body = "".join(f"<wpt {position}><name>{name}</name></wpt>" for position, name in named)
+    else:
+        vertices = "".join(f"<trkpt {position}/>" for position in positions)
+        body = f"<trk><trkseg>{vertices}</trkseg></trk>"
+    return f'<?xml version="1.0"?><gpx version="1.1">{body}</gpx>'
 
 
 @pytest.mark.parametrize(
     "suffix", [".gpkg", ".shp", ".zip", ".geojson", ".fgb", ".kml", ".kmz", ".gpx", ".parquet"]
 )
 def test_every_format_gives_the_same_plan(tmp_path, suffix):
-    files = save(ROAD, tmp_path, "road", suffix), save(PLOTS, tmp_path, "plots", suffix)
-    plan = dg.select_sites(*files, 3, name_field="name")
+    route = save(ROAD, tmp_path, "road", suffix)
+    plots = save(PLOTS, tmp_path, "plots", suffix)
+    plan = dg.select_sites(route, plots, 3, name_field="name")
     assert plan.sites.chainage_m.tolist() == pytest.approx([0, 5000, 9000], abs=0.01)
     assert '<td style="text-align:left">c</td>' in plan._repr_html_()
     plan.to_file(tmp_path / "plan.gpkg")
@@ -56,10 +73,10 @@ def test_the_only_fitting_layer_is_taken_and_several_are_listed(tmp_path):
     PLOTS.to_file(both, layer="plots")
     assert dg.select_sites(both, both, 2).objective == pytest.approx(9000)
     PLOTS[:2].to_file(both, layer="few")
-    with pytest.raises(dg.InputError, match=r"plots, few.*--layer"):
+    with pytest.raises(dg.InputError, match=r"plots, few.*Choose one with layer"):
         dg.select_sites(both, both, 2)
     assert dg.select_sites(both, both, 2, layer="few").objective == pytest.approx(3000)
-    with pytest.raises(dg.InputError, match=r"no layer 'rd'.*--route-layer"):
+    with pytest.raises(dg.InputError, match=r"no layer 'rd'.*Set route_layer"):
         dg.select_sites(both, both, 2, route_layer="rd")
 
 
@@ -68,21 +85,21 @@ def test_a_geopackage_key_that_means_something_is_kept(tmp_path):
     assert dg.locate(ROAD, tmp_path / "plots.gpkg").plot_no.tolist() == [4, 8, 15, 16]
 
 
-def test_measured_and_curved_lines_are_read(tmp_path):
-    import pyogrio
-
-    for wkt, length in [
+@pytest.mark.parametrize(
+    ("wkt", "length"),
+    [
         ("LINESTRING ZM (0 0 5 1, 1000 0 9 2)", 1000),
         ("CIRCULARSTRING (0 0, 500 500, 1000 0)", 1570),
-    ]:
-        (tmp_path / "line.csv").write_text(f'id,WKT\n1,"{wkt}"\n')
-        meta, table = pyogrio.read_arrow(tmp_path / "line.csv", columns=["id"])
-        column = meta["geometry_name"] or "wkb_geometry"
-        pyogrio.write_arrow(
-            table, tmp_path / "line.gpkg", geometry_name=column, geometry_type="Unknown", crs=LOCAL
-        )
-        located = dg.locate(tmp_path / "line.gpkg", along([1000]))
-        assert located.chainage_m[0] == pytest.approx(length, rel=0.001)
+    ],
+)
+def test_measured_and_curved_lines_are_read(tmp_path, wkt, length):
+    # Shapely cannot hold these lines, so GDAL copies them from a CSV file to the GeoPackage.
+    (tmp_path / "line.csv").write_text(f'id,WKT\n1,"{wkt}"\n')
+    meta, table = pyogrio.read_arrow(tmp_path / "line.csv", columns=["id"])
+    column = meta["geometry_name"] or "wkb_geometry"
+    path = tmp_path / "line.gpkg"
+    pyogrio.write_arrow(table, path, geometry_name=column, geometry_type="Unknown", crs=LOCAL)
+    assert dg.locate(path, along([1000])).chainage_m[0] == pytest.approx(length, rel=0.001)
 
 
 def test_parcels_and_multipoints_use_a_point_on_their_surface():
@@ -130,9 +147,8 @@ def test_a_filter_that_cannot_mean_what_it_says_is_refused(where, message):
 
 def test_the_route_has_a_filter_too():
     roads = lines([(0, 0), (4000, 0)], [(0, 5000), (9000, 5000)], ref=["A 5", "B 3"])
-    assert dg.select_sites(roads, PLOTS, 2, route_where="ref = 'A 5'").objective == pytest.approx(
-        4000
-    )
+    plan = dg.select_sites(roads, PLOTS, 2, route_where="ref = 'A 5'")
+    assert plan.objective == pytest.approx(4000)
 
 
 @pytest.mark.parametrize(
@@ -154,6 +170,15 @@ def test_a_missing_or_wrong_crs_is_caught(plots, message):
 def test_a_wrong_crs_can_be_corrected():
     wrong = PLOTS.set_crs(3857, allow_override=True)
     assert dg.select_sites(ROAD, wrong, 2, crs=4326).objective == pytest.approx(9000)
+
+
+def test_with_planar_a_table_is_tried_on_the_grid_of_the_candidates(tmp_path):
+    """The route is in degrees, so it must be converted before it can show the right columns."""
+    plots = PLOTS.to_crs(25832)
+    store = along([7000]).to_crs(25832).geometry
+    existing = csv_table(tmp_path / "stores.csv", {"a": store.y, "b": store.x})
+    plan = dg.select_sites(ROAD, plots, 2, existing=existing, planar=True)
+    assert plan.existing.chainage_m[0] == pytest.approx(7000, abs=5)
 
 
 def test_route_rows_without_a_line_are_reported(tmp_path):

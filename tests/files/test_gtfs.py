@@ -6,6 +6,8 @@ import dispersion_gis as dg
 
 from ..made_up import says
 
+SHAPE_LENGTH = 7463  # metres: 0.1 degrees of longitude at 48 degrees north
+WEST_TO_EAST = 4478  # metres: 0.06 degrees
 FILES = {
     "stops": """stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station
         west,West,48,11.02,,
@@ -38,6 +40,7 @@ FILES = {
 
 @pytest.fixture
 def feed(tmp_path):
+    """A folder with the feed's files."""
     for name, text in FILES.items():
         (tmp_path / f"{name}.txt").write_text("\n".join(text.split()) + "\n")
     return tmp_path
@@ -72,7 +75,8 @@ def test_every_route_finds_the_line_that_it_shares(feed, has_shapes, where):
         (feed / "shapes.txt").unlink()
     plan = dg.select_sites(feed, feed, 2, route_where=where)
     assert plan.sites.stop_id.tolist() == ["west", "east"]
-    assert plan.route.length_m[0] == pytest.approx(7463 if has_shapes else 4478, abs=5)
+    length = SHAPE_LENGTH if has_shapes else WEST_TO_EAST
+    assert plan.route.length_m[0] == pytest.approx(length, abs=5)
 
 
 def test_a_corridor_that_loses_its_line_to_another_is_named(feed):

@@ -11,10 +11,10 @@ import pytest
 
 import dispersion_gis as dg
 
-from ..made_up import RIVER, along, road
+from ..made_up import RIVER, along, road, says
 
 TOO_MANY = 20_000_001
-CAPPED = """
+COMMAND_WITH_LITTLE_MEMORY = """
 import sys, dispersion_gis.api
 from dispersion_gis.cli import main
 if sys.platform == "linux":
@@ -25,7 +25,8 @@ main()
 
 
 def refusal(path):
-    line = [sys.executable, "-c", CAPPED, "locate", RIVER, path]
+    """Return the error that the command gives for a file, with only 1.5 GB of memory on Linux."""
+    line = [sys.executable, "-c", COMMAND_WITH_LITTLE_MEMORY, "locate", RIVER, path]
     done = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120)
     path.unlink()
     assert done.returncode == 2, done.stderr
@@ -36,18 +37,20 @@ def refusal(path):
     ("end", "encoding"), [("\r", "ascii"), ("\r\n", "ascii"), ("\r", "utf-16")]
 )
 def test_a_long_csv_whatever_ends_its_lines(tmp_path, end, encoding):
-    (tmp_path / "long.csv").write_bytes(f"x,y{f'{end}1,2' * TOO_MANY}".encode(encoding))
+    text = "x,y" + f"{end}1,2" * TOO_MANY
+    (tmp_path / "long.csv").write_bytes(text.encode(encoding))
     assert "20,000,000" in refusal(tmp_path / "long.csv")
 
 
 def test_a_long_shapefile_is_not_read(tmp_path, monkeypatch):
-    """Its index says how long it is. The rows after the first are never written."""
+    """Only the index is made long, because the count of rows is taken from there."""
     along([0]).to_file(tmp_path / "long.shp")
     (tmp_path / "long.dbf").unlink()
     with (tmp_path / "long.shx").open("rb+") as index:
-        index.seek(24)
-        index.write(struct.pack(">i", 50 + 4 * TOO_MANY))
-        index.truncate(100 + 8 * TOO_MANY)
+        size = 100 + 8 * TOO_MANY  # the header, and then 8 bytes for each row
+        index.seek(24)  # where the header gives the size, in words of 2 bytes
+        index.write(struct.pack(">i", size // 2))
+        index.truncate(size)
     monkeypatch.delattr(pyogrio, "read_arrow")
     with pytest.raises(dg.InputError, match="20,000,001 rows"):
         dg.locate(road(), tmp_path / "long.shp")
@@ -79,7 +82,9 @@ def test_an_opendocument_sheet_with_a_far_off_cell(tmp_path):
 
 def test_a_binary_sheet_with_a_far_off_cell(tmp_path):
     other = b"\x94\x01\x82\x01" + b"\x05" * 130  # a type and a size of two bytes each
-    row, cell = struct.pack("<BBI13x", 0, 17, 999_999), struct.pack("<BBIId", 5, 16, 15_999, 0, 1)
+    # These begin with the record's type, its size, and the index of the row or the column.
+    row = struct.pack("<BBI13x", 0, 17, 999_999)
+    cell = struct.pack("<BBIId", 5, 16, 15_999, 0, 1)
     with zipfile.ZipFile(tmp_path / "far.xlsb", "w") as book:
         book.writestr("xl/worksheets/sheet1.bin", other + row + cell)
     with pytest.raises(dg.InputError, match="row 1,000,000 and column 16,000"):
@@ -88,7 +93,8 @@ def test_a_binary_sheet_with_a_far_off_cell(tmp_path):
 
 def test_too_many_vertices_are_refused_before_they_are_copied(monkeypatch):
     monkeypatch.setattr("dispersion_gis.engine.assemble.linework.MOST_VERTICES", 1)
-    route, places = road(), along([0])
+    route = road()
+    places = along([0])
     monkeypatch.delattr("shapely.get_parts")
     with pytest.raises(dg.InputError, match="2 vertices"):
         dg.locate(route, places)
@@ -101,7 +107,7 @@ def test_a_far_off_cell_in_excel_is_mentioned(tmp_path):
     book.active["XFD1048576"] = "stray"
     book.save(tmp_path / "far.xlsx")
     warnings = dg.select_sites(road(), tmp_path / "far.xlsx", 2).warnings
-    assert any("past column 2,000" in warning for warning in warnings)
+    assert says(warnings, "past column 2,000")
 
 
 def test_too_many_attributes_are_refused_before_any_plan_is_made(tmp_path):

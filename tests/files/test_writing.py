@@ -1,4 +1,4 @@
-"""Nothing that a file held is lost, and everything that the user's rows held arrives."""
+"""Writing a plan loses nothing that the file held, and none of the user's attributes."""
 
 import datetime
 import decimal
@@ -51,17 +51,21 @@ def test_costs_in_the_file_follow_from_its_chainages(tmp_path, c):
     dg.select_sites(RIVER, TOWNS, 9, c).to_file(tmp_path / "plan.gpkg")
     assert layers(tmp_path / "plan.gpkg") == LAYERS
     sites = gpd.read_file(tmp_path / "plan.gpkg", layer="sites")
-    apart = np.sort(abs(np.subtract.outer(*[sites.chainage_m.to_numpy()] * 2)), axis=1)
-    assert sites.cost_m.tolist() == pytest.approx(apart[:, 1 : c + 1].sum(axis=1), abs=1e-6)
+    chainages = sites.chainage_m.to_numpy()
+    distances = np.sort(abs(np.subtract.outer(chainages, chainages)), axis=1)
+    to_nearest = distances[:, 1 : c + 1]  # column 0 is each site's distance to itself
+    assert sites.cost_m.tolist() == pytest.approx(to_nearest.sum(axis=1), abs=1e-6)
     summary = gpd.read_file(tmp_path / "plan.gpkg", layer="summary").iloc[0]
-    assert (summary.objective_m, summary.c, summary.format_version) == (sites.cost_m.min(), c, 1)
+    assert summary.objective_m == sites.cost_m.min()
+    assert summary.c == c
+    assert summary.format_version == 1
     assert json.loads(summary.parameters)["candidates"] == "towns.csv"
     check_with_gdal(tmp_path / "plan.gpkg")
 
 
 def test_overwrite_replaces_ours_and_keeps_theirs(project, plan):
     before = project.read_bytes()
-    with pytest.raises(dg.OutputError, match="--overwrite"):
+    with pytest.raises(dg.OutputError, match="[Ss]et overwrite"):
         plan.to_file(project)
     assert project.read_bytes() == before
     plan.to_file(project, overwrite=True)
@@ -89,11 +93,10 @@ def test_an_input_is_never_overwritten(project, tmp_path):
         fed_back.to_file(project, overwrite=True)
     assert says(fed_back.warnings, "renamed", "chainage_m → chainage_m_in", "status → status_in")
     dg.select_sites(road(), project, 2, layer="mine").to_file(project, overwrite=True)
-    (tmp_path / "towns.csv").write_bytes(TOWNS.read_bytes())
+    towns = tmp_path / "towns.csv"
+    towns.write_bytes(TOWNS.read_bytes())
     with pytest.raises(dg.OutputError, match="is an input"):
-        dg.select_sites(RIVER, tmp_path / "towns.csv", 2).to_file(
-            tmp_path / "towns.csv", overwrite=True
-        )
+        dg.select_sites(RIVER, towns, 2).to_file(towns, overwrite=True)
 
 
 def test_a_file_that_is_no_geopackage_is_left_alone(tmp_path, plan):
@@ -119,21 +122,30 @@ def test_a_program_that_has_the_file_open_keeps_its_edits_and_sees_the_plan(proj
     assert query(project, "PRAGMA integrity_check") == [("ok",)]
 
 
-def write_in_another_process(path, sabotage):
+def write_in_another_process(path, fault):
+    """Save a plan in a process that first runs the code ``fault``. Return the finished process."""
     script = f"""
 import os, signal, sys, pyogrio, dispersion_gis as dg
-plan, write = dg.select_sites(*sys.argv[2:], 5), pyogrio.write_dataframe
-{sabotage}
+plan = dg.select_sites(*sys.argv[2:], 5)
+{fault}
 plan.to_file(sys.argv[1], overwrite=True)
 """
     line = [sys.executable, "-c", script, path, RIVER, TOWNS]
     return subprocess.run(line, capture_output=True, text=True)
 
 
+KILL_AFTER_FIRST_LAYER = """
+write = pyogrio.write_dataframe
+def write_and_die(*arguments, **keywords):
+    write(*arguments, **keywords)
+    os.kill(os.getpid(), 9)
+pyogrio.write_dataframe = write_and_die
+"""
+
+
 def test_a_kill_in_mid_write_leaves_the_old_file_whole(project, plan):
     before = project.read_bytes()
-    kill = "pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), 9))"
-    assert write_in_another_process(project, kill).returncode in (-9, 9)  # Unix, Windows
+    assert write_in_another_process(project, KILL_AFTER_FIRST_LAYER).returncode in (-9, 9)  # Unix, Windows
     assert project.read_bytes() == before
     plan.to_file(project, overwrite=True)
 
@@ -142,7 +154,8 @@ def test_a_kill_in_mid_write_leaves_the_old_file_whole(project, plan):
 @pytest.mark.parametrize("room", [0.5, 1.1])
 def test_a_full_disk_leaves_the_old_file_whole(project, room):
     before = project.read_bytes()
-    limit = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({int(room * len(before))},) * 2)"
+    size = int(room * len(before))
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
     last_line = write_in_another_process(project, limit).stderr.splitlines()[-1]
     assert "OutputError" in last_line
     assert "Nothing was changed" in last_line
@@ -161,7 +174,7 @@ def test_awkward_attributes_all_arrive(tmp_path):
         "kind": pd.Categorical(["u", None]), "price": [decimal.Decimal("1.10"), None],
         "flag": [True, None], "nothing": [None, None], "wait": pd.to_timedelta([1, 2], "h"),
         'odd "name"; --': ["'); DROP TABLE sites; --", "ü"], 3: [0.5, np.nan], "huge": [2**70, 1],
-    }  # fmt: skip
+    }
     frame = gpd.GeoDataFrame(columns, geometry=along([0, 9000]).geometry)
     frame.index = pd.Index(["s1", "s2"], name="store")
     plan = dg.select_sites(road(), frame, 2)
@@ -176,7 +189,7 @@ def test_awkward_attributes_all_arrive(tmp_path):
         "count": 2**60 + 1, "zoned": "2024-05-06T05:08:09.000Z", "mixed": "1", "kind": "u",
         "price": "1.10", "flag": 1, "nothing": None, "3": 0.5, "huge": str(2**70),
         'odd "name"; --': "'); DROP TABLE sites; --",
-    }  # fmt: skip
+    }
     assert {name: first[name] for name in expected} == expected
     assert first["stamp"].startswith("2024-05-06T07:08:09")
     assert {second[name] for name in ("tags", "day", "stamp", "count", "kind", "flag")} == {None}
@@ -191,10 +204,14 @@ def test_text_stays_text_in_spreadsheets(tmp_path):
     plan = dg.select_sites(road(), PLOTS.assign(name=names, **{"=head": -1.5}), 4)
     plan.to_file(tmp_path / "sites.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "sites.xlsx").active
-    columns = {head.value: [head, *cells] for head, *cells in sheet.columns}
-    for name in ("Site name", "name"):
-        assert [(c.value, c.data_type) for c in columns[name][1:]] == [(n, "s") for n in names]
-    assert (columns["=head"][0].data_type, columns["=head"][1].value) == ("s", -1.5)
+    columns = {cells[0].value: cells for cells in sheet.columns}
+    for title in ("Site name", "name"):
+        _, *cells = columns[title]
+        assert [cell.value for cell in cells] == names
+        assert {cell.data_type for cell in cells} == {"s"}  # text, and no formula
+    header, first, *_ = columns["=head"]
+    assert header.data_type == "s"
+    assert first.value == -1.5
     plan.to_file(tmp_path / "sites.csv")
     table = pd.read_csv(tmp_path / "sites.csv")
     assert table.name.tolist() == ["'=1+1", "'@SUM(A1)", "<script>", "-5"]

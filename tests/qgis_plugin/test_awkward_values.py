@@ -14,11 +14,13 @@ from site_dispersion.core import writing
 
 
 def locate(route, points, output="TEMPORARY_OUTPUT"):
+    """Run the Processing algorithm that locates points, and return its output."""
     values = {"ROUTE": route, "POINTS": points, "OUTPUT": str(output)}
     return processing.run("dispersion:locatepoints", values)["OUTPUT"]
 
 
 def sheet_text(path):
+    """Return every text in a workbook, after checking that its first sheet has no formula."""
     with zipfile.ZipFile(path) as book:
         assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")
         return set(ElementTree.fromstring(book.read("xl/sharedStrings.xml")).itertext())
@@ -33,7 +35,8 @@ def test_times_with_a_zone_are_written_in_utc(dialog, tmp_path):
         }
         for lon, time in [(11, "2024-05-06T12:00:00.250+02:00"), (16, "2024-05-06T23:00:00-03:30")]
     ]
-    path, plan = tmp_path / "times.geojson", tmp_path / "plan.gpkg"
+    path = tmp_path / "times.geojson"
+    plan = tmp_path / "plan.gpkg"
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     utc = ["2024-05-06T10:00:00.250Z", "2024-05-07T02:30:00.000Z"]
     fill(dialog, add("data/sample/danube.geojson"), add(path), k=2)
@@ -41,9 +44,9 @@ def test_times_with_a_zone_are_written_in_utc(dialog, tmp_path):
     save(dialog, plan)
     rows = query(plan, "SELECT opened, local FROM sites")
     assert rows == [(time, "2024-05-06T08:00:00.000") for time in utc]
-    assert query(plan, "SELECT type FROM pragma_table_info('sites') WHERE name = 'opened'") == [
-        ("DATETIME",)
-    ]
+    declared = query(plan, "SELECT type FROM pragma_table_info('sites') WHERE name = 'opened'")
+    assert declared == [("DATETIME",)]
+
     for name in ("plan.csv", "plan.xlsx"):
         save(dialog, tmp_path / name, "export")
     assert all(time in (tmp_path / "plan.csv").read_text() for time in utc)
@@ -60,6 +63,7 @@ def test_lists_are_known_by_pyqt6_s_enums_simulated():
 
 @pytest.fixture
 def awkward():
+    """A road, and places with a formula, a character that XML forbids and a very long number."""
     rows = [["=1+1", 2**53 + 1], ["a\ufffeb", 7]]
     fields = "&field=name:string&field=code:long"
     return road_and_plots()[0], made_up("Odd", ["Point(0 5)", "Point(9000 5)"], fields, rows)

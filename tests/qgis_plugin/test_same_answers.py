@@ -1,4 +1,4 @@
-"""The panel and qgis_process against what the command line wrote for the same case."""
+"""The panel and qgis_process give the same answers that the command wrote for each case."""
 
 import json
 import shutil
@@ -17,23 +17,27 @@ COMPARED = ("side", "neighbours", "status", "optimal", "site_value", "total_valu
 
 @pytest.fixture(params=CASES)
 def case(request):
+    """The GeoPackage that the command wrote, and the options with full paths for the inputs."""
     expected = Path(f"{request.param}.gpkg")
     if not expected.exists():
         pytest.skip("the real routes are not here")
     options = CASES[request.param]
-    files = {role: f"{Path('data').resolve()}/{options[role]}" for role in ROLES if role in options}
+    data = Path("data").resolve()
+    files = {role: f"{data}/{options[role]}" for role in ROLES if role in options}
     return expected, {**options, **files}
 
 
 def check_same(path, expected, metres=0.001, but=None):
-    """Every number and word that the engine worked out, in every layer."""
+    """Check that two plans agree in all that the engine worked out, except the field ``but``."""
     layers = {name for (name,) in query(expected, "SELECT table_name FROM gpkg_contents")}
     assert layers >= {"sites", "candidates", "summary"}
     for layer in layers - {"layer_styles"}:
-        fields = (name for _, name, *_ in query(expected, f"PRAGMA table_info({layer})"))
-        ours = [name for name in fields if name.endswith("_m") or name in COMPARED]
-        sql = f"SELECT {', '.join(name for name in ours if name != but)} FROM {layer}"
-        assert query(path, sql) == [pytest.approx(row, abs=metres) for row in query(expected, sql)]
+        described = query(expected, f"SELECT name FROM pragma_table_info('{layer}')")
+        fields = [name for (name,) in described if name != but]
+        compared = [name for name in fields if name.endswith("_m") or name in COMPARED]
+        sql = f"SELECT {', '.join(compared)} FROM {layer}"
+        expected_rows = [pytest.approx(row, abs=metres) for row in query(expected, sql)]
+        assert query(path, sql) == expected_rows
 
 
 def test_panel(dialog, case, tmp_path):
@@ -51,7 +55,7 @@ def test_the_command_s_file_opens_as_a_scenario(dialog, case, tmp_path):
     settle()
     assert "not the sites" not in said(dialog)
     save(dialog, tmp_path / "plan.gpkg")
-    # Its route has been through its CRS, and has its bridges built in.
+    # The saved route has been converted to another CRS and back, and its gaps are already bridged.
     check_same(tmp_path / "plan.gpkg", expected, 0.01, but="bridged_m")
     columns = "SELECT name FROM pragma_table_info('sites') WHERE name LIKE '%\\_in' ESCAPE '\\'"
     assert query(tmp_path / "plan.gpkg", columns) == query(expected, columns)
@@ -59,10 +63,8 @@ def test_the_command_s_file_opens_as_a_scenario(dialog, case, tmp_path):
 
 def test_qgis_process(case, tmp_path):
     expected, options = case
-    pairs = [
-        f"{name.upper()}={value}"
-        for name, value in {**options, "output": tmp_path / "plan.gpkg"}.items()
-    ]
+    parameters = {**options, "output": tmp_path / "plan.gpkg"}
+    pairs = [f"{name.upper()}={value}" for name, value in parameters.items()]
     done = subprocess.run(
         [QGIS_PROCESS, "run", "dispersion:selectsites", "--", *pairs],
         capture_output=True,

@@ -8,6 +8,7 @@ from site_dispersion.core.snapshot import InputError, Monitor, Snapshot
 
 
 def filtered(layer, where):
+    """Return a snapshot of the rows that match the filter."""
     snapshot = Snapshot.of(layer, selected_only=False, where=where)
     snapshot.read(Monitor())
     return snapshot
@@ -22,7 +23,8 @@ def test_a_filter_sees_the_layer_s_variables():
 def test_a_filter_on_a_table_under_a_title(tmp_path):
     (tmp_path / "t.csv").write_text("Sites,,\nname,lat,lon\na,48,11\nb,48,12\nc,tbd,13\n")
     snapshot = filtered(add(tmp_path / "t.csv"), "name <> 'a'")
-    assert (snapshot.values("name"), snapshot.reasons) == (["b", "c"], {1: "cannot read 'tbd'"})
+    assert snapshot.values("name") == ["b", "c"]
+    assert snapshot.reasons == {1: "cannot read 'tbd'"}
 
 
 @pytest.mark.parametrize(
@@ -37,23 +39,25 @@ def test_a_filter_that_gives_nothing_says_why(where, words):
 NAMES = ["a", "b", "c", "d"]
 LON = ["9.000123", "9.040123", "9.080123", "9.120123"]
 LAT = ["47.853512", "47.853634", "47.853756", "47.853478"]  # along the made-up road
-EAST, NORTH = [500_009, 503_002, 505_994, 508_987], [5_300_020, 5_300_030, 5_300_040, 5_300_010]
+EAST = [500_009, 503_002, 505_994, 508_987]
+NORTH = [5_300_020, 5_300_030, 5_300_040, 5_300_010]
 
 
 def sheet(tmp_path, columns, before="", under="", after="", separator=","):
-    lines = (separator.join(map(str, row)) + "\n" for row in zip(*columns.values()))
-    text = f"{before}{separator.join(columns)}\n{under}{''.join(lines)}{after}"
-    (tmp_path / "sites.csv").write_text(text, "utf-8")
+    """Return a CSV layer, with text ``before`` and ``under`` its header and ``after`` its data."""
+    header = separator.join(columns) + "\n"
+    data = "".join(separator.join(map(str, row)) + "\n" for row in zip(*columns.values()))
+    (tmp_path / "sites.csv").write_text(before + header + under + data + after, "utf-8")
     return add(tmp_path / "sites.csv", "Sites")
 
 
 def loaded(table, route=True, **options):
-    layers = {"route": road_and_plots()[0]} if route else {}
-    snapshots = {
-        role: Snapshot.of(layer, selected_only=False)
-        for role, layer in {**layers, "candidates": table}.items()
-    }
-    contexts = QgsProject.instance().transformContext(), QgsExpressionContext()
+    """Return the table read as candidates, along the made-up road if ``route`` is true."""
+    snapshots = {"candidates": Snapshot.of(table, selected_only=False)}
+    if route:
+        road, _ = road_and_plots()
+        snapshots["route"] = Snapshot.of(road, selected_only=False)
+    contexts = (QgsProject.instance().transformContext(), QgsExpressionContext())
     return LoadedLayers(snapshots, Options(**options), contexts, Monitor())
 
 
@@ -73,7 +77,7 @@ def test_the_route_shows_how_a_table_is_meant(tmp_path, columns, layout, words):
     chainage = layers.survey.candidates.located.chainage
     assert chainage == pytest.approx([9, 3003, 5996, 8990], abs=5)
     assert layers.layers["candidates"].values("name") == NAMES
-    assert words in " ".join(layers.located().warnings)
+    assert words in " ".join(layers.located().texts)
 
 
 def test_numbers_units_and_totals(tmp_path):
@@ -83,13 +87,15 @@ def test_numbers_units_and_totals(tmp_path):
         "lon": LON,
         "people": ["950", "1,200", "$30", "2,500"],
     }
-    table = sheet(tmp_path, columns, "", ";°N;°E;a day\n", "Total;;;4,680\n", ";")
+    table = sheet(
+        tmp_path, columns, under=";°N;°E;a day\n", after="Total;;;4,680\n", separator=";"
+    )
     layers = loaded(table, value="people")
     assert layers.layers["candidates"].values("people") == [950, 1200, 30, 2500]
     assert layers.layers["candidates"].values("no") == [1, 2, 3, 4]
     output = layers.output(layers.plan(Options(k=2, value="people", min_cost=1), Monitor()))
     assert output.tables["sites"].columns["site_value"].tolist() == [1200, 2500]
-    assert "'2,500' was read as 2500" in " ".join(output.cautions)
+    assert "'2,500' was read as 2500" in " ".join(map(str, output.warnings))
     assert filtered(table, "people > 1000").values("no") == [2, 4]
 
 
@@ -98,7 +104,7 @@ def test_a_filter_compares_typed_numbers_in_any_layer():
     plots = made_up("Plots", ["Point(0 0)"] * 3, "&field=footfall:string", rows)
     snapshot = filtered(plots, "footfall > 20000")
     assert snapshot.values("footfall") == ["21,200", "118,000"]
-    assert "was read as 9800" in snapshot.notes[0]
+    assert "was read as 9800" in snapshot.notes[0].cause
     assert filtered(plots, "footfall = '9,800'").values("footfall") == ["9,800"]
 
 

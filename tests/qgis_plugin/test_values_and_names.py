@@ -17,8 +17,10 @@ ROWS = [
 
 
 def plan_for(tmp_path, value):
+    """Return the result, the output and the saved layers of a plan for this value."""
     road = made_up("Road", ["LineString(0 0, 9000 0)"])
-    plots = made_up("Plots", [f"Point({3000 * at} 20)" for at in range(4)], FIELDS, ROWS)
+    shapes = [f"Point({x} 20)" for x in (0, 3000, 6000, 9000)]
+    plots = made_up("Plots", shapes, FIELDS, ROWS)
     inputs = {"route": road, "candidates": plots}
     return saved_plan(tmp_path / "plan.gpkg", inputs, k=2, value=value, min_cost=0)
 
@@ -41,7 +43,7 @@ def test_a_name_with_another_sign_is_no_field(tmp_path):
 
 def test_an_expression_s_attributes_are_read_as_amounts(tmp_path):
     result, output, _ = plan_for(tmp_path, "sales - rent")
-    assert result.total_value == 3799.5 - 9999
+    assert result.total_value == (5000 - 1200.5) + (1 - 10000)
     assert output.tables["candidates"].columns["status"].tolist() == [
         "no value: sales: no-data code -666666666",
         "selected",
@@ -52,7 +54,7 @@ def test_an_expression_s_attributes_are_read_as_amounts(tmp_path):
 
 def test_an_expression_still_sees_dates_and_text(tmp_path):
     result, _, _ = plan_for(tmp_path, "year(opened) + if(nom_station = 'A', 100, 0)")
-    assert result.total_value == 2120 + 2023
+    assert result.total_value == (2020 + 100) + 2023
 
 
 def test_a_constant_column_labels_no_site_on_the_map(tmp_path):
