@@ -33,7 +33,7 @@ from .files.read.gtfs_lines import warn_of_shared_lines
 from .files.read.loading import load
 from .files.read.pyproj_crs import WGS84
 from .files.read.sheets import check_named_columns
-from .files.read.source import Source, geo_frame, stacked
+from .files.read.source import geo_frame, stacked
 from .files.write.frames import frame_of
 from .plan import Plan
 from .solvers.arrays import Array

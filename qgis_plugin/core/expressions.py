@@ -146,7 +146,7 @@ class RowExpression:
         return any(isinstance(one.attribute(position), str) for one in self._layer.features)
 
     def _results(self, replacements: CellsByField) -> list[Any]:
-        """Return the result for each row. The cells in ``replacements`` stand in for the layer's."""
+        """Return the result for each row. ``replacements`` has cells to use for some fields."""
         fields = self._layer.fields
         cells_by_position = {fields.indexOf(name): cells for name, cells in replacements.items()}
         expression = self._expression

@@ -37,7 +37,7 @@ from .snapshot_layer import SnapshotLayer
 def measuring_crs(
     candidates_crs: QgsCoordinateReferenceSystem, planar: bool
 ) -> QgsCoordinateReferenceSystem:
-    """Return the CRS in which ``start``, ``end`` and ``via`` are given, before any layer is read."""
+    """Return the CRS in which ``start``, ``end`` and ``via`` are given."""
     if planar:
         return candidates_crs
     return QgsCoordinateReferenceSystem(WGS84)

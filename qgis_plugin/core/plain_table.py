@@ -18,9 +18,9 @@ from qgis.core import (
 
 from dispersion_gis.engine import InputError, Message
 from dispersion_gis.engine.read import (
-    Grid,
     Guide,
     PositionFinder,
+    TableGrid,
     TablePositions,
     could_be_degrees,
     headers,
@@ -93,7 +93,7 @@ class PlainTable:
     def __len__(self) -> int:
         return len(self._features)
 
-    def positions(self, grids: Sequence[Grid]) -> TablePositions:
+    def positions(self, grids: Sequence[TableGrid]) -> TablePositions:
         """Return the position of each row, in the grid that fits. Refuse a table that has none."""
         found = self._find(grids)
         if found.reading.grid.in_degrees and not could_be_degrees(found.xy):
@@ -147,11 +147,11 @@ class PlainTable:
             notes += found.notes
         return TableRows(fields, features, doubts, notes, found)
 
-    def _find(self, grids: Sequence[Grid]) -> TablePositions:
+    def _find(self, grids: Sequence[TableGrid]) -> TablePositions:
         finder = PositionFinder(self._titles, self._columns, self._name, grids)
         return read_positions(finder, finder.find())
 
-    def _data_rows(self, rows: CellRows, layout: headers.Layout) -> list[int]:
+    def _data_rows(self, rows: CellRows, layout: headers.TableLayout) -> list[int]:
         """Return the rows under the header, without repeats of it and a sheet's blank rows."""
         header_row = [] if layout.header is None else rows[layout.header]
         kept = []
@@ -185,7 +185,7 @@ class PlainTable:
                 fields.append(own)
         return fields, new_cells
 
-    def _reread(self, path: Path, field_count: int) -> tuple[CellRows, headers.Layout] | None:
+    def _reread(self, path: Path, field_count: int) -> tuple[CellRows, headers.TableLayout] | None:
         """Return the rows of a text file and their layout, if QGIS split it into other columns.
 
         QGIS takes the separator and the number of columns from the first line, even from a title.

@@ -29,7 +29,7 @@ from qgis.core import (
 
 from dispersion_gis.engine import Array, InputError, Message, Monitor, number
 from dispersion_gis.engine.read import (
-    Grid,
+    TableGrid,
     TablePositions,
     check_size,
     name_column,
@@ -125,7 +125,7 @@ class Snapshot:
             self._read_table()
         self._apply_filter()
 
-    def find_positions(self, grids: Sequence[Grid]) -> None:
+    def find_positions(self, grids: Sequence[TableGrid]) -> None:
         """Give a table the positions that fit the route. ``grids`` come from the engine's guide."""
         if self.table is not None:
             self._take_rows(self.table, self.table.positions(grids))

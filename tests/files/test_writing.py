@@ -65,7 +65,7 @@ def test_costs_in_the_file_follow_from_its_chainages(tmp_path, c):
 
 def test_overwrite_replaces_ours_and_keeps_theirs(project, plan):
     before = project.read_bytes()
-    with pytest.raises(dg.OutputError, match="[Ss]et overwrite"):
+    with pytest.raises(dg.OutputError, match=r"[Ss]et overwrite"):
         plan.to_file(project)
     assert project.read_bytes() == before
     plan.to_file(project, overwrite=True)
@@ -145,7 +145,8 @@ pyogrio.write_dataframe = write_and_die
 
 def test_a_kill_in_mid_write_leaves_the_old_file_whole(project, plan):
     before = project.read_bytes()
-    assert write_in_another_process(project, KILL_AFTER_FIRST_LAYER).returncode in (-9, 9)  # Unix, Windows
+    done = write_in_another_process(project, KILL_AFTER_FIRST_LAYER)
+    assert done.returncode in (-9, 9)  # on Unix, and on Windows
     assert project.read_bytes() == before
     plan.to_file(project, overwrite=True)
 
@@ -166,14 +167,27 @@ def test_a_full_disk_leaves_the_old_file_whole(project, room):
 def test_awkward_attributes_all_arrive(tmp_path):
     moment = datetime.datetime(2024, 5, 6, 7, 8, 9)
     columns = {
-        "fid": [7, 7], "geom": ["x", "y"], "Name": ["A", "B"], "name": ["a", "b"], "cost_m": [1, 2],
-        "tags": [["p", "q"], None], "nested": [{"k": {"n": 1}}, {}], "array": [np.arange(2), None],
-        "day": [moment.date(), None], "stamp": [moment, pd.NaT],
+        "fid": [7, 7],
+        "geom": ["x", "y"],
+        "Name": ["A", "B"],
+        "name": ["a", "b"],
+        "cost_m": [1, 2],
+        "tags": [["p", "q"], None],
+        "nested": [{"k": {"n": 1}}, {}],
+        "array": [np.arange(2), None],
+        "day": [moment.date(), None],
+        "stamp": [moment, pd.NaT],
         "count": pd.array([2**60 + 1, None]),
-        "zoned": pd.to_datetime([moment, moment]).tz_localize("Europe/Vienna"), "mixed": [1, "two"],
-        "kind": pd.Categorical(["u", None]), "price": [decimal.Decimal("1.10"), None],
-        "flag": [True, None], "nothing": [None, None], "wait": pd.to_timedelta([1, 2], "h"),
-        'odd "name"; --': ["'); DROP TABLE sites; --", "ü"], 3: [0.5, np.nan], "huge": [2**70, 1],
+        "zoned": pd.to_datetime([moment, moment]).tz_localize("Europe/Vienna"),
+        "mixed": [1, "two"],
+        "kind": pd.Categorical(["u", None]),
+        "price": [decimal.Decimal("1.10"), None],
+        "flag": [True, None],
+        "nothing": [None, None],
+        "wait": pd.to_timedelta([1, 2], "h"),
+        'odd "name"; --': ["'); DROP TABLE sites; --", "ü"],
+        3: [0.5, np.nan],
+        "huge": [2**70, 1],
     }
     frame = gpd.GeoDataFrame(columns, geometry=along([0, 9000]).geometry)
     frame.index = pd.Index(["s1", "s2"], name="store")
@@ -184,10 +198,25 @@ def test_awkward_attributes_all_arrive(tmp_path):
         database.row_factory = sqlite3.Row
         first, second = map(dict, database.execute("SELECT * FROM sites"))
     expected = {
-        "fid_in": 7, "geom_in": "x", "Name": "A", "name_in": "a", "cost_m_in": 1, "store": "s1",
-        "tags": '["p", "q"]', "nested": '{"k": {"n": 1}}', "array": "[0, 1]", "day": "2024-05-06",
-        "count": 2**60 + 1, "zoned": "2024-05-06T05:08:09.000Z", "mixed": "1", "kind": "u",
-        "price": "1.10", "flag": 1, "nothing": None, "3": 0.5, "huge": str(2**70),
+        "fid_in": 7,
+        "geom_in": "x",
+        "Name": "A",
+        "name_in": "a",
+        "cost_m_in": 1,
+        "store": "s1",
+        "tags": '["p", "q"]',
+        "nested": '{"k": {"n": 1}}',
+        "array": "[0, 1]",
+        "day": "2024-05-06",
+        "count": 2**60 + 1,
+        "zoned": "2024-05-06T05:08:09.000Z",
+        "mixed": "1",
+        "kind": "u",
+        "price": "1.10",
+        "flag": 1,
+        "nothing": None,
+        "3": 0.5,
+        "huge": str(2**70),
         'odd "name"; --': "'); DROP TABLE sites; --",
     }
     assert {name: first[name] for name in expected} == expected

@@ -87,9 +87,7 @@ def test_numbers_units_and_totals(tmp_path):
         "lon": LON,
         "people": ["950", "1,200", "$30", "2,500"],
     }
-    table = sheet(
-        tmp_path, columns, under=";°N;°E;a day\n", after="Total;;;4,680\n", separator=";"
-    )
+    table = sheet(tmp_path, columns, under=";°N;°E;a day\n", after="Total;;;4,680\n", separator=";")
     layers = loaded(table, value="people")
     assert layers.layers["candidates"].values("people") == [950, 1200, 30, 2500]
     assert layers.layers["candidates"].values("no") == [1, 2, 3, 4]

@@ -9,6 +9,7 @@ The names below are those that the QGIS plugin uses.
 
 from . import headers, separators
 from .amounts import Amounts, read_amounts
+from .column_types import type_columns
 from .columns import find_column, id_text, name_column
 from .comparing import as_compared
 from .coordinates import could_be_degrees
@@ -23,9 +24,9 @@ from .input_layer import (
 from .layer_arrays import places_by_role, route_lines
 from .layers import Lines, Places, WhatIf, check_size, line_parts, with_columns
 from .operands import expression_amounts, read_operand
-from .position_trials import Grid
 from .positions import PositionFinder
 from .reading_order import read_in_order
 from .reprojection import Reprojection, converted
 from .row_lookup import RowFinder
-from .sheet import TablePositions, read_positions, type_columns
+from .sheet import TablePositions, read_positions
+from .table_grids import TableGrid

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from .input_layer import CoordinateSystem, InputLayer, NoConversionError
-from .position_trials import Grid, outline
 from .reprojection import converted, planar_crs, surface_of, trusted_crs
+from .table_grids import TableGrid, outline
 
 MOST_GUIDING_PLACES = 10_000  # a sample of this size is ample to show where a layer lies
 
@@ -32,7 +32,7 @@ class Guide:
         if self.role is None and len(layer):
             self.role = role
 
-    def grids(self, stated: CoordinateSystem | None = None) -> list[Grid]:
+    def grids(self, stated: CoordinateSystem | None = None) -> list[TableGrid]:
         """Return each CRS that a table may be in, the most likely first, with the guide in it.
 
         ``stated`` is the CRS that the user gave for the table, if any.
@@ -54,10 +54,10 @@ class Guide:
             return None
         return trusted_crs(self._layers[self.role], planar=self._planar)
 
-    def _grid(self, crs: CoordinateSystem | None, guess: str = "") -> Grid:
+    def _grid(self, crs: CoordinateSystem | None, guess: str = "") -> TableGrid:
         """Return a CRS with the guide in it. ``guess`` is its name, if it is only a guess."""
         north_first = crs is not None and not crs.is_geographic and crs.north_first
-        return Grid(
+        return TableGrid(
             surface_of(crs),
             self._outline_in(crs),
             crs,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 from pathlib import Path
 
-from ...engine.read.headers import Layout
+from ...engine.read.headers import TableLayout
 from ...engine.read.separators import TOP_LETTERS, find_separator, split_rows
 from ...solvers.errors import InputError
 from . import limits, sheets
@@ -41,7 +41,7 @@ def _check_size(path: Path, request: ReadingRequest) -> None:
         _checked_layout(start.decode(rough_encoding, "replace"), request)
 
 
-def _checked_layout(text: str, request: ReadingRequest) -> tuple[str, Layout]:
+def _checked_layout(text: str, request: ReadingRequest) -> tuple[str, TableLayout]:
     """Return the separator and where the header is. Refuse a header with too many columns."""
     separator, top_rows, layout = find_separator(text, (request.x_field, request.y_field))
     sheets.check_header(top_rows, layout, request)

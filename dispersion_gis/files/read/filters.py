@@ -17,7 +17,7 @@ from .source import Source
 MOST_ATTRIBUTES_SHOWN = 40  # in an error; more would hide the remedy
 SHOWN_LETTERS = 30  # of a cell, in an error
 
-CellsByColumn = dict[Any, list[Any]]
+CellsByName = dict[Any, list[Any]]
 
 
 def matching(source: Source, expression: str, option: str) -> Array:
@@ -37,7 +37,7 @@ def matching(source: Source, expression: str, option: str) -> Array:
     return rows
 
 
-def _true_rows(expression: str, table: CellsByColumn, row_count: int) -> Array:
+def _true_rows(expression: str, table: CellsByName, row_count: int) -> Array:
     """Return the rows of the table for which the expression is neither false nor null."""
     # The line break ends a comment that the expression may end with.
     condition = f"CASE WHEN ({expression}\n) THEN 1 ELSE 0 END"
@@ -45,7 +45,7 @@ def _true_rows(expression: str, table: CellsByColumn, row_count: int) -> Array:
 
 
 def _warn_of_whole_division(
-    source: Source, expression: str, option: str, table: CellsByColumn, rows: Array
+    source: Source, expression: str, option: str, table: CellsByName, rows: Array
 ) -> None:
     """Add a warning if other rows than ``rows`` would match, were 5 / 2 taken as 2.5 and not 2."""
     with_fractions = sql.with_true_division(expression)

@@ -88,9 +88,8 @@ class Feed:
             source = self._lines_between_stops()
         source.frame = self._with_route_fields(source.frame, key)
 
-        if key == "shape_id":
-            line_identity = source.frame[key]
-        else:  # many trips run along the same line
+        line_identity = source.frame[key]
+        if key == "trip_id":  # many trips run along the same line
             line_identity = source.frame.geometry.to_wkb()
         source.line_numbers, distinct_lines = pd.factorize(line_identity)
         if len(distinct_lines) > 1:

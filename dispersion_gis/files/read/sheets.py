@@ -10,12 +10,13 @@ from typing import Any
 
 import pandas as pd
 
+from ...engine.read.column_types import type_columns
 from ...engine.read.columns import id_text
-from ...engine.read.headers import Layout, header_cells, layout_notes, named_columns
+from ...engine.read.headers import TableLayout, header_cells, layout_notes
 from ...engine.read.numerals import is_missing
-from ...engine.read.position_trials import Columns
 from ...engine.read.reading_order import may_be_empty
-from ...engine.read.sheet import type_columns
+from ...engine.read.readings import CellsByColumn
+from ...engine.read.titles import named_columns
 from ...engine.read.totals import A_TOTAL
 from ...solvers.errors import InputError
 from . import limits
@@ -28,7 +29,7 @@ OVERLONG = "more cells than the header"  # the reason why such a row has no posi
 CellRows = Sequence[Sequence[Any]]
 
 
-def check_header(rows: CellRows, layout: Layout, request: ReadingRequest) -> None:
+def check_header(rows: CellRows, layout: TableLayout, request: ReadingRequest) -> None:
     """Refuse a header with too many attributes. A column called geometry is not counted."""
     if layout.header is None:
         return
@@ -57,7 +58,7 @@ def check_named_columns(options: FileOptions, sources: Iterable[Source]) -> None
     )
 
 
-def from_rows(rows: CellRows, layout: Layout, request: ReadingRequest, name: str) -> Source:
+def from_rows(rows: CellRows, layout: TableLayout, request: ReadingRequest, name: str) -> Source:
     """Return the raw cells of a sheet as an input. ``name`` is what messages call the sheet."""
     header_row = [] if layout.header is None else rows[layout.header]
     header = [id_text(cell) for cell in header_cells(rows, layout)]
@@ -121,7 +122,7 @@ def _overlong_rows(body: CellRows, width: int, name: str) -> list[int]:
     return overlong
 
 
-def _titled_columns(header: list[str], body: CellRows) -> tuple[list[str], Columns]:
+def _titled_columns(header: list[str], body: CellRows) -> tuple[list[str], CellsByColumn]:
     """Return the titles and the cells of the columns that have a title or any content.
 
     A column without a title is called by its number, such as column_3.

@@ -12,8 +12,8 @@ import pyproj
 import shapely
 
 from ...engine.read.coordinates import could_be_degrees, unreadable
-from ...engine.read.position_trials import Columns
 from ...engine.read.positions import PositionFinder
+from ...engine.read.readings import CellsByColumn
 from ...engine.read.sheet import TablePositions, read_positions
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
@@ -26,7 +26,7 @@ HINT_FOR_SITES = "To score candidates by name or id, give those in place of a fi
 
 
 def find_positions(
-    titles: list[Any], columns: Columns, request: ReadingRequest, name: str
+    titles: list[Any], columns: CellsByColumn, request: ReadingRequest, name: str
 ) -> TablePositions:
     """Return the position of each row. ``name`` is what messages call the table."""
     stated_crs = None if request.crs is None else PyprojCrs(pyproj.CRS(request.crs))
@@ -51,7 +51,7 @@ def find_positions(
 
 
 def located(
-    table: pd.DataFrame, columns: Columns, found: TablePositions, request: ReadingRequest
+    table: pd.DataFrame, columns: CellsByColumn, found: TablePositions, request: ReadingRequest
 ) -> Source:
     """Return the table with geometry at the positions found. ``columns`` are its raw cells."""
     reasons = dict(found.reasons)

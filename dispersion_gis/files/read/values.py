@@ -8,10 +8,10 @@ import numpy as np
 
 from ...engine.read import sql
 from ...engine.read.amounts import Amounts, read_amounts
-from ...engine.read.columns import no_such_column
-from ...engine.read.headers import words
+from ...engine.read.columns import missing_column_error
 from ...engine.read.input_layer import UnusableExpressionError
 from ...engine.read.operands import expression_amounts, read_operand
+from ...engine.read.titles import words
 from ...engine.read.tokens import has_comment, is_name, token_at, tokens_of
 from ...engine.read.usage import ARITHMETIC
 from ...solvers.messages import Message
@@ -38,12 +38,13 @@ def of_expression(source: Source, text: str, option: str, noun: str) -> Amounts:
     try:
         return _evaluated(source, text)
     except sql.SqlError as reason:
-        cause = no_such_column(text, source.columns, option, noun)
-        remedy = ""
+        missing = missing_column_error(text, source.columns, option, noun).message
+        cause = missing.cause
+        remedy = missing.remedy
         if len(tokens_of(text)) > 1 or has_comment(text):
             cause += f" It does not work as an SQL expression either: {reason}."
-            remedy = (
-                "In an expression, put a name with spaces or signs in double quotes, as in "
+            remedy += (
+                " In an expression, put a name with spaces or signs in double quotes, as in "
                 '"Net sales" - rent.'
             )
         raise UnusableExpressionError(cause, remedy) from None

@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyogrio
 import shapely
 
-from ...engine.read.headers import titled_columns
 from ...engine.read.layers import check_size
+from ...engine.read.titles import titled_columns
 from ...solvers.arrays import Array
 from ...solvers.messages import Message
 from . import limits, sheets
