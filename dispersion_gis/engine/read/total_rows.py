@@ -69,7 +69,7 @@ def find_total_rows(
 
 def _labelled_rows(columns: CellsByColumn, end_rows: set[int], row_count: int) -> set[int]:
     """Return the rows that have a label such as "Total". In ``end_rows``, any column counts."""
-    rows = set()
+    rows: set[int] = set()
     for cells in columns:
         rows.update(row for row in end_rows if _is_label(cells[row]))
     if row_count <= MOST_SEARCHED_ROWS:
