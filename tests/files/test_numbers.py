@@ -13,7 +13,7 @@ from .tables import LAT, LON, NAMES, PLACES, ROAD, table
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FOOTFALL = [950, 21_200, 4150, 1_118_000, 30_500, 12_019, 64_300]
 BEST = 21_200 + 1_118_000 + 64_300  # of three sites that are 15 km apart
-WIDE = str.maketrans("0123456789,", "０１２３４５６７８９，")
+TO_FULL_WIDTH = str.maketrans("0123456789,", "０１２３４５６７８９，")
 
 
 def plan_for(source, **options):
@@ -33,10 +33,10 @@ def sheet(tmp_path, cells, **rows):
         "USD {:,}".format,
         "{:.6E}".format,
         lambda n: f"{n:,}".replace(",", "."),
-        lambda n: f"{n:,},00 €".replace(",", ".", n // 1000 and 1 + (n > 10**6)),
+        lambda n: f"{n:,}".replace(",", ".") + ",00 €",
         lambda n: f"{n:,} zł".replace(",", "\u202f"),
         lambda n: f"CHF {n:,}.–".replace(",", "’"),
-        lambda n: f"{n:,}円".translate(WIDE),
+        lambda n: f"{n:,}円".translate(TO_FULL_WIDTH),
         lambda n: str(n).translate(str.maketrans("0123456789", "٠١٢٣٤٥٦٧٨٩")),
         lambda n: f"₹{n:,}".replace("1,118", "11,18"),
     ],
@@ -65,36 +65,35 @@ def test_a_column_of_numbers_in_any_style(tmp_path, style):
 )
 def test_what_is_no_number_is_never_guessed(cells, values):
     amounts = read_amounts(cells)
-    assert [None if one != one else one for one in amounts.values] == values
-    assert set(amounts.reasons) == {at for at, one in enumerate(values) if one is None}
+    assert [None if pd.isna(value) else value for value in amounts.values] == values
+    assert set(amounts.reasons) == {row for row, value in enumerate(values) if value is None}
 
 
 @pytest.mark.parametrize(
-    ("cells", "first", "is_said"),
+    ("cells", "first", "warning_count"),
     [
-        (["1,234", "2,345"], 1234, True),
-        (["1.234", "2.345"], 1.234, True),
-        (["1.230", "950"], 1230, True),
-        (["1,234", "2,5"], 1.234, False),
-        (["1.234", "0.345"], 1.234, False),
-        (["1.234", "2.345.678"], 1234, False),
+        (["1,234", "2,345"], 1234, 1),
+        (["1.234", "2.345"], 1.234, 1),
+        (["1.230", "950"], 1230, 1),
+        (["1,234", "2,5"], 1.234, 0),
+        (["1.234", "0.345"], 1.234, 0),
+        (["1.234", "2.345.678"], 1234, 0),
     ],
 )
-def test_a_decimal_or_a_thousand_is_never_settled_in_silence(tmp_path, cells, first, is_said):
+def test_a_guessed_decimal_mark_gets_a_warning(tmp_path, cells, first, warning_count):
     cells = (cells * 4)[:7]
     for source in (sheet(tmp_path, cells), PLACES.assign(footfall=cells)):
         plan = plan_for(source, require="Alder")
         assert plan.sites.site_value.iloc[0] == first
-        assert sum("was read as" in one for one in plan.warnings) == is_said
+        assert sum("was read as" in text for text in plan.warnings) == warning_count
 
 
 def test_thousands_as_text_in_excel(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["name", "latitude", "longitude", "footfall", "zip"])
-    for at, cell in enumerate(
-        ["9,800", "21,200", "4,150", "118,000", "30,500", "12,019", "64,300"]
-    ):
-        book.active.append([f"Plot {at}", float(LAT[at]), float(LON[at]), cell, f"0{at}100"])
+    cells = ["9,800", "21,200", "4,150", "118,000", "30,500", "12,019", "64,300"]
+    for row, cell in enumerate(cells):
+        book.active.append([f"Plot {row}", float(LAT[row]), float(LON[row]), cell, f"0{row}100"])
     book.save(tmp_path / "plots.xlsx")
     plan = dg.select_sites(ROAD, tmp_path / "plots.xlsx", 3, where="footfall > 20000")
     assert plan.candidates.zip.tolist() == ["01100", "03100", "04100", "06100"]
@@ -131,6 +130,7 @@ def test_units_and_totals_are_no_places(tmp_path, total):
     assert (plan.total_value, plan.candidates.no.tolist()) == (BEST, [*range(1, 8)])
     assert says(plan.warnings, "row of units")
     assert says(plan.warnings, "total of other rows")
+    assert {"row_of_units", "row_of_totals"} <= {note.code for note in plan._output.notes}
     served = dg.select_sites(ROAD, PLACES, 2, demand=path, demand_field="footfall", catchment=1e5)
     assert served.total_value == sum(FOOTFALL)
 
@@ -171,12 +171,11 @@ def test_a_total_that_no_longer_adds_up():
     ],
 )
 def test_rows_of_units(tmp_path, units):
-    assert (
-        plan_for(sheet(tmp_path, FOOTFALL, under=[units])).candidates.footfall.tolist() == FOOTFALL
-    )
+    plan = plan_for(sheet(tmp_path, FOOTFALL, under=[units]))
+    assert plan.candidates.footfall.tolist() == FOOTFALL
 
 
-def test_one_slip_does_not_turn_thousands_into_decimals():
+def test_one_typing_error_does_not_turn_thousands_into_decimals():
     amounts = read_amounts(["1,200", "6,000", "4,5", "700"])
     assert amounts.values.tolist() == [1200, 6000, 4.5, 700]
     assert says(map(str, amounts.notes), "'6,000' was read as 6000")
@@ -184,12 +183,8 @@ def test_one_slip_does_not_turn_thousands_into_decimals():
 
 
 def test_a_currency_may_be_a_sign_or_a_code_and_a_dash_is_its_zero():
-    assert read_amounts(["5000 €", "9000 EUR", " - € ", "$ -"]).values.tolist() == [
-        5000,
-        9000,
-        0,
-        0,
-    ]
+    amounts = read_amounts(["5000 €", "9000 EUR", " - € ", "$ -"])
+    assert amounts.values.tolist() == [5000, 9000, 0, 0]
 
 
 def test_sheets_in_different_currencies_get_a_warning(tmp_path):
@@ -209,3 +204,11 @@ def test_a_row_of_averages_above_the_total_is_no_site(tmp_path):
     rows.loc[8] = ["Total", None, None, sum(FOOTFALL)]
     rows.to_csv(tmp_path / "sites.csv", index=False)
     assert plan_for(tmp_path / "sites.csv").candidates.name.tolist() == list(NAMES)
+
+
+def test_a_guessed_decimal_mark_is_only_a_note_if_the_column_is_not_used(tmp_path):
+    path = sheet(tmp_path, ["1,234"] * 7)
+    unused = dg.select_sites(ROAD, path, 3)._output
+    assert says(map(str, unused.notes), "'1,234' was read as 1234")
+    assert not unused.warnings
+    assert says(map(str, plan_for(path)._output.warnings), "'1,234' was read as 1234")

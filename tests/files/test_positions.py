@@ -31,15 +31,21 @@ def path(tmp_path):
 @pytest.mark.parametrize("separator", ",;\t")
 def test_a_header_in_any_language(path, north, east, separator):
     mark = "," if separator == ";" else "."
-    lat, lon = ([one.replace(".", mark) for one in axis] for axis in (LAT, LON))
+    lat = [text.replace(".", mark) for text in LAT]
+    lon = [text.replace(".", mark) for text in LON]
     for columns in ({north: lat, east: lon}, {east: lon, **DECOYS, north: lat}):
         table(path, {"名称": NAMES, **columns}, before=[["一覧", 2024], []], separator=separator)
         assert f"{east!r} as longitude and {north!r} as latitude" in located(path)
 
 
-def dms(text, letter):
+def as_degrees_minutes_seconds(text, letter):
     degrees, seconds = divmod(round(float(text) * 3600, 1), 3600)
-    return f"{degrees:.0f}°{seconds // 60:02.0f}'{seconds % 60:04.1f}\"{letter}"
+    minutes, seconds = divmod(seconds, 60)
+    return f"{degrees:.0f}°{minutes:02.0f}'{seconds:04.1f}\"{letter}"
+
+
+def as_two_angles(x, y):
+    return f"{as_degrees_minutes_seconds(y, 'N')} {as_degrees_minutes_seconds(x, 'E')}"
 
 
 @pytest.mark.parametrize(
@@ -53,7 +59,7 @@ def dms(text, letter):
         ("1 Mill Rd\n({y}, {x})".format, "latitude, longitude"),
         ('{{"lon": {x}, "lat": {y}}}'.format, "longitude, latitude"),
         (lambda x, y: f"{y}; {x}".replace(".", ","), "latitude, longitude"),
-        (lambda x, y: f"{dms(y, 'N')} {dms(x, 'E')}", "latitude, longitude"),
+        (as_two_angles, "latitude, longitude"),
     ],
 )
 @pytest.mark.parametrize("separator", ",;")
@@ -65,23 +71,26 @@ def test_both_coordinates_in_one_cell(path, form, order, separator):
 
 def test_columns_that_only_sound_like_coordinates(path):
     both = [f"{y}, {x}" for x, y in zip(LON, LAT)]
-    scaled = [[round(float(one) * 1e5) for one in axis] for axis in (LAT, LON)]
-    table(path, {"latitude": scaled[0], "longitude": scaled[1], "place": both})
+    scaled_lat = [round(float(text) * 1e5) for text in LAT]
+    scaled_lon = [round(float(text) * 1e5) for text in LON]
+    table(path, {"latitude": scaled_lat, "longitude": scaled_lon, "place": both})
     assert "Not used: 'longitude' and 'latitude'" in located(path)
     table(path, {"Länge": DECOYS["rating"], "Breite": DECOYS["age"], "N": LAT, "O": LON})
     assert "'O' as longitude" in located(path)
 
 
-def test_a_clean_table_needs_no_word_and_a_swapped_one_gets_it(path):
+def test_a_clean_table_gets_no_message_and_a_swapped_one_does(path):
     assert located(table(path, {"name": NAMES, "lat": LAT, "lon": LON, **DECOYS})) == ""
     assert "swapped" in located(table(path, {"name": NAMES, "lat": LON, "lon": LAT}))
     with pytest.raises(dg.InputError, match=r"swapped.*'lon' and 'lat'"):
         dg.locate(ROAD, path, x_field="lon", y_field="lat")
 
 
-@pytest.mark.parametrize(("crs", "east"), [(2180, 480_000), (31468, 4_450_000), (3006, 560_000)])
-def test_x_is_the_northing(path, crs, east):
-    north = {2180: 420_000, 31468: 5_400_000, 3006: 6_500_000}[crs]
+@pytest.mark.parametrize(
+    ("crs", "east", "north"),
+    [(2180, 480_000, 420_000), (31468, 4_450_000, 5_400_000), (3006, 560_000, 6_500_000)],
+)
+def test_x_is_the_northing(path, crs, east, north):
     road = lines([(east, north), (east + 60_000, north)], crs=crs).to_crs(4326)
     eastings = [f"{east + one + 1:,}" for one in CHAINAGES]
     table(path, {"nazwa": NAMES, "X": [north + 100 + at for at in range(7)], "Y": eastings})
@@ -139,11 +148,13 @@ def test_no_header_years_as_titles_and_a_first_row_without_a_position(path):
 
 @pytest.mark.parametrize("given", ["table", "layer", "no route"])
 def test_a_single_swapped_row_is_left_out(path, given):
-    lon, lat = [*LON[:3], LAT[3], *LON[4:]], [*LAT[:3], LON[3], *LAT[4:]]
+    lon = [*LON[:3], LAT[3], *LON[4:]]
+    lat = [*LAT[:3], LON[3], *LAT[4:]]
     source = table(path, {"name": NAMES, "longitude": lon, "latitude": lat})
     if given == "layer":
         source = points(list(zip(lon, lat)), crs=4326, name=NAMES)
-    route, options = (None, {"distance": "straight"}) if given == "no route" else (ROAD, {})
+    route = None if given == "no route" else ROAD
+    options = {"distance": "straight"} if route is None else {}
     plan = dg.select_sites(route, source, 3, **options)
     assert "Dunlin" not in plan.sites.name.tolist()
     assert "swapped" in plan.candidates.status[3]
@@ -155,7 +166,8 @@ def test_a_single_swapped_row_is_left_out(path, given):
 
 def test_a_swapped_row_on_a_grid_but_no_row_of_a_wide_layer(path):
     road = lines([(480_000, 420_000), (540_000, 420_000)], crs=2180)
-    east, north = [480_000 + one for one in CHAINAGES], [420_100 + at for at in range(7)]
+    east = [480_000 + chainage for chainage in CHAINAGES]
+    north = [420_100 + row for row in range(7)]
     east[3], north[3] = north[3], east[3]
     frame = dg.locate(road, table(path, {"name": NAMES, "e": east, "n": north}), crs=2180)
     assert frame.chainage_m.isna().tolist() == [name == "Dunlin" for name in NAMES]
@@ -217,18 +229,17 @@ def test_a_dataframe_and_a_workbook_are_read_alike(tmp_path):
 
 
 def test_a_header_of_two_rows(path):
-    columns = {"": NAMES, "lat": LAT, "lon": LON, " ": range(7)}
-    path.write_text(
-        "name,Position,,footfall\n,lat,lon,\n"
-        + "".join(",".join(map(str, row)) + "\n" for row in zip(*columns.values()))
-    )
+    header = "name,Position,,footfall\n,lat,lon,\n"
+    rows = [f"{NAMES[row]},{LAT[row]},{LON[row]},{row}\n" for row in range(7)]
+    path.write_text(header + "".join(rows))
     assert list(dg.locate(ROAD, path))[:4] == ["name", "lat", "lon", "footfall"]
 
 
 def test_the_fault_that_is_named_is_the_true_one(path):
-    lost = [[one.replace(".", "") for one in axis] for axis in (LAT, LON)]
+    lat_without_mark = [text.replace(".", "") for text in LAT]
+    lon_without_mark = [text.replace(".", "") for text in LON]
     with pytest.raises(dg.InputError, match=r"'lon' and 'lat' hold numbers.*decimal mark"):
-        dg.locate(ROAD, table(path, {"lat": lost[0], "lon": lost[1]}))
+        dg.locate(ROAD, table(path, {"lat": lat_without_mark, "lon": lon_without_mark}))
     nowhere = ROAD.to_crs(25832).set_crs(None, allow_override=True)
     with pytest.raises(dg.InputError, match="no CRS for the route"):
         dg.locate(nowhere, table(path, {"b": LAT, "l": LON}))
@@ -242,9 +253,11 @@ def test_x_and_y_of_a_drawing_are_believed(path):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_anywhere_among_any_columns_the_reading_is_right_or_asked_for(seed):
-    rng, right = np.random.default_rng(seed), 0
+    rng = np.random.default_rng(seed)
+    right = 0
     for _ in range(15):
-        start, count = rng.uniform([-170, -55], [170, 65]), int(rng.integers(3, 60))
+        start = rng.uniform([-170, -55], [170, 65])
+        count = int(rng.integers(3, 60))
         end = start + rng.normal(0, 10 ** rng.uniform(-1.5, 0.5), 2)
         scatter = rng.normal(0, 10 ** rng.uniform(-3.5, -0.5), (count, 2))
         xy = (start + rng.random((count, 1)) * (end - start) + scatter).round(5)
@@ -258,3 +271,17 @@ def test_anywhere_among_any_columns_the_reading_is_right_or_asked_for(seed):
         assert found.get_coordinates().to_numpy().tolist() == xy.tolist()
         right += 1
     assert right >= 12
+
+
+@pytest.mark.parametrize(
+    ("columns", "code", "is_note"),
+    [
+        ({"b": LAT, "l": LON}, "position_columns", True),
+        ({"lat": LON, "lon": LAT}, "axes_against_header", False),
+        ({"lat": range(7), "lon": range(7), "b": LAT, "l": LON}, "header_not_followed", False),
+    ],
+)
+def test_a_choice_is_a_warning_only_if_it_goes_against_the_header(path, columns, code, is_note):
+    plan = dg.select_sites(ROAD, table(path, columns), 3)
+    (message,) = [message for message in plan._output.messages if message.code == code]
+    assert message.is_note == is_note

@@ -1,6 +1,8 @@
 """A spreadsheet as people save it gives what the clean file gives, or says why not."""
 
+import csv
 import datetime
+import io
 
 import openpyxl
 import pandas as pd
@@ -21,13 +23,9 @@ ROWS = [
 
 
 def text(header=HEADER, rows=ROWS, separator=",", newline="\n"):
-    def line(cells):
-        return separator.join(
-            f'"{c.replace(chr(34), 2 * chr(34))}"' if separator in c or '"' in c else c
-            for c in cells
-        )
-
-    return newline.join(map(line, [header, *rows])) + newline
+    file = io.StringIO()
+    csv.writer(file, delimiter=separator, lineterminator=newline).writerows([header, *rows])
+    return file.getvalue()
 
 
 def with_positions(*positions):
@@ -89,7 +87,7 @@ def test_csv_as_people_save_it(tmp_path, variant):
         ("cp932", ["東京都渋谷区", "おおさか", "名古屋ステーション"]),
     ],
 )
-def test_a_code_page_is_guessed_aloud_or_given(tmp_path, encoding, names):
+def test_a_code_page_is_given_or_is_guessed_with_a_message(tmp_path, encoding, names):
     content = text(rows=[[name, *row[1:]] for name, row in zip(names, ROWS)]).encode(encoding)
     assert says(load(tmp_path, content).attrs["warnings"], "does not say its encoding")
     told = load(tmp_path, content, encoding=encoding)
@@ -131,6 +129,7 @@ def test_a_row_without_a_position_stays_with_its_reason(tmp_path):
         (text(rows=[["a", "b", "c", "", ""]]), "No row.*usable position"),
         ("name,lat,lon\na,48,1,-91,4\n", "decimal commas"),
         ("", "is empty"),
+        ("2024\n\n", "is empty"),
     ],
 )
 def test_what_cannot_be_read_is_explained(tmp_path, content, message):

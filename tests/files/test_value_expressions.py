@@ -179,7 +179,7 @@ def test_an_expression_may_say_what_a_blank_a_word_or_a_code_stands_for():
         ("Rent - rent", "several attributes"),
     ],
 )
-def test_slips_are_refused(expression, message):
+def test_likely_mistakes_are_refused(expression, message):
     frame = plots(sales=[1, 2, 3, 5], rent=[1] * 4, Rent=[2] * 4)
     with pytest.raises(dg.InputError, match=message):
         dg.select_sites(road(), frame, 2, value=expression)
