@@ -48,7 +48,8 @@ def report_html(result: Result, output: Output) -> str:
 
 
 def plans_html(name: str, table: Table, options: Options, messages: Sequence[Message | str]) -> str:
-    """Return the page of a "sweep" or a "tradeoff". A message that is plain text is a warning."""
+    """Return the page of a comparison, whose ``name`` is "sweep" or "tradeoff"."""
+    # TRANSITION: plain text counts as a warning, until the plugin passes only Messages.
     notes = [message for message in messages if isinstance(message, Message) and message.is_note]
     warnings = [message for message in messages if message not in notes]
     body = [
