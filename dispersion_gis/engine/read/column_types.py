@@ -5,16 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ...solvers.messages import Message, Severity
 from .coordinates import ANY_HEMISPHERE, read_axis
 from .number_columns import NumberColumn, read_number_column
 from .numerals import FLOAT_LIMIT, is_missing, parse_numeral
 from .readings import CellsByColumn, Reading
-
-if TYPE_CHECKING:  # TRANSITION: a plain import, once sheet.py no longer imports this module
-    from .sheet import TablePositions
+from .sheet import TablePositions
 
 # Only so many cells at the top of a column are looked at, to save time:
 CELLS_FOR_DECIMAL_MARK = 200  # for the decimal mark of the coordinates

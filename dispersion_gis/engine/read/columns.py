@@ -67,12 +67,6 @@ def missing_column_error(
     )
 
 
-def no_such_column(wanted: str, columns: Sequence[Any], option: str, layer: str) -> str:
-    """TRANSITION: return ``missing_column_error`` as one text, with its option still marked."""
-    message = missing_column_error(wanted, columns, option, layer).message
-    return f"{message.cause} {message.remedy}"
-
-
 def name_column(
     columns: Sequence[Any],
     given: str | None = None,

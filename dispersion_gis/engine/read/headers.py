@@ -8,9 +8,6 @@ from typing import Any, NamedTuple
 
 from ...solvers.messages import Message
 from .numerals import is_missing
-from .titles import named_columns as named_columns  # TRANSITION: import these from titles
-from .titles import titled_columns as titled_columns
-from .titles import words as words
 from .top_rows import CellKind, TopRows, cell_kind
 
 HEADER_ROWS = 100  # the header is among this many first rows
@@ -29,9 +26,6 @@ class TableLayout(NamedTuple):
     start: int  # the first row of places: after the header, and any rows of units
     has_known_words: bool = False  # the header has titles such as lat and lon, or the user's own
     skips_numbers: bool = False  # several rows above the header look like places
-
-
-Layout = TableLayout  # TRANSITION: for modules that still use this name
 
 
 def find_layout(rows: Sequence[Sequence[Any]], names: Sequence[str | None] = ()) -> TableLayout:

@@ -15,11 +15,6 @@ from ..measure.surface import norm
 from .crs_checks import ELSEWHERE
 from .numerals import is_missing
 from .readings import CellsByColumn, Reading, looks_like_coordinates
-from .table_grids import TableGrid
-from .table_grids import outline as outline  # TRANSITION: import it from table_grids
-
-Grid = TableGrid  # TRANSITION
-Columns = CellsByColumn  # TRANSITION
 
 # Two positions agree if they are this near, as when one of them was rounded.
 AGREEING_DISTANCE = 25.0  # metres

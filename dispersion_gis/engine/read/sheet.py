@@ -10,7 +10,6 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ..wording import listed
-from .column_types import type_columns as type_columns  # TRANSITION: import it from column_types
 from .coordinates import EAST_WEST, read_coordinate, unreadable
 from .numerals import is_missing
 from .positions import PositionFinder
