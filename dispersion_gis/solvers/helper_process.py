@@ -15,6 +15,7 @@ import subprocess  # nosec B404
 import sys
 from pathlib import Path
 
+# The program of the guard. It waits until its input is closed, then kills the given process.
 GUARD = """
 import os, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in a terminal reaches the guard too
@@ -22,13 +23,14 @@ sys.stdin.buffer.read()
 os.kill(int(sys.argv[1]), getattr(signal, "SIGKILL", signal.SIGTERM))
 """
 
-_started: set[Helper] = set()
+_started: set[Helper] = set()  # the helpers that have not been stopped
 
 
 class Helper:
-    """A running Python script and its guard. Raises OSError if they cannot be started."""
+    """A Python script that runs in its own process, and the guard process that watches it."""
 
     def __init__(self, python: Path, script: str) -> None:
+        """Start both processes. Raise OSError if either cannot be started."""
         self.process = _start(python, [script])
         try:
             self._guard = _start(python, ["-S", "-c", GUARD, str(self.process.pid)])
@@ -72,19 +74,21 @@ if sys.platform != "win32":
 
 
 def _start(python: Path, arguments: list[str]) -> subprocess.Popen[bytes]:
+    """Start Python with pipes for its input and output. It finds the same packages as we do."""
     paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
     return subprocess.Popen(  # nosec B603
         [str(python), *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        cwd=python.parent,  # Windows locks a process's folder
+        cwd=python.parent,  # not our own folder: Windows locks the folder of a process
         env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # only Windows has this flag
     )
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:
+    """Kill a process, wait until it has ended, and close its pipes."""
     process.kill()
     process.wait()
     for pipe in (process.stdin, process.stdout):

@@ -8,9 +8,48 @@ import numpy as np
 from scipy import sparse
 
 from dispersion_gis.solvers import Demand
+from dispersion_gis.solvers.dispatch import solve_problem
 from dispersion_gis.solvers.metric import GraphMetric, MatrixMetric, PointMetric
+from dispersion_gis.solvers.model.goals import ServedDemand, Spread, TotalValue
+from dispersion_gis.solvers.model.problem import Problem
+from dispersion_gis.solvers.model.settings import Settings
+from dispersion_gis.solvers.model.spaces import MetricSpace
+from dispersion_gis.solvers.rules import Count, MinCost, MinSpacing, Required
 
 KINDS = ("graph", "points", "matrix")
+
+
+def problem_in(
+    metric,
+    candidates,
+    k,
+    c=1,
+    *,
+    existing=(),
+    require=(),
+    min_spacing=0,
+    min_cost=0,
+    value=None,
+    demand=None,
+    preference=None,
+):
+    """Return the Problem that the arguments of a case describe."""
+    space = MetricSpace(metric, candidates, existing)
+    rules = [Required(space, require), MinSpacing(min_spacing), MinCost(min_cost)]
+    if k is not None:
+        rules.append(Count(k))
+    goal = Spread()
+    if value is not None:
+        goal = TotalValue(space, value)
+    if demand is not None:
+        goal = ServedDemand(space, demand)
+    return Problem(space, c, goal, tuple(rules), preference)
+
+
+def choose(*arguments, time_limit=30, known=(), progress=None, cancelled=None, **named):
+    """Solve and audit the Problem of ``problem_in``."""
+    settings = Settings(time_limit, known=tuple(known), progress=progress, cancelled=cancelled)
+    return solve_problem(problem_in(*arguments, **named), settings)
 
 
 def random_space(kind, size, random):

@@ -7,31 +7,49 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import CancelledError, DispersionError, InfeasibleError
+from dispersion_gis.solvers.clock import Clock
 from dispersion_gis.solvers.errors import FloorError, SpacingError
-from dispersion_gis.solvers.metric import PointMetric, choose, exact, packing, search, trials
-from dispersion_gis.solvers.metric.balls import Balls
-from dispersion_gis.solvers.metric.request import Rules
-from dispersion_gis.solvers.metric.stage_clock import StageClock
-from dispersion_gis.solvers.metric.table import Table
+from dispersion_gis.solvers.metric import PointMetric, decision, refinement, search
+from dispersion_gis.solvers.metric.bounds import balls
+from dispersion_gis.solvers.metric.bounds.packing import too_few_fit
+from dispersion_gis.solvers.metric.exact import independent_set
+from dispersion_gis.solvers.metric.model.clustering import Clustering
+from dispersion_gis.solvers.metric.model.plans import Targets
+from dispersion_gis.solvers.metric.model.table import DistanceTable
 
-from .metric_oracle import KINDS, feasible_plans, random_case, random_space, widest_by_cliques
+from .metric_oracle import (
+    KINDS,
+    choose,
+    feasible_plans,
+    random_case,
+    random_space,
+    widest_by_cliques,
+)
 
 AIMS = ("spread", "count", "value", "demand")
 
 
+def take_no_shortcuts(monkeypatch):
+    """Leave small cases to the methods of large ones."""
+    monkeypatch.setattr(decision, "BRANCHING_STEPS", 1)
+    monkeypatch.setattr(independent_set, "branch_on_cliques", lambda *_: (None, False))
+    monkeypatch.setattr(refinement, "FEWEST_ROWS_FOR_TABU", 0)
+
+
+def allow_few_cells(monkeypatch):
+    """Act as if there were no time for all the distances at once."""
+    monkeypatch.setattr(search.MetricSearch, "_affordable_cells", lambda _: 2)
+    monkeypatch.setattr(balls, "PRICE_UPDATES", 60)
+
+
 @pytest.fixture
 def no_shortcuts(monkeypatch):
-    """Leave small cases to the methods of large ones."""
-    monkeypatch.setattr(exact, "BRANCHING_STEPS", 1)
-    monkeypatch.setattr(packing, "independent_set", lambda *_: (None, False))
-    monkeypatch.setattr(trials, "SMALLEST_TO_REPAIR", 0)
+    take_no_shortcuts(monkeypatch)
 
 
 @pytest.fixture
 def few_cells(monkeypatch):
-    """As if there were no time for all the distances at once."""
-    monkeypatch.setattr(search.Search, "_affordable", lambda _: 2)
-    monkeypatch.setattr("dispersion_gis.solvers.metric.balls.NUDGES", 60)
+    allow_few_cells(monkeypatch)
 
 
 def assert_refused(metric, distances, arguments):
@@ -115,11 +133,13 @@ def test_forty_places_equal_a_search_for_cliques(
     if finisher == "cells":
         request.getfixturevalue("few_cells")
     if finisher == "narrow sweep":
-        monkeypatch.setattr(packing, "FIRST_WIDTH", 1)
+        monkeypatch.setattr(independent_set, "FIRST_SWEEP_WIDTH", 1)
     if finisher == "integer programme":
-        monkeypatch.setattr(packing, "MOST_SWEEP_BITS", 0)
-    monkeypatch.setattr(trials, "SMALLEST_TO_REPAIR", math.inf)
-    monkeypatch.setattr(packing, "undominated", lambda conflict, *_: np.arange(len(conflict)))
+        monkeypatch.setattr(independent_set, "MOST_SWEEP_BITS", 0)
+    monkeypatch.setattr(refinement, "FEWEST_ROWS_FOR_TABU", math.inf)
+    monkeypatch.setattr(
+        independent_set, "undominated", lambda conflict, *_: np.arange(len(conflict))
+    )
     for k in (4, 7):
         metric, distances = random_space(kind, 40, np.random.default_rng(k))
         solution = choose(metric, range(40), k, time_limit=100)
@@ -147,23 +167,22 @@ def test_cancelled_at_any_moment_it_claims_only_what_is_true(kind, aim, way, req
 
 
 @pytest.mark.parametrize("c", [2, 3])
-def test_huddles_rule_out_more_than_conflicts_but_never_the_optimum(c):
-    tighter, clock, rows = 0, StageClock(math.inf), np.arange(11)
+def test_two_radii_rule_out_more_than_one_but_never_the_optimum(c):
+    is_ever_tighter = False
+    clock = Clock(math.inf)
+    rows = np.arange(11)
     for seed, kind in enumerate(KINDS * 3):
-        distances = random_space(kind, 11, np.random.default_rng(seed))[1]
+        _, distances = random_space(kind, 11, np.random.default_rng(seed))
         plans = feasible_plans(distances, {"candidates": rows, "k": 7, "c": c})
         best = max(plan.objective for plan in plans.values())
-        table = Table(
-            distances, np.full((11, c), np.inf), 0, np.zeros(11), None, rows[:0], None, []
-        )
+        table = DistanceTable(distances, np.full((11, c), np.inf), 0, np.zeros(11), None)
         for floor in best * np.array([1, 1.2, 1.4, 1.7]):
-            plain, huddled = (
-                packing.too_crowded(table, rows, Rules(7, 7, 0, floor, floor), effort, clock)
-                for effort in (0, 1)
-            )
-            assert floor > best or not (plain or huddled)
-            tighter += huddled > plain
-    assert tighter
+            targets = Targets(7, 7, 0, floor, floor)
+            by_one_radius = too_few_fit(table, rows, targets, 0, clock)
+            by_two_radii = too_few_fit(table, rows, targets, 1, clock)
+            assert floor > best or not (by_one_radius or by_two_radii)
+            is_ever_tighter |= by_two_radii and not by_one_radius
+    assert is_ever_tighter
 
 
 @pytest.mark.parametrize("kind", ["graph", "points"])
@@ -171,10 +190,11 @@ def test_balls_rule_out_only_spacings_that_do_not_fit(kind):
     gaps = []
     for seed in range(3):
         metric, distances = random_space(kind, 40, np.random.default_rng(seed))
-        balls, clock = Balls(metric, np.arange(40), np.full(40, np.inf), 6), StageClock(math.inf)
-        balls.gather(distances.max(), clock)
+        clock = Clock(math.inf)
+        cover = balls.BallCover(metric, np.arange(40), np.full(40, np.inf), 6)
+        cover.build(distances.max(), clock)
         best = widest_by_cliques(distances, 6)
-        gaps.append(min(balls.rule_out(distances.max(), clock)) / best)
+        gaps.append(min(cover.impossible_spacings(distances.max(), clock)) / best)
     assert 1 < min(gaps) <= max(gaps) < 2
 
 
@@ -190,6 +210,14 @@ def test_with_no_time_at_all_there_is_still_a_plan(rules, monkeypatch):
     assert solution.upper_bound >= solution.objective >= 9 * (len(rules) - 1)
 
 
+def test_a_table_that_time_cut_short_gives_no_false_refusal(few_cells, monkeypatch):
+    """Only the required site has a cell when the search for a plan begins."""
+    monkeypatch.setattr(Clustering, "grow", lambda *_: None)
+    monkeypatch.setattr(search.MetricSearch, "_try_greedy_plans", lambda _: None)
+    row = PointMetric([(x, 0) for x in (0, 1, 5, 9, 10)])
+    assert choose(row, range(5), 3, require=[0], min_spacing=5).indices.tolist() == [0, 2, 4]
+
+
 def test_progress_closes_in_on_the_optimum(monkeypatch):
     monkeypatch.setattr("dispersion_gis.solvers.clock.REPORT_INTERVAL", 0)
     metric, reports = PointMetric(np.random.default_rng(0).random((60, 2))), []
@@ -202,14 +230,17 @@ def test_progress_closes_in_on_the_optimum(monkeypatch):
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        (lambda found: found.plan._replace(sites=np.array([0, 0])), "a site twice"),
-        (lambda found: found.plan._replace(sites=np.array([0, 1])), "breaks one of its rules"),
-        (lambda found: found.plan._replace(sites=np.array([0, 2])), "scores 5, not"),
+        (lambda found: found.incumbent._replace(sites=np.array([0, 0])), "a site twice"),
+        (lambda found: found.incumbent._replace(sites=np.array([0, 1])), "breaks min_spacing"),
+        (
+            lambda found: found.incumbent._replace(sites=np.array([0, 2])),
+            "objective is 9, not between",
+        ),
     ],
 )
 def test_a_faulty_plan_is_withheld(fault, words, monkeypatch):
     def spoil(found, *_, **__):
-        found.plan = fault(found)
+        found.incumbent = fault(found)
 
     monkeypatch.setattr("dispersion_gis.solvers.metric.api.settle_ties", spoil)
     with pytest.raises(DispersionError, match=words):

@@ -3,10 +3,11 @@
 import pytest
 
 from dispersion_gis.solvers import Demand, DispersionError
-from dispersion_gis.solvers.metric import PointMetric, api, choose
-from dispersion_gis.solvers.metric.request import Request
-from dispersion_gis.solvers.metric.search import Search
-from dispersion_gis.solvers.metric.table import Table
+from dispersion_gis.solvers.metric import PointMetric, api
+from dispersion_gis.solvers.metric.model.instance import MetricInstance
+from dispersion_gis.solvers.metric.model.table import DistanceTable
+
+from .metric_oracle import choose
 
 ROW = PointMetric([(x, 0) for x in (0, 1, 5, 9, 10)])
 AIMS = {
@@ -19,7 +20,7 @@ AIMS = {
 
 def plant_in_scores(monkeypatch, change):
     """Make the same mistake wherever the solver scores a plan."""
-    for owner in (Request, Table):
+    for owner in (MetricInstance, DistanceTable):
         monkeypatch.setattr(owner, "plan", lambda *a, real=owner.plan: change(real(*a)))
 
 
@@ -28,7 +29,7 @@ def plant_in_scores(monkeypatch, change):
 @pytest.mark.parametrize("aim", ["value", "demand"])
 def test_a_wrong_total_is_withheld(monkeypatch, aim, factor, c):
     plant_in_scores(monkeypatch, lambda plan: plan._replace(total=factor * plan.total))
-    with pytest.raises(DispersionError, match="a total of"):
+    with pytest.raises(DispersionError, match="total is"):
         choose(ROW, range(5), c=c, **AIMS[aim], cancelled=stop_after(200))
 
 
@@ -37,20 +38,20 @@ def test_a_wrong_total_is_withheld(monkeypatch, aim, factor, c):
 @pytest.mark.parametrize("aim", AIMS)
 def test_a_wrong_objective_is_withheld(monkeypatch, aim, factor, c):
     plant_in_scores(monkeypatch, lambda plan: plan._replace(costs=factor * plan.costs))
-    with pytest.raises(DispersionError, match="scores"):
+    with pytest.raises(DispersionError, match="objective is"):
         choose(ROW, range(5), c=c, **AIMS[aim], cancelled=stop_after(200))
 
 
 @pytest.mark.parametrize("aim", ["count", "value", "demand"])
 def test_a_bound_below_the_total_is_no_bound(monkeypatch, aim):
-    real = Search.raise_total
+    real = api.maximise_total
 
-    def lower_the_bound(search):
-        real(search)
+    def lower_the_bound(search, time_share):
+        real(search, time_share)
         search.total_bound -= 1
 
-    monkeypatch.setattr(Search, "raise_total", lower_the_bound)
-    with pytest.raises(DispersionError, match="a total of"):
+    monkeypatch.setattr(api, "maximise_total", lower_the_bound)
+    with pytest.raises(DispersionError, match="total is"):
         choose(ROW, range(5), **AIMS[aim])
 
 

@@ -12,10 +12,9 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse
 
-from dispersion_gis.solvers.clock import StopSearch
+from dispersion_gis.solvers.clock import Clock, StopSearch
 from dispersion_gis.solvers.helper_process import stop_helpers
-from dispersion_gis.solvers.metric import highs
-from dispersion_gis.solvers.metric.stage_clock import StageClock
+from dispersion_gis.solvers.metric.exact import highs
 
 RING = sparse.csr_matrix(np.eye(5) + np.roll(np.eye(5), 1, axis=1))  # five places, each by two
 PATIENCE = 60  # seconds
@@ -42,14 +41,14 @@ PARENT = """
 import math, os, sys, threading
 import numpy as np
 from scipy import sparse
-from dispersion_gis.solvers.metric import highs, highs_helper
-from dispersion_gis.solvers.metric.stage_clock import StageClock
+from dispersion_gis.solvers.clock import Clock
+from dispersion_gis.solvers.metric.exact import highs, highs_helper
 
 highs_helper.__file__ = sys.argv[1]
 weights = np.random.default_rng(0).integers(100, size=(8, 70))  # a market split problem
 halves = weights.sum(axis=1) // 2
 matrix = sparse.csr_matrix(np.vstack([weights, -weights]) * 1.0)
-model = (np.ones(70), matrix, np.append(halves, -halves), 70, StageClock(math.inf))
+model = (np.ones(70), matrix, np.append(halves, -halves), 70, Clock(math.inf))
 threading.Thread(target=highs.maximise, args=model, daemon=True).start()
 if input() == "fork" and os.fork():
     print("forked", flush=True)
@@ -59,7 +58,7 @@ os._exit(0)
 
 
 def most_on_ring(whole):
-    return highs.maximise(np.ones(5), RING, np.ones(5), whole, StageClock(math.inf)).bound
+    return highs.maximise(np.ones(5), RING, np.ones(5), whole, Clock(math.inf)).bound
 
 
 def test_highs_is_never_called_in_this_process(monkeypatch):
@@ -77,7 +76,7 @@ def test_cancelling_ends_a_programme_that_would_run_for_hours():
     weights = np.random.default_rng(0).integers(100, size=(8, 70))  # a market split problem
     halves = weights.sum(axis=1) // 2
     model = sparse.csr_matrix(np.vstack([weights, -weights]) * 1.0), np.append(halves, -halves)
-    clock = StageClock(math.inf, cancelled=lambda: polls.append(helper.poll()) or len(polls) == 20)
+    clock = Clock(math.inf, cancelled=lambda: polls.append(helper.poll()) or len(polls) == 20)
     with pytest.raises(StopSearch):
         highs.maximise(np.ones(70), *model, 70, clock)
     assert polls == [None] * 20
@@ -104,7 +103,7 @@ def assert_helper_ends_with_killed_parent(folder, *, holds_lock=False, forks=Fal
         script.write_text(source, encoding="utf-8")
         parent = subprocess.Popen(
             [sys.executable, "-c", PARENT, str(script)],
-            cwd=Path(highs.__file__).parents[3],
+            cwd=Path(highs.__file__).parents[4],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )

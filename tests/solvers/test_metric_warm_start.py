@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from dispersion_gis.solvers import floor
-from dispersion_gis.solvers.metric import choose
-from dispersion_gis.solvers.metric_solver import MetricSolver
+from dispersion_gis.solvers.model.settings import Settings
 
-from .metric_oracle import KINDS, feasible_plans, random_case
+from .metric_oracle import KINDS, choose, feasible_plans, problem_in, random_case
 from .test_metric import assert_true
 from .test_warm_start import STOPS
 
@@ -30,13 +29,9 @@ def test_no_answer_is_worse_than_a_known_plan(kind, aim, stop):
         size = len(arguments["candidates"])
         stale = [[], [size, 0], [-1, 0], [0, 0], range(size), random.permutation(size)[:3]]
         known = tuple(np.array(plan) for plan in [*stale, ranked[0], good])
-        k = arguments.pop("k")
         min_cost = arguments.pop("min_cost")
-        solver = MetricSolver(metric, known=known, cancelled=cancelled, **arguments)
-        if aim in ("spread", "count"):
-            found = solver.widest(k, min_cost, seconds)
-        else:
-            found = floor.best_under_floor(solver, k, min_cost, seconds)
+        settings = Settings(seconds, known=known, cancelled=cancelled)
+        found = floor.best_plan(problem_in(metric, **arguments), min_cost, settings)
 
         ours = plans[tuple(found.indices)]
         assert (ours.total, ours.objective + 1e-9) >= plans[good][:2]

@@ -7,11 +7,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from dispersion_gis.solvers import InputError, floor, solve_matrix
-from dispersion_gis.solvers.metric import MatrixMetric, choose, exact, search
-from dispersion_gis.solvers.metric_solver import MetricSolver
+from dispersion_gis.solvers import InputError, solve_matrix
+from dispersion_gis.solvers.metric import MatrixMetric, decision, total
+from dispersion_gis.solvers.model.settings import Settings
+from dispersion_gis.solvers.tradeoff import pareto_front
 
-from .metric_oracle import KINDS, feasible_plans, random_case, random_space
+from .metric_oracle import KINDS, choose, feasible_plans, problem_in, random_case, random_space
 from .wide_ranges import NO_DATA, OUTLIERS, WEIGHT_OUTLIERS, assert_true_total, with_outliers
 
 SEEDS = range(10)
@@ -21,8 +22,8 @@ SEEDS = range(10)
 def way(request, monkeypatch):
     """Small cases are settled by local search and branching, unless those are held back."""
     if request.param == "HiGHS":
-        monkeypatch.setattr(exact, "BRANCHING_STEPS", 1)
-        monkeypatch.setattr(search, "ENRICHING_STEPS", 0)
+        monkeypatch.setattr(decision, "BRANCHING_STEPS", 1)
+        monkeypatch.setattr(total, "RECREATING_STEPS", 0)
 
 
 def terms_of(distances, arguments, plan):
@@ -87,8 +88,8 @@ def test_one_outlier_among_eighty_places_changes_nothing_for_the_rest(outlier):
 @pytest.mark.parametrize("offset", [0, 100, 1e6])
 def test_the_integer_programme_tells_close_totals_apart(offset, monkeypatch):
     """Random conflicts leave the linear programme a gap, which only the integer one closes."""
-    monkeypatch.setattr(exact, "BRANCHING_STEPS", 0)
-    monkeypatch.setattr(search, "ENRICHING_STEPS", 0)
+    monkeypatch.setattr(decision, "BRANCHING_STEPS", 0)
+    monkeypatch.setattr(total, "RECREATING_STEPS", 0)
     for seed in SEEDS:
         rng = np.random.default_rng(seed)
         conflict = np.triu(rng.random((24, 24)) < 0.3, 1)
@@ -135,7 +136,7 @@ def test_huge_distances_hide_no_plan_of_the_tradeoff():
     distances = np.abs(np.subtract.outer(range(5), range(5))).astype(float)
     distances[4, :4] = 1e12
     distances[:4, 4] = 1e12
-    solver = MetricSolver(MatrixMetric(distances), np.arange(5), value=[100, 9, 8, 7, 1])
-    plans, complete = floor.tradeoff(solver, 2, 100, lambda _: None)
+    problem = problem_in(MatrixMetric(distances), np.arange(5), 2, value=[100, 9, 8, 7, 1])
+    plans, complete = pareto_front(problem, Settings(100), lambda _: None)
     assert [plan.total_value for plan in plans] == [101, 107, 108, 109]
     assert complete

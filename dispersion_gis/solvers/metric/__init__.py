@@ -1,7 +1,22 @@
-"""Dispersion in any metric: a network, the plane, or a matrix. The only solvers that need SciPy."""
+"""The general solver: dispersion in any metric, under any rules. It needs SciPy.
 
-from .api import choose
-from .graph import GraphMetric
-from .metrics import MatrixMetric, Metric, PointMetric
+``api`` is the entry point. It runs the stages of ``search``, ``total`` and ``ties``, which use:
 
-__all__ = ["GraphMetric", "MatrixMetric", "Metric", "PointMetric", "choose"]
+- ``spaces``: the distances on a network, in the plane, in a matrix or along a line.
+- ``model``: the data that the algorithms share.
+- ``heuristics``: methods that find plans.
+- ``bounds``: methods that rule plans out.
+- ``exact``: methods that do both, if they get enough time.
+
+``bisection`` turns the search for the widest spread into questions of the form "is there a plan
+that reaches this level?". ``refinement`` reduces such a question to a table of distances, and
+``decision`` picks the methods that answer it there.
+"""
+
+from ..model.metric import Metric
+from .api import solve_in_metric
+from .spaces.graph import GraphMetric
+from .spaces.matrix import MatrixMetric
+from .spaces.points import PointMetric
+
+__all__ = ["GraphMetric", "MatrixMetric", "Metric", "PointMetric", "solve_in_metric"]

@@ -1,247 +1,309 @@
-"""Settle a plan's aims one after another: any plan, the total, then the objective.
+"""The stages of a search: find any plan, then the highest total, then the highest objective.
 
-The invariant: ``plan`` keeps ``rules``, no plan that does has a total above ``total_bound``, and
-none with as high a total has an objective above ``bound``. What one stage reaches becomes a rule
-for the next. Each stage improves the plan, asks for proof that nothing better exists, and failing
-that tries both with more effort. So the search can stop at any moment.
+What one stage reaches becomes a target for the next. Each stage improves the incumbent, and asks
+for a proof that no better plan exists. If that question stays open, it tries again with more
+effort.
+
+Once there is a plan, these three facts always hold, so the search can stop at any moment:
+
+- ``incumbent`` meets ``targets`` and keeps the side rules.
+- No such plan has a total above ``total_bound``.
+- No such plan with a total as high as the incumbent's has an objective above ``bound``.
+
+The problem is NP-hard. The first plan takes one row of distances for each site, and a proof may
+take exponential time.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ..errors import CancelledError, InfeasibleError
-from .ascent import Ascent
-from .balls import Balls
-from .branching import most_gain
-from .cells import Cells
-from .greedy import Traversal
-from .metrics import ROUNDING
-from .repulsion import repel
-from .request import Plan, Request, Rules, summed
-from .shortfall import UnderFloorError, no_room, out_of_time
-from .stage_clock import StageClock
-from .swaps import enrich
-from .trials import Trials
+from ..arrays import Array
+from ..clock import Clock
+from ..model.metric import ROUNDING
+from .bisection import LevelBisection
+from .heuristics.farthest_first import FarthestFirst
+from .heuristics.greedy import greedy_sites
+from .model.clustering import Clustering
+from .model.instance import MetricInstance
+from .model.plans import MetricPlan, Targets, costs_from, highest_sum
+from .refinement import PlanFinder
+from .untabulated import bound_by_balls, plan_by_repulsion
 
-EFFORTS = 12  # more than any search that is getting anywhere has time for
-ENRICHING_STEPS = 100
-GRACE_SECONDS = 0.5  # for a first plan, however short the limit
-MOST_TO_REPEL = 1000
-WHOLE_STEP = 0.5  # totals of whole numbers that differ at all differ by more than this
-WHOLE_MARGIN = 0.01  # the rounding that a bound may carry and still be rounded down
-CELLS_A_SITE = 250  # with fewer, balls give the better bound
+EFFORTS = 12  # more than any search that still makes progress has time for
+
+# The rest were chosen by trial.
+GRACE_SECONDS = 0.5  # for a first plan, however short the limit is
+COUNTING_EFFORTS = 2  # for telling how many sites fit, where too few do
+CELLS_PER_SITE = 250  # with time for fewer cells, balls give the better bound
+FIRST_CELLS = 200  # an incomplete clustering starts with this many cells,
+FIRST_CELLS_PER_SITE = 10  # and this many more for each site
+TABLE_SHARE = 0.5  # of the whole time limit: the most that the rows of the table should take
+
+# The share of the time that is left that each stage may use.
+FARTHEST_FIRST_TIME = 0.8
+GREEDY_TIME = 0.3
+TABULATING_TIME = 0.8
+ANY_PLAN_TIME = 0.95
+OBJECTIVE_TIME = 0.96
 
 
-class Search:
-    def __init__(self, request: Request, rules: Rules, clock: StageClock) -> None:
-        self.request, self.rules, self.clock = request, rules, clock
-        self.required = len(request.required)
-        self.plan = self.fixed = request.plan(request.required)
-        if self.plan.gap < rules.spacing:
-            raise InfeasibleError(
-                "A required site is closer than min_spacing to another required or existing "
-                "site. Lower min_spacing, or do not require that site."
-            )
-        if self.plan.objective < rules.floor:
-            raise UnderFloorError
-        outside = request.metric.closest(request.places, request.existing, request.c)[1]
-        allowed = (outside[:, 0] >= rules.spacing) & (summed(outside) >= rules.floor)
-        allowed[request.required] = False
-        self.eligible = np.flatnonzero(allowed)
-        self.cells = Cells(request, self.eligible, outside)
-        self.trials = Trials(self.cells, clock)
-        self.traversal = Traversal(request, self.eligible, rules)
-        self.highest_cost = request.c * request.metric.span() * (1 + ROUNDING)
-        alone = float(np.sort(summed(outside))[-rules.fewest])
-        self.bound = min(self.plan.objective, self.highest_cost, alone)
-        self.total_bound, self.most = math.inf, rules.most
-        self._ascent: Ascent | None = None
-        self.tabulated = False
+class MetricSearch:
+    """The incumbent and the bounds of one search, and the stages that improve them.
+
+    Call :meth:`find_plan` first. If it succeeds, go on with ``total.maximise_total``, then
+    :meth:`maximise_objective`, and last ``ties.settle_ties``.
+    """
+
+    def __init__(self, instance: MetricInstance, targets: Targets, clock: Clock) -> None:
+        self.instance = instance
+        self.targets = targets
+        self.clock = clock
+        self.required_plan = instance.plan(instance.required)
+        self.incumbent = self.required_plan
+
+        # A free candidate is eligible unless the existing sites alone are too near to it.
+        metric = instance.metric
+        _, to_existing = metric.closest(instance.places, instance.existing, instance.c)
+        highest_costs = costs_from(to_existing)
+        is_eligible = (to_existing[:, 0] >= targets.spacing) & (highest_costs >= targets.floor)
+        is_eligible[instance.required] = False
+        self._eligible = np.flatnonzero(is_eligible)
+        fixed_places = np.append(instance.places[instance.required], instance.existing)
+        self._to_fixed = metric.distance_to_closest(instance.places[self._eligible], fixed_places)
+
+        self.clustering = Clustering(instance, self._eligible, to_existing)
+        self.finder = PlanFinder(self.clustering, clock)
+        self.has_table = False  # whether the table holds the incumbent, so that it can be used
+        self._farthest_first = FarthestFirst(instance, self._eligible, self._to_fixed, targets)
+        self._bisection: LevelBisection | None = None  # while it runs
+
+        self.cost_limit = instance.c * metric.diameter_bound() * (1 + ROUNDING)  # for any site
+        lowest_of_the_best = float(np.sort(highest_costs)[-max(1, targets.fewest)])
+        self.bound = min(self.required_plan.objective, self.cost_limit, lowest_of_the_best)
+        self.total_bound = math.inf
+        self.count_bound = targets.most  # on the number of sites
+        self.is_impossible = False  # whether it is proven that there is no plan
 
     @property
     def has_plan(self) -> bool:
-        return len(self.plan.sites) >= self.rules.fewest
+        """Whether the incumbent has enough sites and keeps the side rules."""
+        return _is_plan(self.incumbent, self.targets)
 
     @property
-    def total_proven(self) -> bool:
-        return self.total_bound < self.plan.total + self.request.rounding(self.plan)
+    def is_total_proven(self) -> bool:
+        return self.total_bound < self.incumbent.total + self.instance.tie_tolerance(self.incumbent)
 
     def standing(self) -> tuple[float, float]:
-        """The objective and its bound. NaN for a lone site."""
+        """Return the objective so far and its bound. Both are NaN if the plan has no costs."""
         if not self.has_plan:
             return 0.0, self.bound
-        state = self._ascent or self
-        objective = state.plan.objective
-        return (objective, max(objective, state.bound)) if objective < math.inf else (math.nan,) * 2
+        source = self if self._bisection is None else self._bisection
+        objective = source.incumbent.objective
+        if objective == math.inf:
+            return math.nan, math.nan
+        return objective, max(objective, source.bound)
 
-    def offer(self, plan: Plan | None) -> bool:
-        """Take a plan if it is better. Until one has enough sites, more sites are better."""
+    def find_plan(self, known: list[Array]) -> bool:
+        """Make the first plans and bounds, and the table. Return whether there is a plan.
 
-        def merit(plan: Plan) -> tuple[float, ...]:
-            return min(len(plan.sites), self.rules.fewest), plan.total, plan.objective
-
-        if plan is None or not plan.keeps(self.rules._replace(fewest=0), self.required):
+        ``known`` holds earlier plans to start from. If no plan is found, ``is_impossible`` says
+        whether it is proven that there is none.
+        """
+        if not self.required_plan.keeps_distances(self.targets):
+            self.is_impossible = True
             return False
-        better = merit(plan) > merit(self.plan)
-        self.plan = plan if better else self.plan
-        return better
-
-    def begin(self) -> None:
-        """Greedy plans, and the bounds that come with them."""
-        request, rules, clock = self.request, self.rules, self.clock
-        needed = (rules.spacing or rules.floor) and not self.has_plan  # random sites would not do
-        with clock.stage(0.8, GRACE_SECONDS if needed else 0):
-            self.traversal.spread(clock)
-        with clock.keeping_back():  # the audit will score a plan too
-            self.offer(request.plan(self.traversal.sites()))
-        self.bound = min(self.bound, self.traversal.objective_bound(rules.fewest))
-        self.most = min(rules.most, self.traversal.count_bound())
-        self.total_bound = self.fixed.total + most_gain(
-            request.value[self.eligible], rules.fewest - self.required, self.most - self.required
-        )
-        if request.demand is not None:
-            self.total_bound = math.fsum(request.demand.weights)
-        if np.ptp(request.value):
-            with clock.stage(0.3):
-                clock.check()
-                richest = Traversal(request, self.eligible, rules)
-                richest.collect(clock)
-                self.offer(request.plan(richest.sites()))
-
-    def spread_everywhere(self) -> None:
-        """Improve plan and bound on all candidates at once, where only the objective counts."""
-        request, clock, c = self.request, self.clock, self.request.c
-        count, places = self.rules.fewest - self.required, request.places[self.eligible]
-        if not (self.has_plan and count and 0 < self.plan.gap < math.inf) or self._whole_in_time():
-            return
-        cells_will_do = c == 1 and self._affordable() >= CELLS_A_SITE * count
-        away, best = self.traversal.from_fixed, None
-        if count <= MOST_TO_REPEL:
-            sites = np.searchsorted(self.eligible, self.plan.sites[self.required :])
-            moves = (30 if cells_will_do else 100) * count
-            with clock.stage(0.1 if cells_will_do else 0.3):
-                for best in repel(request.metric, places, away, sites, self.plan.gap, moves, clock):  # noqa: B007
-                    pass
-            self.offer(None if best is None else request.plan(self.eligible[best]))
-        if request.metric.stretch < math.inf and not cells_will_do:
-            # Of the sites, one in c are a c-th of the objective apart: see `packing`.
-            away = away if c == 1 else np.full(len(places), np.inf)
-            balls = Balls(request.metric, places, away, -(-count // c))
-            widest = min(self.bound / c, 1.4 * self.plan.objective / c**0.5)
-            with clock.stage(0.4):
-                balls.gather(widest, clock)
-            with clock.stage(0.7 if c == 1 else 0.2):
-                for spacing in balls.rule_out(widest, clock):
-                    self.bound = min(self.bound, c * spacing)
-
-    def _affordable(self) -> float:
-        """How many cells there is time for."""
-        seconds = self.request.metric.row_seconds(len(self.cells.members))
-        return min(self.cells.capacity, 0.5 * self.clock.limit / seconds)
-
-    def _whole_in_time(self) -> bool:
-        return len(self.cells.members) <= self._affordable()
-
-    def tabulate(self) -> None:
-        """Make the cells: whole if time allows, and at least enough to hold the plan."""
-        cells, clock = self.cells, self.clock
-        if not 0 < max(len(self.plan.sites), self.rules.fewest) <= cells.capacity:
-            return
-        with clock.stage(0.8):
-            cells.include(self.request.required, clock)
-            cells.include(self.plan.sites, clock)
-            self.tabulated = len(cells) == len(self.plan.sites) > 0
-            if self._whole_in_time():
-                cells.include(cells.members, clock)
-            else:
-                cells.grow(int(min(self._affordable() / 2, 200 + 10 * len(cells))), clock)
-        self.tabulated |= cells.whole
-
-    def find_any(self) -> None:
-        """Raise an error unless there is a plan."""
-        rules, bound = self.rules, self.most
-        with self.clock.stage(0.95):
-            if self.tabulated and bound >= rules.fewest and self._fit(rules, EFFORTS):
-                bound = rules.fewest - 1
-            while self.tabulated and not rules.floor and len(self.plan.sites) < bound < rules.most:
-                count = len(self.plan.sites) + 1  # only to tell how many do fit
-                if self._fit(rules._replace(fewest=count, most=count), 2):
-                    bound = count - 1
-                elif len(self.plan.sites) < count:
-                    break
-        if self.has_plan:
-            return
-        if bound < rules.fewest:
-            raise no_room(rules, len(self.plan.sites), is_most=len(self.plan.sites) == bound)
-        if self.clock.was_cancelled:
-            raise CancelledError("Cancelled before any plan was found.")
-        raise out_of_time(rules, len(self.plan.sites))
-
-    def _fit(self, rules: Rules, efforts: int) -> bool:
-        """Look for a plan with enough sites. True if it is proven that there is none."""
-        for effort in range(efforts):
-            if len(self.plan.sites) >= rules.fewest:
-                break
-            if not self.offer(self.trials.guess(rules, self.plan, effort)):
-                verdict = self.trials.settle(rules, self.plan, effort)
-                if not self.offer(verdict.plan) and verdict.impossible:
-                    return True
-        return False
-
-    def raise_total(self) -> None:
-        request, cells, effort = self.request, self.cells, 0
-        worth = request.value if request.demand is None else request.demand.weights
-        whole_numbers = not (worth % 1).any()
-
-        def resolution() -> float:
-            """Return the least gain that counts. It changes with the incumbent."""
-            rounding = request.rounding(self.plan)
-            return WHOLE_STEP if whole_numbers and rounding < WHOLE_MARGIN else rounding
-
-        with self.clock.stage(0.9):
-            while self.tabulated and effort < EFFORTS and not self.total_proven:
-                table, rows = cells.actual(), cells.rows(self.plan.sites)
-                steps = min(ENRICHING_STEPS, 2 * len(table)) * 4**effort
-                for richer in enrich(
-                    table, self.rules, rows, steps, self.trials.random, self.clock
-                ):
-                    self.offer(cells.plan(richer))
-                while not self.total_proven:
-                    step = resolution()
-                    rules = self.rules._replace(total=self.plan.total + step, resolution=step)
-                    verdict = self.trials.settle(rules, self.plan, effort, best=True)
-                    improved = self.offer(verdict.plan)
-                    bound = min(self.total_bound, max(verdict.bound, self.plan.total))
-                    if resolution() == WHOLE_STEP:
-                        bound = float(math.floor(bound + WHOLE_MARGIN))
-                    self.total_bound = bound
-                    if not improved:
-                        break
-                effort += 1
-        if request.has_total:
-            least = self.plan.total - request.rounding(self.plan)
-            self.rules = self.rules._replace(total=least, resolution=resolution())
+        for sites in known:
+            self.offer(self.instance.plan(sites))
+        self._try_greedy_plans()
+        self._set_first_bounds()
+        self._improve_without_table()
+        self._tabulate()
+        with self.clock.stage(ANY_PLAN_TIME):
+            self._search_table_for_any_plan()
+        return self.has_plan
 
     def fix_count(self) -> None:
-        """Where the total was the count, go on as if that count had been given."""
-        count = len(self.plan.sites)
-        self.request = replace(self.request, value=np.zeros(len(self.request.places)))
-        self.cells.revalue(self.request)
-        self.rules = self.rules._replace(fewest=count, most=count, total=-math.inf)
-        self.plan = self.plan._replace(total=0)
-        self.bound = min(self.bound, self.traversal.objective_bound(count))
+        """Go on as if the incumbent's number of sites had been given, and there were no total."""
+        count = len(self.incumbent.sites)
+        self.instance = self.instance.with_equal_values(0)
+        self.clustering.change_values(self.instance)
+        self.targets = self.targets.with_count(count)._replace(total=-math.inf)
+        self.incumbent = self.incumbent._replace(total=0)
+        self.bound = min(self.bound, self._farthest_first.objective_bound(count))
 
-    def raise_objective(self) -> None:
-        def rules_at(level: float) -> Rules:
-            level = max(level, self.rules.floor)
-            return self.rules._replace(floor=level, required_floor=level)
+    def maximise_objective(self) -> None:
+        """Raise the objective and lower its bound, by bisection."""
+        if not self.has_table:
+            return
 
-        ascent = Ascent(self.trials, lambda plan: plan.objective, rules_at, self.plan, self.bound)
-        self._ascent = ascent
-        with self.clock.stage(0.96):
-            ascent.run(EFFORTS if self.tabulated else 0)
-        self.plan, self.bound, self._ascent = ascent.plan, ascent.bound, None
+        def targets_at(level: float) -> Targets:
+            return self.targets.with_floor(max(level, self.targets.floor))
+
+        bisection = LevelBisection(
+            self.finder, lambda plan: plan.objective, targets_at, self.incumbent, self.bound
+        )
+        self._bisection = bisection
+        with self.clock.stage(OBJECTIVE_TIME):
+            bisection.run(EFFORTS)
+        self.incumbent = bisection.incumbent
+        self.bound = bisection.bound
+        self._bisection = None
+
+    def offer(self, plan: MetricPlan | None) -> bool:
+        """Take a plan as the incumbent if it keeps the distances and is better; True if so.
+
+        A real plan is better than one with too few sites or a broken side rule. Among those with
+        too few sites, more sites are better. After that, the total decides, and then the objective.
+        """
+
+        def merit(plan: MetricPlan) -> tuple[bool, int, float, float]:
+            useful_count = min(len(plan.sites), self.targets.fewest)
+            return _is_plan(plan, self.targets), useful_count, plan.total, plan.objective
+
+        if plan is None or len(plan.sites) > self.targets.most:
+            return False
+        if not plan.keeps_distances(self.targets) or merit(plan) <= merit(self.incumbent):
+            return False
+        self.incumbent = plan
+        return True
+
+    def _try_greedy_plans(self) -> None:
+        """Offer the farthest-point plan, and one that heeds the values and the side rules."""
+        instance = self.instance
+        targets = self.targets
+        clock = self.clock
+        has_side_rules = instance.side_constraints is not None
+        has_least_gap = targets.safe_gap(instance.c) > 0
+        if has_side_rules:
+            self._try_greedy_by_rules(grace=0 if self.has_plan else GRACE_SECONDS)
+
+        # With no least gap, the traversal would take all candidates, which side rules seldom allow.
+        count = targets.fewest if has_side_rules and not has_least_gap else targets.most
+        random_sites_would_do = not has_least_gap
+        grace = 0 if self.has_plan or random_sites_would_do else GRACE_SECONDS
+        with clock.stage(FARTHEST_FIRST_TIME, grace):
+            self._farthest_first.run(count, clock)
+        with clock.reserving_time_to_repeat():  # the audit will score a plan too
+            self.offer(instance.plan(self._farthest_first.sites()))
+
+        if not has_side_rules and np.ptp(instance.values) > 0:
+            self._try_greedy_by_rules(grace=0)
+
+    def _try_greedy_by_rules(self, grace: float) -> None:
+        """Offer the plan of ``heuristics.greedy``, or as much of it as there is time for."""
+        instance = self.instance
+        sites = []
+        with self.clock.stage(GREEDY_TIME, grace):
+            for site in greedy_sites(instance, self._eligible, self._to_fixed, self.targets):
+                self.clock.check()
+                sites.append(site)
+        if sites:
+            self.offer(instance.plan(np.array(sites, dtype=np.intp)))
+
+    def _set_first_bounds(self) -> None:
+        """Bound the objective, the count and the total, from the farthest-point traversal."""
+        instance = self.instance
+        targets = self.targets
+        self.bound = min(self.bound, self._farthest_first.objective_bound(targets.fewest))
+        self.count_bound = min(targets.most, self._farthest_first.count_bound())
+
+        fewest_free = targets.fewest - len(instance.required)
+        most_free = self.count_bound - len(instance.required)
+        if instance.demand is not None and most_free > 0:
+            self.total_bound = math.fsum(instance.demand.weights)
+        else:
+            free_total = highest_sum(instance.values[self._eligible], fewest_free, most_free)
+            self.total_bound = self.required_plan.total + free_total
+
+        only_required_fit = most_free == 0
+        if self.count_bound < targets.fewest or (only_required_fit and not self.has_plan):
+            self.is_impossible = True
+
+    def _improve_without_table(self) -> None:
+        """Use repulsion and balls, if there is no total and no time for a complete table."""
+        instance = self.instance
+        plan = self.incumbent
+        free_count = self.targets.fewest - len(instance.required)
+        if instance.has_total or self._has_time_for_complete_table():
+            return
+        if not (self.has_plan and free_count > 0 and plan.gap > 0 and plan.objective < math.inf):
+            return
+
+        cells_will_do = instance.c == 1 and self._affordable_cells() >= CELLS_PER_SITE * free_count
+        eligible = self._eligible
+        to_fixed = self._to_fixed
+        self.offer(
+            plan_by_repulsion(
+                instance, eligible, to_fixed, plan, self.clock, is_short=cells_will_do
+            )
+        )
+        if instance.metric.obeys_triangle_inequality and not cells_will_do:
+            objective = self.incumbent.objective
+            self.bound = bound_by_balls(
+                instance, eligible, to_fixed, free_count, objective, self.bound, self.clock
+            )
+
+    def _affordable_cells(self) -> float:
+        """Return the number of cells that there is time and memory for."""
+        seconds_per_cell = self.instance.metric.row_seconds(max(1, len(self.clustering.members)))
+        return min(self.clustering.capacity, TABLE_SHARE * self.clock.limit / seconds_per_cell)
+
+    def _has_time_for_complete_table(self) -> bool:
+        return len(self.clustering.members) <= self._affordable_cells()
+
+    def _tabulate(self) -> None:
+        """Make the cells: one for every candidate if time allows, and at least one for each site."""
+        clustering = self.clustering
+        sites = self.incumbent.sites
+        if max(1, len(sites), self.targets.fewest) > clustering.capacity:
+            return
+        with self.clock.stage(TABULATING_TIME):
+            clustering.include(self.instance.required, self.clock)
+            clustering.include(sites, self.clock)
+            if self._has_time_for_complete_table():
+                clustering.include(clustering.members, self.clock)
+            else:
+                wanted = FIRST_CELLS + FIRST_CELLS_PER_SITE * len(sites)
+                affordable = int(self._affordable_cells() / 2)  # the rest is left for splitting
+                clustering.grow(max(1, min(wanted, affordable)), self.clock)
+        self.has_table = len(clustering) > 0 and len(clustering.rows_of(sites)) == len(sites)
+
+    def _search_table_for_any_plan(self) -> None:
+        """Look for a plan. If the spacing alone leaves no room for one, find how many sites fit."""
+        targets = self.targets
+        if not self.has_table:
+            return
+        if not self.is_impossible:
+            self.is_impossible = self._is_ruled_out(targets, EFFORTS)
+        has_only_spacing = targets.floor == 0 and self.instance.side_constraints is None
+        if not (self.is_impossible and has_only_spacing):
+            return
+
+        self.count_bound = min(self.count_bound, targets.fewest - 1)
+        while len(self.incumbent.sites) < self.count_bound:
+            count = len(self.incumbent.sites) + 1
+            if self._is_ruled_out(targets.with_count(count), COUNTING_EFFORTS):
+                self.count_bound = count - 1
+            elif len(self.incumbent.sites) < count:  # the question stayed open
+                return
+
+    def _is_ruled_out(self, targets: Targets, efforts: int) -> bool:
+        """Look for a plan that meets the targets. Return whether there is proven to be none."""
+        for effort in range(efforts):
+            if _is_plan(self.incumbent, targets):
+                return False
+            if self.offer(self.finder.by_local_search(targets, self.incumbent, effort)):
+                continue
+            verdict = self.finder.by_exact_search(targets, self.incumbent, effort)
+            if verdict.is_impossible:
+                return True
+            self.offer(verdict.plan)
+        return False
+
+
+def _is_plan(plan: MetricPlan, targets: Targets) -> bool:
+    """Return whether sites that keep the distances are also enough, and keep the side rules."""
+    return len(plan.sites) >= targets.fewest and plan.keeps_side_rules

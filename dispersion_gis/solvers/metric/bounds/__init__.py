@@ -1,0 +1,1 @@
+"""Methods that prove that no plan can pass some level. They find no plans."""

@@ -1,0 +1,1 @@
+"""Methods that, given enough time, either find a plan or prove that there is none."""

@@ -1,0 +1,1 @@
+"""The data that the algorithms share: the instance, its plans, and tables of distances."""
