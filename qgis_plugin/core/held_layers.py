@@ -1,4 +1,8 @@
-"""The copies of its inputs that a saved plan holds, read as those inputs were."""
+"""The copies of its input layers that a saved plan holds, read as if they were the originals.
+
+A copy has the plan's columns beside the user's. A user's column whose name the plan needed has
+been renamed with the ending "_in". Both changes are undone here.
+"""
 
 from __future__ import annotations
 
@@ -9,36 +13,46 @@ from qgis.core import QgsFeature, QgsField, QgsFields
 
 from .snapshot import Snapshot
 
-ROLE_MARK = "site_dispersion/held"  # a property of such a layer
-LOCATED = ("route_id", "chainage_m", "offset_m", "side", "status")
-OF_EXISTING = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
-OURS = {
-    "candidates": LOCATED,
-    "existing": (*LOCATED, *OF_EXISTING),
-    "demand": (*LOCATED, "served_by"),
+ROLE_MARK = "site_dispersion/held"  # the property of a layer that is such a copy; holds its role
+LOCATION_COLUMNS = ("route_id", "chainage_m", "offset_m", "side", "status")
+EXISTING_COLUMNS = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
+OURS = {  # for each role, the columns that a plan adds
+    "candidates": LOCATION_COLUMNS,
+    "existing": (*LOCATION_COLUMNS, *EXISTING_COLUMNS),
+    "demand": (*LOCATION_COLUMNS, "served_by"),
 }
 
 
 def own_columns(fields: QgsFields, role: str) -> dict[str, str]:
-    """Each of the user's attributes, and what it was called before one of ours took its name."""
-    stems = {name: name.removesuffix("_in") for name in fields.names()}
-    own = {name: stem for name, stem in stems.items() if name not in OURS[role]}
-    return {name: stem if stem in OURS[role] else name for name, stem in own.items()}
+    """Return the user's columns of a copy: for each name in the copy, the original name."""
+    original_names = {}
+    for name in fields.names():
+        if name in OURS[role]:
+            continue
+        stem = name.removesuffix("_in")
+        was_renamed = stem in OURS[role]
+        original_names[name] = stem if was_renamed else name
+    return original_names
 
 
 def as_given(held: Snapshot, role: str | None) -> Snapshot:
-    """Without the plan's columns. ``role`` is the layer's mark, if it has one."""
+    """Return the snapshot with only the user's columns, under their original names.
+
+    ``role`` is the layer's ROLE_MARK. A layer without one is no copy, and is returned unchanged.
+    """
     if role not in OURS:
         return held
-    own, fields = own_columns(held.fields, role), QgsFields()
-    for name, original in own.items():
+
+    original_names = own_columns(held.fields, role)
+    fields = QgsFields()
+    for name, original_name in original_names.items():
         field = QgsField(held.fields.field(name))
-        field.setName(original)
+        field.setName(original_name)
         fields.append(field)
 
     def fetch() -> Iterator[QgsFeature]:
         for feature in held.fetch():
-            values = [feature[name] for name in own]
+            values = [feature[name] for name in original_names]
             feature.setFields(fields)
             feature.setAttributes(values)
             yield feature

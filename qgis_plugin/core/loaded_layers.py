@@ -1,4 +1,4 @@
-"""The layers, read and located once, and the jobs that the panel and Processing run on them."""
+"""The input layers, read and located once, and the jobs that the panel and Processing run."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from qgis.core import QgsCoordinateTransformContext, QgsExpressionContext
 
 from dispersion_gis.engine import (
     Array,
-    Caution,
     History,
     InputError,
+    Message,
     Monitor,
     Options,
     Result,
@@ -24,13 +24,7 @@ from dispersion_gis.engine import (
     workflow,
 )
 from dispersion_gis.engine.read import Places, RowFinder, WhatIf
-from dispersion_gis.engine.write import (
-    SOURCES,
-    Output,
-    Table,
-    located_output,
-    plan_output,
-)
+from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
 
 from .expressions import amounts_of
 from .layer_reprojection import LayerReprojection
@@ -39,9 +33,14 @@ from .qt import tr
 from .snapshot import Snapshot
 from .what_if import NO_MARKS, Marks, rows_of
 
+FEWEST_TO_SCORE = 2  # one site has no neighbour to be measured against
+
 
 class LoadedLayers:
-    """Does the slow work as it is made. It changes no more after that, so tasks can share it."""
+    """The layers by role, and the engine's survey of them.
+
+    Making one does the slow work. It does not change after that, so several tasks can share it.
+    """
 
     def __init__(
         self,
@@ -50,29 +49,38 @@ class LoadedLayers:
         contexts: tuple[QgsCoordinateTransformContext, QgsExpressionContext],
         monitor: Monitor,
     ) -> None:
-        for role, layer in layers.items():
-            layer.read(monitor)
-            if not layer.features and role != "existing":
-                raise InputError(
-                    tr("“{}” is empty. Choose a layer with features.").format(layer.name)
-                )
-        self.layers, self._expressions = layers, contexts[1]
-        first = layers.get("candidates") or layers["route"]
-        self.reprojection = reprojection = LayerReprojection(
-            first, contexts[0], planar=options.planar
+        transform_context, expression_context = contexts
+        self._expression_context = expression_context
+        self.layers = layers
+        _read_all(layers, monitor)
+
+        leading_layer = layers.get("candidates") or layers["route"]  # its CRS is used
+        self.reprojection = LayerReprojection(
+            leading_layer, transform_context, planar=options.planar
         )
-        self.notes = reprojection.notes
-        self.notes += [note for layer in layers.values() for note in layer.lost]
-        lines = reprojection.lines(layers["route"], options) if "route" in layers else None
+        lines = None
+        if "route" in layers:
+            lines = self.reprojection.lines(layers["route"], options)
         places = {role: self._places(role, options) for role in layers if role != "route"}
-        self.survey = survey = make_survey(reprojection.surface, lines, places, options, monitor)
+        self.survey = make_survey(self.reprojection.surface, lines, places, options, monitor)
+
+        # Every row of the survey's candidates needs a feature.
         if options.every:
-            layers["candidates"] = reprojection.made_layer(survey.candidates.places, survey.offered)
-        if survey.given is not None:
-            layers["candidates"].append(layers["sites"], survey.given.added, contexts[0])
+            made = self.survey.candidates.places
+            layers["candidates"] = self.reprojection.made_layer(made, self.survey.offered)
+        if self.survey.given is not None:
+            layers["candidates"].append(layers["sites"], self.survey.given.added, transform_context)
+
+        self._lost = [message for layer in layers.values() for message in layer.lost]
+
+    @property
+    def notes(self) -> list[Message]:
+        """The messages from reading and reprojecting the layers."""
+        return [*self._lost, *self.reprojection.notes]
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
+        """The file and the layer name of each input that comes from a file."""
         return [layer.origin for layer in self.layers.values() if layer.origin]
 
     def plan(
@@ -82,32 +90,34 @@ class LoadedLayers:
         marks: Marks = NO_MARKS,
         history: History | None = None,
     ) -> Result:
-        """Choose the sites, or score the given ones, and then make the swaps."""
-        notes: list[str] = []
-        layer = self.layers["candidates"]
-        picked: dict[str, list[str]] = {}
-        given = self.survey.given and self.survey.given.rows
+        """Choose the sites, or score the given ones, and then make the user's swaps."""
+        messages: list[Message] = []
+        picked = {}  # the names of the places that were picked on the map, by kind of rule
         if marks.scored:
-            (given,) = rows_of(layer, [marks.scored], notes)
-            if len(given) < min(2, len(marks.scored)):
-                message = tr("Too few sites are left to score. Select them again.")
-                raise InputError(" ".join([*notes, message]))
-            picked["scored"] = self._labels(given)
-        if given is not None:
-            result = workflow.evaluate(self.survey, options, np.sort(given), monitor, history)
+            rows = self._scored_rows(marks.scored, messages)
+            result = workflow.evaluate(self.survey, options, np.sort(rows), monitor, history)
+            picked["scored"] = self._labels(rows)
+        elif self.survey.given is not None:
+            rows = self.survey.given.rows
+            result = workflow.evaluate(self.survey, options, np.sort(rows), monitor, history)
         else:
-            required, excluded = rows_of(layer, [marks.required, marks.excluded], notes)
-            what_if = self._with_typed_rules(options, required, excluded, notes)
+            required, excluded = self._rows_of([marks.required, marks.excluded], messages)
+            what_if = self._with_typed_rules(options, required, excluded, messages)
             result = workflow.select(self.survey, options, what_if, monitor, history)
             picked["forced_in"] = self._labels(required)
             picked["ruled_out"] = self._labels(excluded)
 
-        swapped, picked["swapped"] = self._swapped(result.rows, marks, notes)
-        if set(swapped) != set(result.rows):
-            result = workflow.evaluate(self.survey, options, swapped, monitor, history)
-        picked = {kind: labels for kind, labels in picked.items() if labels}
-        notes = [*self.notes, *notes, *result.notes]
-        return self.presented(replace(result, notes=tuple(notes), picked=picked), options)
+        swapped_rows, swaps = self._swapped(result.rows, marks, messages)
+        picked["swapped"] = swaps
+        if set(swapped_rows) != set(result.rows):
+            result = workflow.evaluate(self.survey, options, swapped_rows, monitor, history)
+
+        result = replace(
+            result,
+            notes=(*self.notes, *messages, *result.notes),
+            picked={kind: labels for kind, labels in picked.items() if labels},
+        )
+        return self.presented(result, options)
 
     def found(self, sites: Sequence[Place]) -> list[int]:
         """Return the rows of those sites that are still among the candidates."""
@@ -115,83 +125,122 @@ class LoadedLayers:
         return sorted(match.row for match in matches if match.change != LOST)
 
     def presented(self, result: Result, options: Options) -> Result:
-        """The same plan, under options that differ only in what people read."""
+        """Return the same plan under options that differ only in what people read."""
         layer = self.layers["candidates"]
         return replace(result, options=options).with_columns(layer.fields.names(), layer.values)
 
     def compare(
         self, job: str, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
-    ) -> tuple[Table, list[str]]:
-        notes: list[str] = []
-        what_if = self.what_if(options, marks, notes)
-        work = comparisons.sweep if job == "sweep" else comparisons.tradeoff
-        table, more = work(self.survey, options, what_if, monitor)
-        return table, self.notes + notes + more
+    ) -> tuple[Table, list[Message]]:
+        """Run the job "sweep" or "tradeoff". Return its table of plans, and its messages."""
+        rule_messages: list[Message] = []
+        what_if = self.what_if(options, marks, rule_messages)
+        run_job = comparisons.sweep if job == "sweep" else comparisons.tradeoff
+        table, job_messages = run_job(self.survey, options, what_if, monitor)
+        return table, [*self.notes, *rule_messages, *job_messages]
+
+    def what_if(self, options: Options, marks: Marks, messages: list[Message]) -> WhatIf:
+        """Return the rows that are forced in and ruled out, on the map or by the options."""
+        required, excluded = self._rows_of([marks.required, marks.excluded], messages)
+        return self._with_typed_rules(options, required, excluded, messages)
 
     def output(self, result: Result, scenario: dict[str, Any] | None = None) -> Output:
-        """The record of a scenario goes into the summary."""
-        layers = self.layers.items()
-        attributes = {role: one.written_names for role, one in layers if role in SOURCES}
+        """Return the plan's tables. Their summary records what was read, and the stored scenario."""
+        attributes = {}
         reading: dict[str, Any] = {}
-        for role, layer in layers:
+        for role, layer in self.layers.items():
+            if role in SOURCES:
+                attributes[role] = layer.written_names
             reading[role] = layer.name
-            reading.update({f"{role}_{kind}": text for kind, text in layer.limits.items()})
+            for kind, text in layer.limits.items():
+                reading[f"{role}_{kind}"] = text
         reading.update(result.picked)
         if scenario is not None:
             reading["scenario"] = scenario
         return plan_output(result, attributes, reading)
 
     def located(self) -> Output:
+        """Return the table of the candidates with their chainage, offset and side."""
         return located_output(self.survey, self.layers["candidates"].written_names, self.notes)
 
     def _places(self, role: str, options: Options) -> Places:
-        """A value is a field or an expression. Sites to evaluate may do without their own."""
-        layer, named = self.layers[role], options.amount_column(role)
-        places = self.reprojection.places(
-            layer, options.name_field if role == "candidates" else None
-        )
-        if named is None:
+        """Return a layer's places, with their values or demand if an option names those."""
+        layer = self.layers[role]
+        name_field = options.name_field if role == "candidates" else None
+        places = self.reprojection.places(layer, name_field)
+        amount_column = options.amount_column(role)
+        if amount_column is None:
             return places
-        label = next(f"“{tr(one.label)}”" for one in options.specs() if one.name == named[0])
+
+        option, expression = amount_column
+        is_optional = role == "sites"  # sites to evaluate can take their values from the candidates
         try:
-            amounts = amounts_of(layer, self._expressions, named[1], label)
+            amounts = amounts_of(layer, self._expression_context, expression, f"[[{option}]]")
         except InputError:
-            if role == "sites":
+            if is_optional:
                 return places
             raise
-        return replace(
-            places, amounts=amounts if role == "sites" else amounts.checked(*named, layer.name)
-        )
+        if not is_optional:
+            amounts = amounts.checked(option, expression, layer.name)
+        return replace(places, amounts=amounts)
 
-    def what_if(self, options: Options, marks: Marks, notes: list[str]) -> WhatIf:
-        """Return the rows that are forced in and ruled out, on the map or by the options."""
-        groups = [marks.required, marks.excluded]
-        required, excluded = rows_of(self.layers["candidates"], groups, notes)
-        return self._with_typed_rules(options, required, excluded, notes)
+    def _rows_of(self, groups: Sequence[Sequence[Place]], messages: list[Message]) -> list[Array]:
+        return rows_of(self.layers["candidates"], groups, messages)
+
+    def _scored_rows(self, sites: Sequence[Place], messages: list[Message]) -> Array:
+        """Return the rows of the user's own sites. Raise InputError if too many are lost."""
+        (rows,) = self._rows_of([sites], messages)
+        if len(rows) < min(FEWEST_TO_SCORE, len(sites)):
+            causes = [message.cause for message in messages]
+            causes.append(tr("Too few sites are left to score."))
+            raise InputError(" ".join(causes), tr("Select them again."))
+        return rows
 
     def _with_typed_rules(
-        self, options: Options, required: Array, excluded: Array, notes: list[str]
+        self, options: Options, required: Array, excluded: Array, messages: list[Message]
     ) -> WhatIf:
+        """Return these rows together with those that the options name by id or by filter."""
         layer = self.layers["candidates"]
-        matching = partial(layer.matching, self._expressions)
-        typed = RowFinder(options, layer.fields.names(), layer.values, matching, notes).what_if()
+        matching = partial(layer.matching, self._expression_context)
+        typed = RowFinder(options, layer.fields.names(), layer.values, matching, messages).what_if()
         return WhatIf(np.union1d(typed.required, required), np.union1d(typed.excluded, excluded))
 
-    def _swapped(self, rows: Array, marks: Marks, notes: list[str]) -> tuple[Array, list[str]]:
-        """Return the rows after the swaps, and in words the swaps that were made."""
+    def _swapped(
+        self, rows: Array, marks: Marks, messages: list[Message]
+    ) -> tuple[Array, list[str]]:
+        """Return the plan's rows after the user's swaps, and in words the swaps that were made."""
         sites = set(rows.tolist())
-        made = []
-        for out, into in zip(marks.swapped_out, marks.swapped_in):
-            old, new = rows_of(self.layers["candidates"], [[out], [into]], notes)
-            if not (len(old) and len(new)):
+        swaps = []
+        label = self.survey.candidates.label
+        for old_place, new_place in zip(marks.swapped_out, marks.swapped_in):
+            old_rows, new_rows = self._rows_of([[old_place], [new_place]], messages)
+            if len(old_rows) == 0 or len(new_rows) == 0:
+                continue  # a place is lost, which has been reported
+            old = int(old_rows[0])
+            new = int(new_rows[0])
+            if old not in sites or new in sites:
+                messages.append(_swap_ignored(old_place, new_place))
                 continue
-            if old[0] in sites and new[0] not in sites:
-                sites ^= {int(old[0]), int(new[0])}
-                made.append(tr("{} for {}").format(*self._labels(old), *self._labels(new)))
-            else:
-                note = tr("The swap of “{}” for “{}” does not fit this plan, and is ignored.")
-                notes.append(Caution(note.format(out.label, into.label)))
-        return np.array(sorted(sites), dtype=np.intp), made
+            sites.remove(old)
+            sites.add(new)
+            swaps.append(tr("{} for {}").format(label(old), label(new)))
+        return np.array(sorted(sites), dtype=np.intp), swaps
 
     def _labels(self, rows: Array) -> list[str]:
         return [self.survey.candidates.label(row) for row in rows.tolist()]
+
+
+def _read_all(layers: dict[str, Snapshot], monitor: Monitor) -> None:
+    """Fetch the features of each layer. Only the layer of existing sites may be empty."""
+    for role, layer in layers.items():
+        layer.read(monitor)
+        if not layer.features and role != "existing":
+            raise InputError(
+                tr("“{}” is empty.").format(layer.name), tr("Choose a layer with features.")
+            )
+
+
+def _swap_ignored(old: Place, new: Place) -> Message:
+    cause = tr("The swap of “{}” for “{}” does not fit this plan, and is ignored.")
+    remedy = tr("Remove it from the what-if rules.")
+    return Message.warning("swap_ignored", cause.format(old.label, new.label), remedy)

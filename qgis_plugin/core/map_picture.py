@@ -1,8 +1,8 @@
-"""Draw the ground of a layout's map in the background, as one picture.
+"""Draw the lower layers of a layout's map in the background, as one picture.
 
-QGIS exports a layout on the main thread, and a city's streets or a basemap's tiles would hold
-that for many seconds. So all layers beneath the sites are drawn first, by QGIS's own threads. The
-export then takes that picture, and draws only the sites and their names as shapes and text.
+QGIS exports a layout on the main thread. A city's streets or a basemap's tiles would block that
+thread for many seconds. So all layers beneath the sites are drawn first, by QGIS's own threads.
+The export then uses that picture, and draws only the sites and their names as shapes and text.
 """
 
 from __future__ import annotations
@@ -19,19 +19,21 @@ from qgis.core import (
     QgsMapRendererParallelJob,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSizeF
 
 from dispersion_gis.engine import Monitor
 
 from .qt import tr
 
-DOTS_AN_INCH = 300  # the usual resolution for print
-MILLIMETRES_AN_INCH = 25.4
-SECONDS_A_PULSE = 0.05
+DOTS_PER_INCH = 300  # the usual resolution for print
+MILLIMETRES_PER_INCH = 25.4
+SECONDS_PER_PULSE = 0.05  # between two checks for cancellation
 
 
 class MapPicture:
-    """Starts to draw as it is made. Only :meth:`wait` may run off the main thread."""
+    """A picture of the map's layers beneath the sites. Drawing starts at once.
+
+    Only :meth:`wait` may run off the main thread.
+    """
 
     def __init__(self, item: QgsLayoutItemMap, sites: QgsVectorLayer) -> None:
         self._item = item
@@ -39,9 +41,9 @@ class MapPicture:
         first_beneath = layers.index(sites) + 1
         self._on_top = layers[:first_beneath]
 
-        dots = DOTS_AN_INCH / MILLIMETRES_AN_INCH
-        size = QSizeF(item.rect().width() * dots, item.rect().height() * dots)
-        settings = item.mapSettings(item.extent(), size, DOTS_AN_INCH, True)
+        dots_per_millimetre = DOTS_PER_INCH / MILLIMETRES_PER_INCH
+        size = item.rect().size() * dots_per_millimetre
+        settings = item.mapSettings(item.extent(), size, DOTS_PER_INCH, True)
         settings.setLayers(layers[first_beneath:])
         settings.setBackgroundColor(item.backgroundColor())
         self._is_drawn = threading.Event()
@@ -50,8 +52,8 @@ class MapPicture:
         self._job.start()
 
     def wait(self, monitor: Monitor) -> bool:
-        """Return True once the picture is drawn."""
-        while not self._is_drawn.wait(SECONDS_A_PULSE):
+        """Wait until the picture is drawn, and return True. The monitor can cancel the wait."""
+        while not self._is_drawn.wait(SECONDS_PER_PULSE):
             monitor.pulse(tr("Drawing the map"))
         return True
 
@@ -61,13 +63,13 @@ class MapPicture:
 
     @contextmanager
     def in_place_of_the_layers(self) -> Iterator[None]:
-        """Put the picture behind the map, and take its layers out of the map meanwhile."""
+        """Inside this context, the map shows the picture in place of the layers that it holds."""
         item = self._item
         layout = item.layout()
         layers = item.layers()
         has_background = item.hasBackground()
         with tempfile.TemporaryDirectory() as folder:
-            path = str(Path(folder) / "map.bmp")  # which is written far faster than a PNG
+            path = str(Path(folder) / "map.bmp")  # far faster to write than a PNG
             if not self._job.renderedImage().save(path):
                 yield  # the export draws every layer itself, which only takes longer
                 return
@@ -85,6 +87,7 @@ class MapPicture:
 
 
 def _picture_behind(item: QgsLayoutItemMap, path: str) -> QgsLayoutItemPicture:
+    """Add the image file to the layout, directly behind the map and with the same frame."""
     picture = QgsLayoutItemPicture(item.layout())
     item.layout().addLayoutItem(picture)
     picture.setResizeMode(QgsLayoutItemPicture.ResizeMode.Stretch)

@@ -5,26 +5,37 @@ from __future__ import annotations
 import hashlib
 
 import numpy as np
-from qgis.core import QgsLayerTreeGroup, QgsLayoutItemMap, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsLayerTreeGroup,
+    QgsLayoutItemMap,
+    QgsPrintLayout,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 from .preview import Preview
 from .project import titles
 from .qt import plain
 
-PLAN = "site_dispersion/plan_digest"  # a property of each layer
-TABLE = "site_dispersion/table"  # the same: which of the plan's layers it is
-FOR_LAYOUT = "site_dispersion/for_layout"  # the same: temporary, and made only for a layout
+# The custom properties of each layer of a plan.
+PLAN = "site_dispersion/plan_digest"  # which plan it belongs to
+TABLE = "site_dispersion/table"  # which of the plan's layers it is
+FOR_LAYOUT = "site_dispersion/for_layout"  # whether it is temporary, and made only for a layout
 
-Layers = dict[str, QgsVectorLayer]
+TOLERANCE = 1e-6  # for coordinates and costs that have been written to a layer and read back
+
+Layers = dict[str, QgsVectorLayer]  # by their names in a plan
 
 
 def digest_of(preview: Preview) -> str:
     """Return a digest of the plan's problem, its sites and their names."""
     problems = [search.problem for search in preview.scenario.searches]
-    return hashlib.sha256(repr((problems, preview.scenario.sites)).encode()).hexdigest()
+    text = repr((problems, preview.scenario.sites))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def mark(layers: Layers, preview: Preview, *, for_layout: bool = False) -> None:
+    """Record on each layer that it belongs to this plan."""
     digest = digest_of(preview)
     for name, layer in layers.items():
         layer.setCustomProperty(PLAN, digest)
@@ -33,19 +44,27 @@ def mark(layers: Layers, preview: Preview, *, for_layout: bool = False) -> None:
 
 
 def find(project: QgsProject, preview: Preview) -> Layers:
-    """Return the project's layers of this very plan, or none. Those of a layout come first."""
+    """Return the project's layers of exactly this plan, or an empty dictionary.
+
+    If the plan is there twice, the layers that a layout draws are preferred.
+    """
     digest = digest_of(preview)
-    drawn = drawn_in_layouts(project)
-    found = []
-    for group in _groups(project.layerTreeRoot()):
-        layers = _marked(group)
+    copies = []
+    for group in _groups_under(project.layerTreeRoot()):
+        layers = _marked_layers(group)
         sites = layers.get("sites")
         if sites is not None and sites.customProperty(PLAN) == digest and shows(sites, preview):
-            found.append(layers)
-    return max(found, key=lambda layers: layers["sites"] in drawn, default={})
+            copies.append(layers)
+
+    drawn = drawn_in_layouts(project)
+    for layers in copies:
+        if layers["sites"] in drawn:
+            return layers
+    return copies[0] if copies else {}
 
 
 def made_for_layout(layers: Layers) -> bool:
+    """Return whether these are temporary layers that were made only for a layout."""
     return bool(layers) and all(layer.customProperty(FOR_LAYOUT) for layer in layers.values())
 
 
@@ -54,7 +73,7 @@ def remove_unused(project: QgsProject) -> None:
     drawn = drawn_in_layouts(project)
     root = project.layerTreeRoot()
     for group in root.findGroups():
-        layers = _marked(group)
+        layers = _marked_layers(group)
         has_nothing_else = len(layers) == len(group.children())
         if has_nothing_else and made_for_layout(layers) and drawn.isdisjoint(layers.values()):
             project.removeMapLayers([layer.id() for layer in layers.values()])
@@ -62,32 +81,56 @@ def remove_unused(project: QgsProject) -> None:
 
 
 def drawn_in_layouts(project: QgsProject) -> set[QgsVectorLayer]:
-    """Return the layers that the maps of any print layout name."""
-    items = (item for layout in project.layoutManager().printLayouts() for item in layout.items())
-    maps = (item for item in items if isinstance(item, QgsLayoutItemMap))
-    return {layer for item in maps for layer in item.layers()}
+    """Return the layers that a map of any print layout draws."""
+    drawn = set()
+    for layout in project.layoutManager().printLayouts():
+        for map_item in map_items(layout):
+            drawn.update(map_item.layers())
+    return drawn
+
+
+def map_items(layout: QgsPrintLayout) -> list[QgsLayoutItemMap]:
+    return [item for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
 
 
 def shows(sites: QgsVectorLayer, preview: Preview) -> bool:
-    """Return whether the layer has the very sites of this plan, at the same costs."""
-    costs = [part.spacing.costs[: part.spacing.new] for part in preview.result.parts]
+    """Return whether the layer has exactly the sites of this plan, with the same costs."""
     if sites.featureCount() != len(preview.scenario.sites):
         return False
-    own = zip(preview.scenario.sites, np.nan_to_num(np.concatenate(costs)))
-    held = [
-        (*one.geometry().boundingBox().center(), plain(one["cost_m"]) or 0)
-        for one in sites.getFeatures()
-    ]
-    return np.allclose(held, [(*site.position, cost) for site, cost in own], rtol=0, atol=1e-6)
+    result = preview.result
+    cost_field = result.measure.field("cost")
+    if cost_field not in sites.fields().names():
+        return False
+
+    # One row (x, y, cost) for each site. A site without a cost has 0.
+    costs = np.concatenate([part.spacing.costs[: part.spacing.new] for part in result.parts])
+    in_plan = []
+    for site, cost in zip(preview.scenario.sites, np.nan_to_num(costs)):
+        in_plan.append((*site.position, cost))
+    in_layer = []
+    for feature in sites.getFeatures():
+        centre = feature.geometry().boundingBox().center()
+        in_layer.append((centre.x(), centre.y(), plain(feature[cost_field]) or 0))
+    return np.allclose(in_layer, in_plan, rtol=0, atol=TOLERANCE)
 
 
-def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
-    """Return the groups at any depth."""
-    return [inner for group in parent.findGroups() for inner in (group, *_groups(group))]
+def _groups_under(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+    """Return the groups inside this one, at any depth."""
+    groups = []
+    for group in parent.findGroups():
+        groups.append(group)
+        groups += _groups_under(group)
+    return groups
 
 
-def _marked(group: QgsLayerTreeGroup) -> Layers:
-    """Return the plan's layers that stand directly in this group, by name."""
-    layers = (node.layer() for node in group.findLayers() if node.parent() is group)
-    named = {layer.customProperty(TABLE) or "": layer for layer in layers if layer is not None}
-    return {name: layer for name, layer in named.items() if name in titles()}
+def _marked_layers(group: QgsLayerTreeGroup) -> Layers:
+    """Return the layers of a plan that are directly in this group, by name."""
+    layers = {}
+    for node in group.findLayers():
+        layer = node.layer()
+        if layer is None or node.parent() is not group:
+            continue
+        name = layer.customProperty(TABLE) or ""
+        if name in titles():
+            layers[name] = layer
+    return layers

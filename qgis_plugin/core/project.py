@@ -1,4 +1,4 @@
-"""Add layers to the project. Main thread only."""
+"""Add a plan's layers to the project, and look at what the project shows. Main thread only."""
 
 from __future__ import annotations
 
@@ -25,13 +25,15 @@ from dispersion_gis.engine.write import palette, staging
 from .qt import tr
 from .snapshot import origin_of
 
-HIDDEN = ("replacements",)
-PLAN_MARK = "site_dispersion/plan"
-OF_SITES = {"site_no", "cost_m", "bottleneck"}
+HIDDEN = ("replacements",)  # the plan's layers that are unticked at first
+PLAN_MARK = "site_dispersion/plan"  # the property of a group that holds a plan
+FIELDS_OF_SITES = {"site_no", "cost_m", "bottleneck"}  # a layer with these holds a plan's sites
+INPUT_MARKER_SIZE = 1.3  # millimetres
+INPUT_LINE_WIDTH = 0.5  # millimetres
 
 
 def titles() -> dict[str, str]:
-    """The layers of a plan, from the top of the legend down."""
+    """Return the title of each layer of a plan, from the top of the legend down."""
     return {
         "sites": tr("Sites"),
         "existing": tr("Existing sites"),
@@ -48,18 +50,39 @@ def titles() -> dict[str, str]:
 
 
 def uri(path: Path, layer: str) -> str:
+    """Return the source by which QGIS opens one layer of a file."""
     return f"{path}|layername={layer}"
 
 
+def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:
+    """Return the project's layers that read this file, each with its name in the file."""
+    layers = {}
+    for layer in project.mapLayers().values():
+        if not isinstance(layer, QgsVectorLayer):
+            continue
+        if path.suffix.lower() not in layer.source().lower():  # quicker than asking the disk
+            continue
+        origin = origin_of(layer)
+        if origin is None:
+            continue
+        file, name = origin
+        if staging.same_file(file, path):
+            layers[layer] = name
+    return layers
+
+
 def check_not_being_edited(project: QgsProject, path: Path) -> None:
+    """Raise OutputError if a layer of this file is in edit mode."""
     for layer in open_from(project, path):
         if layer.isEditable():
-            message = tr("“{}” of that file is being edited. Stop editing it, then save again.")
-            raise OutputError(message.format(layer.name()))
+            raise OutputError(
+                tr("“{}” of that file is being edited.").format(layer.name()),
+                tr("Stop editing it, then save again."),
+            )
 
 
 def refresh(project: QgsProject, path: Path) -> None:
-    """Layers that are open from a rewritten file must forget what they knew of it."""
+    """Make the project's layers read this file again, after it has been rewritten."""
     for layer in open_from(project, path):
         layer.reload()
         layer.triggerRepaint()
@@ -72,107 +95,146 @@ def add_plan(
     earlier: dict[QgsVectorLayer, str],
     in_use: Collection[QgsVectorLayer],
 ) -> dict[str, QgsVectorLayer]:
-    """Add a group for the saved plan, in place of the ``earlier`` layers, given with their names.
+    """Add a group with these layers of a saved plan, and return them by name.
 
-    An earlier layer is used again and then reads the file, so layouts and themes keep it. Where
-    there are two of a name, the second goes unless it is ``in_use``.
+    The group replaces the ``earlier`` layers, which are given with their names in a plan. An
+    earlier layer is used again and then reads the file, so that layouts and map themes keep it. If
+    two have the same name, the second is removed, unless it is ``in_use`` by a layout.
     """
-    root = project.layerTreeRoot()
     refresh(project, path)
     opened = {}
-    spare = []
-    for name in filter(titles().__contains__, names):
-        own = [layer for layer, its_name in earlier.items() if its_name == name]
-        own = [_reopened(layer, uri(path, name)) for layer in own]
-        opened[name] = own[0] if own else QgsVectorLayer(uri(path, name))
-        spare += [layer for layer in own[1:] if layer in in_use]
+    duplicates_to_keep = []
+    for name in names:
+        if name not in titles():
+            continue
+        source = uri(path, name)
+        reusable = [layer for layer, earlier_name in earlier.items() if earlier_name == name]
+        for layer in reusable:
+            _change_source(layer, source)
+        opened[name] = reusable[0] if reusable else QgsVectorLayer(source)
+        duplicates_to_keep += [layer for layer in reusable[1:] if layer in in_use]
 
-    leaving = [layer for layer in earlier if layer not in spare]
-    old_nodes = [node for node in root.findLayers() if node.layer() in leaving]
-    unused = [layer.id() for layer in leaving if layer not in opened.values()]
-    add_group(project, path.stem, opened)
-    for node in old_nodes:
+    replaced = [layer for layer in earlier if layer not in duplicates_to_keep]
+    old_nodes = [node for node in project.layerTreeRoot().findLayers() if node.layer() in replaced]
+    unused_ids = [layer.id() for layer in replaced if layer not in opened.values()]
+    add_group(project, path.stem, opened)  # first, as QGIS deletes a layer with its last node
+    _remove_nodes(project, old_nodes)
+    project.removeMapLayers(unused_ids)
+    return opened
+
+
+def _change_source(layer: QgsVectorLayer, source: str) -> None:
+    """Give the layer the fields, the features and the style that this source has now."""
+    load_style = True
+    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions(), load_style)
+
+
+def _remove_nodes(project: QgsProject, nodes: list[QgsLayerTreeNode]) -> None:
+    """Remove these entries from the layer tree, and each group that is then empty."""
+    root = project.layerTreeRoot()
+    for node in nodes:
         group = node.parent()
         group.removeChildNode(node)
         if group is not root and not group.children():
             group.parent().removeChildNode(group)
-    project.removeMapLayers(unused)
-    return opened
-
-
-def _reopened(layer: QgsVectorLayer, source: str) -> QgsVectorLayer:
-    """Return the same layer with the fields, the features and the style that its file has now."""
-    layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions(), True)
-    return layer
 
 
 def add_group(
     project: QgsProject, title: str, layers: dict[str, QgsVectorLayer]
 ) -> dict[str, QgsVectorLayer]:
+    """Add a plan's layers as a group at the top of the layer tree, and return them."""
     group = project.layerTreeRoot().insertGroup(0, title)
     group.setCustomProperty(PLAN_MARK, True)
-    for name, label in titles().items():
-        if name in layers:
-            layers[name].setName(label)
-            project.addMapLayer(layers[name], False)  # which does nothing if it is there
-            node = group.addLayer(layers[name])
-            node.setItemVisibilityChecked(name not in HIDDEN)
-            node.setExpanded(name == "sites")
+    for name, layer_title in titles().items():
+        if name not in layers:
+            continue
+        layer = layers[name]
+        layer.setName(layer_title)
+        project.addMapLayer(layer, False)  # does nothing if the project has the layer
+        node = group.addLayer(layer)
+        node.setItemVisibilityChecked(name not in HIDDEN)
+        node.setExpanded(name == "sites")
     return layers
 
 
 def plans_on_show(
     project: QgsProject, inputs: Collection[str]
 ) -> dict[QgsLayerTreeNode, QgsVectorLayer]:
-    """Each visible plan's group and sites, whoever added it. ``inputs`` are ids of layers."""
+    """Return the layer of sites of each visible plan, whoever added it.
+
+    The key is the plan's group, or the layer's own node if it is not in such a group. Layers whose
+    ids are in ``inputs`` are left out: an earlier plan's sites may be the input of a new one.
+    """
     plans = {}
     for node in project.layerTreeRoot().findLayers():
-        layer, group = node.layer(), node.parent()
+        layer = node.layer()
         if not node.isVisible() or not isinstance(layer, QgsVectorLayer) or layer.id() in inputs:
             continue
-        if set(layer.fields().names()) >= OF_SITES:
-            is_whole = group.parent() and (
-                group.customProperty(PLAN_MARK)
-                or all(one.name() in titles().values() for one in group.children())
-            )
-            plans[group if is_whole else node] = layer
+        if not FIELDS_OF_SITES.issubset(layer.fields().names()):
+            continue
+        group = node.parent()
+        plan_node = group if _holds_only_a_plan(group) else node
+        plans[plan_node] = layer
     return plans
 
 
+def _holds_only_a_plan(group: QgsLayerTreeNode) -> bool:
+    """Return whether the panel made this group, or all its layers have the titles of a plan's."""
+    is_root = not group.parent()
+    if is_root:
+        return False
+    if group.customProperty(PLAN_MARK):
+        return True
+    return all(child.name() in titles().values() for child in group.children())
+
+
 def basemap(project: QgsProject, inputs: Collection[str]) -> list[QgsMapLayer]:
-    """The visible layers from the top down, less plans and the inputs that a plan repeats."""
-    root, hidden = project.layerTreeRoot(), set(inputs)
-    for plan in plans_on_show(project, inputs):
-        hidden.update(plan.findLayerIds() if QgsLayerTree.isGroup(plan) else [plan.layerId()])
-    shown = (one for one in root.layerOrder() if one.id() not in hidden and one.isSpatial())
-    return [one for one in shown if (node := root.findLayer(one.id())) and node.isVisible()]
+    """Return the visible layers from the top down, without any plan.
+
+    ``inputs`` are the ids of further layers to leave out, because the plan has copies of them.
+    """
+    left_out = set(inputs)
+    for plan_node in plans_on_show(project, inputs):
+        if QgsLayerTree.isGroup(plan_node):
+            left_out.update(plan_node.findLayerIds())
+        else:
+            left_out.add(plan_node.layerId())
+
+    root = project.layerTreeRoot()
+    layers = []
+    for layer in root.layerOrder():
+        if layer.id() in left_out or not layer.isSpatial():
+            continue
+        node = root.findLayer(layer.id())
+        if node and node.isVisible():
+            layers.append(layer)
+    return layers
 
 
 def paint(layer: QgsVectorLayer, colour: str | None = None) -> None:
-    """Quietly, as the ground of a plan, and not in a random colour."""
+    """Give an input layer a pale, thin style in place of QGIS's random colour."""
     if layer.renderer() is None:
         return
     symbol = layer.renderer().symbol()
     symbol.setColor(QColor(colour or palette.CANDIDATE))
     if isinstance(symbol, QgsMarkerSymbol):
-        symbol.setSize(1.3)
+        symbol.setSize(INPUT_MARKER_SIZE)
         symbol.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
     elif isinstance(symbol, QgsLineSymbol):
-        symbol.setWidth(0.5)
+        symbol.setWidth(INPUT_LINE_WIDTH)
 
 
 def units_of(project: QgsProject) -> str | None:
-    """Metres are what a project has unless told otherwise, so they leave the unit to the size."""
+    """Return the project's distance unit as a value of the option ``units``.
+
+    Metres give None, which writes metres or kilometres by size. They are every project's default,
+    so they do not show that the user wants them.
+    """
     unit = QgsUnitTypes.DistanceUnit
-    names = {unit.DistanceKilometers: "km", unit.DistanceMiles: "mi", unit.DistanceFeet: "ft"}
-    return {**names, unit.DistanceYards: "ft"}.get(project.distanceUnits())
-
-
-def open_from(project: QgsProject, path: Path) -> dict[QgsVectorLayer, str]:
-    vectors = (one for one in project.mapLayers().values() if isinstance(one, QgsVectorLayer))
-    origins = (
-        (layer, origin_of(layer))
-        for layer in vectors
-        if path.suffix.lower() in layer.source().lower()
-    )
-    return {layer: at[1] for layer, at in origins if at and staging.same_file(at[0], path)}
+    names = {
+        unit.DistanceKilometers: "km",
+        unit.DistanceMiles: "mi",
+        unit.DistanceFeet: "ft",
+        unit.DistanceYards: "ft",
+    }
+    return names.get(project.distanceUnits())

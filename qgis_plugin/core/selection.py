@@ -1,4 +1,4 @@
-"""The features that "Selected only" stands for, kept so that they outlast edits of the layer."""
+"""The features that "Selected only" stands for, stored so that they are found after edits."""
 
 from __future__ import annotations
 
@@ -8,21 +8,29 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSource
 
-from dispersion_gis.engine import Caution, InputError, Monitor, number
+from dispersion_gis.engine import InputError, Message, Monitor, number
 
-from . import places as traits
-from .places import LOST, UNCHANGED, Match, Place
+from .places import (
+    LOST,
+    UNCHANGED,
+    Place,
+    PlaceMatch,
+    find,
+    followable,
+    labels_of,
+    possible_matches,
+)
 from .qt import tr
 from .snapshot import Snapshot
 
-FEATURES_A_PULSE = 2000
+FEATURES_PER_PULSE = 2000  # between two reports of progress
 
 
 @dataclass(frozen=True)
 class Selection:
-    """The ``places`` say which features are meant. The ids say only where to look first.
+    """Some features of a layer. The ``places`` say which; the ``ids`` say where to look first.
 
-    Describing the places takes a pass over the layer. Until that is done, the ids stand alone.
+    Describing the places takes a pass over the layer. Until that is done, there are only the ids.
     """
 
     ids: tuple[int, ...] = ()
@@ -35,32 +43,37 @@ class Selection:
     def stored(self) -> dict[str, Any]:
         """Return the selection for ``json.dumps``. What all places share is written once."""
         first = self.places[0] if self.places else Place((), "", None)
+        places = [
+            [place.position, place.name, place.attributes, place.may_change]
+            for place in self.places
+        ]
         return {
             "ids": self.ids,
             "name_field": first.name_field,
             "fields": first.fields,
-            "places": [
-                [place.position, place.name, place.attributes, place.may_change]
-                for place in self.places
-            ],
+            "places": places,
         }
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any] | list[int]) -> Selection:
+        """Read a selection that a scenario stored."""
         if isinstance(stored, list):  # version 2 had only the ids
             return cls(tuple(map(int, stored)))
+        name_field = stored["name_field"]
         fields = tuple(stored["fields"])
-        places = (
-            Place(tuple(position), name, stored["name_field"], fields, digest, tuple(may_change))
+        places = [
+            Place(tuple(position), name, name_field, fields, digest, tuple(may_change))
             for position, name, digest, may_change in stored["places"]
-        )
+        ]
         return cls(tuple(map(int, stored["ids"])), tuple(places))
 
 
 class Found(NamedTuple):
+    """Where the features of a selection are now."""
+
     ids: list[int]
-    notes: list[str]  # on those that are lost
-    places: tuple[Place, ...]  # a new description, or none if the old one is to stay
+    notes: list[Message]  # on the features that are lost
+    places: tuple[Place, ...]  # a new description; empty if the old one is to stay
 
 
 class SelectionReader:
@@ -71,91 +84,108 @@ class SelectionReader:
         self._source = QgsVectorLayerFeatureSource(layer)
 
     def describe(self, ids: tuple[int, ...], monitor: Monitor) -> tuple[Place, ...]:
-        """Return the places of the features that have these ids now."""
+        """Return the places of the features that have these ids now.
+
+        Which traits of a place may change depends on the layer's similar features. So a first
+        description serves to find those, and a second one takes them into account.
+        """
         selected = self._with_ids(ids)
         name_field = selected.name_field()
-        first_look = traits.followable(selected, range(len(selected.features)), name_field)
-        similar = self._lookalikes(first_look, monitor)
+        first_description = followable(selected, range(len(selected.features)), name_field)
+
+        similar = self._similar_to(first_description, monitor)
         wanted = set(ids)
         rows = [row for row, feature in enumerate(similar.features) if feature.id() in wanted]
-        return traits.followable(similar, rows, name_field)
+        return followable(similar, rows, name_field)
 
     def features(
-        self, selection: Selection, notes: list[str], monitor: Monitor
+        self, selection: Selection, messages: list[Message], monitor: Monitor
     ) -> list[QgsFeature]:
-        """Return the selected features as they are now. Those that are lost go into ``notes``."""
+        """Return the selected features as they are now. Lost ones are reported in ``messages``."""
         if not selection.places:
             return self._with_ids(selection.ids).features
         layer, matches = self._match(selection, monitor)
-        return self._found(selection, layer, matches, notes)
+        return _matched_features(selection, layer, matches, messages)
 
     def locate(self, selection: Selection, monitor: Monitor) -> Found:
         """Return the ids that the selected features have now.
 
-        If all are found but some have changed, they are described anew, so changes do not add up.
+        If all are found but some have changed, they are described again. Otherwise two changes
+        at different times would add up, and the place would be lost.
         """
-        notes: list[str] = []
+        messages: list[Message] = []
         layer, matches = self._match(selection, monitor)
         try:
-            features = self._found(selection, layer, matches, notes)
+            features = _matched_features(selection, layer, matches, messages)
         except InputError as error:
-            return Found([], [str(error)], ())
+            return Found([], [error.message], ())
+
         ids = [feature.id() for feature in features]
         changes = {match.change for match in matches} - {UNCHANGED}
         if changes and LOST not in changes:
-            return Found(ids, notes, self.describe(tuple(ids), monitor))
-        return Found(ids, notes, ())
+            return Found(ids, messages, self.describe(tuple(ids), monitor))
+        return Found(ids, messages, ())
 
-    def _match(self, selection: Selection, monitor: Monitor) -> tuple[Snapshot, list[Match]]:
-        """Look for the places under their old ids, and if any is not there, in the whole layer."""
+    def _match(self, selection: Selection, monitor: Monitor) -> tuple[Snapshot, list[PlaceMatch]]:
+        """Return some features of the layer, and each place's row among them.
+
+        The places are looked for under their old ids. If any is not there, the whole layer is read.
+        """
         layer = self._with_ids(selection.ids)
-        matches = traits.find(layer, selection.places)
+        matches = find(layer, selection.places)
         if any(match.change != UNCHANGED for match in matches):
-            layer = self._lookalikes(selection.places, monitor)
-            matches = traits.find(layer, selection.places)
+            layer = self._similar_to(selection.places, monitor)
+            matches = find(layer, selection.places)
         return layer, matches
 
-    def _found(
-        self, selection: Selection, layer: Snapshot, matches: list[Match], notes: list[str]
-    ) -> list[QgsFeature]:
-        rows = sorted(match.row for match in matches if match.change != LOST)
-        if not rows:
-            message = tr(
-                "None of the features that were selected is found in “{}”. Select features, or "
-                "untick “Selected only”."
-            )
-            raise InputError(message.format(layer.name))
-        if len(rows) < len(matches):
-            notes.append(self._caution(selection, matches))
-        return [layer.features[row] for row in rows]
-
-    def _caution(self, selection: Selection, matches: list[Match]) -> Caution:
-        message = tr(
-            "Left out, as no longer found in “{}”: {} of the {} features that were selected ({}). "
-            "Select again to change that."
-        )
-        lost = sum(match.change == LOST for match in matches)
-        labels = traits.labels_of(selection.places, matches, LOST)
-        name = self._layer.name
-        return Caution(message.format(name, number(lost), number(selection.count), labels))
-
     def _with_ids(self, ids: tuple[int, ...]) -> Snapshot:
+        """Return a snapshot of the features that have these ids."""
+        if not ids:
+            return self._snapshot_of([])
         if "subset" in self._layer.limits:  # a request by ids would ignore the layer's own filter
             wanted = set(ids)
-            return self._holding(one for one in self._source.getFeatures() if one.id() in wanted)
+            features = self._source.getFeatures()
+            return self._snapshot_of(feature for feature in features if feature.id() in wanted)
         request = QgsFeatureRequest().setFilterFids(list(ids))
-        return self._holding(self._source.getFeatures(request) if ids else ())
+        return self._snapshot_of(self._source.getFeatures(request))
 
-    def _lookalikes(self, places: tuple[Place, ...], monitor: Monitor) -> Snapshot:
-        return self._holding(traits.lookalikes(self._all(monitor), self._layer.fields, places))
+    def _similar_to(self, places: tuple[Place, ...], monitor: Monitor) -> Snapshot:
+        """Return a snapshot of the features that could match one of the places."""
+        features = self._all_features(monitor)
+        return self._snapshot_of(possible_matches(features, self._layer.fields, places))
 
-    def _all(self, monitor: Monitor) -> Iterator[QgsFeature]:
+    def _all_features(self, monitor: Monitor) -> Iterator[QgsFeature]:
+        """Yield every feature of the layer, and report the progress."""
         stage = tr("Reading {}").format(self._layer.name)
         for row, feature in enumerate(self._source.getFeatures()):
-            if not row % FEATURES_A_PULSE:
-                monitor.pulse(stage, row / max(self._layer.count, row + 1))
+            if row % FEATURES_PER_PULSE == 0:
+                count = max(self._layer.count, row + 1)  # a provider's count may be too low
+                monitor.pulse(stage, row / count)
             yield feature
 
-    def _holding(self, features: Iterable[QgsFeature]) -> Snapshot:
+    def _snapshot_of(self, features: Iterable[QgsFeature]) -> Snapshot:
         """Return a snapshot of these features, in an order that is the same for every provider."""
         return replace(self._layer, features=sorted(features, key=QgsFeature.id))
+
+
+def _matched_features(
+    selection: Selection, layer: Snapshot, matches: list[PlaceMatch], messages: list[Message]
+) -> list[QgsFeature]:
+    """Return the features that were found. Warn if some are lost, and fail if all are."""
+    rows = sorted(match.row for match in matches if match.change != LOST)
+    if not rows:
+        raise InputError(
+            tr("None of the features that were selected is found in “{}”.").format(layer.name),
+            tr("Select features, or untick “Selected only”."),
+        )
+
+    lost_count = len(matches) - len(rows)
+    if lost_count:
+        template = tr(
+            "Left out, as no longer found in “{}”: {} of the {} features that were selected ({})."
+        )
+        labels = labels_of(selection.places, matches, LOST)
+        cause = template.format(layer.name, number(lost_count), number(selection.count), labels)
+        remedy = tr("Select again to change that.")
+        messages.append(Message.warning("selected_features_lost", cause, remedy))
+    return [layer.features[row] for row in rows]

@@ -1,29 +1,22 @@
-"""The workflow's tables as QGIS features, and into files."""
+"""Write a plan's layers to files.
+
+Where a function takes both, it writes to ``draft``, a temporary file that is later moved to
+``path``. Messages name ``path``, which is the one that the user knows.
+"""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsFeature,
-    QgsField,
-    QgsFields,
-    QgsGeometry,
-    QgsVectorFileWriter,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsVectorFileWriter
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from dispersion_gis.engine import Monitor, Result
 from dispersion_gis.engine.write import (
     Output,
     Sheet,
-    Table,
     geopackage,
     plan_workbook,
     report_html,
@@ -34,126 +27,41 @@ from dispersion_gis.engine.write import (
 
 from . import time_zones
 from .loaded_layers import LoadedLayers
+from .output_layer import OutputLayer, is_nested
 from .qt import has_zone, make_field, plain, tr
-from .snapshot import moved
 
-NESTED = (8, 9, 11)  # Qt's type numbers of a map, a list and a list of strings
 ADD_LAYER = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+ODS_FORMULA_PREFIX = "of:="  # GDAL writes text that starts like this as a formula
 
-
-def _is_nested(field: QgsField) -> bool:
-    """QGIS 3.44 may give a JSON field the type of text, and still fill it with lists."""
-    number = getattr(field.type(), "value", field.type())  # PyQt6's enums are not numbers
-    return number in NESTED or field.typeName().upper() in ("JSON", "JSONB")
-
-
-class Layer:
-    """One table, beside the user's attributes where it has a source."""
-
-    def __init__(
-        self,
-        loaded: LoadedLayers,
-        table: Table,
-        names: dict[str, list[str]],
-        *,
-        for_file: bool = True,
-    ) -> None:
-        self.context = loaded.reprojection.context
-        self._loaded, self._table = loaded, table
-        self.own_columns = list(table.columns)
-        self._source = loaded.layers[table.source] if table.source else None
-        self.crs = loaded.reprojection.output_crs
-        self.wkb_type = QgsWkbTypes.Type.NoGeometry
-        if table.lines is not None:
-            has_parts = any(np.isnan(xy).any() for xy in table.lines)
-            self.wkb_type = (
-                QgsWkbTypes.Type.MultiLineString if has_parts else QgsWkbTypes.Type.LineString
-            )
-        fields = [make_field(name, column.dtype.kind) for name, column in table.columns.items()]
-        self._nested: list[int] = []
-        self._as_text: list[int] = []
-        self.times_as_text: list[str] = []  # columns whose zones QGIS would drop from a file
-        if self._source is not None:
-            self.wkb_type = self._source.wkb_type
-            theirs = [self._source.fields.at(at) for at in self._source.written]
-            self._nested = [at for at, one in enumerate(theirs) if _is_nested(one)]
-            if for_file and time_zones.ARE_DROPPED:
-                self._as_text = [
-                    at
-                    for at, one in enumerate(theirs)
-                    if one.isDateOrTime()
-                    and any(has_zone(row[one.name()]) for row in self._source.features)
-                ]
-                self.times_as_text = [names[str(table.source)][at] for at in self._as_text]
-            fields[table.leading : table.leading] = [
-                make_field(name, "O")
-                if at in self._nested + self._as_text
-                else QgsField(name, one.type())
-                for at, (one, name) in enumerate(zip(theirs, names[str(table.source)]))
-            ]
-        self.fields = QgsFields()
-        for one in fields:
-            self.fields.append(one)
-
-    def features(self, monitor: Monitor, stage: str) -> Iterator[QgsFeature]:
-        table, source, reprojection = self._table, self._source, self._loaded.reprojection
-        transform = source and QgsCoordinateTransform(source.crs, self.crs, reprojection.context)
-        for at, record in enumerate(table.records()):
-            if not at % 2000:
-                monitor.pulse(stage, at / len(table))
-            values = [json.dumps(one) if isinstance(one, list) else one for one in record.values()]
-            geometry = QgsGeometry()
-            if source is not None:
-                original = source.features[at if table.rows is None else table.rows[at]]
-                values[table.leading : table.leading] = self._theirs(original, source.written)
-                geometry = moved(original.geometry(), transform)
-            elif table.lines:
-                geometry = reprojection.line(table.lines[at], self.crs)
-                if QgsWkbTypes.isMultiType(self.wkb_type):
-                    geometry.convertToMultiType()
-            feature = QgsFeature(self.fields)
-            feature.setAttributes(values)
-            feature.setGeometry(geometry)
-            yield feature
-
-    def _theirs(self, feature: QgsFeature, written: list[int]) -> list[Any]:
-        attributes = feature.attributes()
-        values = [attributes[at] for at in written]
-        values = [value.toUTC() if has_zone(value) else value for value in values]
-        for at in self._as_text:
-            values[at] = plain(values[at])
-        for at in self._nested:
-            if isinstance(values[at], (list, dict)):
-                values[at] = json.dumps(values[at], ensure_ascii=False, default=plain)
-        return values
+_is_nested = is_nested  # TRANSITION
 
 
 def write_geopackage(
     loaded: LoadedLayers, output: Output, path: Path, overwrite: bool, monitor: Monitor
 ) -> None:
-    guard = geopackage.writing(
+    """Write every table of the output to a GeoPackage. Other layers in that file are kept."""
+    with geopackage.writing(
         path, output.tables, overwrite=overwrite, inputs=loaded.inputs, in_use=True
-    )
-    with guard as draft:
+    ) as draft:
         for name, table in output.tables.items():
-            options = _options("GPKG", name)
+            options = _save_options("GPKG", name)
             options.datasourceOptions = [f"VERSION={geopackage.VERSION}"]
             if draft.exists():
                 options.actionOnExistingFile = ADD_LAYER
-            layer = Layer(loaded, table, output.names)
-            features = layer.features(monitor, tr("Writing {}").format(name))
-            _write(layer, features, draft, path, options)
+            layer = OutputLayer(loaded, table, output.names)
+            _write(layer, _features(layer, name, monitor), draft, path, options)
 
 
 def export(
     loaded: LoadedLayers, result: Result, path: Path, overwrite: bool, monitor: Monitor
 ) -> None:
-    """The report, the workbook, or the sites as CSV, by the name's ending."""
+    """Write the workbook (.xlsx), the sites (.csv) or else the HTML report, by the file's ending."""
     staging.check_file(path, overwrite=overwrite, inputs=loaded.inputs)
-    output, ending = loaded.output(result), path.suffix.lower()
-    sites = Layer(loaded, output.tables["sites"], output.names)
+    output = loaded.output(result)
+    sites = OutputLayer(loaded, output.tables["sites"], output.names)
+    ending = path.suffix.lower()
     if ending == ".xlsx":
-        rows = _for_excel(sites.features(monitor, tr("Writing {}").format("sites")), path)
+        rows = _excel_rows(_features(sites, "sites", monitor), path)
         staging.write_bytes(path, plan_workbook(result, output, sites.fields.names(), rows))
     elif ending == ".csv":
         with staging.draft_of(path) as draft:
@@ -164,92 +72,132 @@ def export(
 
 
 def write_file(
-    layer: Layer, name: str, draft: Path, path: Path, monitor: Monitor, encoding: str = "UTF-8"
+    layer: OutputLayer,
+    name: str,
+    draft: Path,
+    path: Path,
+    monitor: Monitor,
+    encoding: str = "UTF-8",
 ) -> None:
-    """A new file of one layer, in the format of its ending. ``path`` is for messages."""
-    features, ending = layer.features(monitor, tr("Writing {}").format(name)), path.suffix.lower()
+    """Write a new file with this one layer, in the format that the file's ending names."""
+    features = _features(layer, name, monitor)
+    ending = path.suffix.lower()
     if ending == ".csv":
-        rows = [list(map(plain, one.attributes())) for one in features]
+        rows = [list(map(plain, feature.attributes())) for feature in features]
         draft.write_bytes(spreadsheet.csv_bytes(layer.fields.names(), rows))
     elif ending == ".xlsx":
-        rows = _for_excel(features, path)
+        rows = _excel_rows(features, path)
         sheet = Sheet(name, layer.fields.names(), rows, own_columns=layer.own_columns)
         draft.write_bytes(workbook_bytes([sheet]))
     elif ending == ".ods":
-        rows = [one.attributes() for one in features]
+        rows = [feature.attributes() for feature in features]
         spreadsheet.check_excel_rows(len(rows), path)
-        fields, cells = _for_ods(layer.fields, rows)
-        _write(layer, cells, draft, path, _options("ODS", name), fields)
+        ods_fields, ods_features = _for_ods(layer.fields, rows)
+        _write(layer, ods_features, draft, path, _save_options("ODS", name), ods_fields)
     else:
-        options = _options(QgsVectorFileWriter.driverForExtension(ending), name)
+        driver = QgsVectorFileWriter.driverForExtension(ending)
+        options = _save_options(driver, name)
         options.fileEncoding = encoding
-        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
-        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+        options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+        options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(driver)
         _write(layer, features, draft, path, options)
 
 
 def write_table(
-    layer: Layer, name: str, path: Path, geometry_column: str, monitor: Monitor
+    layer: OutputLayer, name: str, path: Path, geometry_column: str, monitor: Monitor
 ) -> None:
-    """Into a file of several layers, in place."""
-    features = list(layer.features(monitor, tr("Writing {}").format(name)))  # no cancelling halfway
-    options = _options(QgsVectorFileWriter.driverForExtension(path.suffix), name)
-    options.layerOptions = [
-        *([f"GEOMETRY_NAME={geometry_column}"] if geometry_column else []),
-        *(["LAUNDER=NO"] if options.driverName == "SQLite" else []),  # or it takes another's name
-    ]
-    if path.exists() and (path.is_dir() or path.stat().st_size):
+    """Add the layer to a file that can hold several. The file is changed in place."""
+    # All features are made first, so that the user cannot cancel in the middle of writing.
+    features = list(_features(layer, name, monitor))
+
+    driver = QgsVectorFileWriter.driverForExtension(path.suffix)
+    layer_options = []
+    if geometry_column:
+        layer_options.append(f"GEOMETRY_NAME={geometry_column}")
+    if driver == "SQLite":
+        layer_options.append("LAUNDER=NO")  # a simplified name might be that of another table
+    options = _save_options(driver, name)
+    options.layerOptions = layer_options
+    if path.exists() and (path.is_dir() or path.stat().st_size > 0):
         options.actionOnExistingFile = ADD_LAYER
     _write(layer, features, path, path, options)
 
 
-def _for_excel(features: Iterable[QgsFeature], path: Path) -> list[list[Any]]:
-    def cell(value: Any) -> Any:
-        if isinstance(value, (QDate, QDateTime, QTime)) and value.isValid() and not has_zone(value):
-            return getattr(value, f"toPy{type(value).__name__[1:]}")()
-        return plain(value)
+def _features(layer: OutputLayer, name: str, monitor: Monitor) -> Iterable[QgsFeature]:
+    return layer.features(monitor, tr("Writing {}").format(name))
 
-    rows = [list(map(cell, one.attributes())) for one in features]
+
+def _excel_rows(features: Iterable[QgsFeature], path: Path) -> list[list[Any]]:
+    """Return the cells of each feature. Raise OutputError if a sheet cannot hold that many rows."""
+    rows = []
+    for feature in features:
+        rows.append([_excel_cell(value) for value in feature.attributes()])
     spreadsheet.check_excel_rows(len(rows), path)
     return rows
 
 
+def _excel_cell(value: Any) -> Any:
+    """Return a Python value for a cell. Excel has no time zones, so a time with one is text."""
+    if isinstance(value, QDateTime) and value.isValid() and not has_zone(value):
+        return value.toPyDateTime()
+    if isinstance(value, QDate) and value.isValid():
+        return value.toPyDate()
+    if isinstance(value, QTime) and value.isValid():
+        return value.toPyTime()
+    return plain(value)
+
+
 def _for_ods(fields: QgsFields, rows: list[list[Any]]) -> tuple[QgsFields, list[QgsFeature]]:
-    """GDAL types whole columns, so one value that must be text makes text of its column."""
+    """Return the fields and the features to write as an OpenDocument spreadsheet.
 
-    def cell(value: Any, name: str) -> Any:
-        if isinstance(value, (QDate, QDateTime, QTime)) and not has_zone(value):
-            return value
-        value = spreadsheet.excel_value(plain(value), name)
-        is_formula = isinstance(value, str) and value.startswith("of:=")
-        return f"'{value}" if is_formula else value
-
-    typed, columns = QgsFields(), []
-    for at, one in enumerate(fields):
-        name, cells = cell(one.name(), ""), [cell(row[at], one.name()) for row in rows]
-        is_text = any(isinstance(value, str) for value in cells)
-        typed.append(make_field(name, "O") if is_text else QgsField(name, one.type()))
+    GDAL gives a whole column one type. So if one value must be text, its column becomes text.
+    """
+    ods_fields = QgsFields()
+    columns = []
+    for column, field in enumerate(fields):
+        heading = _ods_cell(field.name(), "")
+        cells = [_ods_cell(row[column], field.name()) for row in rows]
+        if any(isinstance(cell, str) for cell in cells):
+            ods_fields.append(make_field(heading, "O"))
+        else:
+            ods_fields.append(QgsField(heading, field.type()))
         columns.append(cells)
-    features = [QgsFeature(typed) for _ in rows]
-    for feature, values in zip(features, zip(*columns)):
-        feature.setAttributes(list(values))
-    return typed, features
+
+    features = []
+    for cells_of_row in zip(*columns):
+        feature = QgsFeature(ods_fields)
+        feature.setAttributes(list(cells_of_row))
+        features.append(feature)
+    return ods_fields, features
 
 
-def _options(driver: str, layer: str) -> Any:
+def _ods_cell(value: Any, column_name: str) -> Any:
+    """Return a value for a cell of an OpenDocument spreadsheet. It is never read as a formula."""
+    if isinstance(value, (QDate, QDateTime, QTime)) and not has_zone(value):
+        return value
+    value = spreadsheet.excel_value(plain(value), column_name)
+    if isinstance(value, str) and value.startswith(ODS_FORMULA_PREFIX):
+        return f"'{value}"
+    return value
+
+
+def _save_options(driver: str, layer_name: str) -> QgsVectorFileWriter.SaveVectorOptions:
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = driver, layer, "UTF-8"
+    options.driverName = driver
+    options.layerName = layer_name
+    options.fileEncoding = "UTF-8"
     return options
 
 
 def _write(
-    layer: Layer,
+    layer: OutputLayer,
     features: Iterable[QgsFeature],
     draft: Path,
     path: Path,
-    options: Any,
+    options: QgsVectorFileWriter.SaveVectorOptions,
     fields: QgsFields | None = None,
 ) -> None:
+    """Write the features with QGIS's own writer. ``fields`` can replace those of the layer."""
     writer = QgsVectorFileWriter.create(
         str(draft), fields or layer.fields, layer.wkb_type, layer.crs, layer.context, options
     )
@@ -260,6 +208,6 @@ def _write(
             if not writer.addFeature(feature):
                 raise staging.failure(path, writer.errorMessage())
     finally:
-        del writer  # which commits and closes the file
+        del writer  # this commits and closes the file
     if layer.times_as_text and options.driverName == "GPKG":
         time_zones.declare_times(draft, options.layerName, layer.times_as_text)
