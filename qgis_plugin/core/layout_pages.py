@@ -1,4 +1,7 @@
-"""Fill a print layout from the top down, page after page. All lengths are millimetres."""
+"""Fill a print layout from the top down, page after page.
+
+Lengths are in millimetres, and font sizes in points. They were chosen by eye.
+"""
 
 from __future__ import annotations
 
@@ -7,228 +10,147 @@ import re
 from typing import Any
 
 from qgis.core import (
-    Qgis,
-    QgsLayoutFrame,
+    QgsLayoutItem,
     QgsLayoutItemLabel,
-    QgsLayoutItemManualTable,
     QgsLayoutItemPage,
     QgsLayoutItemPicture,
     QgsLayoutPoint,
     QgsLayoutSize,
-    QgsLayoutTable,
-    QgsLayoutTableColumn,
-    QgsLayoutTableStyle,
-    QgsLayoutUtils,
     QgsPrintLayout,
-    QgsTableCell,
     QgsTextFormat,
 )
-from qgis.PyQt.QtCore import QLocale, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtGui import QFont
 
-from dispersion_gis.engine.write import Listing, palette
+from dispersion_gis.engine.write import palette
 
+from .layout_text import label_of, literal, text_format, text_size
 from .qt import tr
 
-A4, LETTER = (210.0, 297.0), (215.9, 279.4)
+A4 = (210.0, 297.0)
+LETTER = (215.9, 279.4)
 LETTER_COUNTRIES = ("US", "CA", "MX")
-MARGIN, FOOT, POINT = 14.0, 16.0, 25.4 / 72
-CELL_MARGIN, TABLE_SIZE, SMALLEST_SIZE = 1.0, 8.0, 6.0
-RULER = 200  # pixels: text is measured at this size, where hinting does not distort it
+MARGIN = 14.0  # at the top and the sides
+BOTTOM_MARGIN = 16.0  # which holds the page number
+
+# QGIS wraps a label a little differently from Qt, so a text gets slightly more room than it needs.
+WRAPPING_SHARE = 0.98  # of a label's width
+SPARE_HEIGHT = 0.5
+
+DRAWING_WIDTH = 1000  # of each of the engine's drawings, in its own units
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")  # not allowed in XML
 
 
-def font(size: float, *, bold: bool = False) -> QFont:
-    """That of QGIS itself, which is sure to be installed."""
-    chosen = QFont(QFont().family())
-    chosen.setPointSizeF(size)
-    chosen.setBold(bold)
-    return chosen
+class PageFlow:
+    """Places items one below the other, and starts a new page when one is full."""
 
-
-def text_format(size: float, colour: str = palette.INK, *, bold: bool = False) -> QgsTextFormat:
-    form = QgsTextFormat.fromQFont(font(size, bold=bold))
-    form.setColor(QColor(colour))
-    return form
-
-
-def literal(text: str) -> str:
-    """A label would evaluate what stands in [% %], and put a date for $CURRENT_DATE."""
-    return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda sign: f"[% '{sign[0]}' %]", text)
-
-
-def measured(text: str, size: float, width: float = 1e4, *, bold: bool = False) -> QRectF:
-    """The box that the text fills, wrapped at the width."""
-    ruler, scale = font(size, bold=bold), size * POINT / RULER
-    ruler.setPixelSize(RULER)
-    wrap = Qt.TextFlag.TextWordWrap
-    box = QFontMetricsF(ruler).boundingRect(
-        QRectF(0, 0, width / scale, 1e7), int(getattr(wrap, "value", wrap)), text
-    )
-    return QRectF(0, 0, box.width() * scale, box.height() * scale)
-
-
-def label_of(layout: QgsPrintLayout, text: str, form: QgsTextFormat) -> QgsLayoutItemLabel:
-    """Return a label that is not yet part of the layout."""
-    label = QgsLayoutItemLabel(layout)
-    label.setText(text)
-    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
-    if Qgis.QGIS_VERSION_INT >= 32400:
-        label.setTextFormat(form)
-    else:
-        label.setFont(form.toQFont())
-        label.setFontColor(form.color())
-    return label
-
-
-class Pages:
     def __init__(self, layout: QgsPrintLayout) -> None:
-        self.layout, self.page, self.y = layout, -1, MARGIN
-        self._paper = LETTER if QLocale().name()[-2:] in LETTER_COUNTRIES else A4
-        self.width = self._paper[0] - 2 * MARGIN
-        self._turn()
+        self.layout = layout
+        country = QLocale().name().split("_")[-1]
+        paper_width, paper_height = LETTER if country in LETTER_COUNTRIES else A4
+        self._paper = QgsLayoutSize(paper_width, paper_height)
+        self._bottom = paper_height - BOTTOM_MARGIN
+        self.width = paper_width - 2 * MARGIN  # between the margins
+        self.y = MARGIN  # the top of the next item, on the last page
+        self.new_page()
 
     @property
     def room(self) -> float:
-        return self._paper[1] - FOOT - self.y
+        """The height that is left on this page."""
+        return self._bottom - self.y
+
+    @property
+    def is_page_empty(self) -> bool:
+        return self.y <= MARGIN
+
+    def new_page(self) -> None:
+        page = QgsLayoutItemPage(self.layout)
+        page.setPageSize(self._paper)
+        self.layout.pageCollection().addPage(page)
+        self.y = MARGIN
 
     def need(self, height: float) -> None:
-        """Go on to a new page unless so much is left of this one."""
-        if height > self.room and self.y > MARGIN:
-            self._turn()
+        """Start a new page unless this height is left, or this page is still empty."""
+        if height > self.room and not self.is_page_empty:
+            self.new_page()
 
-    def put(self, item: Any, name: str, height: float, gap: float = 0) -> None:
-        """Across the page, below what is there."""
+    def put(self, item: QgsLayoutItem, name: str, height: float, gap: float = 0) -> None:
+        """Add the item across the page, below the others. ``gap`` is left free beneath it."""
         self.need(height)
-        if item.scene() is None:
-            self.layout.addLayoutItem(item)
-        item.setId(name)
-        item.attemptResize(QgsLayoutSize(self.width, height))
-        self.move(item, 0, self.y)
+        self._place(item, name, 0, self.width, height)
         self.y += height + gap
 
-    def move(self, item: Any, x: float, y: float) -> None:
-        item.attemptMove(QgsLayoutPoint(MARGIN + x, y), page=self.page)
+    def move(self, item: QgsLayoutItem, x: float, y: float) -> None:
+        """Move the item to a point on the last page. ``x`` counts from the left margin."""
+        last_page = self.layout.pageCollection().pageCount() - 1
+        item.attemptMove(QgsLayoutPoint(MARGIN + x, y), page=last_page)
 
     def text(
-        self, name: str, text: str, form: QgsTextFormat, gap: float = 1.5, inset: float = 0
+        self, name: str, text: str, style: QgsTextFormat, gap: float = 1.5, inset: float = 0
     ) -> QgsLayoutItemLabel:
-        label = label_of(self.layout, literal(text), form)
+        """Add a paragraph, and return its label. ``inset`` is the margin inside the label."""
+        label = label_of(self.layout, literal(text), style)
         label.setMargin(inset)
-        width = 0.98 * (self.width - 2 * inset)
-        box = measured(text, form.size(), width, bold=form.font().bold())
-        self.put(label, name, box.height() + 2 * inset + 0.5, gap)
+        height = _text_height(text, style, self.width - 2 * inset) + 2 * inset
+        self.put(label, name, height, gap)
         return label
 
+    def labelled_text(self, title: str, text: str, size: float, indent: float) -> None:
+        """Add a line with a faint title at the left, and a text that starts at ``indent``."""
+        style = text_format(size)
+        text_width = self.width - indent
+        height = _text_height(text, style, text_width)
+        self.need(height)
+        title_label = label_of(self.layout, literal(title), text_format(size, palette.FAINT_INK))
+        self._place(title_label, tr("Label"), 0, indent, height)
+        text_label = label_of(self.layout, literal(text), style)
+        self._place(text_label, title, indent, text_width, height)
+        self.y += height
+
     def picture(self, name: str, drawing: Any) -> None:
-        """One of the engine's drawings, held in the project itself."""
-        # Qt would paint a halo over its letters.
-        drawing.shapes = [
-            one._replace(halo=False) if hasattr(one, "halo") else one for one in drawing.shapes
-        ]
-        root = f'<svg xmlns="http://www.w3.org/2000/svg" font-family="{QFont().family()}" '
-        svg = re.sub(r"[\x00-\x1f]", " ", drawing.svg().replace("<svg ", root, 1))
+        """Add one of the engine's drawings. It is stored in the project, and needs no file."""
+        encoded = base64.b64encode(_svg_file(drawing)).decode()
         picture = QgsLayoutItemPicture(self.layout)
-        picture.setPicturePath(
-            f"base64:{base64.b64encode(svg.encode(errors='replace')).decode()}",
-            QgsLayoutItemPicture.Format.FormatSVG,
-        )
-        self.put(picture, name, self.width * drawing.height / 1000, 3)
+        picture.setPicturePath(f"base64:{encoded}", QgsLayoutItemPicture.Format.FormatSVG)
+        self.put(picture, name, height=self.width * drawing.height / DRAWING_WIDTH, gap=3)
 
-    def table(self, name: str, listing: Listing) -> None:
-        """With a frame on each page that it needs."""
-        table = QgsLayoutItemManualTable.create(self.layout)
-        self.layout.addMultiFrame(table)
-        _fill(table, listing, self.width)
-        context, shown = QgsLayoutUtils.createRenderContextForLayout(self.layout, None), 0
-        while shown < len(listing.rows):
-            fitting = table.rowsVisible(context, self.room, shown, True, False)
-            if fitting < 1 and self.y > MARGIN:
-                self._turn()
-                continue
-            low, height = 0.0, self.room
-            while shown + fitting >= len(listing.rows) and height - low > 0.5:  # the last frame
-                middle = (low + height) / 2
-                is_enough = table.rowsVisible(context, middle, shown, True, False) >= fitting
-                low, height = (low, middle) if is_enough else (middle, height)
-            frame = QgsLayoutFrame(self.layout, table)
-            table.addFrame(frame, False)
-            self.put(frame, name, min(height + 0.5, self.room), 4)
-            shown += max(fitting, 1)
-
-    def number(self) -> None:
-        """At the foot of each page, if there are several."""
+    def add_page_numbers(self) -> None:
+        """Write the number at the foot of each page, if there are several pages."""
+        page_count = self.layout.pageCollection().pageCount()
+        if page_count == 1:
+            return
         text = tr("Page {} of {}").format("[% @layout_page %]", "[% @layout_numpages %]")
-        for page in range(self.page + 1) if self.page else ():
+        for page in range(page_count):
             label = label_of(self.layout, text, text_format(7, palette.FAINT_INK))
             label.setId(tr("Page number"))
             label.setHAlign(Qt.AlignmentFlag.AlignRight)
             self.layout.addLayoutItem(label)
             label.attemptResize(QgsLayoutSize(self.width, 4))
-            label.attemptMove(QgsLayoutPoint(MARGIN, self._paper[1] - FOOT + 3), page=page)
+            label.attemptMove(QgsLayoutPoint(MARGIN, self._bottom + 3), page=page)
 
-    def _turn(self) -> None:
-        page = QgsLayoutItemPage(self.layout)
-        page.setPageSize(QgsLayoutSize(*self._paper))
-        self.layout.pageCollection().addPage(page)
-        self.page, self.y = self.page + 1, MARGIN
-
-
-def _fill(table: QgsLayoutItemManualTable, listing: Listing, width: float) -> None:
-    flags = Qt.AlignmentFlag
-    sides = [flags.AlignRight if is_number else flags.AlignLeft for is_number in listing.is_number]
-    size, widths = _column_widths(listing, width - 2 * CELL_MARGIN * len(sides))
-    table.setContentTextFormat(text_format(size))
-    table.setHeaderTextFormat(text_format(size, palette.WHITE, bold=True))
-    table.setCellMargin(CELL_MARGIN)
-    table.setShowGrid(False)
-    table.setWrapBehavior(QgsLayoutTable.WrapBehavior.WrapText)
-    table.setHeaderMode(QgsLayoutTable.HeaderMode.AllFrames)
-    groups = QgsLayoutTable.CellStyleGroup
-    for group, colour in ((groups.HeaderRow, palette.SITE), (groups.EvenRows, palette.LAND)):
-        style = QgsLayoutTableStyle()
-        style.enabled, style.cellBackgroundColor = True, QColor(colour)
-        table.setCellStyle(group, style)
-    headers = [QgsLayoutTableColumn(heading) for heading in listing.header]
-    rows = [
-        [QgsTableCell(_breakable(text, size, room)) for text, room in zip(row, widths)]
-        for row in listing.rows
-    ]
-    for at, side in enumerate(sides):
-        headers[at].setHAlignment(side)
-        for row in rows:
-            row[at].setHorizontalAlignment(side)
-    table.setIncludeTableHeader(True)
-    table.setHeaders(headers)
-    table.setColumnWidths(widths)
-    table.setTableContents(rows)
-    for header, column_width in zip(headers, widths):
-        header.setWidth(column_width)
-    table.setColumns(headers)  # setHeaders keeps only their text
+    def _place(self, item: QgsLayoutItem, name: str, x: float, width: float, height: float) -> None:
+        """Add the item to the layout under this id, with its top at the present ``y``."""
+        if item.scene() is None:  # a table's frame is in the layout already
+            self.layout.addLayoutItem(item)
+        item.setId(name)
+        item.attemptResize(QgsLayoutSize(width, height))
+        self.move(item, x, self.y)
 
 
-def _breakable(text: str, size: float, width: float) -> str:
-    """QGIS wraps only at spaces, and would cut off the end of a long word or a web address."""
-
-    def broken(match: re.Match[str]) -> str:
-        lines = [""]
-        for letter in match[0]:
-            if lines[-1] and measured(lines[-1] + letter, size).width() > width:
-                lines.append("")
-            lines[-1] += letter
-        return "\n".join(lines)
-
-    return str(text) if measured(text, size).width() <= width else re.sub(r"\S+", broken, text)
+def _text_height(text: str, style: QgsTextFormat, width: float) -> float:
+    """Return the height that a label of this width needs for the text."""
+    size = text_size(text, style.size(), WRAPPING_SHARE * width, bold=style.font().bold())
+    return size.height() + SPARE_HEIGHT
 
 
-def _column_widths(listing: Listing, width: float) -> tuple[float, list[float]]:
-    """And the size of the letters. They shrink a little, and then the widest columns wrap."""
-    wanted = [
-        1 + max(measured(text, TABLE_SIZE, bold=not at).width() for at, text in enumerate(column))
-        for column in zip(listing.header, *listing.rows)
-    ]
-    size = min(TABLE_SIZE, max(SMALLEST_SIZE, TABLE_SIZE * width / sum(wanted)))
-    widths, left = [one * size / TABLE_SIZE for one in wanted], width
-    for done, at in enumerate(sorted(range(len(widths)), key=widths.__getitem__)):
-        widths[at] = min(widths[at], left / (len(widths) - done))
-        left -= widths[at]
-    return size, [one * width / (width - left) for one in widths]
+def _svg_file(drawing: Any) -> bytes:
+    """Return a drawing as an SVG file that Qt can show.
+
+    The drawing's texts lose their white halos, because Qt would paint those over the letters.
+    """
+    for index, shape in enumerate(drawing.shapes):
+        if hasattr(shape, "halo"):
+            drawing.shapes[index] = shape._replace(halo=False)
+    root = f'<svg xmlns="http://www.w3.org/2000/svg" font-family="{QFont().family()}" '
+    svg = drawing.svg().replace("<svg ", root, 1)
+    return CONTROL_CHARACTER.sub(" ", svg).encode(errors="replace")

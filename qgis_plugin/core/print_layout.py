@@ -1,8 +1,10 @@
-"""A plan as a print layout that can be edited, and as a PDF. Main thread only."""
+"""A plan as a print layout that can be edited, and as a PDF. Main thread only.
+
+Lengths are in millimetres, and font sizes in points. They were chosen by eye.
+"""
 
 from __future__ import annotations
 
-from itertools import count
 from pathlib import Path
 
 from qgis.core import (
@@ -16,14 +18,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from dispersion_gis.engine import OutputError, Result, number
+from dispersion_gis.engine import Message, OutputError, Result, number
 from dispersion_gis.engine.write import (
+    Fact,
     Listing,
     Output,
     assumptions,
     date_of,
     draw_strips,
-    explanation,
+    facts,
     headline,
     listing,
     palette,
@@ -32,13 +35,25 @@ from dispersion_gis.engine.write import (
 )
 
 from .layout_map import add_map
-from .layout_pages import MARGIN, Pages, label_of, text_format
+from .layout_pages import MARGIN, PageFlow
+from .layout_table import add_table
+from .layout_text import label_of, text_format, text_size
+from .names import unused_name
 from .qt import in_qgis_words, tr
 from .snapshot import origin_of
 
-MOST_ROWS, MOST_STRIPS = 500, 30
-STRIP, ROW, HEADING = 41.0, 4.7, 13.0  # about so many millimetres high
-CAUTION_GROUND = "#fff4e0"
+MOST_ROWS = 500  # of one table
+MOST_STRIPS = 30
+ROWS_KEPT_WITH_HEADING = 4
+
+# Estimates of heights, for sharing out a page before its items are made.
+STRIP_HEIGHT = 41.0
+ROW_HEIGHT = 4.7
+HEADING_HEIGHT = 13.0  # a table's title and its header row
+
+FACT_FONT_SIZE = 9.0
+FACT_COLUMN_GAP = 4.0
+WARNING_BACKGROUND = "#fff4e0"  # pale amber
 
 
 def add_layout(
@@ -48,50 +63,30 @@ def add_layout(
     layers: dict[str, QgsVectorLayer],
     basemap: list[QgsMapLayer],
 ) -> QgsPrintLayout:
-    """``layers`` are the plan's, by name; ``basemap`` goes beneath them, from the top down."""
-    options, layout = result.options, QgsPrintLayout(project)
+    """Add a layout of the plan to the project, and return it.
+
+    ``layers`` are the plan's, by name. ``basemap`` is drawn beneath them, from the top down.
+    """
+    layout = QgsPrintLayout(project)
     layout.undoStack().blockCommands(True)
-    pages = Pages(layout)
-    pages.text(tr("Title"), title_of(options), text_format(19, bold=True), 0)
-    pages.text(tr("Date"), date_of(options), text_format(9, palette.FAINT_INK), 2.5)
-    lead = text_format(11.5, palette.SITE, bold=True)
-    pages.text(tr("Headline"), in_qgis_words(headline(result)), lead)
-    faint = text_format(8, palette.FAINT_INK)
-    pages.text(tr("Explanation"), in_qgis_words(explanation(result)), faint, 2)
-    for caution in output.warnings:
-        label = pages.text(tr("Caution"), in_qgis_words(caution), text_format(8), 1, inset=1.2)
-        label.setBackgroundColor(QColor(CAUTION_GROUND))
-        label.setBackgroundEnabled(True)
-    pages.y += 1
-
-    sites = listing.sites(result, output.tables["sites"], MOST_ROWS)
-    strips = draw_strips(result, MOST_STRIPS)
-    first, later = (strips, []) if len(strips) == 1 else ([], strips)
-    for_strip = STRIP * len(first)
-    for_sites = for_strip + HEADING + ROW * len(sites.rows)
-    add_map(pages, layers, basemap, options.units, [for_sites, for_strip])
-    for strip in first:
-        pages.picture(tr("Strip diagram"), strip)
-    _add_table(pages, tr("Sites"), sites)
-    if "gaps" in output.tables:
-        gaps = listing.gaps(output.tables["gaps"], options, MOST_ROWS)
-        _add_table(pages, tr("Gaps that stay open"), gaps)
-    for strip in later:
-        pages.picture(tr("Strip diagram"), strip)
-    if later and len(result.parts) > len(later):
-        more = tr("The report has the diagrams of {} more corridors.")
-        pages.text(tr("Note"), more.format(number(len(result.parts) - len(later))), faint)
-    _add_table(pages, tr("Assumptions"), assumptions(result, output))
-    pages.number()
-
+    pages = PageFlow(layout)
+    _add_heading(pages, result)
+    _add_facts(pages, facts(result))
+    _add_warnings(pages, output.warnings)
+    _add_map_and_sites(pages, result, output, layers, basemap)
+    _add_titled_table(pages, tr("Assumptions"), assumptions(result, output))
+    pages.add_page_numbers()
     layout.undoStack().blockCommands(False)
-    layout.setName(_free_name(project, " ".join(title_of(options).split())))
+
+    title_on_one_line = " ".join(title_of(result.options).split())
+    taken = {other.name() for other in project.layoutManager().layouts()}
+    layout.setName(unused_name(title_on_one_line, taken))
     project.layoutManager().addLayout(layout)
     return layout
 
 
 def set_outdated(layout: QgsPrintLayout, is_outdated: bool) -> None:
-    """Write in the top margin that the map and the text are of different plans, or take it back."""
+    """Add or remove a line in the top margin: that the map and the text show different plans."""
     name = tr("Outdated")
     label = layout.itemById(name)
     if label is not None and not is_outdated:
@@ -106,36 +101,107 @@ def set_outdated(layout: QgsPrintLayout, is_outdated: bool) -> None:
 
 
 def export_pdf(layout: QgsPrintLayout, path: Path) -> None:
-    """Replaces a PDF that is there, but only with a whole one."""
+    """Write the layout as a PDF. An earlier file is replaced only once the new one is complete."""
     if path.suffix.lower() != ".pdf":
-        raise OutputError(tr("Cannot write {}: give it a name that ends in .pdf.").format(path))
-    origins = map(origin_of, layout.project().mapLayers().values())  # a basemap may be a PDF
-    staging.check_file(path, overwrite=True, inputs=filter(None, origins))
-    exporter, settings = QgsLayoutExporter(layout), QgsLayoutExporter.PdfExportSettings()
-    settings.appendGeoreference = settings.exportMetadata = False  # GDAL would rewrite the file
+        raise OutputError(
+            tr("Cannot write {}.").format(path), tr("Give it a name that ends in .pdf.")
+        )
+    origins = [origin_of(layer) for layer in layout.project().mapLayers().values()]
+    inputs = [origin for origin in origins if origin]  # a basemap may be a PDF
+    staging.check_file(path, overwrite=True, inputs=inputs)
+
+    settings = QgsLayoutExporter.PdfExportSettings()
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    # For either of these two, GDAL would rewrite the file.
+    settings.appendGeoreference = False
+    settings.exportMetadata = False
+    exporter = QgsLayoutExporter(layout)
     with staging.draft_of(path) as draft:
         outcome = exporter.exportToPdf(str(draft), settings)
-        # Qt does not report a disk that fills up.
-        if outcome != QgsLayoutExporter.ExportResult.Success or not (
-            draft.read_bytes().rstrip().endswith(b"%%EOF")
-        ):
+        if outcome != QgsLayoutExporter.ExportResult.Success or not _is_complete(draft):
             raise staging.failure(path, tr("QGIS could not finish the PDF"))
         staging.move_into_place(draft, path)
 
 
-def _add_table(pages: Pages, title: str, table: Listing) -> None:
+def _is_complete(pdf: Path) -> bool:
+    """Return whether the file ends as a PDF must. Qt does not report a disk that fills up."""
+    return pdf.read_bytes().rstrip().endswith(b"%%EOF")
+
+
+def _add_heading(pages: PageFlow, result: Result) -> None:
+    """Add the title, the date and the headline."""
+    pages.text(tr("Title"), title_of(result.options), text_format(19, bold=True), gap=0)
+    pages.text(tr("Date"), date_of(result.options), text_format(9, palette.FAINT_INK), gap=2.5)
+    headline_style = text_format(11.5, palette.SITE, bold=True)
+    pages.text(tr("Headline"), in_qgis_words(headline(result)), headline_style)
+
+
+def _add_facts(pages: PageFlow, plan_facts: list[Fact]) -> None:
+    """Add a line for each fact, with the labels in one column and the texts in another."""
+    label_widths = [text_size(fact.label, FACT_FONT_SIZE).width() for fact in plan_facts]
+    indent = max(label_widths, default=0) + FACT_COLUMN_GAP
+    for fact in plan_facts:
+        pages.labelled_text(fact.label, in_qgis_words(fact.text), FACT_FONT_SIZE, indent)
+    pages.y += 2
+
+
+def _add_warnings(pages: PageFlow, warnings: list[Message]) -> None:
+    """Add each warning in a coloured box."""
+    for warning in warnings:
+        label = pages.text(tr("Warning"), in_qgis_words(warning), text_format(8), gap=1, inset=1.2)
+        label.setBackgroundColor(QColor(WARNING_BACKGROUND))
+        label.setBackgroundEnabled(True)
+    pages.y += 1
+
+
+def _add_map_and_sites(
+    pages: PageFlow,
+    result: Result,
+    output: Output,
+    layers: dict[str, QgsVectorLayer],
+    basemap: list[QgsMapLayer],
+) -> None:
+    """Add the map, the strip diagrams, and the tables of sites and gaps.
+
+    A single strip diagram comes directly under the map. Several come after the tables.
+    """
+    sites = listing.sites(result, output.tables["sites"], MOST_ROWS)
+    strips = draw_strips(result, MOST_STRIPS)
+    has_one_strip = len(strips) == 1
+
+    strip_height = STRIP_HEIGHT if has_one_strip else 0
+    table_height = HEADING_HEIGHT + ROW_HEIGHT * len(sites.rows)
+    room_wanted = [strip_height + table_height, strip_height]
+    add_map(pages, layers, basemap, result.options.units, room_wanted)
+    if has_one_strip:
+        pages.picture(tr("Strip diagram"), strips[0])
+
+    _add_titled_table(pages, tr("Sites"), sites)
+    if "gaps" in output.tables:
+        gaps = listing.gaps(output.tables["gaps"], result.options, MOST_ROWS)
+        _add_titled_table(pages, tr("Gaps that stay open"), gaps)
+
+    if len(strips) > 1:
+        for strip in strips:
+            pages.picture(tr("Strip diagram"), strip)
+        left_out = len(result.parts) - len(strips)
+        if left_out > 0:
+            text = tr("The report has the diagrams of {} more corridors.")
+            _add_footnote(pages, text.format(number(left_out)))
+
+
+def _add_titled_table(pages: PageFlow, title: str, table: Listing) -> None:
+    """Add the table under a heading, unless it is empty."""
     if not table.rows:
         return
-    pages.need(HEADING + ROW * min(len(table.rows), 4))
-    pages.text(tr("Heading"), title, text_format(10, bold=True), 1)
-    pages.table(title, table)
+    first_rows = min(len(table.rows), ROWS_KEPT_WITH_HEADING)
+    pages.need(HEADING_HEIGHT + ROW_HEIGHT * first_rows)
+    pages.text(tr("Heading"), title, text_format(10, bold=True), gap=1)
+    add_table(pages, title, table)
     if table.more:
-        more = tr("And {} more rows, which the layer holds.").format(number(table.more))
-        pages.text(tr("Note"), more, text_format(8, palette.FAINT_INK))
+        text = tr("And {} more rows, which the layer holds.")
+        _add_footnote(pages, text.format(number(table.more)))
 
 
-def _free_name(project: QgsProject, title: str) -> str:
-    taken = {layout.name() for layout in project.layoutManager().layouts()}
-    names = (f"{title} ({copy})" if copy > 1 else title for copy in count(1))
-    return next(name for name in names if name not in taken)
+def _add_footnote(pages: PageFlow, text: str) -> None:
+    pages.text(tr("Note"), text, text_format(8, palette.FAINT_INK))

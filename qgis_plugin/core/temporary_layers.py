@@ -1,8 +1,11 @@
-"""A plan's tables as styled layers in memory. The features are made in a task, the layers not."""
+"""A plan's tables as styled layers in memory.
+
+The features are made in a background task. The layers are then made on the main thread.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import QgsFeature, QgsMemoryProviderUtils, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtXml import QDomDocument
@@ -11,40 +14,68 @@ from dispersion_gis.engine import Monitor, OutputError
 from dispersion_gis.engine.write import Output, qgis_styles
 
 from .loaded_layers import LoadedLayers
+from .output_layer import OutputLayer
 from .qt import plain, tr
-from .writing import Layer
 
 
 class Content(NamedTuple):
-    layer: Layer
+    """All that is needed to make one temporary layer."""
+
+    layer: OutputLayer
     features: list[QgsFeature]
+    is_for_spread: bool  # if so, the style shows the closest sites in red
+    has_value: bool  # if so, the style sizes the sites by their values
+
+    def cells(self, field: str) -> list[Any]:
+        """Return each feature's value of this field."""
+        return [plain(feature[field]) for feature in self.features]
 
 
 def contents_of(loaded: LoadedLayers, output: Output, monitor: Monitor) -> dict[str, Content]:
+    """Return the content of each of the plan's layers, by name."""
+    has_value = loaded.survey.has_value
+    is_for_spread = not has_value and "gaps" not in output.tables  # as for a GeoPackage's styles
     contents = {}
     for name, table in output.tables.items():
-        layer = Layer(loaded, table, output.names, for_file=False)
-        contents[name] = Content(layer, list(layer.features(monitor, tr("Making the layers"))))
+        layer = OutputLayer(loaded, table, output.names, for_file=False)
+        features = list(layer.features(monitor, tr("Making the layers")))
+        contents[name] = Content(layer, features, is_for_spread, has_value)
     return contents
 
 
 def layer_of(name: str, content: Content) -> QgsVectorLayer:
+    """Return a styled memory layer with this content. It is not yet in the project."""
     source = content.layer
     layer = QgsMemoryProviderUtils.createMemoryLayer(
         name, source.fields, source.wkb_type, source.crs
     )
-    if not layer.dataProvider().addFeatures(content.features)[0]:
-        message = tr("QGIS cannot hold the layer “{}” in memory: {} Save the plan instead.")
-        raise OutputError(message.format(name, layer.dataProvider().lastError()))
+    were_added, _features = layer.dataProvider().addFeatures(content.features)
+    if not were_added:
+        cause = tr("QGIS cannot hold the layer “{}” in memory: {}")
+        reason = layer.dataProvider().lastError()
+        raise OutputError(cause.format(name, reason), tr("Save the plan instead."))
     layer.updateExtents()
     if name in qgis_styles.STYLED:
-        kind, style = QgsWkbTypes.displayString(source.wkb_type).upper(), QDomDocument()
-        names, sites = source.fields.names(), content.features if name == "sites" else []
-        values = [plain(one["site_value"]) if "site_value" in names else None for one in sites]
-
-        def cells(field: str) -> list[object]:
-            return [plain(one[field]) for one in content.features]
-
-        style.setContent(qgis_styles.qml(name, names, kind, values, cells))
-        layer.importNamedStyle(style)
+        layer.importNamedStyle(_style(name, content))
     return layer
+
+
+def _style(name: str, content: Content) -> QDomDocument:
+    """Return the style that the layer would have in a GeoPackage."""
+    site_values: list[Any] = []
+    if name == "sites" and content.has_value:
+        site_values = content.cells("site_value")
+    elif name == "sites":
+        site_values = [None] * len(content.features)
+
+    qml = qgis_styles.qml(
+        name,
+        content.layer.fields.names(),
+        QgsWkbTypes.displayString(content.layer.wkb_type),
+        site_values,
+        content.cells,
+        is_for_spread=content.is_for_spread,
+    )
+    style = QDomDocument()
+    style.setContent(qml)
+    return style

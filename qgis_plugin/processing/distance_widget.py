@@ -1,8 +1,10 @@
 """The box for a distance in Processing's dialogs: a number and its unit.
 
 QGIS's own box ignores its unit selector while that is out of sight, as it is in a folded group, and
-then reads 2 miles as 2 metres. It also turns a script's "2 mi" or "80%" into 0. A parameter asks
-for our box in its metadata, so nothing is imported from the Processing plugin, which changes.
+then reads 2 miles as 2 metres. It also turns a script's "2 mi" or "80%" into 0.
+
+A parameter asks for our box in its metadata. So nothing is imported from the Processing plugin,
+whose modules change between versions of QGIS.
 """
 
 from __future__ import annotations
@@ -24,7 +26,7 @@ from ..core.qt import tr
 from .parameters import DISTANCE_WIDGET, is_given
 
 NO_NUMBER = -1.0  # the lowest value of the spin box, for which it shows a text
-LARGEST = 1e9
+LARGEST = 1e9  # more than any distance on Earth, in any of the units
 
 
 def unit_labels() -> dict[str, str]:
@@ -42,35 +44,37 @@ def unit_labels() -> dict[str, str]:
 class DistanceBox:
     """A spin box and a unit selector, side by side in ``widget``.
 
-    This is no subclass of QWidget: once QGIS has taken such a widget, its slots are not called.
+    It does not subclass QWidget, because the Python slots of a widget that QGIS owns are not called.
     """
 
     def __init__(self) -> None:
-        self._other_value: Any = None  # what a script gave that is no distance, such as "80%"
+        self._other_value: Any = None  # a script's value that is not a distance, such as "80%"
         self.number = QgsDoubleSpinBox()
         self.number.setDecimals(3)
         self.number.setRange(NO_NUMBER, LARGEST)
         self.number.setClearValue(NO_NUMBER)
         self.number.valueChanged.connect(self._forget_other_value)
+
         self.unit = QComboBox()
         for name, label in unit_labels().items():
             self.unit.addItem(label, name)
+
         self.widget = QWidget()
         row = QHBoxLayout(self.widget)
         row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.number, 1)
+        row.addWidget(self.number, stretch=1)
         row.addWidget(self.unit)
         self._forget_other_value()
 
     def value(self) -> Any:
-        """Return metres, or None if nothing is set. A value that is no distance is unchanged."""
+        """Return metres, or None if nothing is set, or the other value that was set."""
         number = self.number.value()
         if number == NO_NUMBER:
             return self._other_value
         return number * parsing.METRES[self.unit.currentData()]
 
     def set_value(self, value: Any) -> None:
-        """Show a value in metres. One that is no distance is kept, for the run to judge."""
+        """Show a distance in metres. Any other value is shown as text, and the run checks it."""
         self.unit.setCurrentIndex(0)
         self.number.setValue(NO_NUMBER)
         self._forget_other_value()
@@ -99,7 +103,7 @@ class DistanceWrapper(QgsAbstractProcessingParameterWidgetWrapper):
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
         if isinstance(value, QgsProperty):
-            value = value.value(context.expressionContext())[0]
+            value, _is_valid = value.value(context.expressionContext())
         self._box.set_value(value)
 
     def widgetValue(self) -> Any:
@@ -123,6 +127,7 @@ class WrapperForOlderQgis:
     """Makes the box before QGIS 3.44, which calls the class that the metadata names."""
 
     def __new__(cls, parameter: Any, dialog: Any, *_cell: int) -> Any:
+        """Return what the dialog needs. The batch dialog also passes a row and a column."""
         if type(dialog).__name__ == "ModelerParametersDialog":  # QGIS uses the same test
             # The designer builds its own box, which takes metres and has no unit selector.
             registry = QgsGui.processingGuiRegistry()

@@ -1,4 +1,7 @@
-"""Processing parameters for the declared options. A parameter is its option's name in capitals."""
+"""A Processing parameter for each of the engine's options, and the way back from its value.
+
+A parameter's name is its option's name in capitals. Its type follows from the option's kind.
+"""
 
 from __future__ import annotations
 
@@ -26,21 +29,29 @@ from dispersion_gis.engine import CHOICES, InputError, Options, Spec
 from ..core.option_text import K_FIELD, LOOP_CHOICES, from_text, hint, loop_labels
 from ..core.qt import in_qgis_words, plain, tr
 
-LEAST = {"k": 1, "count": 1, "count from 0": 0}
-AS_THE_PROJECT = "project"
-DISTANCE_WIDGET = "site_dispersion_distance"
-PERCENT = Spec(  # the box for a distance takes no "80%"
-    "min_cost_percent",
-    None,
-    "percent",
-    frozenset(),
-    "Spread to keep, in % of the widest",
-    "With value or demand: how much of the widest spread to keep. The default is 80.",
+Values = dict[str, Any]  # of parameters, outputs or options, by name
+
+LEAST_OF_INTEGER_KIND = {"k": 1, "count": 1, "count from 0": 0}
+DECIMAL_KINDS = ("seconds", "percent")
+DISTANCE_KINDS = ("distance", "floor")
+NUMBER_KINDS = (*LEAST_OF_INTEGER_KIND, *DECIMAL_KINDS, *DISTANCE_KINDS)
+
+AS_THE_PROJECT = "project"  # the choice that leaves the units to the project
+DISTANCE_WIDGET = "site_dispersion_distance"  # the name under which our distance box is registered
+
+# The box for a distance cannot take "80%", so a share has a parameter of its own.
+PERCENT = Spec(
+    name="min_cost_percent",
+    default=None,
+    kind="percent",
+    jobs=frozenset(),
+    label="Spread to keep, in % of the widest",
+    help="With value or demand: how much of the widest spread to keep. The default is 80.",
 )
 
 
 class AcceptsBlank:
-    """Lets NULL and empty text stand for the default. QGIS refuses them for some kinds."""
+    """A mixin that lets NULL and empty text stand for the default. QGIS refuses them otherwise."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         if not is_given(value):
@@ -48,34 +59,42 @@ class AcceptsBlank:
         return super().checkValueIsAcceptable(value, context)  # type: ignore[misc]
 
 
-class Number(AcceptsBlank, QgsProcessingParameterNumber):
+class NumberParameter(AcceptsBlank, QgsProcessingParameterNumber):
     pass
 
 
-class Choice(AcceptsBlank, QgsProcessingParameterEnum):
+class ChoiceParameter(AcceptsBlank, QgsProcessingParameterEnum):
     pass
 
 
-class Point(AcceptsBlank, QgsProcessingParameterPoint):
+class PointParameter(AcceptsBlank, QgsProcessingParameterPoint):
     pass
 
 
-class Distance(AcceptsBlank, QgsProcessingParameterDistance):
+class DistanceParameter(AcceptsBlank, QgsProcessingParameterDistance):
     """Metres, from a box with a unit selector. Scripts may also write "50 km"."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
-        return _has_unit(value) or super().checkValueIsAcceptable(value, context)
+        return _is_text_for_engine(value) or super().checkValueIsAcceptable(value, context)
 
     def valueAsPythonString(self, value: Any, context: QgsProcessingContext) -> str:
-        return repr(value) if _has_unit(value) else super().valueAsPythonString(value, context)
+        if _is_text_for_engine(value):
+            return repr(value)
+        return super().valueAsPythonString(value, context)
 
 
 def specs_of(job: str) -> list[Spec]:
-    """The job's options, and the second ways to give k and ``min_cost``."""
-    specs = Options.specs(job)
-    after = {"min_cost": PERCENT, "by": K_FIELD if any(one.name == "k" for one in specs) else None}
-    pairs = ((spec, after.get(spec.name)) for spec in specs)
-    return [spec for pair in pairs for spec in pair if spec is not None]
+    """Return the job's options, with PERCENT and K_FIELD at their places among them."""
+    engine_specs = Options.specs(job)
+    has_k = any(spec.name == "k" for spec in engine_specs)
+    specs = []
+    for spec in engine_specs:
+        specs.append(spec)
+        if spec.name == "min_cost":
+            specs.append(PERCENT)
+        if spec.name == "by" and has_k:
+            specs.append(K_FIELD)
+    return specs
 
 
 def parameter_for(spec: Spec, *, advanced: bool, places: str) -> QgsProcessingParameterDefinition:
@@ -84,95 +103,66 @@ def parameter_for(spec: Spec, *, advanced: bool, places: str) -> QgsProcessingPa
     Every such parameter is optional. QGIS calls a stored model invalid if it does not give a
     mandatory parameter, even one with a default, and a model knows no option that was added later.
     """
-    name, label, kind = spec.name.upper(), tr(spec.label), spec.kind
-    numbers = QgsProcessingParameterNumber.Type
-    parents = {"column": places, "columns": places, "route column": "ROUTE"}
-    if kind in LEAST:
-        parameter = Number(name, label, numbers.Integer, spec.default, minValue=LEAST[kind])
-    elif kind in ("seconds", "percent"):
-        parameter = Number(name, label, numbers.Double, spec.default, minValue=0)
-        parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
-    elif kind in ("distance", "floor"):
-        parameter = Distance(name, label, spec.default, minValue=0)
-        # With no default unit, QGIS's own box has no unit selector to misread, should it be used.
-        parameter.setMetadata({"widget_wrapper": _distance_widget()})
-    elif kind == "point":
-        parameter = Point(name, label)
-    elif kind == "flag":
-        parameter = QgsProcessingParameterBoolean(name, label, spec.default)
-    elif kind == "yes or no":
-        parameter = Choice(name, label, loop_labels(), defaultValue=0)
-    elif kind in CHOICES:
-        words = list(CHOICES[kind])
-        if spec.default is None:
-            words.insert(0, AS_THE_PROJECT)
-        parameter = Choice(
-            name, label, words, defaultValue=spec.default or words[0], usesStaticStrings=True
-        )
-    elif kind in (*parents, "demand column"):
-        parameter = QgsProcessingParameterField(name, label, None, parents.get(kind, "DEMAND"))
-        parameter.setAllowMultiple(kind == "columns")
-    elif kind in ("filter", "value"):
-        parameter = QgsProcessingParameterExpression(name, label, None, places)
-    else:
-        parameter = QgsProcessingParameterString(name, label, spec.default or None)
-    parameter.setHelp(f"{in_qgis_words(tr(spec.help))} {hint(spec)}".strip())
+    parameter = _parameter_of_kind(spec, places)
+    help_text = in_qgis_words(tr(spec.help))
+    parameter.setHelp(f"{help_text} {hint(spec)}".strip())
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagOptional)
     return as_advanced(parameter) if advanced else parameter
 
 
-def checkbox(name: str, label: str, *, default: bool) -> QgsProcessingParameterDefinition:
-    """Return an optional checkbox that is no option of the engine."""
-    return QgsProcessingParameterBoolean(name, label, default, optional=True)
+def _parameter_of_kind(spec: Spec, places: str) -> QgsProcessingParameterDefinition:
+    """Return a parameter of the type that suits the option's kind."""
+    name = spec.name.upper()
+    label = tr(spec.label)
+    kind = spec.kind
+    layer_of_column_kind = {
+        "column": places,
+        "columns": places,
+        "route column": "ROUTE",
+        "demand column": "DEMAND",
+    }
+    if kind in NUMBER_KINDS:
+        return _number_parameter(name, label, spec)
+    if kind in CHOICES:
+        return _choice_parameter(name, label, spec)
+    if kind in layer_of_column_kind:
+        layer = layer_of_column_kind[kind]
+        return QgsProcessingParameterField(name, label, None, layer, allowMultiple=kind == "columns")
+    if kind in ("filter", "value"):
+        return QgsProcessingParameterExpression(name, label, None, places)
+    if kind == "point":
+        return PointParameter(name, label)
+    if kind == "flag":
+        return QgsProcessingParameterBoolean(name, label, spec.default)
+    if kind == "yes or no":
+        return ChoiceParameter(name, label, loop_labels(), defaultValue=0)
+    return QgsProcessingParameterString(name, label, spec.default or None)
 
 
-def as_advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
-    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameter
+def _number_parameter(name: str, label: str, spec: Spec) -> QgsProcessingParameterDefinition:
+    """Return the parameter for a whole number, a distance or a decimal number."""
+    number_type = QgsProcessingParameterNumber.Type
+    if spec.kind in LEAST_OF_INTEGER_KIND:
+        least = LEAST_OF_INTEGER_KIND[spec.kind]
+        return NumberParameter(name, label, number_type.Integer, spec.default, minValue=least)
+    if spec.kind in DISTANCE_KINDS:
+        # It gets no default unit. So if QGIS's own box is used, that has no selector to misread.
+        distance = DistanceParameter(name, label, spec.default, minValue=0)
+        distance.setMetadata({"widget_wrapper": _distance_widget()})
+        return distance
+    decimal = NumberParameter(name, label, number_type.Double, spec.default, minValue=0)
+    decimal.setMetadata({"widget_wrapper": {"decimals": 1}})
+    return decimal
 
 
-def is_given(value: Any) -> bool:
-    return plain(value) not in (None, "", [])
-
-
-def value_of(
-    spec: Spec,
-    parameter: QgsProcessingParameterDefinition,
-    values: dict[str, Any],
-    context: QgsProcessingContext,
-    crs: QgsCoordinateReferenceSystem,
-) -> Any:
-    """The option's value; a point comes in the given CRS."""
-    value = values.get(parameter.name())
-    if isinstance(value, QgsProperty) and spec.kind != "point":
-        value = value.value(context.expressionContext())[0]
-    if not is_given(value) or (spec.kind, value) == ("units", AS_THE_PROJECT):
-        return spec.default
-    given, read = (parameter, {parameter.name(): value}, context), QgsProcessingParameters
-    if spec.kind in (*LEAST, "seconds", "percent", "distance", "floor"):
-        return value if _has_unit(value) else read.parameterAsDouble(*given)
-    if spec.kind == "point":
-        point = read.parameterAsPoint(*given, crs)
-        return point.x(), point.y()
-    if spec.kind == "flag":
-        return read.parameterAsBoolean(*given)
-    if spec.kind == "yes or no":
-        return LOOP_CHOICES[read.parameterAsEnum(*given)]
-    if spec.kind == "columns":
-        return value.replace(";", ",") if isinstance(value, str) else value
-    return from_text(spec, read.parameterAsString(*given))
-
-
-def options_from(given: dict[str, Any]) -> Options:
-    """From the values of the parameters, by their options' names."""
-    given = dict(given)
-    if k_field := given.pop(K_FIELD.name, None):
-        given["k"] = k_field
-    if (percent := given.pop(PERCENT.name, None)) is not None:
-        if given["min_cost"] is not None:
-            raise InputError(tr("Give min_cost as a distance or in %, not both. Clear one."))
-        given["min_cost"] = f"{percent}%"
-    return Options(**given)
+def _choice_parameter(name: str, label: str, spec: Spec) -> ChoiceParameter:
+    """Return a parameter whose value is one of the option's words, and not its index."""
+    words = list(CHOICES[spec.kind])
+    default = spec.default
+    if default is None:
+        default = AS_THE_PROJECT
+        words.insert(0, AS_THE_PROJECT)
+    return ChoiceParameter(name, label, words, defaultValue=default, usesStaticStrings=True)
 
 
 def _distance_widget() -> dict[str, str]:
@@ -182,9 +172,80 @@ def _distance_widget() -> dict[str, str]:
     return {"class": f"{__package__}.distance_widget.WrapperForOlderQgis"}
 
 
-def _has_unit(value: Any) -> bool:
-    """Any text but a plain number is for the engine to read, or to refuse with the reason."""
-    if not (isinstance(value, str) and value):
+def checkbox(name: str, label: str, *, default: bool) -> QgsProcessingParameterDefinition:
+    """Return an optional checkbox that is not one of the engine's options."""
+    return QgsProcessingParameterBoolean(name, label, default, optional=True)
+
+
+def as_advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    """Move the parameter to the dialog's "Advanced" group, and return it."""
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def is_given(value: Any) -> bool:
+    """Return whether a parameter's value is neither NULL nor empty."""
+    return plain(value) not in (None, "", [])
+
+
+def value_of(
+    spec: Spec,
+    parameter: QgsProcessingParameterDefinition,
+    values: Values,
+    context: QgsProcessingContext,
+    crs: QgsCoordinateReferenceSystem,
+) -> Any:
+    """Return the option's value from its parameter. A point is returned in the given CRS."""
+    value = values.get(parameter.name())
+    if isinstance(value, QgsProperty) and spec.kind != "point":  # an expression
+        value, _is_valid = value.value(context.expressionContext())
+    if not is_given(value):
+        return spec.default
+    if spec.kind == "units" and value == AS_THE_PROJECT:
+        return spec.default
+
+    evaluated = {parameter.name(): value}
+    if spec.kind in NUMBER_KINDS:
+        if _is_text_for_engine(value):
+            return value
+        return QgsProcessingParameters.parameterAsDouble(parameter, evaluated, context)
+    if spec.kind == "point":
+        point = QgsProcessingParameters.parameterAsPoint(parameter, evaluated, context, crs)
+        return point.x(), point.y()
+    if spec.kind == "flag":
+        return QgsProcessingParameters.parameterAsBoolean(parameter, evaluated, context)
+    if spec.kind == "yes or no":
+        index = QgsProcessingParameters.parameterAsEnum(parameter, evaluated, context)
+        return LOOP_CHOICES[index]
+    if spec.kind == "columns":
+        return value.replace(";", ",") if isinstance(value, str) else value
+    text = QgsProcessingParameters.parameterAsString(parameter, evaluated, context)
+    return from_text(spec, text)
+
+
+def options_from(given: Values) -> Options:
+    """Return the engine's options. K_FIELD is passed on as ``k``, and PERCENT as ``min_cost``."""
+    given = dict(given)
+    k_field = given.pop(K_FIELD.name, None)
+    if k_field:
+        given["k"] = k_field
+
+    percent = given.pop(PERCENT.name, None)
+    if percent is not None:
+        if given["min_cost"] is not None:
+            raise InputError(
+                tr("Give [[min_cost]] as a distance or in %, not both."), tr("Clear one.")
+            )
+        given["min_cost"] = f"{percent}%"
+    return Options(**given)
+
+
+def _is_text_for_engine(value: Any) -> bool:
+    """Return whether the value is text that is not a plain number, such as "50 km" or "80%".
+
+    QGIS cannot read such text. The engine reads it, or refuses it with the reason.
+    """
+    if not isinstance(value, str) or not value:
         return False
     try:
         float(value)

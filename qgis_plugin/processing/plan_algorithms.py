@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,115 +14,174 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from dispersion_gis.engine import OutputError
-from dispersion_gis.engine.write import explanation, headline, title_of
+from dispersion_gis.engine import Result
+from dispersion_gis.engine.write import Output, title_of
 
 from ..core import project, writing
 from ..core.qt import tr
-from .algorithm import Algorithm, LayerInput, Values
-from .parameters import checkbox, is_given
+from .algorithm import Algorithm
+from .destinations import not_a_geopackage
+from .inputs import LayerInput
+from .parameters import Values, checkbox, is_given
 from .run import Run
 
-ALWAYS = ("sites", "candidates", "route")
-OFFERED = (*ALWAYS, "existing", "demand", "paths", "gaps", "tradeoff")  # to a model's next step
+ALWAYS_WRITTEN = ("sites", "candidates", "route")
+# The layers that a model's next step can use.
+OUTPUT_LAYERS = (*ALWAYS_WRITTEN, "existing", "demand", "paths", "gaps", "tradeoff")
 
 
 class PlanAlgorithm(Algorithm):
-    page = "REPORT"
-    _to_load: Sequence[str] = ()
-    _group = ""
+    """The base of the algorithms whose result is one plan."""
+
+    html_parameter = "REPORT"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._layers_to_load: list[str] = []
+        self._group_name = ""
 
     def add_outputs(self) -> None:
-        file, number = QgsProcessingParameterFileDestination, QgsProcessingOutputNumber
-        add = tr("Add the plan to the project")
-        self.addParameter(checkbox("ADD_LAYERS", add, default=True))
-        self.addParameter(file("OUTPUT", tr("Plan"), tr("GeoPackage (*.gpkg)")))
-        only_if_named = {"optional": True, "createByDefault": False}
-        self.addParameter(file("REPORT", tr("Report"), tr("HTML files (*.html)"), **only_if_named))
-        for layer in OFFERED:
+        self.addParameter(checkbox("ADD_LAYERS", tr("Add the plan to the project"), default=True))
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Plan"), tr("GeoPackage (*.gpkg)"))
+        )
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "REPORT",
+                tr("Report"),
+                tr("HTML files (*.html)"),
+                optional=True,
+                createByDefault=False,
+            )
+        )
+        for layer in OUTPUT_LAYERS:
             title = project.titles()[layer]
-            self.addOutput(QgsProcessingOutputVectorLayer(f"{layer.upper()}_LAYER", title))
-        self.addOutput(number("OBJECTIVE_M", tr("Smallest cost in metres (higher is better)")))
-        self.addOutput(number("UPPER_BOUND_M", tr("Proven bound in metres")))
-        self.addOutput(number("TOTAL_VALUE", tr("Total value, or demand newly served")))
-        self.addOutput(number("VALUE_BOUND", tr("Proven bound on the total")))
-        self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven optimal")))
+            self.addOutput(QgsProcessingOutputVectorLayer(_output_name(layer), title))
+
+        number_labels = {
+            "OBJECTIVE_M": tr("Spread in metres"),
+            "UPPER_BOUND_M": tr("Upper limit on the spread, in metres"),
+            "TOTAL_VALUE": tr("Total value, or demand newly served"),
+            "VALUE_BOUND": tr("Upper limit on the total"),
+        }
+        for name, label in number_labels.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        self.addOutput(QgsProcessingOutputBoolean("OPTIMAL", tr("Proven best")))
 
     def work(self, run: Run) -> Values:
-        path, report = run.path("OUTPUT", ALWAYS), run.path("REPORT")
+        """Make the plan, write its GeoPackage and its report, and return the outputs."""
+        path = run.path("OUTPUT", ALWAYS_WRITTEN)
+        report = run.path("REPORT")
         if path is None:
-            raise OutputError(tr("The plan is a GeoPackage. Give it a name that ends in .gpkg."))
+            raise not_a_geopackage()
 
-        loaded = run.loaded()
+        loaded = run.load_layers()
         result = loaded.plan(run.options, run.monitor)
         output = loaded.output(result)
         writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
+        self.written_file = path
+        results = {"OUTPUT": str(path), **_figures(result)}
         if report is not None:
             writing.export(loaded, result, report, run.overwrite, run.monitor)
-        run.tell(output.messages, headline(result), explanation(result))
-        self.written = path
-        is_temporary = path.stem == "OUTPUT"
-        self._group = title_of(run.options) if is_temporary else path.stem
-        made = [name for name in OFFERED if name in output.tables]
-        if "route" not in loaded.layers and "route" in made:
-            made.remove("route")
-        is_blank = not is_given(run.values.get("ADD_LAYERS"))  # QGIS would read that as "no"
-        if is_blank or self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context):
-            self._to_load = [name for name in (*made, "sweep") if len(output.tables.get(name, ()))]
-        figures = {
-            "OBJECTIVE_M": result.objective,
-            "UPPER_BOUND_M": result.upper_bound,
-            "TOTAL_VALUE": result.total_value,
-            "VALUE_BOUND": result.value_bound,
-        }
-        return {
-            "OUTPUT": str(path),
-            **({} if report is None else {"REPORT": str(report)}),
-            **{f"{layer.upper()}_LAYER": project.uri(path, layer) for layer in made},
-            **{name: one for name, one in figures.items() if one is not None},
-            "OPTIMAL": result.optimal,
-        }
+            results["REPORT"] = str(report)
+        run.log(output, result)
+
+        layers = [name for name in OUTPUT_LAYERS if name in output.tables]
+        if "route" in layers and "route" not in loaded.layers:
+            layers.remove("route")  # the file has the table, but it is empty
+        for layer in layers:
+            results[_output_name(layer)] = project.uri(path, layer)
+        if self._adds_layers(run):
+            self._layers_to_load = _with_rows([*layers, "sweep"], output)
+            is_temporary = path.stem == "OUTPUT"  # QGIS names such a file after its parameter
+            self._group_name = title_of(run.options) if is_temporary else path.stem
+        return results
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> Values:
+        """Ask QGIS to load those of the plan's layers that the project does not have yet."""
         super().postProcessAlgorithm(context, feedback)
-        for order, (name, title) in enumerate(reversed(project.titles().items())):
-            if self.written is None or context.project() is None or name not in self._to_load:
-                continue
-            if name not in project.open_from(context.project(), self.written).values():
-                layer = QgsVectorLayer(project.uri(self.written, name), title)  # with its style
-                details = QgsProcessingContext.LayerDetails(title, context.project())
-                details.forceName, details.groupName = True, self._group
-                details.layerSortKey = order
-                context.temporaryLayerStore().addMapLayer(layer)
-                context.addLayerToLoadOnCompletion(layer.id(), details)
+        path = self.written_file
+        if path is None or context.project() is None:
+            return {}
+        already_open = project.open_from(context.project(), path).values()
+        bottom_to_top = reversed(project.titles())
+        for position, name in enumerate(bottom_to_top):
+            if name in self._layers_to_load and name not in already_open:
+                self._load_on_completion(context, path, name, position)
         return {}
+
+    def _adds_layers(self, run: Run) -> bool:
+        """Return whether ADD_LAYERS is on. A blank has the default, though QGIS reads it as off."""
+        if not is_given(run.values.get("ADD_LAYERS")):
+            return True
+        return self.parameterAsBoolean(run.values, "ADD_LAYERS", run.context)
+
+    def _load_on_completion(
+        self, context: QgsProcessingContext, path: Path, name: str, position: int
+    ) -> None:
+        """Hand one layer to QGIS, to add to the plan's group. Position 0 is the bottom."""
+        title = project.titles()[name]
+        layer = QgsVectorLayer(project.uri(path, name), title)  # this also loads its style
+        details = QgsProcessingContext.LayerDetails(title, context.project())
+        details.forceName = True
+        details.groupName = self._group_name
+        details.layerSortKey = position
+        context.temporaryLayerStore().addMapLayer(layer)
+        context.addLayerToLoadOnCompletion(layer.id(), details)
+
+
+def _output_name(layer: str) -> str:
+    return f"{layer.upper()}_LAYER"
+
+
+def _with_rows(names: list[str], output: Output) -> list[str]:
+    """Return the names of those tables that exist and are not empty."""
+    return [name for name in names if name in output.tables and len(output.tables[name]) > 0]
+
+
+def _figures(result: Result) -> Values:
+    """Return the plan's numbers as outputs. A plan without values has no total."""
+    figures = {
+        "OBJECTIVE_M": result.objective,
+        "UPPER_BOUND_M": result.upper_bound,
+        "TOTAL_VALUE": result.total_value,
+        "VALUE_BOUND": result.value_bound,
+        "OPTIMAL": result.optimal,
+    }
+    return {name: figure for name, figure in figures.items() if figure is not None}
 
 
 class SelectSites(PlanAlgorithm):
     job = "select"
-    key, title = "selectsites", "Select sites"
+    key = "selectsites"
+    title = "Select sites"
     about = (
         "Chooses k well-spread sites from the candidates: along a road or river, over a whole "
         "network, or by straight lines. It says whether the plan is proven to be the best.\n\n"
         "With a value, such as population, it finds the highest total that keeps 80% of the "
         "widest spread. Under Advanced are the demand to serve, a maximum spacing that closes "
-        "every gap, and candidates made at an interval.\n\nThe lines may be in pieces, doubled or "
-        "branching. Candidates are points, parcels, or a table with latitude and longitude. "
-        "Distances are on the ground, in any CRS.\n\nThe result is a GeoPackage with styled "
-        "layers. Other layers in that file are kept."
+        "every gap, and candidates made at an interval.\n\n"
+        "The lines may be in pieces, doubled or branching. Candidates are points, parcels, or a "
+        "table with latitude and longitude. Distances are on the ground, in any CRS.\n\n"
+        "The result is a GeoPackage with styled layers. Other layers in that file are kept."
     )
 
 
 class EvaluateSites(PlanAlgorithm):
     job = "evaluate"
-    key, title = "evaluatesites", "Evaluate given sites"
+    key = "evaluatesites"
+    title = "Evaluate given sites"
     about = (
-        "Scores sites that you have chosen, beside the best choice of as many candidates.\n\n"
-        "A site's cost is the summed distance to its c nearest neighbours, so "
-        "a higher cost is better. The summary layer holds both results."
+        "Measures how far apart your own sites are, and compares them with the best plan that has "
+        "the same number of sites.\n\n"
+        "The result is a GeoPackage. Its summary layer holds the figures of both plans."
     )
 
     def layers(self) -> dict[str, LayerInput]:
-        about = tr("The plan to score. Its sites need not be among the candidates.")
-        sites = LayerInput("SITES", tr("Sites to evaluate"), about, optional=False)
+        sites = LayerInput(
+            "SITES",
+            tr("Sites to evaluate"),
+            tr("The plan to score. Its sites need not be among the candidates."),
+            optional=False,
+        )
         return {**super().layers(), "sites": sites}

@@ -1,3 +1,5 @@
+"""The provider, which lists the algorithms in Processing's toolbox."""
+
 from __future__ import annotations
 
 from qgis.core import QgsProcessingProvider

@@ -1,85 +1,95 @@
-"""One run of an algorithm: its options, its guarded outputs, its progress and its log."""
+"""One run of an algorithm: its layers, its checked outputs, its progress and its log."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsExpressionContext,
+    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
 )
 
-from dispersion_gis.engine import Message, Monitor, as_message
+from dispersion_gis.engine import Message, Monitor, Options, Result
+from dispersion_gis.engine.write import Output, facts, headline
 
-from ..core.layer_reprojection import measuring_crs
 from ..core.loaded_layers import LoadedLayers
 from ..core.qt import in_qgis_words
-from .destinations import Destination, Guard, resolve
-
-if TYPE_CHECKING:
-    from .algorithm import Algorithm
+from .destinations import Destination, resolve
+from .inputs import OpenedInputs
+from .overwrite_guard import OverwriteGuard
+from .parameters import Values
 
 
 class Run:
+    """All that an algorithm works with. It is used on the algorithm's own thread."""
+
     def __init__(
         self,
-        algorithm: Algorithm,
-        values: dict[str, Any],
+        algorithm: QgsProcessingAlgorithm,
+        values: Values,
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        inputs: OpenedInputs,
+        options: Options,
     ) -> None:
-        self.values, self.context, self.feedback = values, context, feedback
-        self._algorithm, self._snapshots, self._stage = algorithm, algorithm.snapshots, ""
-        self.warnings: list[str] = []
-        self.monitor = Monitor(self._show, feedback.isCanceled)
+        self.values = values
+        self.context = context
+        self.feedback = feedback
+        self.options = options
+        self.messages: list[Message] = []  # the notes and warnings that have been logged
+        self.monitor = Monitor(self._show_progress, feedback.isCanceled)
         self.overwrite = algorithm.parameterAsBoolean(values, "OVERWRITE", context)
-        inputs = [layer.origin for layer in self._snapshots.values() if layer.origin]
-        self.guard = Guard(inputs, algorithm.server_tables, self.overwrite)
-        planar = algorithm.parameterAsBoolean(values, "PLANAR", context)
-        first = self._snapshots.get("candidates") or self._snapshots.get("route")
-        crs = measuring_crs(first.crs if first else QgsCoordinateReferenceSystem(), planar)
-        options = algorithm.request(values, context, crs)
-        self.options = replace(options, units=options.units or algorithm.units)
+        input_files = [layer.origin for layer in inputs.snapshots.values() if layer.origin]
+        self.guard = OverwriteGuard(input_files, inputs.server_tables, self.overwrite)
+        self._algorithm = algorithm
+        self._snapshots = inputs.snapshots
+        self._stage = ""
 
-    def loaded(self) -> LoadedLayers:
-        contexts = (
-            self.context.transformContext(),
-            QgsExpressionContext(self.context.expressionContext()),
-        )
+    def load_layers(self) -> LoadedLayers:
+        """Read and locate the layers. This is slow, so check the destinations first."""
+        expression_context = QgsExpressionContext(self.context.expressionContext())
+        contexts = (self.context.transformContext(), expression_context)
         return LoadedLayers(self._snapshots, self.options, contexts, self.monitor)
 
     def destination(self, name: str, layers: Sequence[str] = ()) -> Destination | None:
-        """The only way to an output: resolved, and found safe for these layers or for a page."""
+        """Return where an output parameter leads, after checking that it is safe to write there.
+
+        ``layers`` are the names of the layers to be written; an HTML page has none. Return None for
+        an optional output that is not wanted. Every output must be obtained through this method.
+        """
         parameter = self._algorithm.parameterDefinition(name)
-        where = resolve(parameter, self.values.get(name), self.context)
-        if where is not None:
-            self.guard.check(where, layers)
-        return where
+        destination = resolve(parameter, self.values.get(name), self.context)
+        if destination is not None:
+            self.guard.check(destination, layers)
+        return destination
 
     def path(self, name: str, layers: Sequence[str] = ()) -> Path | None:
-        where = self.destination(name, layers)
-        return None if where is None else where.path
+        """Return the file of a checked :meth:`destination`, or None."""
+        destination = self.destination(name, layers)
+        return None if destination is None else destination.path
 
-    def tell(self, warnings: list[Message], *result: str) -> None:
-        """The cautions come last, beside the result."""
-        warnings = list(map(as_message, warnings))
-        self.warnings = list(map(in_qgis_words, warnings))
-        for warning in warnings:
-            if warning.is_note:
-                self.feedback.pushWarning(in_qgis_words(warning))
-        for sentence in result:
-            self.feedback.pushInfo(in_qgis_words(sentence))
-        for warning in warnings:
-            if not warning.is_note:
-                self.feedback.pushWarning(in_qgis_words(warning))
+    def log(self, output: Output, result: Result | None = None) -> None:
+        """Log the notes, then the plan's headline and facts, and last the warnings."""
+        self.messages = output.messages
+        for note in output.notes:
+            self.feedback.pushInfo(in_qgis_words(note))
+        if result is not None:
+            self.feedback.pushInfo(in_qgis_words(headline(result)))
+            for fact in facts(result):
+                self.feedback.pushInfo(f"{fact.label}: {in_qgis_words(fact.text)}")
+        for warning in output.warnings:
+            self.feedback.pushWarning(in_qgis_words(warning))
 
-    def _show(self, stage: str, share: float) -> None:
-        if stage.split(" (")[0] != self._stage:
-            self._stage = stage.split(" (")[0]
-            self.feedback.setProgressText(self._stage)
+    def _show_progress(self, stage: str, share: float) -> None:
+        """Move the progress bar, and name the stage if it is a new one.
+
+        Processing logs each text, so the changing details in brackets after a stage are left out.
+        """
+        stage, _bracket, _details = stage.partition(" (")
+        if stage != self._stage:
+            self._stage = stage
+            self.feedback.setProgressText(stage)
         self.feedback.setProgress(100 * share)

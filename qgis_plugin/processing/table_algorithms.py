@@ -21,116 +21,156 @@ from dispersion_gis.engine.write import Output, plans_html, staging
 
 from ..core import project, writing
 from ..core.loaded_layers import LoadedLayers
+from ..core.output_layer import OutputLayer
 from ..core.qt import tr
-from .algorithm import Algorithm, LayerInput, Values
+from .algorithm import Algorithm
 from .destinations import CONTAINERS, Destination, files_of
+from .inputs import LayerInput
+from .parameters import Values
 from .run import Run
 
-DESCRIBING_ROWS = (".qix", ".sbn", ".sbx", ".csvt", ".gfs")  # wrong once the file is replaced
-VALUES_OF_K = Spec("k", "3..30", "counts", frozenset(), "Values of k", "As in 3..30, or 5,10,20.")
+# Indexes and lists of column types beside a file. They are wrong once that file is replaced.
+STALE_ENDINGS = (".qix", ".sbn", ".sbx", ".csvt", ".gfs")
+VALUES_OF_K = Spec(
+    name="k",
+    default="3..30",
+    kind="counts",
+    jobs=frozenset(),
+    label="Values of k",
+    help="As in 3..30, or 5,10,20.",
+)
 
 
 class TableAlgorithm(Algorithm):
-    """QGIS would replace a whole file, so files go through our own writers."""
+    """The base of the algorithms with one output layer.
 
-    layer = ""
+    QGIS would replace a whole file to write one layer. So files go through our own writers.
+    """
 
-    def output(self, run: Run) -> Destination:
-        return cast("Destination", run.destination("OUTPUT", [self.layer]))
+    table_name = ""  # the engine's name for the layer
 
-    def write(self, run: Run, where: Destination, loaded: LoadedLayers, output: Output) -> str:
-        run.tell(output.messages)
-        path, table = where.path, output.tables[self.layer]
-        if path is None or where.provider != "ogr" or where.appends:
-            return self._sink(
-                run, where, writing.Layer(loaded, table, output.names, for_file=False)
-            )
-        layer = writing.Layer(loaded, table, output.names)
-        if where.is_own_layer(self.layer):
+    def checked_destination(self, run: Run) -> Destination:
+        """Return where the layer goes. A blank OUTPUT gives a temporary layer, and never None."""
+        return cast("Destination", run.destination("OUTPUT", [self.table_name]))
+
+    def write(
+        self, run: Run, destination: Destination, loaded: LoadedLayers, output: Output
+    ) -> str:
+        """Write the layer, and return the text by which Processing finds it."""
+        run.log(output)
+        table = output.tables[self.table_name]
+        path = destination.path
+        if path is None or destination.provider != "ogr" or destination.appends:
+            layer = OutputLayer(loaded, table, output.names, for_file=False)
+            return self._write_to_sink(run, destination, layer)
+
+        layer = OutputLayer(loaded, table, output.names)
+        if destination.is_own_layer(self.table_name):
             writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
-            uri = project.uri(path, self.layer)
-        elif where.ending in CONTAINERS:
-            writing.write_table(layer, where.table, path, where.geometry_column, run.monitor)
-            uri = project.uri(path, where.table)
+            uri = project.uri(path, self.table_name)
+        elif destination.ending in CONTAINERS:
+            name = destination.table
+            writing.write_table(layer, name, path, destination.geometry_column, run.monitor)
+            uri = project.uri(path, name)
         else:
-            self._replace_files(run, where, path, layer)
+            _replace_files(run, destination, path, layer)
             uri = str(path)
-        self.written = path
-        if where.definition is not None and where.definition.destinationProject is not None:
-            details = QgsProcessingContext.LayerDetails(
-                where.definition.destinationName or path.stem,
-                where.definition.destinationProject,
-                "OUTPUT",
-            )
-            run.context.addLayerToLoadOnCompletion(uri, details)
+        self.written_file = path
+        _load_if_wanted(run, destination, uri, path.stem)
         return uri
 
-    def _replace_files(
-        self, run: Run, where: Destination, path: Path, layer: writing.Layer
-    ) -> None:
-        """Only the draft shows which files a format makes, so they are checked once more."""
-        options = where.definition.createOptions if where.definition is not None else {}
-        encoding = options.get("fileEncoding") or "UTF-8"
-        with staging.draft_of(path) as draft:
-            named = draft.parent / "files" / path.name  # some formats record their own name
-            named.parent.mkdir()
-            writing.write_file(layer, where.table or path.stem, named, path, run.monitor, encoding)
-            moves = {path.with_name(file.name): file for file in named.parent.iterdir()}
-            for target in moves:
-                run.guard.check_file(target)
-            for target, file in moves.items():
-                staging.move_into_place(file, target)
-            for stale in files_of(path):
-                if stale.suffix in DESCRIBING_ROWS and stale not in moves:
-                    stale.unlink(missing_ok=True)
-
-    def _sink(self, run: Run, where: Destination, layer: writing.Layer) -> str:
-        value = where.text
-        if where.definition is not None:
-            value = QgsProcessingOutputLayerDefinition(where.definition)
-            value.sink = QgsProperty.fromValue(where.text)
-        sink, name = self.parameterAsSink(
+    def _write_to_sink(self, run: Run, destination: Destination, layer: OutputLayer) -> str:
+        """Let QGIS write a temporary layer or a database's table, or append to a layer."""
+        # QGIS gets the text that was checked, so that it evaluates no expression a second time.
+        value = destination.text
+        if destination.definition is not None:
+            value = QgsProcessingOutputLayerDefinition(destination.definition)
+            value.sink = QgsProperty.fromValue(destination.text)
+        sink, layer_id = self.parameterAsSink(
             {"OUTPUT": value}, "OUTPUT", run.context, layer.fields, layer.wkb_type, layer.crs
         )
         for feature in layer.features(run.monitor, tr("Writing")):
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise QgsProcessingException(sink.lastError())
-        return name
+        return layer_id
+
+
+def _replace_files(run: Run, destination: Destination, path: Path, layer: OutputLayer) -> None:
+    """Write the layer in a format of one or more files, such as a Shapefile.
+
+    The files are written to a temporary folder, and then moved. Only then is it known which files
+    the format makes, so each is checked again before any is moved.
+    """
+    encoding = "UTF-8"
+    if destination.definition is not None:
+        encoding = destination.definition.createOptions.get("fileEncoding") or encoding
+
+    with staging.draft_of(path) as draft:
+        folder = draft.parent / "files"
+        folder.mkdir()
+        main_file = folder / path.name  # some formats record their own file's name
+        layer_name = destination.table or path.stem
+        writing.write_file(layer, layer_name, main_file, path, run.monitor, encoding)
+
+        draft_by_target = {path.with_name(file.name): file for file in folder.iterdir()}
+        for target in draft_by_target:
+            run.guard.check_file(target)
+        for target, file in draft_by_target.items():
+            staging.move_into_place(file, target)
+        for file in files_of(path):
+            if file.suffix in STALE_ENDINGS and file not in draft_by_target:
+                file.unlink(missing_ok=True)
+
+
+def _load_if_wanted(run: Run, destination: Destination, uri: str, default_name: str) -> None:
+    """Ask QGIS to load the written layer, if the user ticked "Open output file"."""
+    definition = destination.definition
+    if definition is None or definition.destinationProject is None:
+        return
+    name = definition.destinationName or default_name
+    details = QgsProcessingContext.LayerDetails(name, definition.destinationProject, "OUTPUT")
+    run.context.addLayerToLoadOnCompletion(uri, details)
 
 
 class LocatePoints(TableAlgorithm):
-    job, layer, places = "locate", "located", "POINTS"
-    basic = ("start", "end")
-    key, title = "locatepoints", "Locate points along a route"
+    job = "locate"
+    table_name = "located"
+    key = "locatepoints"
+    title = "Locate points along a route"
     about = (
         "Adds to each point its chainage (the distance along the route), its offset from the "
-        "route and its side, in metres on the ground.\n\nThe route may be in pieces, doubled "
-        "or branching: there is no need to dissolve or flip its lines first."
+        "route and its side, in metres on the ground.\n\n"
+        "The route may be in pieces, doubled or branching: there is no need to dissolve or flip "
+        "its lines first."
     )
+    candidates_parameter = "POINTS"
+    basic_options = ("start", "end")
 
     def layers(self) -> dict[str, LayerInput]:
-        return {
-            "route": LayerInput("ROUTE", tr("Route"), tr("The lines to measure along."), False),
-            "candidates": LayerInput(self.places, tr("Points"), tr("The places to locate."), False),
-        }
+        route = LayerInput("ROUTE", tr("Route"), tr("The lines to measure along."), optional=False)
+        points = LayerInput(
+            self.candidates_parameter, tr("Points"), tr("The places to locate."), optional=False
+        )
+        return {"route": route, "candidates": points}
 
     def add_outputs(self) -> None:
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Located")))
 
     def work(self, run: Run) -> Values:
-        where = self.output(run)
-        loaded = run.loaded()
-        return {"OUTPUT": self.write(run, where, loaded, loaded.located())}
+        destination = self.checked_destination(run)
+        loaded = run.load_layers()
+        return {"OUTPUT": self.write(run, destination, loaded, loaded.located())}
 
 
-class Comparison(TableAlgorithm):
-    """Several plans, as a table and a chart."""
+class ComparisonAlgorithm(TableAlgorithm):
+    """The base of the algorithms that compare several plans, in a table and a chart."""
 
-    page = "CHART"
+    html_parameter = "CHART"
 
     def add_outputs(self) -> None:
-        title, table = project.titles()[self.layer], QgsProcessing.SourceType.TypeVector
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", title, table))
+        title = project.titles()[self.table_name]
+        without_geometry = QgsProcessing.SourceType.TypeVector
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", title, without_geometry))
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "CHART", tr("Chart"), tr("HTML files (*.html)"), optional=True
@@ -138,38 +178,47 @@ class Comparison(TableAlgorithm):
         )
 
     def work(self, run: Run) -> Values:
-        chart, where, loaded = run.path("CHART"), self.output(run), run.loaded()
-        table, warnings = loaded.compare(self.job, run.options, run.monitor)
-        output = Output({self.layer: table}, {}, warnings)
-        results = {"OUTPUT": self.write(run, where, loaded, output)}
+        """Make the plans, write their table and their chart, and return the outputs."""
+        chart = run.path("CHART")
+        destination = self.checked_destination(run)
+        loaded = run.load_layers()
+        table, messages = loaded.compare(self.job, run.options, run.monitor)
+        output = Output({self.table_name: table}, {}, messages)
+        results = {"OUTPUT": self.write(run, destination, loaded, output)}
         if chart is not None:
-            page = plans_html(self.layer, table, run.options, run.warnings)
+            page = plans_html(self.table_name, table, run.options, messages)
             staging.write_bytes(chart, page.encode(errors="replace"))
             results["CHART"] = str(chart)
         return results
 
 
-class Sweep(Comparison):
-    job = layer = key = "sweep"
+class Sweep(ComparisonAlgorithm):
+    job = "sweep"
+    table_name = "sweep"
+    key = "sweep"
     title = "Compare numbers of sites"
     about = (
-        "Works out the best plan for each value of k, and lists how far apart its sites are, "
-        "and with a value or demand their total. Use it to see where one more site begins to hurt."
+        "Finds the best plan for each value of k, and lists how far apart its sites are. With a "
+        "value or demand, it also lists their total.\n\n"
+        "Use it to see when one more site brings the sites too close together."
     )
 
     def specs(self) -> list[Spec]:
         return [VALUES_OF_K, *super().specs()]
 
     def options(self, given: Values) -> Options:
+        """Return the options. The parameter K holds several values here, so it is ``sweep``."""
         return super().options({**given, "sweep": given["k"], "k": None})
 
 
-class Tradeoff(Comparison):
-    job = layer = key = "tradeoff"
+class Tradeoff(ComparisonAlgorithm):
+    job = "tradeoff"
+    table_name = "tradeoff"
+    key = "tradeoff"
     title = "Compare spread with value"
-    basic = ("k", "max_offset", "value", "demand_field", "catchment", "distance")
     about = (
         "Lists the plans of k sites from the widest spread to the highest total value, or demand "
-        "served. Each is the best that can be had at its spacing.\n\nTo map one of them, run "
-        "“Select sites” with its spacing as the “Spread to keep”."
+        "served. Each has the highest total that is possible at its spread.\n\n"
+        "To map one of them, run “Select sites” with its spread as the [[min_cost]]."
     )
+    basic_options = ("k", "max_offset", "value", "demand_field", "catchment", "distance")

@@ -53,7 +53,7 @@ def test_page_holds_the_plan_on_the_projects_basemap(tmp_path):
     land = made_up("Land", ["Polygon((0 -900, 9000 -900, 9000 900, 0 -900))"])
     layout = layout_of(tmp_path, basemap=[land], k=3, title="Depots", date="May", units="mi")
     assert {"Depots", "May"} < set(texts(layout))
-    assert "no two sites are closer than 3.11 mi" in layout.itemById("Headline").currentText()
+    assert "3 sites, at least 3.11 mi apart" in layout.itemById("Headline").currentText()
     assert [row[:3] for row in cells(layout)] == [
         ["1", "p0", "0.000"],
         ["2", "p5", "3.108"],
@@ -93,7 +93,7 @@ def test_users_text_stays_text(tmp_path):
     inputs = {"route": road, "candidates": plots}
     layout = layout_of(tmp_path, inputs, k=2, by="road", title=TRICKY, date=TRICKY)
     assert texts(layout).count(TRICKY) == 2
-    assert TRICKY in layout.itemById("Caution").currentText()
+    assert TRICKY in layout.itemById("Warning").currentText()
     assert cells(layout)[0][:3] == [TRICKY, "1", TRICKY]
     assert "&lt;b&gt;[% 1 + 1 %] &amp; $CURRENT_DATE" in strip(layout)
 

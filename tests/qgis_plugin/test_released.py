@@ -99,7 +99,7 @@ def test_a_geopackage_of_format_1_opens_with_what_it_holds(dialog):
     settle()
     assert listed(dialog) == [name for name, _ in before]
     assert list(dialog.form.marks.rules().values()) == ["Force in at 3000"]
-    assert "3 new sites among 1 existing" in said(dialog)
+    assert "3 new sites, at least 3 km from any other site" in said(dialog)
     assert dialog.form.options().sweep == (2, 3)
     assert dialog.live.loaded.layers["existing"].fields.names() == ["fid", "name"]
 
