@@ -94,7 +94,9 @@ def _styled_bar(map_item: QgsLayoutItemMap, units: str) -> QgsLayoutItemScaleBar
     bar.setHeight(1.2)
     bar.setBoxContentSpace(0.8)
     bar.setLabelBarSpace(0.8)
-    bar.setBackgroundColor(QColor(255, 255, 255, 200))  # white, through which the map shows a little
+    bar.setBackgroundColor(
+        QColor(255, 255, 255, 200)
+    )  # white, through which the map shows a little
     bar.setBackgroundEnabled(True)
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(SEGMENT_COUNT)
@@ -122,7 +124,7 @@ def _set_true_segments(bar: QgsLayoutItemScaleBar, segment: float, true_width: f
 
 
 def _set_segments(bar: QgsLayoutItemScaleBar, segment: float, stretch: float) -> None:
-    """Make each segment read ``segment``, and be ``stretch`` times as wide as QGIS would draw it."""
+    """Make each segment read ``segment``, and be ``stretch`` times as wide as usual."""
     bar.setMapUnitsPerScaleBarUnit(stretch)
     bar.setUnitsPerSegment(segment * stretch)
     bar.resizeToMinimumWidth()

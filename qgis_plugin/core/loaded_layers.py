@@ -145,7 +145,7 @@ class LoadedLayers:
         return self._with_typed_rules(options, required, excluded, messages)
 
     def output(self, result: Result, scenario: dict[str, Any] | None = None) -> Output:
-        """Return the plan's tables. Their summary records what was read, and the stored scenario."""
+        """Return the plan's tables. The summary records what was read, and the scenario."""
         attributes = {}
         reading: dict[str, Any] = {}
         for role, layer in self.layers.items():
@@ -175,7 +175,7 @@ class LoadedLayers:
         option, expression = amount_column
         is_optional = role == "sites"  # sites to evaluate can take their values from the candidates
         try:
-            amounts = amounts_of(layer, self._expression_context, expression, f"[[{option}]]")
+            amounts = amounts_of(layer, self._expression_context, expression, option)
         except InputError:
             if is_optional:
                 return places

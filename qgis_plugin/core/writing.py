@@ -55,7 +55,7 @@ def write_geopackage(
 def export(
     loaded: LoadedLayers, result: Result, path: Path, overwrite: bool, monitor: Monitor
 ) -> None:
-    """Write the workbook (.xlsx), the sites (.csv) or else the HTML report, by the file's ending."""
+    """Write the workbook (.xlsx), the sites (.csv) or the HTML report, by the file's ending."""
     staging.check_file(path, overwrite=overwrite, inputs=loaded.inputs)
     output = loaded.output(result)
     sites = OutputLayer(loaded, output.tables["sites"], output.names)

@@ -93,7 +93,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 "DEMAND",
                 tr("Demand"),
                 in_qgis_words(
-                    tr("People, jobs or traffic, as points or areas, to serve within [[catchment]].")
+                    tr(
+                        "Points or areas of people, jobs or traffic to serve within [[catchment]]."
+                    )
                 ),
             ),
         }

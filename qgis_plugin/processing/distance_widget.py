@@ -44,7 +44,7 @@ def unit_labels() -> dict[str, str]:
 class DistanceBox:
     """A spin box and a unit selector, side by side in ``widget``.
 
-    It does not subclass QWidget, because the Python slots of a widget that QGIS owns are not called.
+    It does not subclass QWidget: once QGIS owns such a widget, its Python slots are not called.
     """
 
     def __init__(self) -> None:

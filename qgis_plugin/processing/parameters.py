@@ -127,7 +127,9 @@ def _parameter_of_kind(spec: Spec, places: str) -> QgsProcessingParameterDefinit
         return _choice_parameter(name, label, spec)
     if kind in layer_of_column_kind:
         layer = layer_of_column_kind[kind]
-        return QgsProcessingParameterField(name, label, None, layer, allowMultiple=kind == "columns")
+        return QgsProcessingParameterField(
+            name, label, None, layer, allowMultiple=kind == "columns"
+        )
     if kind in ("filter", "value"):
         return QgsProcessingParameterExpression(name, label, None, places)
     if kind == "point":
