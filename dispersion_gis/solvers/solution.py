@@ -1,4 +1,4 @@
-"""What every solver returns."""
+"""What every solver returns: a Solution, or for the most sites that fit, a Capacity."""
 
 from __future__ import annotations
 
@@ -16,26 +16,33 @@ class Solution:
     Attributes
     ----------
     indices
-        Into the caller's positions, in order along the line; from a matrix, rising.
+        The chosen candidates, as indices into the caller's positions, in order along the line.
+        For a matrix they are rows, in rising order.
     costs
         Each chosen site's summed distance to its c nearest neighbours. Higher is better.
     objective
-        The smallest cost; NaN if the sites are too few to have costs.
+        The smallest cost. It is NaN if the sites are too few to have costs.
     upper_bound
-        No plan has a higher objective.
+        No plan has a higher objective than this.
     optimal
-        Whether the objective is proven to be the highest; with a value, whether the total is.
+        Whether the objective is proven to be the highest. With a value or demand: whether the
+        total is.
     method
         The method that was asked for.
     ties_settled
-        Whether the smallest gap is proven the widest at this objective, and the slack evened out.
-        With a value: whether the objective is proven the best at this total.
-    total_value, value_bound
-        With a value or demand: the plan's total, and one that no plan can pass. Otherwise None.
-    floor, widest
-        Then also the least cost that was allowed, and the plan with the best objective.
+        Whether the choice among equally good plans was finished: the smallest gap is proven to be
+        the widest at this objective, and the gaps are evened out. With a value or demand: whether
+        the objective is proven to be the highest at this total.
+    total_value
+        The plan's total of value or demand. None if there is neither.
+    value_bound
+        No plan has a higher total than this. None if there is no total.
+    floor
+        The least cost that was allowed. None if there is no total.
+    widest
+        The plan with the highest objective, for comparison. None if there is no total.
     count_bound
-        Where the most sites were asked for: no more than this many fit.
+        No more sites than this fit. None unless the most sites were asked for.
     """
 
     indices: Array
@@ -54,7 +61,17 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Capacity:
-    """How many sites fit: ``count`` do, at ``indices``, and no more than ``upper_bound`` can."""
+    """How many new sites fit.
+
+    Attributes
+    ----------
+    count
+        The most sites that were found to fit.
+    upper_bound
+        No more sites than this can fit.
+    indices
+        One plan of ``count`` sites, as indices into the caller's positions.
+    """
 
     count: int
     upper_bound: int
@@ -62,4 +79,5 @@ class Capacity:
 
     @property
     def optimal(self) -> bool:
+        """Whether it is proven that no more sites fit."""
         return self.count == self.upper_bound

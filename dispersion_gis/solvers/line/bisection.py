@@ -1,4 +1,10 @@
-"""Bisect for the highest threshold that a plan can reach, holding a plan and a bound throughout."""
+"""Bisection for the highest whole number that a plan can reach, such as a threshold or a count.
+
+A plan that reaches a number also reaches every lower one. So each answer of a *probe* either gives
+a better plan or lowers the bound, and the optimum always lies between the two. If every probe
+decides, about log₂(bound) of them are needed. Where one cannot, the search is repeated with more
+effort.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +19,9 @@ Probe = Callable[[int, int], Optional[bool]]
 # Undecided thresholds are located to one part in so many of the bracket. Chosen by trial.
 PARTS_BEFORE_MORE_EFFORT = 4
 PARTS_AT_MOST_EFFORT = 64
+
+# After so many failed probes the plan is probably optimal. A probe just above it would prove that.
+FAILURES_BEFORE_PROOF = 2
 
 
 class Bracket:
@@ -38,7 +47,7 @@ class Bracket:
         return value
 
 
-def close(bracket: Bracket, probe: Probe, most_effort: int = 0) -> None:
+def close_bracket(bracket: Bracket, probe: Probe, most_effort: int = 0) -> None:
     """Bisect until the bracket closes, or until the highest effort decides nothing more."""
     for effort in range(most_effort + 1):
         undecided = _bisect(bracket, probe, effort)
@@ -52,7 +61,7 @@ def _bisect(bracket: Bracket, probe: Probe, effort: int) -> int | None:
     """Bisect until the probe cannot decide a threshold, and return that; None once closed."""
     failures_in_a_row = 0
     while not bracket.closed:
-        if failures_in_a_row == 2:  # the plan is probably optimal, which one step above would prove
+        if failures_in_a_row == FAILURES_BEFORE_PROOF:
             threshold = bracket.value + 1
         else:
             threshold = (bracket.value + bracket.bound + 1) // 2

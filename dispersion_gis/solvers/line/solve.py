@@ -45,7 +45,8 @@ def _widest(problem: Problem, k: int, settings: Settings) -> Solution:
     if settings.method == "auto":
         clock.limit -= WRAP_UP_SECONDS_A_SITE * grid.site_count
         noise = grid.distance_in_steps(settings.tolerance)
-        start = first_plan(grid, known_grid_plans(problem, grid, settings.known), clock)
+        known = known_grid_plans(problem, grid, settings.known)
+        start = first_plan(grid, known, problem.min_spacing, clock)
         outcome = optimise(grid, start, clock, noise, grid.distance_in_steps(problem.min_cost))
     else:
         noise = 0

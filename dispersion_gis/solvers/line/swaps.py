@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from .grid import HUGE, GridProblem
-from .windows import PlanWindows
+from .windows import PlanWindows, neighbours
 
 
 class Swaps(NamedTuple):
@@ -33,7 +33,9 @@ def nearby_swaps(grid: GridProblem, count: int) -> Swaps:
     ranks = np.flatnonzero(windows.counted)
     site, candidate, position = _nearby_candidates(grid, windows.sites[ranks], count)
 
-    fitting = np.flatnonzero(_keeps_spacing(grid, windows, ranks[site], position))
+    before, after = neighbours(windows.sites, ranks[site], grid.loop)
+    smaller_gap = np.minimum(position - before, after - position)
+    fitting = np.flatnonzero(smaller_gap >= grid.spacing)
     # On a small loop a candidate can be reached in both directions. Keep each pair once.
     pair_keys = site[fitting] * len(grid.as_given) + candidate[fitting]
     _, first_of_pair = np.unique(pair_keys, return_index=True)
@@ -70,19 +72,6 @@ def _nearby_candidates(grid: GridProblem, sites: Array, count: int) -> tuple[Arr
         return site, candidate, position
     on_line = lap == 0
     return site[on_line], candidate[on_line], position[on_line]
-
-
-def _keeps_spacing(
-    grid: GridProblem, windows: PlanWindows, ranks: Array, positions: Array
-) -> Array:
-    """Return whether each rank's site could move to its position, between its two neighbours."""
-    line = windows.padded_line()
-    before = line[ranks + grid.c - 1]
-    after = line[ranks + grid.c + 1]
-    if not grid.loop:
-        before = np.where(ranks == 0, -HUGE, before)
-        after = np.where(ranks == len(windows.sites) - 1, HUGE, after)
-    return (positions - before >= grid.spacing) & (after - positions >= grid.spacing)
 
 
 def _least_cost_without(windows: PlanWindows, ranks: Array) -> Array:

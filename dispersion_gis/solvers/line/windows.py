@@ -140,6 +140,25 @@ def independent_groups(site_count: int, c: int, *, on_loop: bool) -> Array:
     return groups
 
 
+def with_outer_neighbours(sites: Array, loop: int) -> Array:
+    """Return sorted positions with one more at each end.
+
+    On a loop these are the last site a lap before, and the first a lap after. On an open line they
+    lie too far away to matter.
+    """
+    lap = loop or HUGE
+    return np.concatenate([sites[-1:] - lap, sites, sites[:1] + lap])
+
+
+def neighbours(sites: Array, ranks: Array, loop: int) -> tuple[Array, Array]:
+    """Return the position of the site before each of these ranks, and of the site after it.
+
+    On an open line, the outer neighbour of an end site lies very far beyond the end.
+    """
+    line = with_outer_neighbours(sites, loop)  # rank r has the index r + 1 in it
+    return line[ranks], line[ranks + 2]
+
+
 def objective(grid: GridProblem, plan: Array) -> int:
     """Return the smallest cost of a counted site; HUGE if no site has c neighbours."""
     if len(plan) + len(grid.fixed) <= grid.c:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close
+from ..bisection import Bracket, close_bracket
 from ..bounds import objective_bound
 from ..greedy import sufficient_plan
 from ..grid import GridProblem
@@ -52,4 +52,4 @@ def fit_most(grid: GridProblem, threshold: int, count: Bracket, clock: Clock) ->
                 return True
         return Decision(sized, clock).decide(needed, grid.spacing, effort, accept)
 
-    close(count, do_they_fit, Decision(grid, clock).most_effort)
+    close_bracket(count, do_they_fit, Decision(grid, clock).most_effort)

@@ -27,6 +27,10 @@ from .cells import RankCells
 
 MOST_LAYER_ENTRIES = 12_000_000  # in one layer's table: 96 MB, and filled well within a second
 
+# The largest table of codes that is still quicker than a sort. Chosen by trial.
+CODES_A_COLUMN = 8
+SPARE_CODES = 1024
+
 
 class TooManyStates(Exception):
     """A pass would need more states than it is allowed. Never reaches the caller."""
@@ -150,7 +154,7 @@ def _group_equal_columns(table: Array) -> tuple[Array, Array]:
         code = code * base + digits
         code_limit *= base
     # A table with an entry for every code is quicker than a sort, unless it is mostly empty.
-    if code_limit > 8 * column_count + 1024:
+    if code_limit > CODES_A_COLUMN * column_count + SPARE_CODES:
         _, code = np.unique(code, return_inverse=True)
         code_limit = column_count
     column_of_code = np.full(code_limit, -1)

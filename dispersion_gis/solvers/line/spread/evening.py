@@ -16,7 +16,7 @@ from ...arrays import Array
 from ...clock import Clock
 from ..greedy import earliest_plan
 from ..grid import GridProblem
-from ..windows import PlanWindows, independent_groups
+from ..windows import PlanWindows, independent_groups, neighbours
 
 SHARES_OF_THE_WAY = (1, 1 / 2, 1 / 4)  # towards equal gaps; tried in this order
 
@@ -68,15 +68,8 @@ def even_out(grid: GridProblem, windows: PlanWindows, threshold: int, clock: Clo
 
 def _best_positions(grid: GridProblem, windows: PlanWindows, ranks: Array, threshold: int) -> Array:
     """Return for each rank the position with the widest smaller gap that keeps the threshold."""
-    line = windows.padded_line()
-    before = line[ranks + grid.c - 1]
-    after = line[ranks + grid.c + 1]
-    if not grid.loop:
-        # An end site has one gap. A neighbour far beyond the end makes it move outwards.
-        far = 3 * grid.span
-        before = np.where(ranks == 0, -far, before)
-        after = np.where(ranks == len(windows.sites) - 1, grid.span + far, after)
-
+    # An end site has one gap. Its outer neighbour lies far beyond the end, so it moves outwards.
+    before, after = neighbours(windows.sites, ranks, grid.loop)
     lowest, highest = windows.room_to_move(ranks, threshold)
     ideal = np.clip((before + after) // 2, lowest, highest)
     best = windows.sites[ranks]

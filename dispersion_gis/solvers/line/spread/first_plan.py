@@ -17,17 +17,20 @@ from ..windows import objective
 from .capacity import count_bracket, fit_most
 
 
-def first_plan(grid: GridProblem, known: list[Array], clock: Clock) -> Array:
-    """Return a simple plan, or a known one that is better. The known ones keep the spacing."""
+def first_plan(grid: GridProblem, known: list[Array], min_spacing: float, clock: Clock) -> Array:
+    """Return a simple plan, or a known one that is better. The known ones keep the spacing.
+
+    ``min_spacing`` is in the caller's units. It is only quoted in the error if no plan keeps it.
+    """
     plans = [plan for plan in known if len(plan) == grid.k]
     if not plans:
-        return _simple_plan(grid, clock)
+        return _simple_plan(grid, min_spacing, clock)
     with suppress(CancelledError):
-        plans.append(_simple_plan(grid, clock))
+        plans.append(_simple_plan(grid, min_spacing, clock))
     return max(plans, key=partial(objective, grid))
 
 
-def _simple_plan(grid: GridProblem, clock: Clock) -> Array:
+def _simple_plan(grid: GridProblem, min_spacing: float, clock: Clock) -> Array:
     """Return any plan that keeps the spacing, or raise a SpacingError.
 
     There is no answer at all without such a plan, so the time limit does not apply.
@@ -39,12 +42,12 @@ def _simple_plan(grid: GridProblem, clock: Clock) -> Array:
     with clock.until(math.inf):
         plan = earliest_plan(grid, 0, grid.spacing, clock)
         if plan is None:
-            raise _spacing_error(grid, clock)
+            raise _spacing_error(grid, min_spacing, clock)
         return plan
     raise CancelledError("Cancelled before any plan was found.")
 
 
-def _spacing_error(grid: GridProblem, clock: Clock) -> SpacingError:
+def _spacing_error(grid: GridProblem, min_spacing: float, clock: Clock) -> SpacingError:
     """Return the error that says how many sites fit, for a problem whose k sites do not."""
     free_sites = count_bracket(grid, 0)
     free_sites.bound = min(free_sites.bound, grid.k - 1)
@@ -52,7 +55,7 @@ def _spacing_error(grid: GridProblem, clock: Clock) -> SpacingError:
     fitting = free_sites.value + len(grid.required)
     wanted = grid.k + len(grid.required)
     error = SpacingError(
-        f"With this [[min_spacing]] at most {fitting} sites fit, not {wanted}.",
+        f"At {min_spacing:g} apart at most {fitting} sites fit, not {wanted}.",
         "Lower [[k]] or [[min_spacing]].",
     )
     error.most = fitting

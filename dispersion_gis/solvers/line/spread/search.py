@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close
+from ..bisection import Bracket, close_bracket
 from ..bounds import gap_bound, objective_bound
 from ..grid import GridProblem
 from ..windows import PlanWindows, objective, smallest_gap
@@ -98,7 +98,7 @@ def _raise_objective(grid: GridProblem, decision: Decision, best: Bracket, clock
             if not best.closed:
                 offer_heuristic_plans(grid, best, clock)
     with clock.until(OBJECTIVE_END):
-        close(best, reaches, decision.most_effort)
+        close_bracket(best, reaches, decision.most_effort)
 
 
 def _widen_smallest_gap(
@@ -125,5 +125,7 @@ def _widen_smallest_gap(
     with clock.until(GAP_END):
         if best.closed and enumeration.applies(grid):
             enumeration.settle_gap(grid, threshold, widest, clock)
-        close(widest, reaches, decision.most_effort if best.closed else GAP_EFFORT_IF_UNPROVEN)
+        close_bracket(
+            widest, reaches, decision.most_effort if best.closed else GAP_EFFORT_IF_UNPROVEN
+        )
     return widest

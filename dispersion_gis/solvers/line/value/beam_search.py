@@ -128,14 +128,7 @@ class BeamSearch:
         low, table = self._tables.table(rank)
         best_from = np.maximum.accumulate(table[::-1])[::-1]  # never rises along the places
         places_that_suffice = np.searchsorted(-best_from, paths.totals - self._needed, side="right")
-        stops = np.minimum(low + places_that_suffice, self._steps.last[paths.tails[-1]] + 1)
-        if len(paths.tails) == self._steps.c:
-            # A group is sorted by first successor and by total. So the next path of a group is the
-            # better one from its own first successor on.
-            next_is_same_group = (paths.tails[1:, 1:] == paths.tails[1:, :-1]).all(axis=0)
-            up_to_next = np.minimum(stops[:-1], paths.first_successors[1:])
-            stops[:-1] = np.where(next_is_same_group, up_to_next, stops[:-1])
-        return stops
+        return np.minimum(low + places_that_suffice, self._steps.last[paths.tails[-1]] + 1)
 
     def _prune_extensions(self, paths: _Paths, batch: list[_Extensions], rank: int) -> _Paths:
         """Turn extensions of the paths into paths that end at this rank, and prune those."""

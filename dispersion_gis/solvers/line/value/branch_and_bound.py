@@ -31,6 +31,8 @@ MOST_SITES_IN_BEAM = 1_200_000  # at one rank: a sort of them must not hold up a
 QUICK_TABLE_ENTRIES = 100_000_000  # about a second's work, so it needs no shortlist first
 
 # These were chosen by trial.
+QUICK_EFFORTS = (0, 2)  # tried before a full run that is not quick
+FALLBACK_EFFORTS = (3, 4, 5)  # tried if the full run has proved nothing
 BEAM_AT_EFFORT_0 = 1000  # paths
 BEAM_GROWTH = 3  # each further effort allows this many times more
 SHORTLIST_PLACES_A_SITE = 4  # at effort 0; each further effort doubles the shortlist
@@ -130,12 +132,12 @@ class BranchAndBound:
         if places.c > 2 and self.threshold > 0:
             return list(range(FULL_EFFORT + 1))
         # The full run is quick here. Long shortlists are only of use if it does not fit in memory.
-        full_then_fallbacks = [FULL_EFFORT, 3, 4, 5]
+        full_then_fallbacks = [FULL_EFFORT, *FALLBACK_EFFORTS]
         entries_a_place = self.count.least if places.catchments is None else len(places)
         tables_are_exact = places.c == 1 or self.threshold == 0
         if tables_are_exact and len(places) * entries_a_place <= QUICK_TABLE_ENTRIES:
             return full_then_fallbacks
-        return [0, 2, *full_then_fallbacks]
+        return [*QUICK_EFFORTS, *full_then_fallbacks]
 
     def attempt(self, effort: int) -> None:
         """Search once, with an effort from 0 to FULL_EFFORT."""

@@ -17,9 +17,8 @@ import numpy as np
 from ...arrays import Array, expand, run_starts
 from ...clock import Clock
 from ..grid import HUGE, GridProblem
-from ..windows import PlanWindows, independent_groups
+from ..windows import PlanWindows, independent_groups, neighbours
 from .places import ValuedPlaces
-from .steps import with_outer_neighbours
 
 EVENING_PASSES = 8  # chosen by trial
 
@@ -100,5 +99,5 @@ def _smaller_gaps(places: ValuedPlaces, path: Array, ranks: Array, positions: Ar
     """Return the smaller of the two gaps that the site of each rank would have at its position."""
     if len(path) == 1:
         return np.zeros_like(positions)
-    sites = with_outer_neighbours(places.positions[path], places.loop)
-    return np.minimum(positions - sites[ranks], sites[ranks + 2] - positions)
+    before, after = neighbours(places.positions[path], ranks, places.loop)
+    return np.minimum(positions - before, after - positions)

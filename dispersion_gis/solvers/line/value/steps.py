@@ -18,7 +18,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..grid import HUGE
+from ..windows import with_outer_neighbours
 from .places import SiteCount, ValuedPlaces
 
 MOST_TABLE_ENTRIES = 50_000_000  # 400 MB of floats
@@ -151,13 +151,3 @@ class StepRules:
             return np.where(self.last[ends] >= lap, 0.0, -np.inf)
         can_close = (self.last[ends] >= lap + starts.low) & (self.first[ends] <= lap + starts.high)
         return np.where(can_close, -self.shared_demand(ends, lap + starts.high), -np.inf)
-
-
-def with_outer_neighbours(sites: Array, loop: int) -> Array:
-    """Return sorted positions with one more at each end.
-
-    On a loop these are the last site a lap before, and the first a lap after. On an open line they
-    lie too far away to matter.
-    """
-    lap = loop or HUGE
-    return np.concatenate([sites[-1:] - lap, sites, sites[:1] + lap])

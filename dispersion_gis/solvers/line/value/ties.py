@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close
+from ..bisection import Bracket, close_bracket
 from ..bounds import objective_bound
 from ..grid import HUGE
 from .branch_and_bound import FULL_EFFORT, BranchAndBound
@@ -101,7 +101,7 @@ def _raise_objective(
         just_above = widest.value + noise + 1
         if keeps_total(just_above, extra_efforts) is False:
             widest.bound = widest.value
-    close(widest, keeps_total, extra_efforts)
+    close_bracket(widest, keeps_total, extra_efforts)
 
 
 def _drop_useless_sites(places: ValuedPlaces, count: SiteCount, path: Array) -> Array:
