@@ -1,3 +1,5 @@
+"""The default method on a line, against brute force."""
+
 import itertools
 import random
 
@@ -7,19 +9,29 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dispersion_gis.solvers import InfeasibleError, most_sites, site_costs, solve
+from dispersion_gis.solvers.floor import best_plan
 from dispersion_gis.solvers.line.spread import enumeration
+from dispersion_gis.solvers.model.settings import Settings
 
 from .oracle import Case, random_case
+from .problems import problem_of
+from .value_oracle import ValuedCase
 
 FEATURES = ("spacing", "existing", "loop", "require")
-COMBINATIONS = [
-    pytest.param(dict.fromkeys(names, True), id="+".join(names) or "plain")
-    for size in range(len(FEATURES) + 1)
-    for names in itertools.combinations(FEATURES, size)
-]
+
+
+def feature_combinations():
+    """Yield the keywords of ``random_case`` for every subset of the features."""
+    for size in range(len(FEATURES) + 1):
+        for names in itertools.combinations(FEATURES, size):
+            yield pytest.param(dict.fromkeys(names, True), id="+".join(names) or "plain")
+
+
+COMBINATIONS = list(feature_combinations())
 
 
 def check_against_brute_force(case):
+    """Check the plan, its figures and its tie-breaking against a search of every plan."""
     best = case.best()
     if best is None:
         with pytest.raises(InfeasibleError):
@@ -39,26 +51,36 @@ def check_against_brute_force(case):
 
 
 def widening_move(case, chosen):
-    """A move between a site's neighbours that widens its smaller gap and keeps the objective."""
-    objective, lap = case.score(chosen)[0], case.loop_length or np.inf
-    positions, existing = (
-        [place % lap if place >= lap else place for place in places]
-        for places in (case.positions, case.existing)
-    )
-    for at, site in enumerate(chosen):
+    """Return a move that widens a site's smaller gap and keeps the objective, or None."""
+    objective, _ = case.score(chosen)
+    unused = set(range(len(case.positions))) - set(chosen)
+    for rank, site in enumerate(chosen):
         if site in case.require:
             continue
-        others = [positions[index] for index in chosen if index != site] + existing
-        for spare in set(range(len(case.positions))) - set(chosen):
-            low, high = sorted([positions[site], positions[spare]])
-            passed = sum(low <= other <= high for other in others)
-            if passed and not (case.loop_length and all(low < other < high for other in others)):
+        gap = case.distances(chosen)[rank][0]
+        for candidate in unused:
+            if not stays_between_neighbours(case, chosen, site, candidate):
                 continue
-            moved = [*chosen[:at], spare, *chosen[at + 1 :]]
-            wider = case.distances(moved)[at][0] > case.distances(chosen)[at][0]
-            if wider and case.score(moved)[0] >= objective:
-                return site, spare
+            moved = [*chosen[:rank], candidate, *chosen[rank + 1 :]]
+            moved_gap = case.distances(moved)[rank][0]
+            moved_objective, _ = case.score(moved)
+            if moved_gap > gap and moved_objective >= objective:
+                return site, candidate
     return None
+
+
+def stays_between_neighbours(case, chosen, site, candidate):
+    """Return whether a site can move to a candidate without passing another site."""
+    ends = [case.positions[site], case.positions[candidate]]
+    others = [case.positions[index] for index in chosen if index != site] + case.existing
+    if case.loop_length:
+        ends = [position % case.loop_length for position in ends]
+        others = [position % case.loop_length for position in others]
+    low, high = sorted(ends)
+    if not any(low <= other <= high for other in others):
+        return True
+    other_way_is_clear = all(low < other < high for other in others)
+    return bool(case.loop_length) and other_way_is_clear
 
 
 @pytest.mark.parametrize("c", range(1, 7))
@@ -154,7 +176,7 @@ def test_progress_closes_in_on_the_objective():
 
 
 @pytest.mark.parametrize("unit", [1, 0.1, 1 / 3, 1e-7, 1e9])
-def test_ties_do_not_build_twins(unit):
+def test_ties_do_not_put_sites_in_close_pairs(unit):
     positions = np.arange(0, 101, 5) * unit
     solution = solve(positions, 7, 2)
     assert solution.objective == pytest.approx(30 * unit)
@@ -180,6 +202,13 @@ def test_preference_settles_the_remaining_ties():
     for preference, middle in [([0, 9, 5, 7, 0], 2), ([0, 1, 5, 7, 0], 1), ([0, 9, 5, 2, 0], 3)]:
         solution = solve([0, 4, 4, 6, 10], 3, preference=preference)
         assert solution.indices.tolist() == [0, middle, 4]
+
+
+def test_breaking_a_tie_within_the_tolerance_keeps_min_cost():
+    """The plan 0, 4, 9, 13 has wider gaps and ties within the tolerance, but costs only 9."""
+    case = ValuedCase([0, 3, 4, 9, 10, 13], k=None, c=2, min_spacing=3)
+    found = best_plan(problem_of(case), 10, Settings(tolerance=1))
+    assert (found.indices.tolist(), found.objective) == ([0, 1, 4, 5], 10)
 
 
 def test_the_case_that_defeats_the_obvious_greedy():

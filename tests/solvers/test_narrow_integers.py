@@ -10,6 +10,8 @@ from dispersion_gis.solvers.line.swaps import nearby_swaps
 
 @pytest.fixture(autouse=True)
 def narrow_default(monkeypatch):
+    """Let ``np.arange`` and ``np.full`` return 32-bit integers where no type is asked for."""
+
     def narrowed(make):
         def made(*arguments, **keywords):
             array = make(*arguments, **keywords)
@@ -25,7 +27,8 @@ def narrow_default(monkeypatch):
 @pytest.mark.parametrize("c", [1, 2, 3])
 def test_the_dynamic_programme_keeps_whole_costs(c):
     line = np.random.default_rng(c).integers(0, 100, 12)
-    found, best = (solve(line, 6, c, method=method) for method in ("pcs-dp", "exhaustive"))
+    found = solve(line, 6, c, method="pcs-dp")
+    best = solve(line, 6, c, method="exhaustive")
     assert found.objective == best.objective
 
 
@@ -36,7 +39,8 @@ def test_no_site_repeats_once_k_times_n_passes_32_bits():
 
 def test_no_replacement_is_lost_once_k_times_n_passes_32_bits():
     """Site numbers 2**32 / n apart would share a key, and with it their order."""
-    line, sites = np.linspace(0, 131_071, 131_072), np.arange(0, 131_072, 2)
+    line = np.linspace(0, 131_071, 131_072)
+    sites = np.arange(0, 131_072, 2)
     rules = {"min_spacing": 0, "existing": line[:0], "loop_length": None, "preference": line}
     swaps = nearby_swaps(make_grid_problem(line, len(sites), 1, required=sites, **rules), 1)
     assert swaps.site.tolist() == np.repeat(sites, 2)[1:].tolist()

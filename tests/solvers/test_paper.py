@@ -1,3 +1,5 @@
+"""The paper's algorithms, against brute force and against the default method."""
+
 import numpy as np
 import pytest
 
@@ -37,7 +39,9 @@ def test_equals_brute_force(method, c):
 def test_auto_agrees_beyond_the_reach_of_brute_force(method, n, k, c):
     for seed in range(4):
         rng = np.random.default_rng(seed)
-        positions = rng.choice(rng.uniform(0, 1e5, 8 if seed % 2 else n), n) + rng.normal(0, 300, n)
+        town_count = 8 if seed % 2 else n
+        towns = rng.uniform(0, 1e5, town_count)
+        positions = rng.choice(towns, n) + rng.normal(0, 300, n)
         ours = solve(positions, k, c, time_limit=None)
         assert ours.optimal
         theirs = solve(positions, k, c, method=method, time_limit=None)

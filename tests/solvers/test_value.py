@@ -15,6 +15,7 @@ SEEDS = range(25)
 
 
 def check(case):
+    """Check the plan and every claim about it, or the error if there is no plan."""
     optimum = case.optimum()
     if optimum is None:
         with pytest.raises(InfeasibleError) as caught:

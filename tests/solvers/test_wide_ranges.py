@@ -17,22 +17,16 @@ from .wide_ranges import OUTLIERS, WEIGHT_OUTLIERS, assert_true_total, with_outl
 SEEDS = range(10)
 
 
-def terms_of(case, plan):
-    if case.demand is None:
-        return [case.value[index] for index in plan]
-    sites = [case.positions[index] for index in plan]
-    return [
-        weight
-        for point, reach, weight in zip(*case.demand)
-        if case.near(point, sites, reach) and not case.near(point, case.existing, reach)
-    ]
+def exact_sum(terms):
+    return sum(map(Fraction, terms))
 
 
 def check(case, name):
+    """Check the total of a case that holds the outliers with this name."""
     plans = case.plans(case.counts())
     if not plans or len(plans[0]) + len(case.existing) <= case.c:  # too few to have costs
         return
-    best_terms = max((terms_of(case, plan) for plan in plans), key=lambda t: sum(map(Fraction, t)))
+    best_terms = max(map(case.terms, plans), key=exact_sum)
     if min(best_terms, default=0) < -1e300:
         with pytest.raises(InputError, match="too large to add up"):
             solve_value(case.positions, case.k, case.c, **case.options())
@@ -40,7 +34,7 @@ def check(case, name):
     found = solve_value(case.positions, case.k, case.c, **case.options())
     chosen = found.indices.tolist()
     assert case.allows(chosen, case.servers()), case
-    assert_true_total(found, terms_of(case, chosen), best_terms, name)
+    assert_true_total(found, case.terms(chosen), best_terms, name)
 
 
 def cases(aim):

@@ -12,6 +12,8 @@ from .oracle import Case
 
 @dataclass
 class ValuedCase(Case):
+    """A case that may also have a value or demand, a least cost and a maximum spacing."""
+
     value: list = None
     demand: Demand = None
     min_cost: float = 0
@@ -23,42 +25,55 @@ class ValuedCase(Case):
         return super().options() | {name: getattr(self, name) for name in names}
 
     def near(self, point, sites, reach):
+        """Return whether any of these positions is within reach of the point."""
         return any(self.distance(point, site) <= reach for site in sites)
 
-    def total(self, chosen):
+    def terms(self, chosen):
+        """Return the values of a plan's sites, or the weights of the demand that they add."""
         if self.demand is None:
-            return sum(self.value[index] for index in chosen) if self.value else 0
+            return [self.value[index] for index in chosen] if self.value else []
         sites = [self.positions[index] for index in chosen]
-        return sum(
-            weight
-            for point, reach, weight in zip(*self.demand)
-            if self.near(point, sites, reach) and not self.near(point, self.existing, reach)
-        )
+        weights = []
+        for point, reach, weight in zip(*self.demand):
+            if self.near(point, sites, reach) and not self.near(point, self.existing, reach):
+                weights.append(weight)
+        return weights
+
+    def total(self, chosen):
+        return sum(self.terms(chosen))
 
     def points(self):
-        """All data are whole numbers, so whatever is unserved holds one of these points."""
+        """Return a point at every quarter unit of the stretch where ``max_spacing`` holds.
+
+        All data are whole numbers, so any unserved stretch holds one of these points.
+        """
         start, end = self.extent or (min(self.positions), max(self.positions))
-        start, end = (0, self.loop_length) if self.loop_length else (start, end)
+        if self.loop_length:
+            start = 0
+            end = self.loop_length
         return [quarter / 4 for quarter in range(4 * start, 4 * end + 1)]
 
     def servers(self):
-        """For each point that needs a new site, the candidates that would serve it."""
+        """Return for each point that needs a new site the set of candidates that would serve it."""
         if self.max_spacing is None:
             return set()
-        half = self.max_spacing / 2
-        return {
-            frozenset(i for i, at in enumerate(self.positions) if self.near(point, [at], half))
-            for point in self.points()
-            if not self.near(point, self.existing, half)
-        } - {frozenset()}
+        reach = self.max_spacing / 2
+        groups = set()
+        for point in self.points():
+            distances = [self.distance(point, position) for position in self.positions]
+            group = [index for index, distance in enumerate(distances) if distance <= reach]
+            if group and not self.near(point, self.existing, reach):
+                groups.add(frozenset(group))
+        return groups
 
     def objective(self, chosen):
-        """Infinite where there are no costs."""
+        """Return the smallest cost; infinite if there are no costs."""
         if len(chosen) + len(self.existing) <= self.c:
             return math.inf
         return min(self.costs(chosen), default=math.inf)
 
     def allows(self, chosen, servers):
+        """Return whether a plan keeps every rule but the count. See :meth:`servers`."""
         return (
             set(self.require) <= set(chosen)
             and all(group.intersection(chosen) for group in servers)
@@ -67,27 +82,44 @@ class ValuedCase(Case):
         )
 
     def plans(self, counts):
-        servers, indices = self.servers(), range(len(self.positions))
-        every = (plan for count in counts for plan in combinations(indices, count))
-        return [plan for plan in every if self.allows(plan, servers)]
+        """Return every plan that keeps the rules and has one of these numbers of sites."""
+        servers = self.servers()
+        allowed = []
+        for count in counts:
+            for plan in combinations(range(len(self.positions)), count):
+                if self.allows(plan, servers):
+                    allowed.append(plan)
+        return allowed
 
     def fewest(self):
-        return next((k for k in range(len(self.positions) + 1) if self.plans([k])), None)
+        """Return the fewest sites that keep the rules, or None if no plan does."""
+        for k in range(len(self.positions) + 1):
+            if self.plans([k]):
+                return k
+        return None
 
     def counts(self):
+        """Return the numbers of sites that an answer may have."""
         if self.k is not None:
             return [self.k]
         if self.max_spacing is None:
-            return range(max(1, self.c + 1 - len(self.existing)), len(self.positions) + 1)
-        return [count for count in [self.fewest()] if count is not None]
+            fewest_with_costs = max(1, self.c + 1 - len(self.existing))
+            return range(fewest_with_costs, len(self.positions) + 1)
+        fewest = self.fewest()
+        return [] if fewest is None else [fewest]
 
     def optimum(self):
-        """The best total and then objective; None if there is no plan."""
-        merits = ((self.total(plan), self.objective(plan)) for plan in self.plans(self.counts()))
+        """Return the best total, and the best objective with it; None if there is no plan."""
+        merits = [(self.total(plan), self.objective(plan)) for plan in self.plans(self.counts())]
         return max(merits, default=None)
 
 
 def random_valued_case(seed, c, aim, *, loop, covering, counted, most=9):
+    """Return a small case whose ``aim`` is "value", "demand" or "spread".
+
+    With ``covering`` it has a maximum spacing, and with ``counted`` a k. Its ``min_cost`` is often
+    exactly the objective of some plan, or just above the best.
+    """
     rng = random.Random(f"{seed} {c} {aim} {loop} {covering} {counted}")
     length = rng.choice([8, 30, 60])
 
