@@ -16,6 +16,8 @@ from .processing.provider import Provider
 
 
 class Plugin:
+    """The object that QGIS makes when it loads the plugin. QGIS calls its public methods."""
+
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: Provider | None = None
@@ -29,24 +31,27 @@ class Plugin:
             QCoreApplication.installTranslator(self._translator)
 
     def initProcessing(self) -> None:
+        """Register the Processing algorithms. Without a window, QGIS calls only this method."""
         if self._provider is None:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        """Add the toolbar button and the menu entry. The panel is made when it is first opened."""
         self.initProcessing()
         self._add_distance_widgets()
         self.action = QAction(icon(), tr("Site Dispersion"), self._iface.mainWindow())
         self.action.setObjectName("siteDispersion")
         self.action.setStatusTip(tr("Choose well-spread sites on a road, a river or a network"))
-        self.action.triggered.connect(self._open)
+        self.action.triggered.connect(self._open_panel)
         self._iface.addToolBarIcon(self.action)
         self._iface.addPluginToVectorMenu(tr("Site Dispersion"), self.action)
 
     def unload(self) -> None:
+        """Stop all work, and remove all that the plugin has added to QGIS."""
         if self.panel is not None:
             self.panel.dispose()
-        cancel_runs()  # first, so that no run starts another helper
+        cancel_runs()  # before stop_helpers, so that no run starts another solver process
         stop_helpers()
         if self.action is not None:
             self._iface.removeToolBarIcon(self.action)
@@ -57,10 +62,13 @@ class Plugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         QCoreApplication.removeTranslator(self._translator)
-        self.panel = self.action = self._provider = None
+        self.panel = None
+        self.action = None
+        self._provider = None
 
     def _add_distance_widgets(self) -> None:
-        from qgis.gui import QgsGui  # qgis_process has no use for widgets
+        """Let Processing's dialogs use our box for a distance and its unit."""
+        from qgis.gui import QgsGui  # imported late, as qgis_process has no window
 
         from .processing.distance_widget import DistanceWidgetFactory
 
@@ -73,9 +81,10 @@ class Plugin:
         QgsGui.processingGuiRegistry().removeParameterWidgetFactory(self._distance_widgets)
         self._distance_widgets = None
 
-    def _open(self) -> None:
+    def _open_panel(self) -> None:
+        """Show the panel, and make it if this is the first time."""
         if self.panel is None:
-            from .ui.panel import Panel  # qgis_process has no use for widgets
+            from .ui.panel import Panel  # imported late, as qgis_process has no window
 
             self.panel = Panel(self._iface)
         self.panel.setUserVisible(True)

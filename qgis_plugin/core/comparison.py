@@ -4,84 +4,122 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from dispersion_gis.engine import Result, amount_text, length_text, number
+from dispersion_gis.engine import Measure, Result, amount_text, number
 from dispersion_gis.engine.write import value_noun
 
 from .loaded_layers import LoadedLayers
 from .qt import tr
 from .snapshot import WGS84
 
-DECIMALS = 6  # of a degree, so that two layers agree on a place to a decimetre
+DECIMALS = 6  # of a degree, which is about 10 cm. Sites that agree this far are the same place
+NO_FIGURE = "–"
 
 
 @dataclass(frozen=True, eq=False)
-class Compared:
+class ComparedPlan:
+    """One of the two plans, with the layers that it was made from."""
+
     loaded: LoadedLayers
     result: Result
 
-    def places(self) -> list[tuple[float, ...]]:
+    def positions(self) -> list[tuple[float, ...]]:
+        """Return the rounded longitude and latitude of each new site."""
         xy = self.result.survey.candidates.places.xy[self.result.rows]
-        xy = self.loaded.reprojection.projected(xy, QgsCoordinateReferenceSystem(WGS84))
-        return [tuple(one) for one in xy.round(DECIMALS).tolist()]
+        degrees = self.loaded.reprojection.projected(xy, QgsCoordinateReferenceSystem(WGS84))
+        return [tuple(position) for position in degrees.round(DECIMALS).tolist()]
 
-    def rows_not_in(self, other: Compared) -> list[int]:
-        """Of its candidates. Sites go by position, as the two may come from different layers."""
-        theirs, rows = Counter(other.places()), []
-        for row, place in zip(self.result.rows.tolist(), self.places()):
-            theirs[place] -= 1
-            rows += [row] * (theirs[place] < 0)
+    def rows_not_in(self, other: ComparedPlan) -> list[int]:
+        """Return the candidate rows of the sites that this plan has and the other lacks.
+
+        Sites are matched by position, because the two plans may use different layers.
+        """
+        unmatched = Counter(other.positions())
+        rows = []
+        for row, position in zip(self.result.rows.tolist(), self.positions()):
+            if unmatched[position] > 0:
+                unmatched[position] -= 1
+            else:
+                rows.append(row)
         return rows
 
 
-def side_by_side(own: Compared, other: Compared) -> list[list[str]]:
-    """Return rows of a label, and a cell for each plan. Gained and lost are seen from the first."""
-    units = own.result.options.units
-    spacings = {one.result.options.max_spacing or 0 for one in (own, other)} - {0}
-    left = _figures(own.result, sorted(spacings), units)
-    right = _figures(other.result, sorted(spacings), units)
-    labels = sorted({**left, **right}, key=lambda label: label == tr("Proven optimal"))
-    rows = [[label, left.get(label, "–"), right.get(label, "–")] for label in labels]
-    gained, lost = own.rows_not_in(other), other.rows_not_in(own)
-    rows.append([tr("In both"), *[number(len(own.result.rows) - len(gained))] * 2])
-    rows += [[tr("Gained"), own.result.survey.candidates.label(row), ""] for row in gained]
-    return rows + [[tr("Lost"), "", other.result.survey.candidates.label(row)] for row in lost]
+def side_by_side(own: ComparedPlan, other: ComparedPlan) -> list[list[str]]:
+    """Return the rows of the Compare tab. Each has a label, and a cell for each plan."""
+    return _figure_rows(own.result, other.result) + _site_rows(own, other)
 
 
-def _figures(result: Result, spacings: list[float], units: str | None) -> dict[str, str]:
+def _figure_rows(own: Result, other: Result) -> list[list[str]]:
+    """Return a row for each figure that either plan has, in the units of the first plan."""
+    max_spacings = {own.options.max_spacing, other.options.max_spacing}
+    spacings = sorted(spacing for spacing in max_spacings if spacing)
+    other_measure = replace(other.options, units=own.options.units).measured_by
+    own_figures = _figures(own, spacings, own.measure)
+    other_figures = _figures(other, spacings, other_measure)
+
+    rows = []
+    for label in {**own_figures, **other_figures}:
+        rows.append([label, own_figures.get(label, NO_FIGURE), other_figures.get(label, NO_FIGURE)])
+    proofs = [tr("yes") if result.optimal else tr("no") for result in (own, other)]
+    rows.append([tr("Proven best"), *proofs])
+    return rows
+
+
+def _site_rows(own: ComparedPlan, other: ComparedPlan) -> list[list[str]]:
+    """Return a row that counts the shared sites, and a row for each site of only one plan."""
+    gained = own.rows_not_in(other)
+    lost = other.rows_not_in(own)
+    shared = number(len(own.result.rows) - len(gained))
+
+    rows = [[tr("In both"), shared, shared]]
+    for row in gained:
+        rows.append([tr("Gained"), own.result.survey.candidates.label(row), ""])
+    for row in lost:
+        rows.append([tr("Lost"), "", other.result.survey.candidates.label(row)])
+    return rows
+
+
+def _figures(result: Result, spacings: list[float], measure: Measure) -> dict[str, str]:
     """Return the plan's figures by label. ``spacings`` are the maximum spacings of both plans."""
-    options = result.options
     figures = {tr("Sites"): number(len(result.rows))}
-    if options.distance == "route":
+    if result.options.way.is_one_line:
         for spacing in spacings:
-            label = tr("Route farther than {} from a site").format(length_text(spacing / 2, units))
-            length = result.unserved_length(spacing)
-            figures[label] = length_text(length, units) if length else tr("none")
+            label = tr("Route farther than {} from a site").format(measure.text(spacing / 2))
+            unserved = result.unserved_length(spacing)
+            figures[label] = measure.text(unserved) if unserved else tr("none")
     if result.total_value is not None:
-        noun = value_noun(options)
-        label = noun[0].upper() + noun[1:]
-        if result.survey.has_demand:  # totals for different catchments do not compare
-            label = tr("{} within {}").format(label, length_text(options.catchment or 0, units))
-        figures[label] = amount_text(result.total_value)
-    figures.update(_spreads(result, units))
-    figures[tr("Proven optimal")] = tr("yes") if result.optimal else tr("no")
+        figures[_total_label(result, measure)] = amount_text(result.total_value)
+    figures.update(_spreads(result, measure))
     return figures
 
 
-def _spreads(result: Result, units: str | None) -> dict[str, str]:
-    """Return the spread of each corridor, since each is planned on its own."""
+def _total_label(result: Result, measure: Measure) -> str:
+    """Return the label of the plan's total, such as "Total population".
+
+    For demand it names the catchment, so that totals for different catchments get their own rows.
+    """
+    noun = value_noun(result.options)
+    label = noun[0].upper() + noun[1:]
+    if result.survey.has_demand:
+        catchment = measure.text(result.options.catchment or 0)
+        return tr("{} within {}").format(label, catchment)
+    return label
+
+
+def _spreads(result: Result, measure: Measure) -> dict[str, str]:
+    """Return, by label, how close together the sites are on each corridor."""
     c = result.options.c
     figures = {}
     for part in result.parts:
-        lengths = {tr("Closest two"): part.spacing.min_gap}
+        distances = {tr("Closest pair"): part.spacing.min_gap}
         if c > 1:
-            lengths[tr("Least sum to {} nearest").format(c)] = part.solution.objective
-        for label, length in lengths.items():
+            distances[tr("Spread, to the {} nearest, summed").format(c)] = part.solution.objective
+        for label, distance in distances.items():
             if result.survey.has_corridors:
                 label = f"{part.corridor.id}: {label}"
-            if not math.isnan(length):
-                figures[label] = length_text(length, units)
+            if not math.isnan(distance):
+                figures[label] = measure.text(distance)
     return figures

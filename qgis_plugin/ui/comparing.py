@@ -1,4 +1,4 @@
-"""The tab that sets the plan on show beside that of another scenario."""
+"""The tab that compares the current plan with the plan of another scenario."""
 
 from __future__ import annotations
 
@@ -9,108 +9,128 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QHeaderView, QLabel, QWidget
 
-from dispersion_gis.engine import DispersionError, Monitor
+from dispersion_gis.engine import DispersionError, Message, Monitor, Options
 from dispersion_gis.engine.write import Listing
 
-from ..core.comparison import Compared, side_by_side
+from ..core.comparison import ComparedPlan, side_by_side
 from ..core.preview import Preview, searched_preview, stored_preview
 from ..core.qt import in_qgis_words, tr
 from ..core.scenario import Scenario
-from .live_preview import loading
-from .tables import NOTHING, ListingView
+from .live_preview import prepare_loading
+from .tables import EMPTY_LISTING, ListingView
 from .tasks import Worker
-from .widgets import column_in, narrow_combo, note, row_of
+from .widgets import column_in, narrow_combo, plain_label, row_of, show_text
 
 
-class Comparing(QWidget):
-    compared = pyqtSignal(object, list)  # the other's layers, and the rows of the sites lost
+class CompareTab(QWidget):
+    """A list of the other scenarios, and a table of both plans. It works only while in view."""
+
+    # The other scenario's LoadedLayers, and the rows of the sites that only its plan has.
+    compared = pyqtSignal(object, list)
 
     def __init__(self) -> None:
         super().__init__()
-        self.combo, self.table, self.remark = narrow_combo(), ListingView(), note()
+        self._own_name = ""
+        self._other_scenarios: list[Scenario] = []
+        self._own_plan: ComparedPlan | None = None
+        self._other_plan: ComparedPlan | None = None
+        self.worker = Worker(self)
+        self.worker.failed.connect(self._show_error)
+
+        self.combo = narrow_combo()
+        self.combo.activated.connect(self.refresh)
+        self.remark = plain_label()
+        self.table = ListingView()
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.setWordWrap(True)
-        self.worker, self._name, self._others = Worker(self), "", list[Scenario]()
-        self._own: Compared | None = None
-        self._other: Compared | None = None
-        self.worker.failed.connect(self._say)
-        self.combo.activated.connect(self.refresh)
-        column, row = column_in(self, 2), row_of(self.combo)
-        row.insertWidget(0, QLabel(tr("Against")))
-        column.addLayout(row)
-        column.addWidget(self.remark)
-        column.addWidget(self.table, 1)
 
-    def offer(self, name: str, others: list[Scenario]) -> None:
-        """The scenario that was just left is the likeliest to be compared with."""
-        names, chosen = [one.name for one in others], (self._name, self.combo.currentText())
-        self._name, self._others = name, others
+        top_row = row_of(self.combo)
+        top_row.insertWidget(0, QLabel(tr("Against")))
+        column = column_in(self, has_margin=True)
+        column.addLayout(top_row)
+        column.addWidget(self.remark)
+        column.addWidget(self.table, stretch=1)
+
+    def set_scenarios(self, own_name: str, others: list[Scenario]) -> None:
+        """List the other scenarios. Choose the one that the user has just left, if there is one."""
+        names = [scenario.name for scenario in others]
+        just_left = self._own_name
+        chosen = just_left if just_left in names else self.combo.currentText()
+        self._own_name = own_name
+        self._other_scenarios = others
         self.combo.clear()
         self.combo.addItems(names)
-        self.combo.setCurrentIndex(next((names.index(one) for one in chosen if one in names), 0))
+        if chosen in names:
+            self.combo.setCurrentIndex(names.index(chosen))
         self.refresh()
 
     def show_plan(self, preview: Preview | None) -> None:
-        self._own = Compared(preview.loaded, preview.result) if preview else None
-        self._show()
+        """Use this as the current scenario's plan."""
+        self._own_plan = None if preview is None else ComparedPlan(preview.loaded, preview.result)
+        self._fill_table()
 
     def refresh(self) -> None:
-        """Show the other scenario's stored plan, or search from it if its layers have changed."""
+        """Start a task that loads the other scenario's layers and its stored plan."""
         self.worker.cancel()
-        self._take(None)
-        if not (self._others and self.isVisible()):
+        self._set_other_plan(None)
+        if not self._other_scenarios or not self.isVisible():
             return
-        scenario = self._others[self.combo.currentIndex()]
+        scenario = self._other_scenarios[self.combo.currentIndex()]
         try:
             options = scenario.options(QgsProject.instance())
-            load = loading(scenario, options)
+            load_layers = prepare_loading(scenario, options)
         except DispersionError as error:
-            self._say(in_qgis_words(error))
+            self._show_error(error.message)
             return
 
-        def stored(monitor: Monitor) -> Preview:
-            return stored_preview(load(monitor), scenario, options, monitor)
+        def load_plan(monitor: Monitor) -> Preview:
+            return stored_preview(load_layers(monitor), scenario, options, monitor)
 
-        def show(preview: Preview) -> None:
-            self._take(Compared(preview.loaded, preview.result))
-            if preview.is_provisional:
-                self._say(tr("These are its stored sites. A new search has started from them."))
-                search = partial(searched_preview, preview.loaded, scenario, options)
-                self.worker.start(search, show)
-            elif not scenario.has_sites_of(preview.scenario):
-                self._say(tr("These are not the sites that were stored with that scenario."))
-
-        self.worker.start(stored, show)
+        self.worker.start(load_plan, partial(self._take_other_preview, scenario, options))
 
     def cancel(self) -> None:
         if self.worker.busy:
             self.worker.cancel()
-            self._say(tr("Cancelled."))
+            show_text(self.remark, tr("Cancelled."))
 
     def showEvent(self, _event: Any) -> None:
         self.refresh()
 
     def hideEvent(self, _event: Any) -> None:
         self.worker.cancel()
-        self._take(None)
+        self._set_other_plan(None)
 
-    def _take(self, other: Compared | None) -> None:
-        self._other = other
-        self._say("")
-        self._show()
+    def _take_other_preview(self, scenario: Scenario, options: Options, preview: Preview) -> None:
+        """Show the other scenario's plan. If it is only provisional, search on from it."""
+        self._set_other_plan(ComparedPlan(preview.loaded, preview.result))
+        if preview.is_provisional:
+            remark = tr("These are its stored sites. A new search has started from them.")
+            show_text(self.remark, remark)
+            search = partial(searched_preview, preview.loaded, scenario, options)
+            self.worker.start(search, partial(self._take_other_preview, scenario, options))
+        elif not scenario.has_sites_of(preview.scenario):
+            remark = tr("These are not the sites that were stored with that scenario.")
+            show_text(self.remark, remark)
 
-    def _show(self) -> None:
-        own, other = self._own, self._other
+    def _set_other_plan(self, plan: ComparedPlan | None) -> None:
+        self._other_plan = plan
+        show_text(self.remark, "")
+        self._fill_table()
+
+    def _fill_table(self) -> None:
+        """Show both plans side by side, or nothing while one of them is missing."""
+        own = self._own_plan
+        other = self._other_plan
         if own is None or other is None:
-            self.table.show_listing(NOTHING)
+            self.table.show_listing(EMPTY_LISTING)
             self.compared.emit(None, [])
             return
-        header = ["", self._name, self.combo.currentText()]
-        self.table.show_listing(Listing(header, [False] * 3, side_by_side(own, other), 0))
+        header = ["", self._own_name, self.combo.currentText()]
+        rows = side_by_side(own, other)
+        self.table.show_listing(Listing(header, is_number=[False] * len(header), rows=rows, more=0))
         self.table.resizeRowsToContents()
         self.compared.emit(other.loaded, other.rows_not_in(own))
 
-    def _say(self, text: str) -> None:
-        self.remark.setText(text)
-        self.remark.setVisible(bool(text))
+    def _show_error(self, error: Message) -> None:
+        show_text(self.remark, in_qgis_words(error))

@@ -1,4 +1,4 @@
-"""A widget for each kind of option. All have ``stored``, ``set_value`` and ``changed``."""
+"""The widgets that edit an option, one class for each kind of option other than numbers."""
 
 from __future__ import annotations
 
@@ -17,46 +17,54 @@ from ..core.scenario import option_of
 from .widgets import ask_for_expression, narrow_combo, narrowed, row_of, tool_button
 
 EXPRESSION_ICON = "/mIconExpression.svg"
+EXAMPLES = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}  # by kind of option
 
 
 class Editor(QWidget):
+    """The base of all editors: a row of widgets that hold the setting of one option."""
+
     changed = pyqtSignal()
 
     def __init__(self, spec: Spec, *widgets: QWidget) -> None:
         super().__init__()
-        self.spec, self.row = spec, row_of(*widgets, parent=self)
-        self.layer: QgsVectorLayer | None = None
+        self.spec = spec
+        self.row = row_of(*widgets, parent=self)
+        self.layer: QgsVectorLayer | None = None  # that the option refers to
         self.setToolTip(f"<p>{in_qgis_words(tr(spec.help))} {hint(spec)}</p>")
         self.setFocusProxy(widgets[0])
 
     def stored(self) -> Any:
-        """For the scenario, in a form that ``set_value`` takes."""
+        """Return the setting as a scenario stores it, which is a form that ``set_value`` takes."""
         raise NotImplementedError
 
     def set_value(self, value: Any) -> None:
+        """Show a setting, as if the user had entered it."""
         raise NotImplementedError
 
     def value(self) -> Any:
+        """Return the setting as the engine's option takes it."""
         return option_of(self.spec, self.stored())
 
     def is_set(self) -> bool:
+        """Return whether the setting is neither the option's default nor an empty list."""
         return self.value() not in (self.spec.default, [])
 
-    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
-        """The layer that the option speaks of."""
+    def set_layer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        """Tell the editor which layer its option refers to, and the names of its fields."""
         self.layer = layer
 
 
-class Text(Editor):
+class TextEditor(Editor):
+    """A line of text. A change counts once the user leaves the box or presses Enter."""
+
     def __init__(self, spec: Spec) -> None:
         self.edit = QgsFilterLineEdit()
         super().__init__(spec, self.edit)
-        examples = {"ids": "Linz; Ulm", "filter": "country = 'AT'", "counts": "3..30"}
-        if spec.kind in examples:
-            self.edit.setPlaceholderText(tr("Such as {}").format(examples[spec.kind]))
+        if spec.kind in EXAMPLES:
+            self.edit.setPlaceholderText(tr("Such as {}").format(EXAMPLES[spec.kind]))
         elif spec.name == "date":
             self.edit.setPlaceholderText(tr("Today"))
-        self.edit.editingFinished.connect(self._edited)
+        self.edit.editingFinished.connect(self._finish_editing)
         self.edit.cleared.connect(self.changed)
 
     def stored(self) -> Any:
@@ -66,25 +74,29 @@ class Text(Editor):
         self.edit.setText(value or "")
         self.changed.emit()
 
-    def _edited(self) -> None:
+    def _finish_editing(self) -> None:
+        """Announce a change, unless the user has left the box without typing."""
         if self.edit.isModified():
             self.edit.setModified(False)
             self.changed.emit()
 
 
-class Filter(Text):
+class FilterEditor(TextEditor):
+    """A filter, with a button for QGIS's expression builder."""
+
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._build)
+        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._open_builder)
         self.row.addWidget(self.button)
 
-    def _build(self) -> None:
-        if (text := ask_for_expression(self.layer, self.stored(), self)) is not None:
-            self.set_value(text)
+    def _open_builder(self) -> None:
+        expression = ask_for_expression(self.layer, self.stored(), self)
+        if expression is not None:
+            self.set_value(expression)
 
 
-class Points(Text):
-    """Typed, or picked on the map."""
+class PointEditor(TextEditor):
+    """One point or several, which are typed or picked on the map."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
@@ -93,12 +105,16 @@ class Points(Text):
         self.button.setCheckable(True)
         self.row.addWidget(self.button)
 
-    def picked(self, x: float, y: float) -> None:
-        earlier = self.value() if self.spec.kind == "points" else []
-        self.set_value("; ".join([*earlier, f"{x:.6f},{y:.6f}"]))
+    def take_point(self, x: float, y: float) -> None:
+        """Add a picked point to the list. If the option is a single point, replace that."""
+        points = self.value() if self.spec.kind == "points" else []
+        points.append(f"{x:.6f},{y:.6f}")
+        self.set_value("; ".join(points))
 
 
-class Flag(Editor):
+class FlagEditor(Editor):
+    """A check box."""
+
     def __init__(self, spec: Spec) -> None:
         self.box = QCheckBox()
         super().__init__(spec, self.box)
@@ -111,11 +127,13 @@ class Flag(Editor):
         self.box.setChecked(bool(value))
 
 
-class Choice(Editor):
+class ChoiceEditor(Editor):
+    """A fixed list of choices."""
+
     def __init__(self, spec: Spec) -> None:
         self.combo = narrow_combo()
         super().__init__(spec, self.combo)
-        labels = _choices()[spec.kind]
+        labels = _choice_labels(spec.kind)
         self._choices = list(labels)
         self.combo.addItems(labels.values())
         self.combo.currentIndexChanged.connect(self.changed)
@@ -127,94 +145,111 @@ class Choice(Editor):
         self.combo.setCurrentIndex(self._choices.index(value))
 
 
-class Column(Editor):
-    """A name that the layer lacks is kept, for the run to say so."""
+class FieldEditor(Editor):
+    """One field of a layer. A name that the layer lacks is kept, so that the run can report it."""
 
     def __init__(self, spec: Spec) -> None:
-        self.combo, self._fields, self._name = narrow_combo(), list[str](), ""
+        self.combo = narrow_combo()
         super().__init__(spec, self.combo)
-        self.combo.activated.connect(self._edited)
+        self._fields: list[str] = []
+        self._chosen = ""
+        self.combo.activated.connect(self._take_text)
 
-    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
-        self.layer, self._fields = layer, fields
-        self._list()
+    def set_layer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        self.layer = layer
+        self._fields = fields
+        self._fill_combo()
 
     def stored(self) -> Any:
-        return self._name or None
+        return self._chosen or None
 
     def set_value(self, value: Any) -> None:
-        self._name = value or ""
-        self._list()
+        self._chosen = value or ""
+        self._fill_combo()
         self.changed.emit()
 
-    def _edited(self) -> None:
-        if self.combo.currentText() != self._name:
+    def _take_text(self) -> None:
+        """Make the text that the user has chosen or typed the setting."""
+        if self.combo.currentText() != self._chosen:
             self.set_value(self.combo.currentText())
 
-    def _list(self) -> None:
-        names = list(dict.fromkeys(["", *self._fields, self._name]))
+    def _fill_combo(self) -> None:
+        """List a blank, the layer's fields and the chosen name, and show the chosen name."""
+        entries = _without_repeats(["", *self._fields, self._chosen])
         self.combo.clear()
-        self.combo.addItems(names)
-        self.combo.setCurrentIndex(names.index(self._name))
+        self.combo.addItems(entries)
+        self.combo.setCurrentIndex(entries.index(self._chosen))
 
 
-class Amount(Column):
-    """A field or an expression."""
+class AmountEditor(FieldEditor):
+    """A field or an expression that gives each feature its value or its demand."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.combo.setEditable(True)
         self.combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.combo.setCompleter(None)
-        self.combo.lineEdit().setPlaceholderText(
-            tr("Field or expression") if spec.name == "value" else tr("1 each")
-        )
-        self.combo.lineEdit().editingFinished.connect(self._edited)
-        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._build)
+        placeholder = tr("Field or expression") if spec.name == "value" else tr("1 each")
+        self.combo.lineEdit().setPlaceholderText(placeholder)
+        self.combo.lineEdit().editingFinished.connect(self._take_text)
+        self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._open_builder)
         self.row.addWidget(self.button)
 
-    def _build(self) -> None:
-        name = self._name
-        start = QgsExpression.quotedColumnRef(name) if name in self._fields else name
-        if (text := ask_for_expression(self.layer, start, self)) is not None:
-            self.set_value(text)
+    def _open_builder(self) -> None:
+        """Let the user edit the setting in the expression builder, where a field needs quotes."""
+        current = self._chosen
+        if current in self._fields:
+            current = QgsExpression.quotedColumnRef(current)
+        expression = ask_for_expression(self.layer, current, self)
+        if expression is not None:
+            self.set_value(expression)
 
 
-class Columns(Editor):
-    """In the order in which they were ticked."""
+class FieldListEditor(Editor):
+    """Several fields of a layer, in the order in which they were ticked."""
 
     def __init__(self, spec: Spec) -> None:
         self.combo = narrowed(QgsCheckableComboBox())
-        self._fields, self._names = list[str](), list[str]()
         super().__init__(spec, self.combo)
-        self.combo.checkedItemsChanged.connect(self._ticked)
+        self._fields: list[str] = []
+        self._chosen: list[str] = []
+        self.combo.checkedItemsChanged.connect(self._take_ticked)
 
-    def offer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+    def set_layer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
         self._fields = fields
-        self._list()
+        self._fill_combo()
 
     def stored(self) -> Any:
-        return list(self._names)
+        return list(self._chosen)
 
     def set_value(self, value: Any) -> None:
-        self._names = list(parsing.names(value or (), self.spec.name))
-        self._list()
+        self._chosen = list(parsing.names(value or (), self.spec.name))
+        self._fill_combo()
         self.changed.emit()
 
-    def _ticked(self, names: list[str]) -> None:
-        self._names = list(dict.fromkeys([*(one for one in self._names if one in names), *names]))
+    def _take_ticked(self, ticked: list[str]) -> None:
+        """Keep the fields that are still ticked in their order, and add the new ones at the end."""
+        still_ticked = [name for name in self._chosen if name in ticked]
+        self._chosen = _without_repeats(still_ticked + ticked)
         self.changed.emit()
 
-    def _list(self) -> None:
+    def _fill_combo(self) -> None:
+        """List the layer's fields and the chosen names, and tick the chosen ones."""
         self.combo.blockSignals(True)
         self.combo.clear()
-        self.combo.addItems(list(dict.fromkeys([*self._fields, *self._names])))
-        self.combo.setCheckedItems(self._names)
+        self.combo.addItems(_without_repeats(self._fields + self._chosen))
+        self.combo.setCheckedItems(self._chosen)
         self.combo.blockSignals(False)
 
 
-def _choices() -> dict[str, dict[Any, str]]:
-    return {
+def _without_repeats(names: list[str]) -> list[str]:
+    """Return each name once, in the order of first appearance."""
+    return list(dict.fromkeys(names))
+
+
+def _choice_labels(kind: str) -> dict[Any, str]:
+    """Return the label of each value that an option of this kind can have."""
+    labels_by_kind: dict[str, dict[Any, str]] = {
         "method": {name: name for name in METHODS},
         "yes or no": dict(zip(LOOP_CHOICES, loop_labels())),
         "metric": {
@@ -230,3 +265,4 @@ def _choices() -> dict[str, dict[Any, str]]:
             "ft": tr("Feet"),
         },
     }
+    return labels_by_kind[kind]

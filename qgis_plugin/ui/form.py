@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
-from dispersion_gis.engine import DEFAULT_SHARE, InputError, Options
+from dispersion_gis.engine import WAYS, Way, InputError, Message, Options
 
 from ..core.fitting import BOUND_TO
 from ..core.option_text import K_FIELD
@@ -19,213 +20,272 @@ from ..core.qt import tr
 from ..core.scenario import FIRST_K, SPECS, Scenario, role_labels
 from ..core.scenario_store import UNREADABLE
 from ..core.what_if import NO_MARKS, Marks
-from .editors import Amount, Choice, Column, Columns, Filter, Flag, Points, Text
+from .aims import AIM_ROWS, AimBox, apply_aim, check_aim
+from .editor_kinds import editor_for
 from .layer_row import LayerRow
-from .number_editors import Count, CountWithSlider, Distance, Floor
-from .pages import AIMS, Pages, aim_labels
-from .rules import Rules
+from .number_editors import DistanceEditor
+from .rule_list import RuleList
+from .setting_tabs import SettingTabs
 from .unfitting import UnfittingSettings
-from .widgets import narrow_combo, note
-
-EDITORS: dict[str, type[Any]] = {
-    "k": CountWithSlider, "count": Count, "count from 0": Count, "seconds": Count,
-    "distance": Distance, "floor": Floor, "point": Points, "points": Points, "flag": Flag,
-    "yes or no": Choice, "method": Choice, "metric": Choice, "units": Choice, "filter": Filter,
-    "column": Column, "route column": Column, "columns": Columns,
-    "value": Amount, "demand column": Amount,
-}  # fmt: skip
+from .widgets import plain_label
 
 
-class Form(Pages):
+class Form(SettingTabs):
+    """The widgets for one scenario. ``scenario`` and ``options`` say what they hold."""
+
     changed = pyqtSignal()
-    layer_replaced = pyqtSignal()  # the route or the candidates
-    layer_edited = pyqtSignal()
-    complained = pyqtSignal(str)
+    layer_replaced = pyqtSignal()  # another layer was chosen as the route or the candidates
+    layer_edited = pyqtSignal()  # the features or the fields of a chosen layer have changed
+    warned = pyqtSignal(list)  # Messages for the message bar
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self.guesses_layers, self._is_filling, self._scenario = True, False, Scenario()
-        self.editors = {name: EDITORS.get(one.kind, Text)(one) for name, one in SPECS.items()}
+        self.guesses_layers = True  # whether empty boxes are filled with layers of the project
+        self._is_filling = False
+        self._scenario = Scenario()
+
+        self.editors: dict[str, Any] = {name: editor_for(spec) for name, spec in SPECS.items()}
         self.layers = {role: LayerRow(role, iface) for role in role_labels()}
-        self.rules, self._c_in_words = Rules(self.layers["candidates"], self.editors), note()
-        self._unfitting = UnfittingSettings(self.layers, self.editors)
+        self.aim = AimBox()
+        self.rules = RuleList(self.layers["candidates"], self.editors["name_field"])
+        self._c_in_words = plain_label()
         self._c_in_words.setStyleSheet("font-style: italic")
-        self.aim = narrow_combo()
-        self.aim.addItems(aim_labels().values())
-        for role, row in self.layers.items():
-            self.add_row(role, role_labels()[role], row)
-            row.replaced.connect(partial(self._layer_replaced, role))
-            row.edited.connect(partial(self._layer_edited, role))
-            row.changed.connect(self.refresh)
-            row.complained.connect(self.complained)
+        self._unfitting = UnfittingSettings(self.layers, self.editors)
+        self._add_rows()
+        self._connect()
+
+    def _add_rows(self) -> None:
+        for role, label in role_labels().items():
+            self.add_labelled_row(role, label, self.layers[role])
         for name, editor in self.editors.items():
-            self.add_row(name, tr(editor.spec.label), editor)
+            self.add_labelled_row(name, tr(editor.spec.label), editor)
+        self.add_labelled_row("aim", tr("Aim"), self.aim)
+        self.add_row("rules", self.rules)
+        self.add_row("c_in_words", self._c_in_words)
+
+    def _connect(self) -> None:
+        """Make the form follow its own widgets, and the layers and units of the project."""
+        for role, row in self.layers.items():
+            row.replaced.connect(partial(self._on_layer_replaced, role))
+            row.edited.connect(partial(self._on_layer_edited, role))
+            row.changed.connect(self.refresh)
+            row.warned.connect(self.warned)
+        for editor in self.editors.values():
             editor.changed.connect(self.refresh)
-            if isinstance(editor, Distance):
-                editor.unit.textActivated.connect(self._answer_in)
-        self.add_row("aim", tr("Aim"), self.aim)
-        self.add_row("rules", None, self.rules)
-        self.add_row("c_in_words", None, self._c_in_words)
-        self.aim.activated.connect(self._aim_chosen)
+            if isinstance(editor, DistanceEditor):
+                editor.unit.textActivated.connect(self._on_unit_chosen)
+        self.aim.activated.connect(self._on_aim_chosen)
         self.rules.changed.connect(self.refresh)
+
         project = QgsProject.instance()
         project.layersAdded.connect(self._guess_layers)
-        getattr(project, "distanceUnitsChanged", project.customVariablesChanged).connect(
-            self.refresh  # before QGIS 3.28, the nearest sign that its properties were applied
-        )
+        if hasattr(project, "distanceUnitsChanged"):
+            project.distanceUnitsChanged.connect(self.refresh)
+        else:  # before QGIS 3.28. This signal comes whenever the project's properties are applied
+            project.customVariablesChanged.connect(self.refresh)
 
     @property
     def marks(self) -> Marks:
+        """The what-if rules that were made on the map or from a selection."""
         return self.rules.marks
 
     @marks.setter
     def marks(self, marks: Marks) -> None:
         self.rules.set_marks(marks)
 
+    @property
+    def way(self) -> Way:
+        """The way in which distances are measured."""
+        return WAYS[self.editors["distance"].value()]
+
     def scenario(self) -> Scenario:
+        """Return the form's layers, settings and rules as a scenario without a name."""
         return self._scenario
 
     def options(self) -> Options:
-        scenario, aim = self.scenario(), self._aim
-        if not scenario.inputs:
-            raise InputError(tr("Choose a route and candidates, or press “Try the sample”."))
-        if aim == "value" and not scenario.has_value:
-            raise InputError(tr("Choose the candidates' “Value”, such as their population."))
-        if aim == "demand" and not scenario.has_value:
-            raise InputError(tr("Choose the layer of “Demand”, such as towns or census areas."))
-        if aim == "gaps" and not scenario.applies("max_spacing"):
-            raise InputError(tr("Gaps are closed along one route. Change “Distance”, or the aim."))
-        if aim == "gaps" and "max_spacing" not in scenario.settings:
-            raise InputError(tr("Set “Maximum spacing” to the longest gap that you allow."))
-        return scenario.options(QgsProject.instance())
+        """Return the engine's options. Raise InputError if a layer or a setting is missing."""
+        if not self._scenario.inputs:
+            remedy = tr("Choose a route and candidates, or press “Try the sample”.")
+            raise InputError(tr("No layer is chosen."), remedy)
+        check_aim(self.aim.current, self._scenario)
+        return self._scenario.options(QgsProject.instance())
 
     def show_scenario(self, scenario: Scenario) -> list[str]:
-        """What it does not set goes back to its default. Gives what could not be shown."""
-        self._is_filling, lost = True, []
-        self._unfitting.forget()
+        """Fill the form from a scenario. Return the names of what could not be shown."""
+        with self._filling():
+            self._unfitting.forget_all()
+            missing = self._show_layers(scenario) + self._show_settings(scenario)
+            self.marks = scenario.marks
+        # With a value or demand, refresh() then changes the aim.
+        self.aim.current = "gaps" if self.editors["max_spacing"].is_set() else "spread"
+        self.guesses_layers = not scenario.inputs
+        self._guess_layers()
+        self.refresh()
+        return missing
+
+    def offer_fields(self, role: str, fields: list[str] | None = None) -> None:
+        """List a layer's fields in the editors of the options that refer to that layer.
+
+        ``fields`` overrule the layer's own, for a sheet whose true header is not its first row.
+        """
+        layer = self.layers[role].layer
+        if not fields:
+            fields = [] if layer is None else layer.fields().names()
+        for editor in self.editors.values():
+            if editor.spec.kind in BOUND_TO.get(role, ()):
+                editor.set_layer(layer, fields)
+
+    def option_on_other_tab(self, message: Message) -> str | None:
+        """Return the first option that the message names and that stands on another tab."""
+        for name in message.options:
+            if name in self.editors:
+                row = self.rows[name]
+                if not row.isHidden() and not row.isVisible():
+                    return name
+        return None
+
+    def set_k(self, k: int) -> None:
+        """Set the number of sites, and clear the settings and rules that would overrule it."""
+        self.editors[K_FIELD.name].set_value(None)
+        if not self._scenario.has_value:
+            self.editors["min_cost"].set_value(None)
+        self.editors["k"].set_value(k)
+        self.marks = replace(self.marks, scored=())
+
+    @pyqtSlot()
+    def refresh(self) -> None:
+        """Read the scenario from the widgets, show the rows that apply, and announce the change."""
+        if self._is_filling:
+            return
+        self._scenario = self._read_scenario()
+        if self._scenario.has_value:
+            self.aim.current = "demand" if "demand" in self._scenario.inputs else "value"
+        self._arrange_rows()
+        self._adapt_editors()
+        self.changed.emit()
+
+    @contextmanager
+    def _filling(self) -> Iterator[None]:
+        """Skip ``refresh`` while the form itself sets several widgets."""
+        was_filling = self._is_filling
+        self._is_filling = True
+        try:
+            yield
+        finally:
+            self._is_filling = was_filling
+
+    def _show_layers(self, scenario: Scenario) -> list[str]:
+        """Choose the scenario's layers. Return the names of those that the project lacks."""
+        missing = []
         for role, row in self.layers.items():
-            if not row.set_input(wanted := scenario.inputs.get(role)) and wanted:
-                lost.append(wanted.name or role_labels()[role])
+            wanted = scenario.inputs.get(role)
+            is_shown = row.set_input(wanted)
+            if wanted is not None and not is_shown:
+                missing.append(wanted.name or role_labels()[role])
+        return missing
+
+    def _show_settings(self, scenario: Scenario) -> list[str]:
+        """Show each of the scenario's settings, or else its default. Return the unreadable ones."""
+        unreadable = []
         for name, editor in self.editors.items():
             default = FIRST_K if name == "k" else editor.spec.default
             try:
                 editor.set_value(scenario.settings.get(name, default))
             except (InputError, *UNREADABLE):
                 editor.set_value(default)
-                lost.append(tr(editor.spec.label))
-        self.marks, self._is_filling = scenario.marks, False
-        self.aim.setCurrentIndex(list(AIMS).index("gaps") * self.editors["max_spacing"].is_set())
-        self.guesses_layers = not scenario.inputs
-        self._guess_layers()
-        self.refresh()
-        return lost
+                unreadable.append(tr(editor.spec.label))
+        return unreadable
 
-    def offer_fields(self, role: str, fields: list[str] | None = None) -> None:
-        """Those of the layer, unless reading it has found a sheet's true header."""
-        layer = self.layers[role].layer
-        fields = fields or ([] if layer is None else layer.fields().names())
-        for editor in self.editors.values():
-            if editor.spec.kind in BOUND_TO.get(role, ()):
-                editor.offer(layer, fields)
+    def _read_scenario(self) -> Scenario:
+        """Return the chosen layers, the settings that differ from their defaults, and the rules."""
+        inputs = {}
+        for role, row in self.layers.items():
+            chosen = row.input()
+            if chosen is not None:
+                inputs[role] = chosen
+        settings = {name: one.stored() for name, one in self.editors.items() if one.is_set()}
+        return Scenario("", inputs, settings, self.marks)
 
-    def named_in(self, message: str) -> str | None:
-        """The first setting that it mentions and that is on another tab."""
-        for label in re.findall("“(.+?)”", message):
-            for name, editor in self.editors.items():
-                row = self.rows[name]
-                if label == tr(editor.spec.label) and not (row.isHidden() or row.isVisible()):
-                    return name
-        return None
+    def _arrange_rows(self) -> None:
+        """Hide the options that do not apply to the scenario, and mark the tabs that are in use."""
+        scenario = self._scenario
+        hidden = {name for name in self.editors if not scenario.applies(name)}
+        hidden.discard("value")  # its aim shows it even before candidates are chosen
+        if "route" not in scenario.inputs:
+            hidden.add("every")
+        in_use = set(scenario.settings)
+        if scenario.marks != NO_MARKS:
+            in_use.add("rules")
+        self.arrange(self.aim.current, hidden, in_use)
 
-    def set_k(self, k: int) -> None:
-        """And drop whatever overrules k."""
-        self.editors[K_FIELD.name].set_value(None)
-        if not self.scenario().has_value:
-            self.editors["min_cost"].set_value(None)
-        self.editors["k"].set_value(k)
-        self.marks = replace(self.marks, scored=())
-
-    @property
-    def _aim(self) -> str:
-        return list(AIMS)[self.aim.currentIndex()]
-
-    def _aim_chosen(self) -> None:
-        """The settings of the other aims would go on working unseen."""
-        aim, editors, self._is_filling = self._aim, self.editors, True
-        self._unfitting.forget("value", "demand_field")
-        if aim != "value":
-            editors["value"].set_value(None)
-        if aim != "demand":
-            self.layers["demand"].combo.setLayer(None)
-        if aim == "spread":
-            editors["max_spacing"].set_value(None)
-        if "min_cost" not in AIMS[aim] or not editors["min_cost"].is_set():
-            editors["min_cost"].set_value(DEFAULT_SHARE if "min_cost" in AIMS[aim] else None)
-        editors["k"].set_value(0 if aim == "gaps" else editors["k"].value() or FIRST_K)
-        if aim == "gaps":
-            editors["distance"].set_value("route")
-        self._is_filling = False
-        self.refresh()
-
-    def _answer_in(self, unit: str) -> None:
-        """Whoever asks in miles is answered in miles."""
-        units = self.editors["units"]
-        if unit == "mi" and not (units.value() or units_of(QgsProject.instance())):
-            units.set_value(unit)
-
-    @pyqtSlot()
-    def refresh(self) -> None:
-        """After any change, also of the project's units."""
-        if self._is_filling:
-            return
+    def _adapt_editors(self) -> None:
+        """Update the editors whose look depends on other settings."""
+        scenario = self._scenario
         editors = self.editors
-        inputs = {role: one for role, row in self.layers.items() if (one := row.input())}
-        settings = {name: one.stored() for name, one in editors.items() if one.is_set()}
-        scenario = self._scenario = Scenario("", inputs, settings, self.marks)
-        if scenario.has_value:
-            aim = "demand" if "demand" in scenario.inputs else "value"
-            self.aim.setCurrentIndex(list(AIMS).index(aim))
-        hidden = {name for name in editors if not scenario.applies(name)}
-        hidden -= {"value"}  # so that the aim shows what it lacks
-        hidden |= {"every"} if "route" not in scenario.inputs else set()
-        in_use = [*scenario.settings, *["rules"] * (scenario.marks != NO_MARKS)]
-        self.arrange(self._aim, hidden, in_use)
-        editors["k"].setEnabled(not (scenario.overrules_k() or scenario.marks.scored))
-        editors["min_cost"].slider.setVisible("min_cost" in AIMS[self._aim])
-        has_default_offset = "max_spacing" in settings and scenario.applies("max_spacing")
+        is_k_overruled = scenario.overrules_k() or scenario.marks.scored
+        editors["k"].setEnabled(not is_k_overruled)
+        editors["min_cost"].slider.setVisible("min_cost" in AIM_ROWS[self.aim.current])
+
+        has_default_offset = "max_spacing" in scenario.settings and scenario.applies("max_spacing")
         unset_offset = tr("Auto") if has_default_offset else tr("None")
         editors["max_offset"].spin.setSpecialValueText(unset_offset)
-        units = editors["units"].value() or units_of(QgsProject.instance())
+
+        units = self._units()
         for editor in editors.values():
-            if isinstance(editor, Distance):
-                editor.suggest(units)
-        words = tr("Keeps each site far from its nearest neighbour.")
-        if (c := editors["c"].value()) > 1:
+            if isinstance(editor, DistanceEditor):
+                editor.suggest_unit(units)
+
+        c = editors["c"].value()
+        if c == 1:
+            words = tr("Keeps each site far from its nearest neighbour.")
+        else:
             words = tr("Sums the distances to the {} nearest. Set a spacing to avoid pairs.")
         self._c_in_words.setText(words.format(c))
-        self.changed.emit()
+
+    def _units(self) -> str | None:
+        """Return the scenario's units, or else the project's. None means metric units."""
+        return self.editors["units"].value() or units_of(QgsProject.instance())
+
+    def _on_aim_chosen(self) -> None:
+        """Give the new aim its usual settings, and clear those of the other aims.
+
+        Otherwise the settings of the earlier aim would still change the plan, although hidden.
+        """
+        with self._filling():
+            self._unfitting.forget("value", "demand_field")
+            if self.aim.current != "demand":
+                self.layers["demand"].combo.setLayer(None)
+            apply_aim(self.aim.current, self.editors)
+        self.refresh()
+
+    def _on_unit_chosen(self, unit: str) -> None:
+        """Switch the results to miles when the user picks miles, unless other units are set."""
+        if unit == "mi" and not self._units():
+            self.editors["units"].set_value(unit)
 
     @pyqtSlot()
     def _guess_layers(self) -> None:
-        if self.guesses_layers and not any(row.is_opening for row in self.layers.values()):
-            taken = [row.layer for row in self.layers.values()]
-            self.layers["route"].guess(taken)
-            if not self.editors["every"].is_set():
-                self.layers["candidates"].guess(taken)
+        """Fill the empty boxes of the route and the candidates with likely layers."""
+        rows = self.layers.values()
+        if not self.guesses_layers or any(row.is_opening_file for row in rows):
+            return
+        taken = [row.layer for row in rows]
+        self.layers["route"].guess(taken)
+        if not self.editors["every"].is_set():
+            self.layers["candidates"].guess(taken)
 
-    def _layer_edited(self, role: str) -> None:
+    def _on_layer_edited(self, role: str) -> None:
         self.offer_fields(role)
         self.layer_edited.emit()
 
-    def _layer_replaced(self, role: str) -> None:
-        """Keep all that fits the new layer. Everything outlasts an empty box."""
+    def _on_layer_replaced(self, role: str) -> None:
+        """Offer the new layer's fields, and set aside the settings that do not fit that layer."""
         if role in ("route", "candidates"):
             self.layer_replaced.emit()
         self.offer_fields(role)
         if not self._is_filling:
-            self._is_filling = True
-            message = self._unfitting.sort_out(role)
-            self._is_filling = False
-            if message:
-                self.complained.emit(message)
+            with self._filling():
+                warning = self._unfitting.fit_to_layer(role)
+            if warning is not None:
+                self.warned.emit([warning])
         self.refresh()

@@ -1,8 +1,11 @@
-"""Keeps a scenario's selection and the selection in its layer in step.
+"""Keeps a scenario's selection and the selection in its layer the same.
 
 The scenario follows what the user selects. It does not follow what is selected for an edit, or
 what QGIS unselects when it reads a file again. After those, the layer gets the scenario's
 selection back.
+
+A selection holds feature ids and *places*. A place describes a feature by its position and
+attributes, so that the feature can be found again after its id has changed.
 """
 
 from __future__ import annotations
@@ -19,9 +22,11 @@ from .tasks import Worker
 
 
 class KeptSelection(QObject):
+    """The features of one input layer that a scenario uses, while "Selected only" is ticked."""
+
     changed = pyqtSignal()
     renumbered = pyqtSignal()  # the same ids were selected again, and may mean other features
-    complained = pyqtSignal(str)
+    warned = pyqtSignal(list)  # Messages for the message bar
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -30,55 +35,59 @@ class KeptSelection(QObject):
         self._layer: QgsVectorLayer | None = None
         self._is_selecting = False  # true while this class itself changes the layer's selection
 
-    def take(self) -> None:
+    def take_from_layer(self) -> None:
         """Keep the features that are selected in the layer now."""
         earlier = self.selection
         ids = () if self._layer is None else self._layer.selectedFeatureIds()
         self.selection = Selection(tuple(sorted(ids)))
-        self._describe()
+        self._describe_features()
         self.changed.emit()
         if self.selection == earlier:
             self.renumbered.emit()
 
     def restore(self, selection: Selection | None) -> None:
-        """Keep a stored selection, and select its features in the layer."""
+        """Keep a stored selection, and select its features in the layer. None keeps none."""
         self.worker.cancel()
         self.selection = selection
         if selection is not None and selection.places:
-            self._look_for_places()
+            self._select_places()
         elif selection is not None:
-            self._select(list(selection.ids))
-            self._describe()
+            self._select_ids(list(selection.ids))
+            self._describe_features()
         self.changed.emit()
 
     def move_to(self, layer: QgsVectorLayer | None) -> None:
-        """Look for the same places in another layer, where their ids mean nothing."""
+        """Select the same places in another layer. The old ids do not apply there."""
         self._layer = layer
         if self.selection is not None:
             self.selection = replace(self.selection, ids=())
-            self._look_for_places(is_new_layer=True)
+            self._select_places(is_new_layer=True)
 
-    def follow_user(self) -> None:
-        """Handle a change of the layer's selection."""
+    def on_selection_changed(self) -> None:
+        """Keep the layer's new selection, if the user has made it outside an edit session."""
         if self.selection is None or self._layer is None or self._is_selecting:
             return
         if not self._layer.isEditable():
-            self.take()
+            self.take_from_layer()
 
-    def before_reload(self) -> None:
-        """Handle a change of the layer's data, after which QGIS would unselect everything."""
+    def on_data_changed(self) -> None:
+        """Clear the layer's selection when its file is read again, and then select the places.
+
+        QGIS would clear it a moment later, and that would look like the user's own choice.
+        """
         if self.selection is None or self._layer is None or self._layer.isEditable():
             return
         if self.selection.places:
-            self._select([])
-            self._look_for_places()
+            self._select_ids([])
+            self._select_places()
 
-    def show_again(self) -> None:
+    def select_again(self) -> None:
         """Select the scenario's features again, since their ids may have changed."""
         if self._layer is not None and not self._layer.isEditable():
-            self._look_for_places()
+            self._select_places()
 
-    def _describe(self) -> None:
+    def _describe_features(self) -> None:
+        """Start a task that reads the selected features, and describes them as places."""
         self.worker.cancel()
         if self.selection is None or not self.selection.ids:
             return
@@ -87,32 +96,35 @@ class KeptSelection(QObject):
             self.worker.start(partial(reader.describe, self.selection.ids), self._take_places)
 
     def _take_places(self, places: tuple[Place, ...]) -> None:
+        """Add the places that a task has described to the selection."""
         if self.selection is None:
             return
         self.selection = replace(self.selection, places=places)
-        if not self.selection.ids:  # the layer was replaced meanwhile
-            self._look_for_places(is_new_layer=True)
+        if not self.selection.ids:  # the layer was replaced while the task ran
+            self._select_places(is_new_layer=True)
         self.changed.emit()
 
-    def _look_for_places(self, *, is_new_layer: bool = False) -> None:
-        """Select the places in the layer. For a new layer, also say which ones it lacks."""
+    def _select_places(self, *, is_new_layer: bool = False) -> None:
+        """Start a task that finds the places in the layer, and then select their features."""
         if self.selection is None or not self.selection.places:
             return
         self.worker.cancel()
         if self._layer is None or not self._layer.isValid():
             return
+        find_places = partial(SelectionReader(self._layer).locate, self.selection)
+        self.worker.start(find_places, partial(self._select_found, is_new_layer=is_new_layer))
 
-        def show(found: Found) -> None:
-            self._select(found.ids)
-            if is_new_layer and found.notes:
-                self.complained.emit(" ".join(found.notes))
-            if found.places and self.selection is not None:
-                self.selection = replace(self.selection, places=found.places)
-                self.changed.emit()
+    def _select_found(self, found: Found, *, is_new_layer: bool) -> None:
+        """Select the features that a task has found. Warn of places that a new layer lacks."""
+        self._select_ids(found.ids)
+        if is_new_layer and found.notes:
+            self.warned.emit(found.notes)
+        if found.places and self.selection is not None:
+            self.selection = replace(self.selection, places=found.places)
+            self.changed.emit()
 
-        self.worker.start(partial(SelectionReader(self._layer).locate, self.selection), show)
-
-    def _select(self, ids: list[int]) -> None:
+    def _select_ids(self, ids: list[int]) -> None:
+        """Select these features in the layer, without taking that for the user's choice."""
         if self._layer is not None and set(ids) != set(self._layer.selectedFeatureIds()):
             self._is_selecting = True
             self._layer.selectByIds(ids)

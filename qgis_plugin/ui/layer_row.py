@@ -1,4 +1,4 @@
-"""Choose one input layer: from the project or from a file; whole, selected or filtered."""
+"""The row of the form in which the user chooses one input layer."""
 
 from __future__ import annotations
 
@@ -9,80 +9,90 @@ from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QWidget
 
-from dispersion_gis.engine import number
+from dispersion_gis.engine import Message, number
 
 from ..core.layer_reprojection import AREA
 from ..core.qt import tr
 from ..core.scenario import Input
 from .kept_selection import KeptSelection
-from .widgets import ask_for_expression, column_in, narrowed, note, row_of, tool_button
+from .widgets import (
+    ask_for_expression,
+    column_in,
+    menu_button,
+    narrowed,
+    plain_label,
+    row_of,
+    tool_button,
+)
 
-OUR_FIELDS = {"chainage_m", "bridged_m", "objective_m", "neighbour", "from_m", "offset_m"}
-LONGEST_FILTER = 60  # letters, under the layer's name
+# A layer with one of these fields belongs to a saved plan.
+FIELDS_OF_PLANS = {"chainage_m", "bridged_m", "objective_m", "neighbour", "from_m", "offset_m"}
+LONGEST_FILTER_SHOWN = 60  # characters
+ENCODING_SAMPLE_BYTES = 1_000_000  # of a CSV file, that are read to see whether it is UTF-8
 
 
 class LayerRow(QWidget):
-    replaced = pyqtSignal()  # by another layer, or by none
-    edited = pyqtSignal()  # the layer's features have changed
-    changed = pyqtSignal()  # others of them are to be used
-    complained = pyqtSignal(str)
+    """A list of the project's layers, a button to open a file, and a menu to limit the features."""
+
+    replaced = pyqtSignal()  # another layer was chosen, or none
+    edited = pyqtSignal()  # the layer's features or fields have changed
+    changed = pyqtSignal()  # the layer, its filter or its kept selection has changed
+    warned = pyqtSignal(list)  # Messages for the message bar
 
     def __init__(self, role: str, iface: Any) -> None:
         super().__init__()
         self._iface = iface
-        self.where = ""
+        self.layer: QgsVectorLayer | None = None
+        self.where = ""  # the filter, as a QGIS expression
+        self.is_opening_file = False
+
         self.kept = KeptSelection(self)
-        self.kept.changed.connect(self._limit)
+        self.kept.changed.connect(self._show_limits)
         self.kept.renumbered.connect(self.edited)
-        self.kept.complained.connect(self.complained)
-        self._watched: QgsVectorLayer | None = None
-        self.is_opening = False
-        QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._let_go)  # first
-        self.combo, self.limits = narrowed(QgsMapLayerComboBox()), note()
-        kinds = QgsMapLayerProxyModel.Filter
-        own = kinds.LineLayer if role == "route" else kinds.PointLayer | kinds.NoGeometry
-        as_flags = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters
-        self.combo.setFilters(as_flags(own | kinds.PolygonLayer))
-        self.combo.setAllowEmptyLayer(True)
-        self.combo.setCurrentIndex(0)
-        self.combo.layerChanged.connect(self._layer_changed)
+        self.kept.warned.connect(self.warned)
+
+        # This is connected before the combo box exists, so that it runs before the box reacts.
+        QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._on_layers_removed)
+        self.combo = _layer_combo(role)
+        self.combo.layerChanged.connect(self._follow_combo)
+
+        open_tip = tr("Open a file or spreadsheet")
+        self.browse = tool_button("/mActionFileOpen.svg", open_tip, self._ask_for_file)
+        funnel_tip = tr("Use only some of its features")
+        self._funnel = menu_button("/mActionFilter2.svg", funnel_tip, self._make_funnel_menu())
+        self.limits = plain_label()
         self.limits.setStyleSheet("font-style: italic")
 
-        menu = QMenu(self)
-        self.selected_only = menu.addAction(tr("Selected only"))
-        self.selected_only.setCheckable(True)
-        self.selected_only.toggled.connect(self._ticked)
-        self.filter = menu.addAction(tr("Filter by expression…"), self._build_filter)
-        self._unfilter = menu.addAction(tr("Remove the filter"), lambda: self.set_where(""))
-        self._funnel = tool_button("/mActionFilter2.svg", tr("Use only some of its features"))
-        self._funnel.setMenu(menu)
-        self._funnel.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.browse = tool_button(
-            "/mActionFileOpen.svg", tr("Open a file or spreadsheet"), self._browse
-        )
         column = column_in(self)
         column.addLayout(row_of(self.combo, self.browse, self._funnel))
         column.addWidget(self.limits)
-        self._limit()
+        self._show_limits()
 
-    @property
-    def layer(self) -> QgsVectorLayer | None:
-        return self._watched
+    def _make_funnel_menu(self) -> QMenu:
+        """Return the menu that limits the layer to its selected features, or by a filter."""
+        menu = QMenu(self)
+        self.selected_only = menu.addAction(tr("Selected only"))
+        self.selected_only.setCheckable(True)
+        self.selected_only.toggled.connect(self._on_selected_only_toggled)
+        self.filter = menu.addAction(tr("Filter by expression…"), self._ask_for_filter)
+        self._remove_filter = menu.addAction(tr("Remove the filter"), lambda: self.set_where(""))
+        return menu
 
     def input(self) -> Input | None:
+        """Return the chosen layer with its selection and filter, or None if no layer is chosen."""
         if self.layer is None:
             return None
         return Input(self.layer.id(), self.layer.name(), self.kept.selection, self.where)
 
     def set_input(self, wanted: Input | None) -> bool:
-        """Whether its layer is there. That then has the scenario's selection."""
+        """Choose a scenario's layer, selection and filter. Return whether its layer was found."""
         layer = None if wanted is None else wanted.layer(QgsProject.instance())
         self.selected_only.setChecked(False)
         self.set_where("")
         self.combo.setLayer(layer)
-        self._layer_changed()
+        self._follow_combo()
         if wanted is None or layer is None or self.layer is not layer:
             return False
         self.kept.restore(wanted.selection)
@@ -91,98 +101,143 @@ class LayerRow(QWidget):
         return True
 
     def set_where(self, expression: str | None) -> None:
+        """Use only the features that match the expression. An empty one removes the filter."""
         self.where = expression or ""
-        self._limit()
+        self._show_limits()
 
     def guess(self, taken: list[QgsVectorLayer | None]) -> None:
-        """Points before tables. Never areas, which are more often a backdrop, nor a saved plan."""
-        offered = (self.combo.layer(row) for row in range(1, self.combo.count()))
-        fresh = [one for one in offered if not OUR_FIELDS & set(one.fields().names())]
-        fitting = [one for one in fresh if one.geometryType() != AREA and one not in taken]
-        if self.layer is None and fitting:
-            self.combo.setLayer(max(fitting, key=QgsVectorLayer.isSpatial))
+        """Choose a likely layer if none is chosen yet. One with geometry is preferred to a table.
+
+        Areas are never guessed, as they are more often a background. Nor are the layers of a saved
+        plan, or those that are ``taken`` for another role.
+        """
+        if self.layer is not None:
+            return
+        likely = []
+        for index in range(1, self.combo.count()):  # the first entry is the blank one
+            layer = self.combo.layer(index)
+            is_of_plan = not FIELDS_OF_PLANS.isdisjoint(layer.fields().names())
+            if not is_of_plan and layer.geometryType() != AREA and layer not in taken:
+                likely.append(layer)
+        if likely:
+            self.combo.setLayer(max(likely, key=QgsVectorLayer.isSpatial))
+
+    def open(self, path: Path) -> None:
+        """Add a file to the project and choose it. Warn if it is the wrong kind of layer."""
+        earlier = self.layer
+        self.is_opening_file = True
+        layer = self._iface.addVectorLayer(str(path), path.stem, "ogr")
+        self.is_opening_file = False
+        if layer is None:
+            return
+
+        if path.suffix.lower() == ".csv" and not _is_utf8(path):
+            layer.setProviderEncoding("windows-1252")
+            cause = tr("{} is not Unicode, and was read as Western European.").format(path.name)
+            remedy = tr("If names look wrong, change its encoding in Layer Properties.")
+            self.warned.emit([Message.warning("encoding_guessed", cause, remedy)])
+
+        self.combo.setLayer(layer)
+        if self.layer is not layer:  # the box does not list this kind of layer
+            self.combo.setLayer(earlier)
+            cause = tr("{} does not fit here.").format(path.name)
+            remedy = tr("Choose lines for a route, and points or a table for sites.")
+            self.warned.emit([Message.warning("wrong_kind_of_layer", cause, remedy)])
 
     @pyqtSlot("QStringList")
-    def _let_go(self, ids: list[str]) -> None:
-        """Or the box would jump to whichever layer is next."""
-        if self._watched is not None and self._watched.id() in ids:
+    def _on_layers_removed(self, ids: list[str]) -> None:
+        """Empty the box if its layer is being removed. Otherwise it would jump to the next one."""
+        if self.layer is not None and self.layer.id() in ids:
             self.combo.setLayer(None)
-            self._layer_changed()
+            self._follow_combo()
 
-    def _layer_changed(self) -> None:
-        earlier, layer = self._watched, self.combo.currentLayer()
-        if layer is earlier:
+    def _follow_combo(self) -> None:
+        """Make the layer in the combo box the chosen one, and listen to its changes."""
+        earlier = self.layer
+        self.layer = self.combo.currentLayer()
+        if self.layer is earlier:
             return
         if earlier is not None and not sip.isdeleted(earlier):
             for signal, slot in self._connections(earlier):
                 signal.disconnect(slot)
-        self._watched = layer
-        for signal, slot in self._connections(layer) if layer is not None else ():
-            signal.connect(slot)
-        self.kept.move_to(layer)
+        if self.layer is not None:
+            for signal, slot in self._connections(self.layer):
+                signal.connect(slot)
+        self.kept.move_to(self.layer)
         self.replaced.emit()
-        self._limit()
+        self._show_limits()
 
     def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
-        changes = [layer.layerModified, layer.afterRollBack, layer.afterCommitChanges]
-        changes += [layer.subsetStringChanged, layer.crsChanged, layer.updatedFields]
+        """Return each signal of the layer that this row listens to, with its slot."""
         return [
-            (layer.selectionChanged, self.kept.follow_user),
-            (layer.dataChanged, self.kept.before_reload),
-            (layer.editingStopped, self.kept.show_again),
-            *((signal, self.edited) for signal in changes),
+            (layer.selectionChanged, self.kept.on_selection_changed),
+            (layer.dataChanged, self.kept.on_data_changed),
+            (layer.editingStopped, self.kept.select_again),
+            (layer.layerModified, self.edited),
+            (layer.afterRollBack, self.edited),
+            (layer.afterCommitChanges, self.edited),
+            (layer.subsetStringChanged, self.edited),
+            (layer.crsChanged, self.edited),
+            (layer.updatedFields, self.edited),
         ]
 
-    def _ticked(self, is_ticked: bool) -> None:
+    def _on_selected_only_toggled(self, is_ticked: bool) -> None:
+        """Start or stop keeping the layer's selection."""
         if not is_ticked:
             self.kept.restore(None)
         elif self.kept.selection is None:
-            self.kept.take()
+            self.kept.take_from_layer()
 
-    def _limit(self) -> None:
-        words, where = [], " ".join(self.where.split())
+    def _show_limits(self) -> None:
+        """Say under the combo box which features are used, and announce the change."""
+        limits = []
         if self.kept.selection is not None:
-            words.append(tr("{} selected").format(number(self.kept.selection.count)))
-        if where:
-            words.append(where[:LONGEST_FILTER] + "…" * (len(where) > LONGEST_FILTER))
-        self.limits.setText(tr("Only {}").format("; ".join(words)))
-        self.limits.setVisible(bool(words) and self.layer is not None)
-        self._funnel.setEnabled(self.layer is not None)
-        self._unfilter.setVisible(bool(where))
+            limits.append(tr("{} selected").format(number(self.kept.selection.count)))
+        filter_text = " ".join(self.where.split())
+        if len(filter_text) > LONGEST_FILTER_SHOWN:
+            filter_text = filter_text[:LONGEST_FILTER_SHOWN] + "…"
+        if filter_text:
+            limits.append(filter_text)
+
+        has_layer = self.layer is not None
+        self.limits.setText(tr("Only {}").format("; ".join(limits)))
+        self.limits.setVisible(has_layer and bool(limits))
+        self._funnel.setEnabled(has_layer)
+        self._remove_filter.setVisible(bool(filter_text))
         self.changed.emit()
 
-    def _build_filter(self) -> None:
-        if (text := ask_for_expression(self.layer, self.where, self)) is not None:
-            self.set_where(text)
+    def _ask_for_filter(self) -> None:
+        expression = ask_for_expression(self.layer, self.where, self)
+        if expression is not None:
+            self.set_where(expression)
 
-    def _browse(self) -> None:
-        name = QFileDialog.getOpenFileName(self, tr("Open a file or spreadsheet"))[0]
+    def _ask_for_file(self) -> None:
+        name, _file_type = QFileDialog.getOpenFileName(self, tr("Open a file or spreadsheet"))
         if name:
             self.open(Path(name))
 
-    def open(self, path: Path) -> None:
-        self.is_opening = True
-        earlier, layer = self.layer, self._iface.addVectorLayer(str(path), path.stem, "ogr")
-        self.is_opening = False
-        if layer is None:
-            return
-        if path.suffix.lower() == ".csv" and _is_legacy_text(path):
-            layer.setProviderEncoding("windows-1252")
-            message = tr(
-                "{} is not Unicode, and was read as Western European. If names look wrong, "
-                "change its encoding in Layer Properties."
-            )
-            self.complained.emit(message.format(path.name))
-        self.combo.setLayer(layer)
-        if self.layer is not layer:
-            self.combo.setLayer(earlier)
-            self.complained.emit(
-                tr("{} does not fit here. A route is lines; sites are points or a table.").format(
-                    path.name
-                )
-            )
+
+def _layer_combo(role: str) -> QgsMapLayerComboBox:
+    """Return an empty box that lists the project's layers whose geometry suits this role."""
+    kind = QgsMapLayerProxyModel.Filter
+    if role == "route":
+        kinds = kind.LineLayer | kind.PolygonLayer
+    else:
+        kinds = kind.PointLayer | kind.NoGeometry | kind.PolygonLayer
+
+    combo = narrowed(QgsMapLayerComboBox())
+    if hasattr(Qgis, "LayerFilters"):  # newer versions of QGIS
+        combo.setFilters(Qgis.LayerFilters(kinds))
+    else:
+        combo.setFilters(QgsMapLayerProxyModel.Filters(kinds))
+    combo.setAllowEmptyLayer(True)
+    combo.setCurrentIndex(0)
+    return combo
 
 
-def _is_legacy_text(path: Path) -> bool:
+def _is_utf8(path: Path) -> bool:
+    """Return whether the start of the file can be read as UTF-8."""
     with path.open("rb") as file:
-        return "\ufffd" in file.read(1_000_000).decode("utf-8", errors="replace")[:-1]
+        text = file.read(ENCODING_SAMPLE_BYTES).decode("utf-8", errors="replace")
+    whole_characters = text[:-1]  # the sample may end in the middle of a character
+    return "\N{REPLACEMENT CHARACTER}" not in whole_characters

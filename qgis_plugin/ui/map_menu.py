@@ -1,19 +1,19 @@
-"""What-if rules in the menu of a right-click on the map."""
+"""Adds what-if rules to the menu that opens on a right-click on the map."""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtCore import QObject, QPoint
+from qgis.PyQt.QtWidgets import QAction, QMenu
 
 from dispersion_gis.engine import Array, Monitor, Result, amount_text
-from dispersion_gis.engine.write import Table, tables
+from dispersion_gis.engine.write import tables
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
@@ -22,106 +22,161 @@ from ..core.snapshot import moved
 from .form import Form
 from .live_preview import LivePreview
 from .overlay import Overlay
-from .sketch import pixels
+from .sketch import to_pixels
 from .tasks import Worker
 
-REACH = 12  # pixels, about a site's mark
-NEAREST_PARCELS = 200
+CLICK_REACH = 12  # pixels, which is about the radius of a site's mark
+MOST_PARCELS_TRIED = 200  # the nearest ones, when looking for the parcel under a click
 
 
 class MapMenu(QObject):
+    """Offers to force in, rule out or swap the candidate under the pointer."""
+
     def __init__(
         self, canvas: QgsMapCanvas, form: Form, live: LivePreview, overlay: Overlay
     ) -> None:
         super().__init__(form)
-        self._canvas, self._form, self._live, self._overlay = canvas, form, live, overlay
+        self._canvas = canvas
+        self._form = form
+        self._live = live
+        self._overlay = overlay
         self.worker = Worker(self)
-        canvas.contextMenuAboutToShow.connect(self._fill)
+        canvas.contextMenuAboutToShow.connect(self._add_entries)
 
-    def _fill(self, menu: QMenu, event: QgsMapMouseEvent) -> None:
-        loaded, preview, marks = self._live.loaded, self._live.preview, self._form.marks
+    def _add_entries(self, menu: QMenu, event: QgsMapMouseEvent) -> None:
+        """Add the entries for the candidate that was clicked, if one was."""
+        loaded = self._live.loaded
         if loaded is None:
             return
-        at = pixels(self._canvas, self._overlay.on_map(loaded, loaded.survey.candidates.places.xy))
-        click = event.originalPixelPoint()
-        away = np.nan_to_num(np.hypot(*(at - (click.x(), click.y())).T), nan=np.inf)
-        sites = preview.result.rows if preview else np.empty(0, np.intp)
-        is_site = bool((away[sites] <= REACH).any())  # its mark covers the candidates around it
-        row = int(sites[away[sites].argmin()] if is_site else away.argmin())
-        if away[row] > REACH and (row := self._parcel_at(event.mapPoint(), loaded, away)) < 0:
-            return
-        name, layer = _name(loaded, row), loaded.layers["candidates"]
+        pixels_away = self._pixels_away(loaded, event.originalPixelPoint())
+        nearest_site = self._nearest_site(pixels_away)
+        nearest_candidate = int(pixels_away.argmin())
+
+        row: int | None
+        if nearest_site is not None and pixels_away[nearest_site] <= CLICK_REACH:
+            row = nearest_site  # its mark covers the candidates around it
+        elif pixels_away[nearest_candidate] <= CLICK_REACH:
+            row = nearest_candidate
+        else:
+            row = self._parcel_at(event.mapPoint(), loaded, pixels_away)
+        if row is not None:
+            self._add_entries_for(menu, loaded, row, nearest_site)
+
+    def _add_entries_for(
+        self, menu: QMenu, loaded: LoadedLayers, row: int, nearest_site: int | None
+    ) -> None:
+        """Add the entries for the candidate in this row. ``nearest_site`` is a row too."""
+        name = _menu_name(loaded, row)
         menu.addSeparator()
-        for kind, title in {"required": tr("Force in {}"), "excluded": tr("Rule out {}")}.items():
-            _add(menu, title.format(name), partial(self._mark, loaded, kind, row)).setIcon(icon())
-        if preview is not None and row in sites:
-            self._offer_replacements(menu.addMenu(tr("Swap {} for").format(name)), preview, row)
-        elif preview is not None and len(sites):
-            old = int(sites[away[sites].argmin()])
-            title = tr("Swap in {} for {}").format(name, _name(loaded, old))
-            _add(menu, title, partial(self._swap, loaded, old, row))
-        if (freed := marks.freeing(layer, [row])) != marks:
+        titles = {"required": tr("Force in {}"), "excluded": tr("Rule out {}")}
+        for kind, title in titles.items():
+            entry = _add_entry(menu, title.format(name), partial(self._add_rule, loaded, kind, row))
+            entry.setIcon(icon())
+
+        preview = self._live.preview
+        if preview is not None and row in preview.result.rows:
+            submenu = menu.addMenu(tr("Swap {} for").format(name))
+            self._offer_replacements(submenu, preview, row)
+        elif nearest_site is not None:
+            title = tr("Swap in {} for {}").format(name, _menu_name(loaded, nearest_site))
+            _add_entry(menu, title, partial(self._swap, loaded, nearest_site, row))
+
+        other_rules = self._form.marks.freeing(loaded.layers["candidates"], [row])
+        if other_rules != self._form.marks:
             title = tr("Remove the rule for {}").format(name)
-            _add(menu, title, partial(self._form.rules.set_marks, freed))
+            _add_entry(menu, title, partial(self._form.rules.set_marks, other_rules))
 
-    def _parcel_at(self, point: QgsPointXY, loaded: LoadedLayers, away: Array) -> int:
-        """The row of the candidate whose area holds the point, or -1."""
-        layer, crs = loaded.layers["candidates"], self._canvas.mapSettings().destinationCrs()
-        transform = QgsCoordinateTransform(crs, layer.crs, loaded.reprojection.context)
-        place = moved(QgsGeometry.fromPointXY(point), transform)
-        rows = np.argsort(away)[:NEAREST_PARCELS].tolist()
-        return next((row for row in rows if layer.features[row].geometry().contains(place)), -1)
+    def _pixels_away(self, loaded: LoadedLayers, click: QPoint) -> Array:
+        """Return each candidate's distance from the click; infinity if it has no position."""
+        map_xy = self._overlay.in_map_crs(loaded, loaded.survey.candidates.places.xy)
+        pixels = to_pixels(self._canvas, map_xy)
+        distances = np.hypot(pixels[:, 0] - click.x(), pixels[:, 1] - click.y())
+        return np.nan_to_num(distances, nan=np.inf)
 
-    def _offer_replacements(self, menu: QMenu, preview: Preview, row: int) -> None:
-        """They are looked for while the menu is open."""
-        waiting = menu.addAction(tr("Looking…"))
-        waiting.setEnabled(False)
-        result, site = preview.result, preview.result.rows.tolist().index(row) + 1
+    def _nearest_site(self, pixels_away: Array) -> int | None:
+        """Return the row of the plan's site that is nearest to the click, if there is a site."""
+        preview = self._live.preview
+        if preview is None or len(preview.result.rows) == 0:
+            return None
+        site_rows = preview.result.rows
+        nearest = pixels_away[site_rows].argmin()
+        return int(site_rows[nearest])
 
-        def offer(table: Table) -> None:
+    def _parcel_at(self, click: QgsPointXY, loaded: LoadedLayers, pixels_away: Array) -> int | None:
+        """Return the row of the candidate whose area contains the click, if there is one."""
+        candidates = loaded.layers["candidates"]
+        map_crs = self._canvas.mapSettings().destinationCrs()
+        to_layer = QgsCoordinateTransform(map_crs, candidates.crs, loaded.reprojection.context)
+        point = moved(QgsGeometry.fromPointXY(click), to_layer)
+        nearest_first = np.argsort(pixels_away)
+        for row in nearest_first[:MOST_PARCELS_TRIED].tolist():
+            if candidates.features[row].geometry().contains(point):
+                return row
+        return None
+
+    def _offer_replacements(self, menu: QMenu, preview: Preview, site_row: int) -> None:
+        """Start a task that finds a site's replacements, and add them while the menu is open."""
+        placeholder = menu.addAction(tr("Looking…"))
+        placeholder.setEnabled(False)
+
+        def add_entries(outcomes: dict[int, str]) -> None:
             if sip.isdeleted(menu):
                 return
-            rows: Array = np.asarray(table.rows)
-            for new, swap in zip(rows.tolist(), table.records()):
-                if swap["replaces"] == site and new not in preview.ruled_out:
-                    title = f"{_name(preview.loaded, new)} ({_outcome(swap, result)})"
-                    _add(menu, title, partial(self._swap, preview.loaded, row, new))
-            waiting.setText(tr("Nothing near it keeps to the rules. Right-click any candidate."))
-            waiting.setVisible(len(menu.actions()) == 1)
+            for row, outcome in outcomes.items():
+                title = f"{_menu_name(preview.loaded, row)} ({outcome})"
+                _add_entry(menu, title, partial(self._swap, preview.loaded, site_row, row))
+            none_found = tr("Nothing near it keeps to the rules. Right-click any candidate.")
+            placeholder.setText(none_found)
+            placeholder.setVisible(not outcomes)
 
-        self.worker.start(partial(_replacements, result), offer)
+        self.worker.start(partial(_replacements, preview, site_row), add_entries)
 
-    def _mark(self, loaded: LoadedLayers, kind: str, row: int) -> None:
-        form, layer = self._form, loaded.layers["candidates"]
-        form.marks = form.marks.adding(kind, layer, [row], form.editors["name_field"].value())
-        form.reveal("rules")
+    def _add_rule(self, loaded: LoadedLayers, kind: str, row: int) -> None:
+        """Give a candidate the rule "required" or "excluded", and show the list of rules."""
+        name_field = self._form.editors["name_field"].value()
+        candidates = loaded.layers["candidates"]
+        self._form.marks = self._form.marks.adding(kind, candidates, [row], name_field)
+        self._form.reveal("rules")
 
-    def _swap(self, loaded: LoadedLayers, old: int, new: int) -> None:
-        form, layer = self._form, loaded.layers["candidates"]
-        form.marks = form.marks.swapping(layer, old, new, form.editors["name_field"].value())
-        form.reveal("rules")
-
-
-def _replacements(result: Result, _monitor: Monitor) -> Table:
-    none = Table({"replaces": np.empty(0)}, rows=np.empty(0, np.intp))
-    return tables.plan_tables(result).get("replacements", none)
+    def _swap(self, loaded: LoadedLayers, old_row: int, new_row: int) -> None:
+        """Add a rule that swaps a site for another candidate, and show the list of rules."""
+        name_field = self._form.editors["name_field"].value()
+        candidates = loaded.layers["candidates"]
+        self._form.marks = self._form.marks.swapping(candidates, old_row, new_row, name_field)
+        self._form.reveal("rules")
 
 
-def _outcome(swap: dict[str, Any], result: Result) -> str:
-    text = result.options.length_text
+def _replacements(preview: Preview, site_row: int, _monitor: Monitor) -> dict[int, str]:
+    """Return the candidates that could replace a site: for each one's row, the outcome in words."""
+    result = preview.result
+    table = tables.plan_tables(result).get("replacements")
+    if table is None:
+        return {}
+    site_number = result.rows.tolist().index(site_row) + 1
+    outcomes = {}
+    for row, swap in zip(np.asarray(table.rows).tolist(), table.records()):
+        if swap["replaces"] == site_number and row not in preview.ruled_out:
+            outcomes[row] = _outcome_words(swap, result)
+    return outcomes
+
+
+def _outcome_words(swap: dict[str, Any], result: Result) -> str:
+    """Return words such as "2 km away, spread 3 km" for a row of the table of replacements."""
+    measure = result.measure
+    shift = measure.text(abs(swap[measure.field("shift")]))
     if "total_value" in swap:
-        then = tr("total {}").format(amount_text(swap["total_value"]))
-    else:
-        then = tr("spread {}").format(text(swap["objective_m"]))
-    return tr("{} away, {}").format(text(abs(swap["shift_m"])), then)
+        return tr("{} away, total {}").format(shift, amount_text(swap["total_value"]))
+    spread = measure.text(swap[measure.field("objective")])
+    return tr("{} away, spread {}").format(shift, spread)
 
 
-def _name(loaded: LoadedLayers, row: int) -> str:
-    """A menu would take an ampersand for a shortcut."""
-    return " ".join(loaded.survey.candidates.label(row).split()).replace("&", "&&")
+def _menu_name(loaded: LoadedLayers, row: int) -> str:
+    """Return a candidate's name on one line. "&" is doubled, or a menu reads it as a shortcut."""
+    words = loaded.survey.candidates.label(row).split()
+    return " ".join(words).replace("&", "&&")
 
 
-def _add(menu: QMenu, title: str, act: Any) -> Any:
-    action = menu.addAction(title)
-    action.triggered.connect(lambda _checked: act())
-    return action
+def _add_entry(menu: QMenu, title: str, on_click: Callable[[], object]) -> QAction:
+    entry = menu.addAction(title)
+    entry.triggered.connect(lambda _checked: on_click())
+    return entry

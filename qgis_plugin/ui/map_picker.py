@@ -1,9 +1,8 @@
-"""Pick the start, the end or a via point with one click on the map."""
+"""Lets the user pick the start, the end or a via point with one click on the map."""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -17,60 +16,75 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..core.layer_reprojection import measuring_crs
-from .editors import Points
+from .editors import PointEditor
 from .form import Form
 
 
-class _Tool(QgsMapTool):
-    """It waits for the button's release, which the pan tool would take for a click of its own."""
+class _ClickTool(QgsMapTool):
+    """Reports a click when the button is released.
 
-    clicked = pyqtSignal(QgsPointXY, bool)  # and whether it is the left button
+    If it reported the press, the pan tool would be back in time to take the release for a click.
+    """
+
+    clicked = pyqtSignal(QgsPointXY, bool)  # the point, and whether it was the left button
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
         self.clicked.emit(event.mapPoint(), event.button() == Qt.MouseButton.LeftButton)
 
 
-class Picker:
+class PointPicker:
+    """Takes over the map for one click when the button of a point's editor is pressed."""
+
     def __init__(self, canvas: QgsMapCanvas, form: Form) -> None:
-        self._canvas, self._form, self._tool = canvas, form, _Tool(canvas)
-        self._editor: Points | None = None
-        self._previous: Any = None
-        self._tool.clicked.connect(self._clicked)
-        self._tool.deactivated.connect(self._release)
+        self._canvas = canvas
+        self._form = form
+        self._editor: PointEditor | None = None  # that waits for a point
+        self._earlier_tool: QgsMapTool | None = None
+        self._tool = _ClickTool(canvas)
+        self._tool.clicked.connect(self._on_map_clicked)
+        self._tool.deactivated.connect(self._release_editor)
         for editor in form.editors.values():
-            if isinstance(editor, Points):
-                editor.button.clicked.connect(partial(self._toggle, editor))
+            if isinstance(editor, PointEditor):
+                editor.button.clicked.connect(partial(self._on_button_clicked, editor))
 
     def stop(self) -> None:
-        """Give the map its earlier tool back."""
-        if self._canvas.mapTool() is self._tool:
-            self._canvas.unsetMapTool(self._tool)
-            if self._previous is not None and not sip.isdeleted(self._previous):
-                self._canvas.setMapTool(self._previous)
+        """Stop picking, and give the map its earlier tool back."""
+        if self._canvas.mapTool() is not self._tool:
+            return
+        self._canvas.unsetMapTool(self._tool)
+        if self._earlier_tool is not None and not sip.isdeleted(self._earlier_tool):
+            self._canvas.setMapTool(self._earlier_tool)
 
-    def _toggle(self, editor: Points, checked: bool) -> None:
+    def _on_button_clicked(self, editor: PointEditor, is_pressed: bool) -> None:
+        """Start picking for this editor, or stop if its button was released."""
         self.stop()
-        if checked:
-            self._previous, self._editor = self._canvas.mapTool(), editor
+        if is_pressed:
+            self._editor = editor
+            self._earlier_tool = self._canvas.mapTool()
             self._canvas.setMapTool(self._tool)
 
-    def _release(self) -> None:
+    def _release_editor(self) -> None:
         if self._editor is not None:
             self._editor.button.setChecked(False)
         self._editor = None
 
-    def _clicked(self, point: QgsPointXY, is_left: bool) -> None:
-        editor, rows = self._editor, self._form.layers
-        layer = rows["route" if rows["candidates"].layer is None else "candidates"].layer
-        grid = QgsCoordinateReferenceSystem() if layer is None else layer.crs()
-        crs = measuring_crs(grid, self._form.editors["planar"].value())
-        transform = QgsCoordinateTransform(
-            self._canvas.mapSettings().destinationCrs(), crs, QgsProject.instance()
-        )
+    def _on_map_clicked(self, click: QgsPointXY, is_left_button: bool) -> None:
+        """Give the clicked point to the editor, and stop. Any other button only stops."""
+        map_crs = self._canvas.mapSettings().destinationCrs()
+        transform = QgsCoordinateTransform(map_crs, self._crs_of_points(), QgsProject.instance())
         try:
-            point = transform.transform(point)
+            point = transform.transform(click)
         except QgsCsException:
-            return  # off the globe: wait for another click
+            return  # the click is off the globe, so wait for another
+        editor = self._editor  # stop() forgets it
         self.stop()
-        if editor is not None and is_left:
-            editor.picked(point.x(), point.y())
+        if editor is not None and is_left_button:
+            editor.take_point(point.x(), point.y())
+
+    def _crs_of_points(self) -> QgsCoordinateReferenceSystem:
+        """Return the CRS in which the options give a point. The plan is measured in that CRS."""
+        layer = self._form.layers["candidates"].layer
+        if layer is None:
+            layer = self._form.layers["route"].layer
+        layer_crs = QgsCoordinateReferenceSystem() if layer is None else layer.crs()
+        return measuring_crs(layer_crs, self._form.editors["planar"].value())

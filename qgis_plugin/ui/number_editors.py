@@ -1,4 +1,4 @@
-"""The editors of counts and distances."""
+"""The widgets that edit a count or a distance."""
 
 from __future__ import annotations
 
@@ -14,14 +14,26 @@ from ..core.qt import tr
 from .editors import Editor
 
 UNITS = ("km", "m", "mi", "ft")
-SHARE = "%"
+DEFAULT_UNIT = "km"
+PERCENT = "%"
+
+# A spin box needs a maximum. These are far above any real setting.
+LARGEST_COUNT = 1_000_000
+LARGEST_DISTANCE = 1e8
+
+DECIMALS = 6  # of a distance
+ROUNDING_METRES = 0.002  # just more than the last decimal of a distance in miles
+SLIDER_SITES = 40  # at the right end of the slider, unless the user types a larger number
 
 
-class Count(Editor):
+class CountEditor(Editor):
+    """A whole number."""
+
     def __init__(self, spec: Spec) -> None:
         self.spin = QSpinBox()
         super().__init__(spec, self.spin)
-        self.spin.setRange(int(spec.kind != "count from 0"), 1_000_000)
+        smallest = 0 if spec.kind == "count from 0" else 1
+        self.spin.setRange(smallest, LARGEST_COUNT)
         self.spin.setKeyboardTracking(False)
         self.spin.valueChanged.connect(self.changed)
 
@@ -29,50 +41,60 @@ class Count(Editor):
         return self.spin.value()
 
     def set_value(self, value: Any) -> None:
-        self.spin.setValue(min(round(value or 0), self.spin.maximum()))
+        count = round(value or 0)
+        self.spin.setValue(min(count, LARGEST_COUNT))
 
 
-class CountWithSlider(Count):
-    """Zero leaves the count to the other options."""
-
-    SPAN = 40
+class SiteCountEditor(CountEditor):
+    """The number of sites, with a slider. Zero reads "Auto": the other options then decide."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.spin.setMinimum(0)
         self.spin.setSpecialValueText(tr("Auto"))
-        self.slider = _slider(self.SPAN)
-        self.row.insertWidget(0, self.slider, 4)
+        self.slider = _slider(maximum=SLIDER_SITES, page_step=1)
+        self.row.insertWidget(0, self.slider, stretch=4)
         self.slider.valueChanged.connect(self.spin.setValue)
-        self.spin.valueChanged.connect(self._follow)
+        self.spin.valueChanged.connect(self._move_slider)
 
     def is_set(self) -> bool:
+        """Return True, because a scenario always stores its number of sites."""
         return True
 
-    def _follow(self, count: int) -> None:
-        if count != self.slider.value():  # typed, not dragged
-            self.slider.blockSignals(True)
-            self.slider.setMaximum(max(self.SPAN, 2 * count))
-            self.slider.setValue(count)
-            self.slider.blockSignals(False)
+    def _move_slider(self, count: int) -> None:
+        """Move the slider to a typed number, and extend its range if the number is large."""
+        if count == self.slider.value():
+            return
+        self.slider.blockSignals(True)
+        self.slider.setMaximum(max(SLIDER_SITES, 2 * count))
+        self.slider.setValue(count)
+        self.slider.blockSignals(False)
 
 
 class _ShortSpinBox(QgsDoubleSpinBox):
+    """A spin box that shows no zeros at the end of the decimals."""
+
     def textFromValue(self, value: float) -> str:
-        """Much of the world would read 200.000 as two hundred thousand."""
-        return super().textFromValue(value).rstrip("0").rstrip(self.locale().decimalPoint())
+        """Return "200" in place of "200.000", which many would read as two hundred thousand."""
+        text = super().textFromValue(value)
+        return text.rstrip("0").rstrip(self.locale().decimalPoint())
 
 
-class Distance(Editor):
+class DistanceEditor(Editor):
+    """A number and its unit. Zero reads "None"."""
+
     def __init__(self, spec: Spec) -> None:
-        self.spin, self.unit, self._usual = _ShortSpinBox(), QComboBox(), UNITS[0]
+        self.spin = _ShortSpinBox()
+        self.unit = QComboBox()
         super().__init__(spec, self.spin, self.unit)
-        self.spin.setDecimals(6)
-        self.spin.setRange(0, 1e8)
+        self._suggested_unit = DEFAULT_UNIT
+        self.spin.setDecimals(DECIMALS)
+        self.spin.setRange(0, LARGEST_DISTANCE)
         self.spin.setKeyboardTracking(False)
         self.spin.setClearValue(0, tr("None"))
+        # Without these two lines, the box would be wide enough for its largest number.
         self.spin.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.spin.setMinimumWidth(4 * self.fontMetrics().height())
+        self.spin.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 10))
         self.unit.addItems(UNITS)
         self.spin.valueChanged.connect(self.changed)
         self.unit.currentIndexChanged.connect(self.changed)
@@ -81,77 +103,100 @@ class Distance(Editor):
         return f"{self.spin.value()} {self.unit.currentText()}"
 
     def is_set(self) -> bool:
-        return abs(parsing.distance(self.stored(), "") - (self.spec.default or 0)) > 0.002
+        """Return whether the distance differs from the option's default by more than rounding."""
+        default = self.spec.default or 0
+        return abs(_metres(self.stored()) - default) > ROUNDING_METRES
 
     def set_value(self, value: Any) -> None:
-        unit = str(value).split()[-1]
-        if unit not in UNITS:
-            unit = self._usual if not value else "m" if _metres(value) < 1000 else UNITS[0]
+        metres = _metres(value)
+        unit = self._unit_for(value)
         self.unit.setCurrentText(unit)
-        self.spin.setValue(_metres(value) / parsing.METRES[unit])
+        self.spin.setValue(metres / parsing.METRES[unit])
 
-    def suggest(self, unit: str | None) -> None:
-        """The unit to type in, as long as nothing is typed."""
-        if (unit := unit or UNITS[0]) != self._usual:
-            self._usual = unit
-            if not self.spin.value() and self.unit.currentText() in UNITS:
-                self.unit.setCurrentText(unit)
+    def suggest_unit(self, unit: str | None) -> None:
+        """Show this unit while the box is empty. A distance that is set keeps its own unit."""
+        unit = unit or DEFAULT_UNIT
+        if unit == self._suggested_unit:
+            return
+        self._suggested_unit = unit
+        if not self.spin.value() and self.unit.currentText() in UNITS:
+            self.unit.setCurrentText(unit)
+
+    def _unit_for(self, value: Any) -> str:
+        """Return the unit to show a value in: its own if it has one, or one that suits its size."""
+        last_word = str(value).split()[-1]
+        if last_word in UNITS:
+            return last_word
+        if not value:
+            return self._suggested_unit
+        return "m" if _metres(value) < parsing.METRES["km"] else "km"
 
 
-class Floor(Distance):
-    """A distance, or a share of the widest spread, which the slider sets."""
+class SpreadEditor(DistanceEditor):
+    """The spread to keep: a distance, or a percentage of the widest spread, with a slider."""
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.unit.addItem(SHARE)
-        self.slider = _slider(100)
-        self.slider.setPageStep(5)
+        self.unit.addItem(PERCENT)
+        self.slider = _slider(maximum=100, page_step=5)
         self.slider.setToolTip(tr("Left: the highest total. Right: the widest spread."))
-        self.row.insertWidget(0, self.slider, 2)
-        self.slider.valueChanged.connect(lambda percent: self.set_value(f"{percent}{SHARE}"))
-        self.unit.currentIndexChanged.connect(self._set_range)
-        self.changed.connect(self._follow)
-        self._set_range()
+        self.row.insertWidget(0, self.slider, stretch=2)
+        self.slider.valueChanged.connect(self._set_percentage)
+        self.unit.currentIndexChanged.connect(self._adapt_to_unit)
+        self.changed.connect(self._move_slider)
+        self._adapt_to_unit()
 
     @property
-    def is_share(self) -> bool:
-        return self.unit.currentText() == SHARE
+    def is_percentage(self) -> bool:
+        return self.unit.currentText() == PERCENT
 
     def stored(self) -> Any:
-        return f"{self.spin.value():.9g}{SHARE}" if self.is_share else super().stored()
+        if self.is_percentage:
+            return f"{self.spin.value():.9g}{PERCENT}"
+        return super().stored()
 
     def is_set(self) -> bool:
-        return self.is_share or super().is_set()
+        return self.is_percentage or super().is_set()
 
     def set_value(self, value: Any) -> None:
-        if str(value).endswith(SHARE):
-            self.unit.setCurrentText(SHARE)
-            self.spin.setValue(float(str(parsing.distance_or_share(value, self.spec.name))[:-1]))
-        else:
+        if not str(value).endswith(PERCENT):
             super().set_value(value)
+            return
+        self.unit.setCurrentText(PERCENT)
+        checked = str(parsing.distance_or_share(value, self.spec.name))
+        self.spin.setValue(float(checked.removesuffix(PERCENT)))
 
     def show_share(self, share: float) -> None:
-        """Move the slider, and nothing else."""
+        """Move the slider to a share from 0 to 1, without changing the setting."""
         self.slider.blockSignals(True)
         self.slider.setValue(round(100 * share))
         self.slider.blockSignals(False)
 
-    def _follow(self) -> None:
-        if self.is_share:
+    def _set_percentage(self, percentage: int) -> None:
+        self.set_value(f"{percentage}{PERCENT}")
+
+    def _move_slider(self) -> None:
+        if self.is_percentage:
             self.show_share(self.spin.value() / 100)
 
-    def _set_range(self) -> None:
-        self.spin.setMaximum(100 if self.is_share else 1e8)
-        self.spin.setSpecialValueText("" if self.is_share else tr("Auto"))
-        self.spin.setShowClearButton(not self.is_share)
+    def _adapt_to_unit(self) -> None:
+        """Set the spin box up for a percentage, or for a distance, where zero reads "Auto"."""
+        if self.is_percentage:
+            self.spin.setMaximum(100)
+            self.spin.setSpecialValueText("")
+        else:
+            self.spin.setMaximum(LARGEST_DISTANCE)
+            self.spin.setSpecialValueText(tr("Auto"))
+        self.spin.setShowClearButton(not self.is_percentage)
 
 
 def _metres(value: Any) -> float:
+    """Return a setting such as "5 km" in metres, and 0 for an empty one."""
     return parsing.distance(value or 0, "distance")
 
 
-def _slider(most: int) -> QSlider:
+def _slider(*, maximum: int, page_step: int) -> QSlider:
     slider = QSlider(Qt.Orientation.Horizontal)
-    slider.setRange(0, most)
-    slider.setPageStep(1)
+    slider.setRange(0, maximum)
+    slider.setPageStep(page_step)
     return slider

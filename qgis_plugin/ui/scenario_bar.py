@@ -1,4 +1,8 @@
-"""The top row of the panel: choose among the project's scenarios, and keep the current one."""
+"""The top row of the panel. It lists the project's scenarios, and stores changes to them.
+
+Just opening the panel does not change the project. Scenarios are written into the project only
+once the user has run or added one, or when the project is saved with settings of the user's own.
+"""
 
 from __future__ import annotations
 
@@ -6,202 +10,238 @@ from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QTimer, pyqtSignal, pyqtSlot
-from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu, QToolButton, QWidget
+from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMenu, QWidget
 
-from dispersion_gis.engine import DispersionError
+from dispersion_gis.engine import DispersionError, Message
 
 from ..core.plan_layouts import rename_scenario
 from ..core.preview import Preview
-from ..core.qt import in_qgis_words, tr
+from ..core.qt import tr
 from ..core.scenario import Scenario
 from ..core.scenario_files import open_plan
 from ..core.scenario_store import ScenarioStore, released_scenario
 from .form import Form
 from .sample import sample_scenario
-from .saving import agrees
-from .widgets import narrow_combo, row_of, tool_button
+from .widgets import menu_button, narrow_combo, row_of, single_shot_timer, tool_button, user_agrees
 
-PAUSE = 300  # milliseconds after a change until the project gets it
+WRITE_DELAY_MS = 300  # after a change, so that dragging a slider writes to the project only once
 
 
 class ScenarioBar(QWidget):
-    opened = pyqtSignal(bool, bool)  # another scenario: whether a user chose it, and if it is new
-    listed = pyqtSignal(str, list)  # the current scenario's name, and the others
-    complained = pyqtSignal(str)
+    """A list of the scenarios, and buttons to add, rename and delete them."""
+
+    # Another scenario is in the form. The flags say whether the user chose it, and whether it is
+    # imported: from a saved plan or the sample.
+    opened = pyqtSignal(bool, bool)
+    listed = pyqtSignal(str, list)  # the current scenario's name, and the other Scenarios
+    warned = pyqtSignal(list)  # Messages for the message bar
 
     def __init__(self, form: Form) -> None:
         super().__init__()
-        self._form, self._project = form, QgsProject.instance()
+        self._form = form
+        self._project = QgsProject.instance()
         self.store = ScenarioStore(self._project)
-        self._in_form: Scenario | None = None  # as last seen; None while the panel is closed
-        self._is_as_opened = self._is_wanted = False
-        self.combo, menu = narrow_combo(), QMenu(self)
+        self._last_seen: Scenario | None = None  # in the form. None while it is not followed
+        self._is_unchanged = False  # since the current scenario was opened
+        self._is_used = False  # the user has run, added or renamed a scenario in this project
+
+        self.combo = narrow_combo()
         self.combo.setToolTip(tr("The scenarios of this project. They are saved with it."))
-        self.combo.activated.connect(self._switch)
-        entries = {
-            "new": (tr("New scenario"), lambda: self.add(Scenario())),
-            "rename": (tr("Rename…"), self._rename),
-            "delete": (tr("Delete…"), self._delete),
-            "open": (tr("Open a saved plan…"), self._browse),
-            "sample": (tr("Try the sample"), self.add_sample),
-            "earlier": (tr("Settings of the earlier dialog"), self._add_released),
-        }
-        self.entries = {name: menu.addAction(*entry) for name, entry in entries.items()}
-        self.entries["earlier"].setVisible(released_scenario() is not None)
-        self.duplicate = tool_button(
-            "/mActionEditCopy.svg", tr("Duplicate this scenario"), self._duplicate
-        )
-        more = tool_button("/mActionOptions.svg", tr("New, rename, delete or open a scenario"))
-        more.setMenu(menu)
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.combo.activated.connect(self._switch_to)
+        duplicate_tip = tr("Duplicate this scenario")
+        self.duplicate = tool_button("/mActionEditCopy.svg", duplicate_tip, self._duplicate)
+        menu_tip = tr("New, rename, delete or open a scenario")
+        more = menu_button("/mActionOptions.svg", menu_tip, self._make_menu())
         row_of(self.combo, self.duplicate, more, parent=self)
-        self._later = QTimer(self)
-        self._later.setSingleShot(True)
-        self._later.timeout.connect(self._write)
-        form.changed.connect(self._remember)
-        self._project.cleared.connect(self._read)
-        self._project.readProject.connect(self._read)
-        self._project.writeProject.connect(self._before_saving)
 
-    def wake(self) -> None:
-        if self._in_form is None:
-            self._open()
+        self._write_timer = single_shot_timer(self, self._write_if_wanted)
+        form.changed.connect(self._store_form)
+        self._project.cleared.connect(self._read_project)
+        self._project.readProject.connect(self._read_project)
+        self._project.writeProject.connect(self._on_project_saving)
 
-    def sleep(self) -> None:
-        """What is selected or removed while the panel is closed changes no scenario."""
-        self._write()
-        self._in_form = None
+    def _make_menu(self) -> QMenu:
+        """Return the menu of further actions, and keep its entries by name in ``entries``."""
+        menu = QMenu(self)
+        self.entries = {
+            "new": menu.addAction(tr("New scenario"), lambda: self.add(Scenario())),
+            "rename": menu.addAction(tr("Rename…"), self._rename),
+            "delete": menu.addAction(tr("Delete…"), self._delete),
+            "open": menu.addAction(tr("Open a saved plan…"), self._ask_for_saved_plan),
+            "sample": menu.addAction(tr("Try the sample"), self.add_sample),
+            "earlier": menu.addAction(tr("Settings of the earlier dialog"), self._add_released),
+        }
+        self.entries["earlier"].setVisible(released_scenario() is not None)
+        return menu
 
-    def keep(self) -> None:
-        """Until now the project was left alone: a look at the panel is no change to it."""
-        self._is_wanted, self._is_as_opened, self._form.guesses_layers = True, False, False
-        self._later.start(PAUSE)
+    def resume(self) -> None:
+        """Show the current scenario and follow the form, unless that is being done already."""
+        if self._last_seen is None:
+            self._open_current()
 
-    def take_plan(self, preview: Preview) -> bool:
-        """False if a scenario that was just opened gave other sites when it was stored."""
-        plan = preview.scenario
-        if self._is_as_opened and not self.store.current.has_sites_of(plan):
-            return False
-        self.store.current = replace(self.store.current, sites=plan.sites, searches=plan.searches)
-        self._later.start(PAUSE)
-        self._is_as_opened = False
-        return True
+    def suspend(self) -> None:
+        """Stop following the form. Selecting features or removing layers then changes nothing."""
+        self._write_if_wanted()
+        self._last_seen = None
 
-    def add(self, scenario: Scenario, *, is_new_here: bool = False) -> None:
-        if self._is_blank and scenario.inputs:
+    def keep_in_project(self) -> None:
+        """Write the scenarios into the project from now on, and stop guessing layers."""
+        self._is_used = True
+        self._is_unchanged = False
+        self._form.guesses_layers = False
+        self._write_soon()
+
+    def differs_from_stored_plan(self, preview: Preview) -> bool:
+        """Return whether the plan has other sites than were stored, with no change by the user."""
+        return self._is_unchanged and not self.store.current.has_sites_of(preview.scenario)
+
+    def store_plan(self, preview: Preview) -> None:
+        """Store a plan's sites and searches in the current scenario."""
+        planned = preview.scenario
+        current = self.store.current
+        self.store.current = replace(current, sites=planned.sites, searches=planned.searches)
+        self._is_unchanged = False
+        self._write_soon()
+
+    def add(self, scenario: Scenario, *, is_imported: bool = False) -> None:
+        """Add a scenario and open it. One that has layers replaces an untouched first scenario."""
+        if self._is_untouched and scenario.inputs:
             self.store.scenarios.clear()
         self.store.add(scenario)
-        self._is_wanted = True
-        self._open(is_chosen=True, is_new_here=is_new_here)
+        self._is_used = True
+        self._open_current(is_chosen_by_user=True, is_imported=is_imported)
 
     def add_sample(self) -> None:
-        self._form.guesses_layers = False  # or the sample's layers would enter this scenario
-        self.add(sample_scenario(self._project), is_new_here=True)
+        self._form.guesses_layers = False  # or the sample's layers would enter this scenario too
+        self.add(sample_scenario(self._project), is_imported=True)
 
     def open_file(self, path: Path) -> None:
-        guessed, self._form.guesses_layers = self._form.guesses_layers, False
+        """Add the scenario of a saved plan, with the layers that it needs."""
+        was_guessing = self._form.guesses_layers
+        self._form.guesses_layers = False  # or the plan's layers would enter this scenario too
         try:
-            scenario, notes = open_plan(path, self._project)
+            scenario, messages = open_plan(path, self._project)
         except DispersionError as error:
-            self._form.guesses_layers, notes = guessed, [in_qgis_words(error)]
-        else:
-            self.add(scenario, is_new_here=True)
-        if notes:
-            self.complained.emit(" ".join(notes))
+            self._form.guesses_layers = was_guessing
+            self.warned.emit([error.message])
+            return
+        self.add(scenario, is_imported=True)
+        if messages:
+            self.warned.emit(messages)
 
     @property
-    def _is_blank(self) -> bool:
-        """Whether there is only a scenario that nobody has worked on."""
-        if self._is_wanted or self.store.is_kept or len(self.store.scenarios) != 1:
+    def _is_untouched(self) -> bool:
+        """Whether there is only the first scenario, and nobody has worked on it."""
+        if self._is_used or self.store.is_kept or len(self.store.scenarios) != 1:
             return False
-        return set(self.store.current.settings) <= {"k"}
+        return set(self.store.current.settings) <= {"k"}  # every scenario stores k
 
     @pyqtSlot()
-    def _read(self) -> None:
-        self._later.stop()
-        self.store, self._is_wanted = ScenarioStore(self._project), False
-        if self._in_form is not None:
-            self._open()
+    def _read_project(self) -> None:
+        """Read the scenarios of a newly opened or cleared project."""
+        self._write_timer.stop()
+        self.store = ScenarioStore(self._project)
+        self._is_used = False
+        if self._last_seen is not None:
+            self._open_current()
 
-    def _open(self, *, is_chosen: bool = False, is_new_here: bool = False) -> None:
-        self._in_form = None
-        lost = self._form.show_scenario(self.store.current)
-        self._in_form, self._is_as_opened = self._form.scenario(), True
-        if not self.store.current.inputs:
-            self.store.current = self._in_form.named(self.store.current.name)  # with the guesses
-        self._list()
-        self.opened.emit(is_chosen, is_new_here)
+    def _open_current(self, *, is_chosen_by_user: bool = False, is_imported: bool = False) -> None:
+        """Fill the form from the current scenario, and warn of anything that cannot be shown."""
+        self._last_seen = None  # filling the form is no change to the scenario
+        missing = self._form.show_scenario(self.store.current)
+        self._last_seen = self._form.scenario()
+        self._is_unchanged = True
+        if not self.store.current.inputs:  # so it takes the layers that the form has guessed
+            self.store.current = self._last_seen.named(self.store.current.name)
+        self._fill_combo()
+        self.opened.emit(is_chosen_by_user, is_imported)
+
         if self.store.is_unreadable:
-            self.complained.emit(
-                tr("This project's scenarios cannot be read, and are left as they are. Update the "
-                   "plugin. Until then, no scenario is saved in this project.")
-            )  # fmt: skip
-        elif lost:
-            message = tr("Of “{}”, this is missing now: {}.")
-            self.complained.emit(message.format(self.store.current.name, ", ".join(lost)))
+            cause = tr("This project's scenarios cannot be read, and are left as they are.")
+            remedy = tr("Update the plugin. Until then, no scenario is saved in this project.")
+            self.warned.emit([Message.warning("scenarios_unreadable", cause, remedy)])
+        elif missing:
+            cause = tr("These parts of “{}” are missing now: {}.")
+            cause = cause.format(self.store.current.name, ", ".join(missing))
+            self.warned.emit([Message.warning("scenario_incomplete", cause)])
 
-    def _list(self) -> None:
+    def _fill_combo(self) -> None:
+        """List the scenarios, and announce the new list."""
         store = self.store
         self.combo.clear()
-        self.combo.addItems([one.name for one in store.scenarios])
+        self.combo.addItems([scenario.name for scenario in store.scenarios])
         self.combo.setCurrentIndex(store.at)
-        others = [one for one in store.scenarios if one is not store.current]
+        others = [scenario for scenario in store.scenarios if scenario is not store.current]
         self.listed.emit(store.current.name, others)
-        self._later.start(PAUSE)
+        self._write_soon()
 
-    def _remember(self) -> None:
-        """Store what the form says. The last searches stay, for the next to start from."""
-        if self._in_form is None:
+    def _store_form(self) -> None:
+        """Store what the form says. The last searches stay, for the next one to start from."""
+        if self._last_seen is None:
             return
-        scenario = self._form.scenario()
+        in_form = self._form.scenario()
         stored = self.store.current
-        if scenario != self._in_form:
-            self.store.current = replace(scenario, name=stored.name, searches=stored.searches)
-            self._in_form = scenario
-            self._is_as_opened = False
-        else:  # the places of a selection arrive later than its ids
-            self.store.current = replace(stored, inputs={**stored.inputs, **scenario.inputs})
-        self._later.start(PAUSE)
+        if in_form != self._last_seen:
+            self.store.current = replace(in_form, name=stored.name, searches=stored.searches)
+            self._last_seen = in_form
+            self._is_unchanged = False
+        else:
+            # An equal input may hold more now: the places of a selection arrive after its ids.
+            self.store.current = replace(stored, inputs={**stored.inputs, **in_form.inputs})
+        self._write_soon()
 
-    def _write(self) -> None:
-        if self._is_wanted or self.store.is_kept:
+    def _write_soon(self) -> None:
+        self._write_timer.start(WRITE_DELAY_MS)
+
+    def _write_if_wanted(self) -> None:
+        """Write the scenarios into the project, if they are in use or it has some already."""
+        if self._is_used or self.store.is_kept:
             self.store.write()
 
     @pyqtSlot()
-    def _before_saving(self) -> None:
-        if not self._is_blank:
+    def _on_project_saving(self) -> None:
+        if not self._is_untouched:
             self.store.write()
 
-    def _switch(self, at: int) -> None:
-        if at != self.store.at:
-            self.store.at = at
-            self._open(is_chosen=True)
+    def _switch_to(self, index: int) -> None:
+        if index != self.store.at:
+            self.store.at = index
+            self._open_current(is_chosen_by_user=True)
 
     def _duplicate(self) -> None:
-        self.keep()
+        self.keep_in_project()
         self.add(self.store.current)
 
     def _rename(self) -> None:
-        earlier = self.store.current.name
-        name, agreed = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=earlier)
-        if agreed and name.strip() not in ("", earlier):
-            self.store.current = self.store.current.named(self.store.free_name(name.strip()))
-            rename_scenario(self._project, earlier, self.store.current.name)
-            self._is_wanted = True
-            self._list()
+        """Ask for a new name, and give it to the current scenario and its layout."""
+        old_name = self.store.current.name
+        typed, is_accepted = QInputDialog.getText(self, tr("Rename"), tr("Name"), text=old_name)
+        if not is_accepted or typed.strip() in ("", old_name):
+            return
+        new_name = self.store.free_name(typed.strip())
+        self.store.current = self.store.current.named(new_name)
+        rename_scenario(self._project, old_name, new_name)
+        self._is_used = True
+        self._fill_combo()
 
     def _delete(self) -> None:
-        if agrees(self, tr("Delete the scenario “{}”?").format(self.store.current.name)):
-            rename_scenario(self._project, self.store.current.name, "")
+        """Delete the current scenario if the user agrees. Its layout stays in the project."""
+        name = self.store.current.name
+        if user_agrees(self, tr("Delete the scenario “{}”?").format(name)):
+            rename_scenario(self._project, name, "")  # the layout then belongs to no scenario
             self.store.remove()
-            self._open(is_chosen=True)
+            self._open_current(is_chosen_by_user=True)
 
-    def _browse(self) -> None:
-        title, kinds = tr("Open a saved plan"), tr("GeoPackage (*.gpkg)")
-        if name := QFileDialog.getOpenFileName(self, title, self._project.homePath(), kinds)[0]:
+    def _ask_for_saved_plan(self) -> None:
+        name, _file_type = QFileDialog.getOpenFileName(
+            self, tr("Open a saved plan"), self._project.homePath(), tr("GeoPackage (*.gpkg)")
+        )
+        if name:
             self.open_file(Path(name))
 
     def _add_released(self) -> None:
-        if scenario := released_scenario():
+        """Add the settings that the dialog of version 0.1 has left in the user's profile."""
+        scenario = released_scenario()
+        if scenario is not None:
             self.add(scenario)

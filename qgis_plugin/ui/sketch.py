@@ -1,4 +1,4 @@
-"""Lines, dots and named marks, painted over the map in one item however many they are."""
+"""Paints lines, dots and named marks over the map. One canvas item holds any number of them."""
 
 from __future__ import annotations
 
@@ -14,112 +14,187 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolyg
 from dispersion_gis.engine import Array
 from dispersion_gis.engine.write import palette
 
-MOST_PAINTED = 15_000
-HALO = [QPointF(x, y) for x in range(-2, 3) for y in range(-2, 3) if abs(x) + abs(y) == 2]
+MOST_PAINTED = 15_000  # dots or segments in view. More would make panning slow
+OUTLINE_SHARE = 1 / 7  # the width of a mark's white outline, as a share of its radius
+
+# In pixels.
+NUMBER_FONT_SIZE = 12
+LONG_NUMBER_FONT_SIZE = 9  # for three digits or more
+NAME_GAP = 3  # between a name and the height of its mark's centre
+
+# A name is first written in white at each of these shifts. That is far quicker than an outline.
+HALO_SHIFTS = [(-2, 0), (-1, -1), (-1, 1), (0, -2), (0, 2), (1, -1), (1, 1), (2, 0)]
 
 
-class Mark(NamedTuple):
+class SketchMark(NamedTuple):
+    """A disc or a square at a place on the map."""
+
     place: QgsPointXY
     colour: str
-    radius: float
-    number: str = ""
-    name: str = ""
-    square: bool = False
+    radius: float  # pixels
+    number: str = ""  # or a sign, written inside the mark
+    name: str = ""  # written beside the mark
+    is_square: bool = False
 
 
-class Stroke(NamedTuple):
-    xy: Array  # in the map's CRS; a row of NaN starts another line
+class SketchStroke(NamedTuple):
+    """Lines or dots that share one colour and one width."""
+
+    xy: Array  # in the map's CRS. A row of NaN starts another line
     colour: str
-    width: float
+    width: float  # pixels
     is_dots: bool = False
-    can_wait: bool = False  # until the map is zoomed in so far that it is quick to paint
+    is_optional: bool = False  # if so, it is left out while too much of it is in view
 
 
-def pixels(canvas: QgsMapCanvas, xy: Array) -> Array:
-    to_pixels, extent = canvas.getCoordinateTransform().transform, canvas.extent()
-    x, y, step = extent.center().x(), extent.center().y(), extent.width() or 1
-    origin, *axes = (
-        np.array(list(to_pixels(QgsPointXY(x + across, y + up))))
-        for across, up in ((0, 0), (step, 0), (0, step))
-    )
-    with np.errstate(invalid="ignore"):  # off the map's globe
-        return origin + (xy - (x, y)) / step @ (np.array(axes) - origin)
+def to_pixels(canvas: QgsMapCanvas, xy: Array) -> Array:
+    """Return the position on the canvas of each point, which is given in the map's CRS.
+
+    QGIS converts one point at a time, which is slow. The conversion is affine, so three points
+    are enough to find it and to apply it to the whole array.
+    """
+
+    def pixel_of(x: float, y: float) -> Array:
+        pixel = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
+        return np.array([pixel.x(), pixel.y()])
+
+    centre = canvas.extent().center()
+    step = canvas.extent().width() or 1
+    centre_pixel = pixel_of(centre.x(), centre.y())
+    step_in_x = pixel_of(centre.x() + step, centre.y()) - centre_pixel
+    step_in_y = pixel_of(centre.x(), centre.y() + step) - centre_pixel
+    with np.errstate(invalid="ignore"):  # a point that the map's CRS cannot show is infinite
+        steps_from_centre = (xy - (centre.x(), centre.y())) / step
+        return centre_pixel + steps_from_centre @ np.array([step_in_x, step_in_y])
 
 
 class Sketch(QgsMapCanvasItem):
+    """An item that covers the whole canvas, and paints its strokes and then its marks."""
+
     def __init__(self, canvas: QgsMapCanvas, level: float) -> None:
         super().__init__(canvas)
-        self._canvas, self._size = canvas, QRectF()
-        self.shown: Sequence[Mark] = ()
-        self.strokes: Sequence[Stroke] = ()
+        self._canvas = canvas
+        self._view = QRectF()  # the canvas, in pixels
+        self.strokes: Sequence[SketchStroke] = ()
+        self.shown: Sequence[SketchMark] = ()  # the most important first
         self.setZValue(level)
         self.updatePosition()
 
-    def draw(self, strokes: Sequence[Stroke] = (), marks: Sequence[Mark] = ()) -> None:
-        self.strokes, self.shown = strokes, marks
+    def draw(self, strokes: Sequence[SketchStroke] = (), marks: Sequence[SketchMark] = ()) -> None:
+        """Replace all that the item shows."""
+        self.strokes = strokes
+        self.shown = marks
         self.update()
 
     def boundingRect(self) -> QRectF:
-        return self._size
+        return self._view
 
     def updatePosition(self) -> None:
+        """Cover the canvas again. QGIS calls this when the view has changed."""
         self.prepareGeometryChange()
-        self._size = QRectF(self._canvas.rect())
+        self._view = QRectF(self._canvas.rect())
         self.update()
 
     def paint(self, painter: QPainter, _option: Any = None, _widget: Any = None) -> None:
+        """Paint the strokes, the marks above them, and the names above all."""
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for stroke in self.strokes:
-            self._stroke(painter, stroke)
-        placed = ((self.toCanvasCoordinates(mark.place), mark) for mark in self.shown)
-        visible = [(at, mark) for at, mark in placed if self._size.contains(at)]
-        font, taken = QFont(self._canvas.font()), []
-        font.setBold(True)
-        for at, mark in reversed(visible):
-            reach = QPointF(mark.radius, mark.radius)
-            taken.append(box := QRectF(at - reach, at + reach))
-            painter.setPen(QPen(QColor(palette.WHITE), mark.radius / 7))
-            painter.setBrush(QColor(mark.colour))
-            (painter.drawRect if mark.square else painter.drawEllipse)(box)
-            font.setPixelSize(12 if len(mark.number) < 3 else 9)
-            painter.setFont(font)
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.number)
-        for at, mark in visible:
-            if mark.name:
-                self._name(painter, at, mark, taken)
+            self._paint_stroke(painter, stroke)
 
-    def _stroke(self, painter: QPainter, stroke: Stroke) -> None:
-        """Only what is in view, and once for each pixel."""
-        pen, at = QPen(QColor(stroke.colour), stroke.width), pixels(self._canvas, stroke.xy).round()
+        in_view = []
+        for mark in self.shown:
+            centre = self.toCanvasCoordinates(mark.place)
+            if self._view.contains(centre):
+                in_view.append((mark, centre))
+
+        taken = []  # the boxes that a name must not cover
+        for mark, centre in reversed(in_view):  # so that the first mark lies on top
+            taken.append(self._paint_mark(painter, mark, centre))
+        for mark, centre in in_view:
+            box = self._free_box_for_name(mark, centre, taken)
+            if box is not None:
+                self._paint_name(painter, mark, box)
+                taken.append(box)
+
+    def _paint_stroke(self, painter: QPainter, stroke: SketchStroke) -> None:
+        pen = QPen(QColor(stroke.colour), stroke.width)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         painter.setPen(pen)
-        first, last = (at, at) if stroke.is_dots else (at[:-1], at[1:])
-        size = (self._size.width(), self._size.height())
-        keeps = ((np.maximum(first, last) >= 0) & (np.minimum(first, last) <= size)).all(axis=1)
+        pixels = to_pixels(self._canvas, stroke.xy).round()
         if stroke.is_dots:
-            cell = 1 if keeps.sum() <= MOST_PAINTED else stroke.width
-            dots = (np.unique((at[keeps] / cell).round() @ (1, 1j)) * cell).tolist()
-            painter.drawPoints(QPolygonF([QPointF(dot.real, dot.imag) for dot in dots]))
-            return
-        ends = np.hstack([first, last])[keeps & (first != last).any(axis=1)]
-        if len(ends) and not (stroke.can_wait and len(ends) > MOST_PAINTED):
-            painter.drawLines([QLineF(*one) for one in set(map(tuple, ends.tolist()))])
+            self._paint_dots(painter, pixels, stroke)
+        else:
+            self._paint_lines(painter, pixels, stroke)
 
-    def _name(self, painter: QPainter, at: QPointF, mark: Mark, taken: list[QRectF]) -> None:
-        """In the first free corner, if there is one."""
-        font, reach = self._canvas.font(), mark.radius + 1
-        metrics = QFontMetricsF(font)
-        width, height = metrics.horizontalAdvance(mark.name), metrics.height()
-        corners = [(x, y) for x in (reach, -reach - width) for y in (-height - 3, 3)]
-        for x, y in corners:
-            box = QRectF(at.x() + x, at.y() + y, width, height)
-            if self._size.contains(box) and not any(map(box.intersects, taken)):
-                start = QPointF(box.left(), box.top() + metrics.ascent())
-                painter.setFont(font)
-                painter.setPen(QColor(palette.WHITE))
-                for shift in HALO:  # far quicker than an outline
-                    painter.drawText(start + shift, mark.name)
-                painter.setPen(QColor(palette.INK if mark.number else mark.colour))
-                painter.drawText(start, mark.name)
-                taken.append(box)
-                return
+    def _paint_dots(self, painter: QPainter, pixels: Array, stroke: SketchStroke) -> None:
+        """Paint one dot in each occupied cell of a grid. The grid is coarser for very many dots."""
+        pixels = pixels[self._touches_view(pixels, pixels)]
+        cell_size = 1 if len(pixels) <= MOST_PAINTED else stroke.width
+        cells = (pixels / cell_size).round()
+        # np.unique is far quicker on complex numbers than on the rows of an array.
+        occupied = np.unique(cells[:, 0] + 1j * cells[:, 1])
+        dots = (occupied * cell_size).tolist()
+        painter.drawPoints(QPolygonF([QPointF(dot.real, dot.imag) for dot in dots]))
+
+    def _paint_lines(self, painter: QPainter, pixels: Array, stroke: SketchStroke) -> None:
+        """Paint each segment that is in view and longer than a pixel. Equal ones count as one."""
+        starts = pixels[:-1]
+        ends = pixels[1:]
+        has_length = (starts != ends).any(axis=1)
+        segments = np.hstack([starts, ends])[has_length & self._touches_view(starts, ends)]
+        if len(segments) == 0 or (stroke.is_optional and len(segments) > MOST_PAINTED):
+            return
+        distinct = {tuple(segment) for segment in segments.tolist()}
+        painter.drawLines([QLineF(*segment) for segment in distinct])
+
+    def _touches_view(self, starts: Array, ends: Array) -> Array:
+        """Return a mask of the segments whose bounding box overlaps the canvas. NaN never does."""
+        size = (self._view.width(), self._view.height())
+        overlaps = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= size)
+        return overlaps.all(axis=1)
+
+    def _paint_mark(self, painter: QPainter, mark: SketchMark, centre: QPointF) -> QRectF:
+        """Paint a mark with its number, and return the box that it covers."""
+        to_corner = QPointF(mark.radius, mark.radius)
+        box = QRectF(centre - to_corner, centre + to_corner)
+        painter.setPen(QPen(QColor(palette.WHITE), OUTLINE_SHARE * mark.radius))
+        painter.setBrush(QColor(mark.colour))
+        if mark.is_square:
+            painter.drawRect(box)
+        else:
+            painter.drawEllipse(box)
+
+        font = QFont(self._canvas.font())
+        font.setBold(True)
+        font.setPixelSize(NUMBER_FONT_SIZE if len(mark.number) < 3 else LONG_NUMBER_FONT_SIZE)
+        painter.setFont(font)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.number)
+        return box
+
+    def _free_box_for_name(
+        self, mark: SketchMark, centre: QPointF, taken: list[QRectF]
+    ) -> QRectF | None:
+        """Return a box at a corner of the mark where its name covers nothing, if there is one."""
+        if not mark.name:
+            return None
+        metrics = QFontMetricsF(self._canvas.font())
+        width = metrics.horizontalAdvance(mark.name)
+        height = metrics.height()
+        beside = mark.radius + 1
+        for left in (centre.x() + beside, centre.x() - beside - width):
+            for top in (centre.y() - NAME_GAP - height, centre.y() + NAME_GAP):
+                box = QRectF(left, top, width, height)
+                if self._view.contains(box) and not any(map(box.intersects, taken)):
+                    return box
+        return None
+
+    def _paint_name(self, painter: QPainter, mark: SketchMark, box: QRectF) -> None:
+        """Write a mark's name on a white halo. A mark without a number gives it its colour."""
+        font = self._canvas.font()
+        start = QPointF(box.left(), box.top() + QFontMetricsF(font).ascent())
+        painter.setFont(font)
+        painter.setPen(QColor(palette.WHITE))
+        for shift in HALO_SHIFTS:
+            painter.drawText(start + QPointF(*shift), mark.name)
+        painter.setPen(QColor(palette.INK if mark.number else mark.colour))
+        painter.drawText(start, mark.name)

@@ -6,132 +6,148 @@ import traceback
 from typing import Any, Callable, ClassVar
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from dispersion_gis.engine import CancelledError, DispersionError, Monitor
+from dispersion_gis.engine import CancelledError, DispersionError, Message, Monitor
 
-from ..core.qt import in_qgis_words, tr
+from ..core.qt import tr
+from .widgets import single_shot_timer
 
 Work = Callable[[Monitor], Any]
-FIRST_PATIENCE = 250  # milliseconds for a task to begin
+FIRST_RETRY_MS = 250  # a task that has not begun after this time is submitted again
 
 
 class Task(QgsTask):
-    alive: ClassVar[set[Task]] = set()  # Python must hold a task until QGIS is done with it
+    """One piece of work, which QGIS runs in another thread."""
 
-    def __init__(self, work: Work, done: Callable[[Task], None]) -> None:
+    # Python must hold a reference to each task until QGIS has finished with it.
+    unfinished: ClassVar[set[Task]] = set()
+
+    def __init__(self, work: Work, on_finished: Callable[[Task], None]) -> None:
         flags = QgsTask.Flag.CanCancel
-        for newer in ("CancelWithoutPrompt", "Silent"):
-            flags |= getattr(QgsTask.Flag, newer, QgsTask.Flag.CanCancel)
+        for name in ("CancelWithoutPrompt", "Silent"):  # QGIS 3.22 has neither
+            if hasattr(QgsTask.Flag, name):
+                flags |= getattr(QgsTask.Flag, name)
         super().__init__(tr("Site Dispersion"), flags)
-        self._unclaimed, self._done = [work], done
-        self.stage, self.error = "", ""
+        self._unclaimed = [work]  # a list, because only one thread can succeed in popping it
+        self._on_finished = on_finished
+        self.stage = ""
+        self.error: Message | None = None
         self.outcome: Any = None
-        self.alive.add(self)
+        self.unfinished.add(self)
 
     def claim(self) -> Work | None:
-        """The work, for whichever thread asks first, so that it is never done twice."""
+        """Return the work to the first caller, and None to later ones, so it is done only once."""
         try:
             return self._unclaimed.pop()
         except IndexError:
             return None
 
     def run(self) -> bool:
+        """Do the work, and keep its outcome or its error. QGIS calls this in another thread."""
         work = self.claim()
         if work is None:
             return False
         try:
-            self.outcome = work(Monitor(self._report, self.isCanceled))
+            self.outcome = work(Monitor(self._report_progress, self.isCanceled))
         except CancelledError:
             return False
         except DispersionError as error:
-            self.error = in_qgis_words(error)
+            self.error = error.message
         except Exception as error:
-            QgsMessageLog.logMessage(
-                traceback.format_exc(), "Site Dispersion", Qgis.MessageLevel.Critical
-            )
-            self.error = tr("Something unexpected went wrong ({!r}). The log has details.").format(
-                error
-            )
+            details = traceback.format_exc()
+            QgsMessageLog.logMessage(details, "Site Dispersion", Qgis.MessageLevel.Critical)
+            cause = tr("Something unexpected went wrong ({!r}).").format(error)
+            self.error = DispersionError(cause, tr("The log has details.")).message
         return True
 
     def finished(self, _succeeded: bool) -> None:
-        self.alive.discard(self)
-        self._done(self)
+        """Hand the task back to its worker. QGIS calls this on the main thread."""
+        self.unfinished.discard(self)
+        self._on_finished(self)
 
-    def _report(self, stage: str, share: float) -> None:
+    def _report_progress(self, stage: str, share: float) -> None:
         self.stage = stage
         self.setProgress(100 * share)
 
 
 class Worker(QObject):
-    """Runs one task at a time. Starting another abandons the one before.
+    """Runs one task at a time. Starting another cancels the one before.
 
-    QGIS can lose a task that is added while another is being cleared away (qgis/QGIS#53806). So
-    work is submitted from the event loop, and again if its task does not begin.
+    QGIS can lose a task that is added while it removes another (qgis/QGIS#53806). So work is
+    submitted from the event loop, and submitted again if its task does not begin.
     """
 
-    failed = pyqtSignal(str)
-    changed = pyqtSignal()  # it became busy or idle
+    failed = pyqtSignal(object)  # the error's Message
+    changed = pyqtSignal()  # the worker became busy or idle
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._task: Task | None = None
-        self._waiting: Work | None = None
-        self._then: Callable[[Any], object] | None = None
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self._submit)
+        self._unsubmitted: Work | None = None
+        self._on_outcome: Callable[[Any], object] | None = None
+        self._submit_timer = single_shot_timer(self, self._submit)
 
     @property
     def busy(self) -> bool:
-        return self._task is not None or self._waiting is not None
+        return self._task is not None or self._unsubmitted is not None
 
     @property
     def status(self) -> tuple[str, float]:
-        """The stage, and the percentage of it that is done."""
-        return ("", 0) if self._task is None else (self._task.stage, self._task.progress())
+        """The name of the task's current stage, and the percentage of it that is done."""
+        if self._task is None:
+            return "", 0
+        return self._task.stage, self._task.progress()
 
-    def start(self, work: Work, then: Callable[[Any], object]) -> None:
-        self._abandon()
-        self._waiting, self._then = work, then
-        self._timer.start(0)
+    def start(self, work: Work, on_outcome: Callable[[Any], object]) -> None:
+        """Run ``work`` in the background, and pass its outcome to ``on_outcome`` afterwards."""
+        self._drop_work()
+        self._unsubmitted = work
+        self._on_outcome = on_outcome
+        self._submit_timer.start(0)
         self.changed.emit()
 
     def cancel(self) -> None:
-        self._abandon()
+        self._drop_work()
         self.changed.emit()
 
     def _submit(self) -> None:
-        work = self._waiting if self._task is None else self._task.claim()
-        if work is not None:
-            self._abandon()
-            self._task = Task(work, self._finish)
-            self._timer.start(max(FIRST_PATIENCE, 2 * self._timer.interval()))
-            QgsApplication.taskManager().addTask(self._task)
+        """Give QGIS a task for the new work, or for work whose task has still not begun."""
+        work = self._unsubmitted if self._task is None else self._task.claim()
+        if work is None:
+            return
+        self._drop_work()
+        self._task = Task(work, self._finish)
+        doubled_wait = 2 * self._submit_timer.interval()
+        self._submit_timer.start(max(FIRST_RETRY_MS, doubled_wait))
+        QgsApplication.taskManager().addTask(self._task)
 
-    def _abandon(self) -> None:
-        task, self._task, self._waiting = self._task, None, None
+    def _drop_work(self) -> None:
+        """Cancel the current task without waiting for it. Its outcome will be ignored."""
+        task = self._task
+        self._task = None
+        self._unsubmitted = None
         if task is not None:
             task.cancel()
 
     def _finish(self, task: Task) -> None:
+        """Pass on the outcome or the error of a finished task, unless it was cancelled."""
         if task is not self._task:
             return
         self._task = None
-        if task.error:
+        if task.error is not None:
             self.failed.emit(task.error)
-        elif task.outcome is not None and self._then is not None:
+        elif task.outcome is not None and self._on_outcome is not None:
             try:
-                self._then(task.outcome)
+                self._on_outcome(task.outcome)
             except DispersionError as error:
-                self.failed.emit(in_qgis_words(error))
+                self.failed.emit(error.message)
         self.changed.emit()
 
 
-def wait_for_abandoned_tasks() -> None:
-    """Before the plugin's code is unloaded from under them."""
-    for task in list(Task.alive):
+def end_all_tasks() -> None:
+    """Cancel every task, and wait for those that are running, so the plugin can be unloaded."""
+    for task in list(Task.unfinished):
         task.cancel()
         if task.status() == QgsTask.TaskStatus.Running:
             task.waitForFinished()

@@ -4,65 +4,88 @@ from __future__ import annotations
 
 from typing import Any, Callable, NamedTuple
 
+from dispersion_gis.engine import Message
+
 from ..core.fitting import BOUND_TO, LayerFit
 from ..core.qt import tr
 from .editors import Editor
 from .layer_row import LayerRow
 
 
-class Setting(NamedTuple):
+class LayerSetting(NamedTuple):
+    """A setting that refers to a layer, such as the name of one of its fields."""
+
     name: str
     label: str
-    kind: str
-    value: Any  # as the editors store it
-    change: Callable[[Any], None]
+    kind: str  # of option
+    value: Any  # as its editor stores it
+    set_value: Callable[[Any], None]
 
 
 class UnfittingSettings:
+    """The settings that were taken out of the form because they do not fit its layers."""
+
     def __init__(self, layers: dict[str, LayerRow], editors: dict[str, Editor]) -> None:
         self._layers = layers
         self._editors = editors
-        self._set_aside: dict[str, Any] = {}
+        self._set_aside: dict[str, Any] = {}  # the values, by the name of their setting
 
     def forget(self, *names: str) -> None:
-        """Never bring these settings back. Without names, that holds for all."""
-        for name in names or list(self._set_aside):
+        """Drop these settings, so that they do not come back with a layer that fits them."""
+        for name in names:
             self._set_aside.pop(name, None)
 
-    def sort_out(self, role: str) -> str:
-        """Fit the settings to this role's layer. Return a message if any were set aside."""
+    def forget_all(self) -> None:
+        self._set_aside.clear()
+
+    def fit_to_layer(self, role: str) -> Message | None:
+        """Set aside the settings that do not fit this role's layer, and bring back those that do.
+
+        Return a warning that names the settings which do not fit, if there are any.
+        """
         layer = self._layers[role].layer
         if layer is None:
-            return ""
+            return None
         fit = LayerFit(layer)
         unfitting = []
-        for setting in self._settings(role):
-            earlier = self._set_aside.pop(setting.name, None)
-            value = setting.value or earlier
+        for setting in self._settings_of(role):
+            earlier_value = self._set_aside.pop(setting.name, None)
+            value = setting.value or earlier_value
             if not value:
                 continue
             if fit.fits(setting.kind, value):
-                setting.change(value)
+                setting.set_value(value)
             else:
-                setting.change(None)
+                setting.set_value(None)
                 self._set_aside[setting.name] = value
                 text = value if isinstance(value, str) else ", ".join(value)
                 unfitting.append(f"{setting.label} ({text})")
         if not unfitting:
-            return ""
-        message = tr(
-            "This does not fit “{}”. It is set aside until you choose a layer that it fits: {}."
-        )
-        return message.format(layer.name(), "; ".join(unfitting))
+            return None
+        cause = tr("These settings do not fit “{}”, and are set aside: {}.")
+        remedy = tr("They come back if you choose a layer that they fit.")
+        cause = cause.format(layer.name(), "; ".join(unfitting))
+        return Message.warning("settings_set_aside", cause, remedy)
 
-    def _settings(self, role: str) -> list[Setting]:
-        """Return the layer's filter, and the options that speak of the layer."""
+    def _settings_of(self, role: str) -> list[LayerSetting]:
+        """Return the filter of this role's layer, and the options that refer to the layer."""
         row = self._layers[role]
-        settings = [Setting(f"filter of {role}", tr("Filter"), "filter", row.where, row.set_where)]
+        layer_filter = LayerSetting(
+            name=f"filter of {role}",
+            label=tr("Filter"),
+            kind="filter",
+            value=row.where,
+            set_value=row.set_where,
+        )
+        settings = [layer_filter]
         for name, editor in self._editors.items():
-            spec = editor.spec
-            if spec.kind in BOUND_TO.get(role, ()):
-                settings.append(
-                    Setting(name, tr(spec.label), spec.kind, editor.stored(), editor.set_value)
+            if editor.spec.kind in BOUND_TO.get(role, ()):
+                option = LayerSetting(
+                    name=name,
+                    label=tr(editor.spec.label),
+                    kind=editor.spec.kind,
+                    value=editor.stored(),
+                    set_value=editor.set_value,
                 )
+                settings.append(option)
         return settings

@@ -1,8 +1,14 @@
-"""Small widgets that several parts of the panel use."""
+"""Small widgets and layouts that several parts of the panel use.
+
+Every widget of the panel must have a parent, even while it is not shown. Otherwise Python's
+garbage collector deletes it at some later time, and QGIS crashes if that happens during a change
+of theme.
+"""
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from html import escape
+from typing import Callable
 
 from qgis.core import (
     QgsApplication,
@@ -11,13 +17,17 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsExpressionBuilderDialog, QgsScrollArea
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
+    QAbstractButton,
     QAbstractSpinBox,
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
+    QMenu,
+    QMessageBox,
     QPushButton,
     QSizePolicy,
     QSlider,
@@ -26,11 +36,18 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-GAP = 4  # pixels between neighbours
+from ..core.qt import tr
+
+# In pixels. They were chosen by trial, so that the panel fits a screen of 1366 × 768.
+GAP = 4  # between widgets that stand side by side
+ROW_GAP = 2  # between widgets that stand above each other
+CONTROL_PADDING = 5  # by which a box or a button is taller than its text
+
+NARROW_COMBO_LETTERS = 4  # that a combo box shows at its narrowest
 
 
 class WheelGuard(QObject):
-    """Makes the boxes and sliders in a widget ignore the wheel unless they have the focus.
+    """Makes the boxes and sliders in a widget ignore the mouse wheel unless they have the focus.
 
     The wheel then scrolls the page, and does not change the setting under the pointer.
     """
@@ -42,14 +59,22 @@ class WheelGuard(QObject):
             widget.installEventFilter(self)
 
     def eventFilter(self, widget: QWidget, event: QEvent) -> bool:
+        """Keep a turn of the wheel from a widget without the focus. Return whether it was kept."""
         if event.type() == QEvent.Type.Wheel and not widget.hasFocus():
-            event.ignore()  # which hands it on to the page
+            event.ignore()  # Qt then passes it on to the page
             return True
         return False
 
 
-def note(text: str = "") -> QLabel:
-    """A wrapping label that never reads its text as markup."""
+def make_compact(parent: QWidget) -> None:
+    """Limit the height of all boxes and buttons in a widget, so that more rows fit the screen."""
+    height = parent.fontMetrics().height() + CONTROL_PADDING
+    for control in parent.findChildren((QComboBox, QAbstractSpinBox, QAbstractButton, QLineEdit)):
+        control.setMaximumHeight(height)
+
+
+def plain_label(text: str = "") -> QLabel:
+    """Return a label that wraps its text, and never reads it as HTML."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(True)
@@ -57,67 +82,107 @@ def note(text: str = "") -> QLabel:
     return label
 
 
+def show_text(widget: QLabel | QPushButton, text: str) -> None:
+    """Set the text of a label or a button, and hide the widget if the text is empty."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
 def narrow_combo() -> QComboBox:
+    """Return a combo box whose longest entry does not widen the panel."""
     return narrowed(QComboBox())
 
 
 def narrowed(combo: QComboBox) -> QComboBox:
-    """Its longest entry does not set the panel's width."""
+    """Let a combo box be narrower than its longest entry, and return it."""
     combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    combo.setMinimumContentsLength(4)
+    combo.setMinimumContentsLength(NARROW_COMBO_LETTERS)
     return combo
 
 
-def tool_button(icon: str, tip: str, act: Callable[[], object] | None = None) -> QToolButton:
+def tool_button(icon: str, tip: str, on_click: Callable[[], object] | None = None) -> QToolButton:
+    """Return a button that shows one of QGIS's icons, such as "/mActionFileOpen.svg"."""
     button = QToolButton()
     button.setIcon(QgsApplication.getThemeIcon(icon))
     button.setToolTip(tip)
     button.setAccessibleName(tip)
-    if act is not None:
-        button.clicked.connect(lambda _checked: act())
+    if on_click is not None:
+        button.clicked.connect(lambda _checked: on_click())
     return button
 
 
-def push_button(title: str, tip: str, act: Callable[[], object]) -> QPushButton:
+def menu_button(icon: str, tip: str, menu: QMenu) -> QToolButton:
+    """Return a button with an icon, which opens the menu when it is pressed."""
+    button = tool_button(icon, tip)
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
+
+
+def push_button(title: str, tip: str, on_click: Callable[[], object]) -> QPushButton:
+    """Return a button with a title. It may shrink until it is just wider than that title."""
     button = QPushButton(title)
     button.setToolTip(tip)
     button.setMinimumWidth(button.fontMetrics().horizontalAdvance(title) + 4 * GAP)
-    button.clicked.connect(lambda _checked: act())
+    button.clicked.connect(lambda _checked: on_click())
     return button
 
 
-def row_of(*widgets: QWidget, parent: QWidget | None = None) -> QHBoxLayout:
-    """The first takes the spare width."""
-    row = _tight(QHBoxLayout(parent) if parent else QHBoxLayout())
-    for widget in widgets:
-        row.addWidget(widget, int(widget is widgets[0]))
+def row_of(first: QWidget, *others: QWidget, parent: QWidget | None = None) -> QHBoxLayout:
+    """Return a layout with the widgets side by side. The first one takes the spare width."""
+    row = QHBoxLayout() if parent is None else QHBoxLayout(parent)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(GAP)
+    row.addWidget(first, stretch=1)
+    for widget in others:
+        row.addWidget(widget)
     return row
 
 
-def column_in(parent: QWidget, margin: int = 0) -> QVBoxLayout:
-    return _tight(QVBoxLayout(parent), margin)
+def column_in(parent: QWidget, *, has_margin: bool = False) -> QVBoxLayout:
+    """Give a widget an empty layout that runs from top to bottom, and return the layout."""
+    column = QVBoxLayout(parent)
+    column.setSpacing(ROW_GAP)
+    if has_margin:
+        column.setContentsMargins(GAP, ROW_GAP, GAP, ROW_GAP)
+    else:
+        column.setContentsMargins(0, 0, 0, 0)
+    return column
 
 
-def scrolling(content: QWidget) -> QgsScrollArea:
-    scroll = QgsScrollArea()
-    scroll.setWidget(content)
-    scroll.setWidgetResizable(True)
-    scroll.setFrameShape(QFrame.Shape.NoFrame)
-    scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    scroll.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
-    return scroll
+def scroll_vertically(area: QgsScrollArea, content: QWidget) -> None:
+    """Put the content into a scroll area that has no frame, and scrolls only up and down."""
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    ignore_preferred_height(area)
+
+
+def ignore_preferred_height(widget: QWidget) -> None:
+    """Let only the widget's minimum, maximum and stretch factor decide its height."""
+    widget.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+
+
+def single_shot_timer(parent: QObject, on_timeout: Callable[[], object]) -> QTimer:
+    """Return a timer that calls a function once. Starting it again postpones that call."""
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.timeout.connect(on_timeout)
+    return timer
+
+
+def user_agrees(parent: QWidget, question: str) -> bool:
+    """Ask a question in a message box, and return whether the answer is Yes."""
+    answer = QMessageBox.question(parent, tr("Site Dispersion"), f"<p>{escape(question)}</p>")
+    return answer == QMessageBox.StandardButton.Yes
 
 
 def ask_for_expression(layer: QgsVectorLayer | None, text: str, parent: QWidget) -> str | None:
-    """In QGIS's expression builder. None if that is cancelled."""
+    """Open QGIS's expression builder on this text. Return the new text, or None if cancelled."""
     context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
     builder = QgsExpressionBuilderDialog(layer, text, parent, "generic", context)
-    answer = builder.expressionText().strip() if builder.exec() else None
+    is_accepted = builder.exec()
+    expression = builder.expressionText().strip()
     builder.deleteLater()
-    return answer
-
-
-def _tight(layout: Any, margin: int = 0) -> Any:
-    layout.setContentsMargins(margin, margin, margin, margin)
-    layout.setSpacing(GAP)
-    return layout
+    return expression if is_accepted else None

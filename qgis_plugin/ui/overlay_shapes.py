@@ -1,0 +1,155 @@
+"""Turns loaded layers and plans into the lines and marks that the overlay draws.
+
+*Points* are in the engine's own coordinates, which are Earth-centred unless the plan is planar.
+*Places* and arrays named ``map_xy`` are in the CRS of the map.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
+
+from dispersion_gis.engine import Array, Result
+from dispersion_gis.engine.write import palette
+
+from ..core.loaded_layers import LoadedLayers
+from ..core.preview import Preview
+from ..core.qt import tr
+from .sketch import SketchMark, SketchStroke
+
+# More than these would be slow to draw, and could not be read.
+MOST_NAMED_MARKS = 300
+MOST_BRIDGED_GAPS = 200  # on each corridor
+MOST_NETWORK_VERTICES = 300_000  # a larger network is drawn only by its own layer
+
+# In pixels.
+SITE_RADIUS = 11  # which holds a number of three digits
+UNNAMED_SITE_RADIUS = 4
+EXISTING_RADIUS = 6
+SIGN_RADIUS = 7
+BRIDGE_RADIUS = 5
+DOT_WIDTH = 5
+NETWORK_WIDTH = 2
+PATH_WIDTH = 4
+GAP_WIDTH = 6
+
+DOT_COLOURS = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}  # from bottom to top
+LINE_BREAK = np.full((1, 2), np.nan)  # the row between two lines of a stroke
+
+
+class OverlayShapes:
+    """The shapes of one set of loaded layers, in the CRS of the map."""
+
+    def __init__(self, loaded: LoadedLayers, map_crs: QgsCoordinateReferenceSystem) -> None:
+        self._loaded = loaded
+        self._survey = loaded.survey
+        self._map_crs = map_crs
+        self._linework = []  # the route or the network of each corridor
+        if self._survey.lines:
+            corridors = self._survey.corridors
+            self._linework = [corridor.route for corridor in corridors if corridor.route]
+
+    def in_map_crs(self, xy: Array) -> Array:
+        """Return coordinates of the loaded layers in the CRS of the map. Rows of NaN stay NaN."""
+        has_position = np.isfinite(xy).all(axis=1)
+        map_xy = xy.copy()
+        map_xy[has_position] = self._loaded.reprojection.projected(xy[has_position], self._map_crs)
+        return map_xy
+
+    def map_xy(self, points: Array) -> Array:
+        """Return the engine's points in the CRS of the map."""
+        return self.in_map_crs(self._survey.surface.to_map(points))
+
+    def candidate_places(self, rows: list[int]) -> list[QgsPointXY]:
+        return self._places(self._survey.candidates.points[rows])
+
+    def routes(self) -> list[QgsGeometry]:
+        """Return the line of each corridor's route."""
+        geometries = []
+        for route in self._linework:
+            xy = self._survey.surface.line_to_map(route.line)
+            geometries.append(self._loaded.reprojection.line(xy, self._map_crs))
+        return geometries
+
+    def network(self) -> list[SketchStroke]:
+        """Return one stroke for the whole network; none for a route or a very large network."""
+        vertices = sum(len(network.measure) for network in self._linework)
+        if self._survey.way.is_one_line or vertices > MOST_NETWORK_VERTICES:
+            return []
+        lines = [network.line for network in self._linework]
+        stroke = self._stroke(lines, palette.NETWORK, NETWORK_WIDTH)
+        return [stroke._replace(is_optional=True)]
+
+    def dots(self, roles: list[str]) -> list[SketchStroke]:
+        """Return dots for the demand and for the candidates, if they are among these roles."""
+        strokes = []
+        for role, colour in DOT_COLOURS.items():
+            if role in roles and role in self._loaded.layers:
+                map_xy = self.in_map_crs(getattr(self._survey, role).places.xy)
+                strokes.append(SketchStroke(map_xy, colour, DOT_WIDTH, is_dots=True))
+        return strokes
+
+    def bridged_gaps(self) -> list[SketchMark]:
+        """Return a mark in the middle of each bridged gap in the lines, the longest gaps first."""
+        marks = []
+        for lines in self._linework:
+            ends = lines.measure[lines.bridges()]  # the chainages of each gap's start and end
+            lengths = ends[:, 1] - ends[:, 0]
+            longest = np.argsort(-lengths)[:MOST_BRIDGED_GAPS]
+            middles = lines.at(ends[longest].mean(axis=1))
+            for place, length in zip(self._places(middles), lengths[longest]):
+                name = tr("bridged gap, {}").format(self._survey.surface.length_text(length))
+                marks.append(SketchMark(place, palette.BRIDGE, BRIDGE_RADIUS, name=name))
+        return marks
+
+    def paths_and_gaps(self, preview: Preview) -> list[SketchStroke]:
+        """Return the paths between neighbouring sites, and the stretches that no site serves."""
+        paths = self._stroke(preview.paths, palette.PATH, PATH_WIDTH)
+        gaps = self._stroke(preview.gaps, palette.GAP, GAP_WIDTH)
+        return [paths, gaps]
+
+    def sites(self, result: Result) -> list[SketchMark]:
+        """Return marks for the new sites, and then for the existing ones.
+
+        In a plan for spread alone, the sites that are closest to others are red.
+        """
+        is_named = len(result.rows) <= MOST_NAMED_MARKS
+        new = []
+        existing = []
+        for part in result.parts:
+            is_closest = part.bottleneck
+            for member, place in enumerate(self._places(result.points(part))):
+                name = result.name(part, member) if is_named else ""
+                if member >= part.spacing.new:
+                    mark = SketchMark(place, palette.EXISTING, EXISTING_RADIUS, name=name)
+                    existing.append(mark._replace(is_square=True))
+                    continue
+                is_red = result.is_for_spread and is_closest[member]
+                colour = palette.BOTTLENECK if is_red else palette.SITE
+                if is_named:
+                    new.append(SketchMark(place, colour, SITE_RADIUS, part.number(member), name))
+                else:
+                    new.append(SketchMark(place, colour, UNNAMED_SITE_RADIUS))
+        return new + existing
+
+    def signs(self, rows: list[int], colour: str, sign: str) -> list[SketchMark]:
+        """Return a mark with a sign, such as "×", for the candidate in each of these rows."""
+        if not rows:
+            return []
+        rows = rows[:MOST_NAMED_MARKS]
+        marks = []
+        for row, place in zip(rows, self.candidate_places(rows)):
+            name = self._survey.candidates.places.name(row)
+            marks.append(SketchMark(place, colour, SIGN_RADIUS, sign, name))
+        return marks
+
+    def _places(self, points: Array) -> list[QgsPointXY]:
+        return [QgsPointXY(x, y) for x, y in self.map_xy(points).tolist()]
+
+    def _stroke(self, lines: list[Array], colour: str, width: float) -> SketchStroke:
+        """Return one stroke for all these lines, each of which is an array of points."""
+        pieces = [LINE_BREAK]
+        for line in lines:
+            pieces.append(self._survey.surface.line_to_map(line))
+            pieces.append(LINE_BREAK)
+        return SketchStroke(self.in_map_crs(np.vstack(pieces)), colour, width)
