@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
-from dispersion_gis.engine import WAYS, Way, InputError, Message, Options
+from dispersion_gis.engine import WAYS, InputError, Message, Options, Way
 
 from ..core.fitting import BOUND_TO
 from ..core.option_text import K_FIELD

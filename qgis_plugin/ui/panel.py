@@ -1,4 +1,4 @@
-"""The dock panel. It puts together the scenarios, the form, the results, the map and the buttons."""
+"""The dock panel. It joins the scenarios, the form, the results, the map and the buttons."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QWidget
 
-from dispersion_gis.engine import NETWORK, STRAIGHT, Message, Result
+from dispersion_gis.engine import Message, Result
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
@@ -273,7 +273,7 @@ class Panel(QgsDockWidget):
         """Return a button that plans on the network, if the route leaves out many branches."""
         if not result.branches_left_out:
             return None
-        use_network = partial(self.form.editors["distance"].set_value, NETWORK.name)
+        use_network = partial(self.form.editors["distance"].set_value, "network")
         return Offer(tr("Plan on the whole network"), use_network)
 
     def _offer_for_error(self, error: Message) -> Offer | None:
@@ -283,7 +283,7 @@ class Panel(QgsDockWidget):
             return self._sample_offer()
 
         if "route" not in inputs and self.form.way.follows_lines:
-            use_straight_lines = partial(self.form.editors["distance"].set_value, STRAIGHT.name)
+            use_straight_lines = partial(self.form.editors["distance"].set_value, "straight")
             return Offer(tr("Measure in straight lines"), use_straight_lines)
 
         option = self.form.option_on_other_tab(error)

@@ -181,7 +181,7 @@ def _plan_on_map(
 
 
 def _with_comparisons(preview: Preview, monitor: Monitor) -> Result:
-    """Return the preview's own plan, with the sweep and the trade-off if the options ask for them."""
+    """Return the preview's plan, with the sweep and the trade-off if the options ask for them."""
     result = preview.result
     marks = preview.scenario.marks
     if result.options.sweep is not None:

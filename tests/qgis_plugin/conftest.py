@@ -1,3 +1,5 @@
+"""Gives each test an empty project and a newly started plugin."""
+
 import faulthandler
 import sys
 
@@ -6,17 +8,19 @@ from driving import open_dialog, settle
 from qgis import utils
 from qgis.core import QgsProject, QgsSettings
 
-PATIENCE = 180  # seconds for one test
+MOST_SECONDS_PER_TEST = 180  # after that, QGIS is ended: an unanswered prompt would hang forever
 
 
 @pytest.fixture(autouse=True)
 def _fresh_qgis(monkeypatch):
-    """An empty project and a newly started plugin. An exception in any slot fails the test."""
+    """Restart the plugin and clear the project after the test. Fail it if any slot has raised."""
     errors = []
     monkeypatch.setattr(sys, "excepthook", lambda _kind, error, _trace: errors.append(error))
     assert "site_dispersion" in utils.active_plugins
-    faulthandler.dump_traceback_later(PATIENCE, exit=True, file=1)  # a modal prompt would hang
+    faulthandler.dump_traceback_later(MOST_SECONDS_PER_TEST, exit=True, file=1)
+
     yield
+
     utils.unloadPlugin("site_dispersion")
     settle()
     QgsSettings().remove("site_dispersion")
@@ -30,4 +34,5 @@ def _fresh_qgis(monkeypatch):
 
 @pytest.fixture
 def dialog():
+    """Return the panel, newly opened."""
     return open_dialog()

@@ -1,11 +1,12 @@
-"""A plan with its saved layers, made without the panel."""
+"""Functions that reach into the plugin, to plan without the panel or to count its searches."""
 
 from qgis.core import QgsExpressionContext, QgsProject, QgsVectorLayer
 
 
 def plugin(module):
-    """As it is loaded now: every test starts the plugin anew."""
-    return __import__(f"site_dispersion.{module}", fromlist=["__name__"])  # which QGIS tracks
+    """Return a module of the plugin as it is loaded now. Every test starts the plugin anew."""
+    # QGIS replaces __import__, to track the modules that it must unload. importlib would skip that.
+    return __import__(f"site_dispersion.{module}", fromlist=["__name__"])
 
 
 def count_searches(monkeypatch):
@@ -23,17 +24,18 @@ def count_searches(monkeypatch):
 
 
 def saved_plan(path, inputs, **given):
-    """The result, its output, and its styled layers in the project."""
-    engine, here = plugin("dispersion_gis.engine"), QgsProject.instance()
-    options, monitor, snapshot = engine.Options(**given), engine.Monitor(), plugin("core.snapshot")
-    snapshots = {
-        role: snapshot.Snapshot.of(one, selected_only=False) for role, one in inputs.items()
-    }
-    contexts = here.transformContext(), QgsExpressionContext()
+    """Plan on these layers, and save the plan. Return its result, output and layers by name."""
+    engine = plugin("dispersion_gis.engine")
+    project = QgsProject.instance()
+    options = engine.Options(**given)
+    monitor = engine.Monitor()
+    snapshot_of = plugin("core.snapshot").Snapshot.of
+    snapshots = {role: snapshot_of(layer, selected_only=False) for role, layer in inputs.items()}
+    contexts = (project.transformContext(), QgsExpressionContext())
     loaded = plugin("core.loaded_layers").LoadedLayers(snapshots, options, contexts, monitor)
     result = loaded.plan(options, monitor)
     output = loaded.output(result)
-    plugin("core.writing").write_geopackage(loaded, output, path, False, monitor)
+    plugin("core.writing").write_geopackage(loaded, output, path, overwrite=False, monitor=monitor)
     layers = {name: QgsVectorLayer(f"{path}|layername={name}", name) for name in output.tables}
-    here.addMapLayers(layers.values())
+    project.addMapLayers(layers.values())
     return result, output, layers

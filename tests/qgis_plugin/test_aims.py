@@ -4,13 +4,18 @@ import sys
 import time
 from itertools import combinations
 
+import numpy as np
 import pytest
 from driving import (
+    ORIGIN,
+    accept_offer,
     add,
     building,
     choose,
     click,
+    facts,
     fill,
+    headline,
     listed,
     made_up,
     query,
@@ -20,16 +25,19 @@ from driving import (
     save,
     settle,
     wait_until,
+    warned,
 )
 from planning import count_searches
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 
 RENTS = [1, 2, 50, 60, 70, 3, 4, 20, 30, 5, 6]
+GAP_COLOUR = "#9c36b5"
+PATH_COLOUR = "#1c7ed6"
 
 
 def shown(dialog):
-    """The rows of all tabs that are not hidden."""
+    """Return the names of the rows that are not hidden, on all tabs."""
     return {name for name, row in dialog.form.rows.items() if not row.isHidden()}
 
 
@@ -38,17 +46,25 @@ def first_screen(dialog):
     return {name for name, row in dialog.form.rows.items() if row.isVisible()}
 
 
+def drawn_points(dialog, colour):
+    """Return the vertices of the lines in this colour on the map, in metres from ORIGIN."""
+    (stroke,) = [stroke for stroke in dialog.overlay.marks.strokes if stroke.colour == colour]
+    is_vertex = np.isfinite(stroke.xy).all(axis=1)
+    return stroke.xy[is_vertex] - ORIGIN
+
+
 def best_total(kilometres):
-    plans = (
-        one
-        for one in combinations(range(11), 3)
-        if min(one[1] - one[0], one[2] - one[1]) >= kilometres
-    )
-    return max(sum(RENTS[at] for at in plan) for plan in plans)
+    """Return the highest rent of three plots that are this far apart, by brute force."""
+    totals = []
+    for first, second, third in combinations(range(len(RENTS)), 3):
+        if min(second - first, third - second) >= kilometres:
+            totals.append(RENTS[first] + RENTS[second] + RENTS[third])
+    return max(totals)
 
 
 @pytest.fixture
 def valued(dialog):
+    """Return the panel with a plan of three plots that have the highest rent."""
     rows = [[f"p{at}", rent] for at, rent in enumerate(RENTS)]
     shapes = [f"Point({1000 * at} 20)" for at in range(11)]
     plots = made_up("Lots", shapes, "&field=name:string&field=rent:integer", rows)
@@ -81,7 +97,7 @@ def test_settings_appear_only_where_they_apply(dialog):
 
 def test_the_slider_trades_spread_for_value_and_the_plan_shown_is_saved(valued, tmp_path):
     loaded = valued.live.loaded
-    assert "which is 80% of the widest" in said(valued)
+    assert "80% of the 5 km that is possible" in facts(valued)["Spacing rule"]
     for percent, kilometres in ((100, 5), (0, 0), (35, 2), (55, 3)):
         valued.form.editors["min_cost"].slider.setValue(percent)
         settle()
@@ -91,28 +107,27 @@ def test_the_slider_trades_spread_for_value_and_the_plan_shown_is_saved(valued, 
     fill(valued, tradeoff=True)
     settle()
     save(valued, tmp_path / "plan.gpkg")
-    assert [name for (name,) in query(tmp_path / "plan.gpkg", "SELECT name FROM sites")] == listed(
-        valued
-    )
+    saved_names = query(tmp_path / "plan.gpkg", "SELECT name FROM sites")
+    assert [name for (name,) in saved_names] == listed(valued)
     totals = query(tmp_path / "plan.gpkg", "SELECT total_value FROM tradeoff")
     assert {total for (total,) in totals} == set(map(best_total, range(6)))
 
 
 def test_each_point_of_the_trade_off_gives_its_plan(valued):
     curve = valued.results.tradeoff
-    valued.results.tabs.setCurrentWidget(curve)
+    valued.results.setCurrentWidget(curve)
     settle()
     points = curve.points
     assert {point.y for point in points} == set(map(best_total, range(6)))
     for point in points:
-        QTest.mouseClick(curve, Qt.MouseButton.LeftButton, pos=curve.place_of(point).toPoint())
+        QTest.mouseClick(curve, Qt.MouseButton.LeftButton, pos=curve.pixel_of(point).toPoint())
         settle()
         result = valued.live.preview.result
-        assert (result.objective, result.total_value) == pytest.approx(point[:2])
+        assert (result.objective, result.total_value) == pytest.approx((point.x, point.y))
     assert curve.points is points
 
 
-def test_a_value_can_be_an_expression_and_a_floor_a_distance(valued):
+def test_a_value_can_be_an_expression_and_the_spread_to_keep_a_distance(valued):
     with building("100 - rent"):
         click(valued.form.editors["value"].button)
     fill(valued, min_cost="900 m")
@@ -134,10 +149,8 @@ def test_a_new_title_or_column_keeps_the_very_plan(valued, tmp_path, monkeypatch
 
 
 def test_demand_within_a_catchment(dialog):
-    shapes, rows = (
-        ["Point(2000 0)", "Point(2400 0)", "Point(8000 0)", "Point(5000 0)"],
-        [[5], [6], [9], [1]],
-    )
+    shapes = ["Point(2000 0)", "Point(2400 0)", "Point(8000 0)", "Point(5000 0)"]
+    rows = [[5], [6], [9], [1]]
     fill(dialog, *road_and_plots(), k=2)
     choose(dialog.form.aim, "The most demand served")
     fill(dialog, demand=made_up("People", shapes, "&field=people:integer", rows), min_cost="10%")
@@ -157,9 +170,9 @@ def test_gaps_are_closed_and_those_that_cannot_be_are_drawn(dialog):
     fill(dialog, max_spacing="2.2 km")
     run(dialog)
     assert len(listed(dialog)) == 3
-    assert "can serve 4.8 km of the route" in dialog.results.cautions.text()
-    (gap,) = (one.xy[1:-1] for one in dialog.overlay.marks.strokes if one.colour == "#9c36b5")
-    assert gap[[0, -1], 0] - 500_000 == pytest.approx([3100, 7900], abs=5)
+    assert "can serve 4.8 km of the route" in warned(dialog)
+    gap_x = drawn_points(dialog, GAP_COLOUR)[:, 0]
+    assert (gap_x.min(), gap_x.max()) == pytest.approx((3100, 7900), abs=5)
 
 
 def test_candidates_are_made_along_a_route(dialog):
@@ -173,6 +186,7 @@ def test_candidates_are_made_along_a_route(dialog):
 
 @pytest.fixture
 def star(dialog):
+    """Return the panel, filled in with four roads that meet at one junction."""
     arms = ["5000 0", "-5000 0", "0 4000", "0 -4000"]
     plots = [f"Point({one})" for one in (*arms, "2500 0", "-2500 0")]
     names = [[name] for name in ("east", "west", "north", "south", "e", "w")]
@@ -184,22 +198,19 @@ def star(dialog):
 def test_one_click_takes_a_branching_layer_as_a_network(star):
     run(star)
     assert "leaves out 8 km" in said(star)
-    click(star.results.remedy)
-    settle()
+    accept_offer(star, "Plan on the whole network")
     assert set(listed(star)) == {"east", "west", "north", "south"}
-    assert "no two sites are closer than 8 km" in said(star)
-    assert star.results.remedy.isHidden()
-    (paths,) = (one.xy for one in star.overlay.marks.strokes if one.colour == "#1c7ed6")
-    assert (abs(paths - (500_000, 5_300_000)).max(axis=1) < 1).sum() >= 4  # each by the junction
+    assert "at least 8 km apart" in said(star)
+    assert star.results.summary.offer_button.isHidden()
+    metres_from_junction = np.linalg.norm(drawn_points(star, PATH_COLOUR), axis=1)
+    assert np.count_nonzero(metres_from_junction < 1) >= 4  # each site's path passes the junction
 
 
 def test_straight_lines_need_no_route(star):
     star.form.layers["route"].combo.setLayer(None)
     run(star)
-    assert star.results.remedy.text() == "Measure in straight lines"
-    click(star.results.remedy)
-    settle()
-    assert "no two sites are closer than 6.41 km" in said(star)
+    accept_offer(star, "Measure in straight lines")
+    assert "at least 6.41 km apart" in said(star)
 
 
 def test_a_qgis_without_scipy_says_how_to_add_it(star, monkeypatch):
@@ -214,7 +225,8 @@ def test_qgis_runs_on_during_a_long_search_on_a_network_which_can_be_cancelled(d
     fill(dialog, add("data/sample/helsinki_streets.geojson"), every="10 m", distance="network")
     fill(dialog, k=40, c=3, time_limit=100_000)
     click(dialog.buttons["run"])
-    ticks, timer = [], QTimer()
+    ticks = []
+    timer = QTimer()
     timer.timeout.connect(lambda: ticks.append(time.monotonic()))
     wait_until(lambda: "Choosing" in dialog.progress.bar.format() and dialog.progress.isVisible())
     timer.start(20)
@@ -222,4 +234,4 @@ def test_qgis_runs_on_during_a_long_search_on_a_network_which_can_be_cancelled(d
     assert dialog.live.worker.busy
     click(dialog.buttons["cancel"])
     settle()
-    assert dialog.results.headline.text() == "Cancelled."
+    assert headline(dialog) == "Cancelled."

@@ -1,7 +1,18 @@
 """Neither the wheel nor a change of layer loses a setting."""
 
 import pytest
-from driving import add, click, fill, listed, made_up, message, right_click, run, said, settle
+from driving import (
+    add,
+    click,
+    fill,
+    listed,
+    made_up,
+    message,
+    right_click,
+    run,
+    said,
+    settle,
+)
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
@@ -11,6 +22,7 @@ FIELDS = "&field=name:string&field=sales:integer&field=zone:string"
 
 
 def edition(name, numbers=range(11)):
+    """Add a layer of plots, one at each of these kilometres."""
     shapes = [f"Point({1000 * at} 20)" for at in numbers]
     return made_up(name, shapes, FIELDS, [[f"p{at}", at * 7 % 11, "A"] for at in numbers])
 
@@ -32,7 +44,7 @@ def turn_wheel(widget, notches=-1):
 
 @pytest.fixture
 def plots(dialog):
-    """A scenario with a value, a filter, a selection, a column and rules."""
+    """Run a scenario with a value, a filter, a selection, a column and rules. Return its plots."""
     layer = edition("Plots")
     fill(dialog, made_up("Road", ["LineString(0 0, 10000 0)"]), layer, k=3)
     fill(dialog, value="sales * 2", columns=["zone"], exclude_where="sales = 10")
@@ -80,9 +92,8 @@ def test_a_newer_edition_keeps_every_setting(dialog, plots, old_one_is_removed):
     after = dialog.form.scenario()
     assert (after.settings, after.marks) == (before.settings, before.marks)
     assert after.inputs["candidates"].where == "zone = 'A' AND name != 'p9'"
-    assert {one["name"] for one in newer.selectedFeatures()} == {
-        f"p{at}" for at in range(11) if at != 6
-    }
+    selected = {feature["name"] for feature in newer.selectedFeatures()}
+    assert selected == {f"p{at}" for at in range(11) if at != 6}
     assert listed(dialog) == ["p0", "p4", "p10"]
     assert message() == ""
 
@@ -91,7 +102,8 @@ def test_what_does_not_fit_is_named_and_comes_back(dialog, plots):
     before = dialog.form.scenario()
     shapes = [f"Point({1000 * at} 20)" for at in range(1, 11)]
     rows = [[f"p{at}", at * 7 % 11] for at in range(1, 11)]
-    fill(dialog, candidates=made_up("No zones", shapes, FIELDS.rpartition("&")[0], rows))
+    fields = "&field=name:string&field=sales:integer"
+    fill(dialog, candidates=made_up("No zones", shapes, fields, rows))
     assert "Filter (zone = 'A' AND name != 'p9'); Columns in the report (zone)." in message()
     assert "Value" not in message()
     run(dialog)

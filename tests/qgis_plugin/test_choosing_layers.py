@@ -1,3 +1,5 @@
+"""Which layers the panel guesses, opens and filters."""
+
 import pytest
 from driving import (
     add,
@@ -108,13 +110,16 @@ def test_errors_use_the_labels_on_screen(dialog, options, words):
     fill(dialog, *road_and_plots(), **options)
     click(dialog.buttons["run"])
     settle()
-    assert words in dialog.results.explanation.text()
-    assert sum("•" in dialog.form.tabText(at) for at in range(dialog.form.count())) == 1
+    assert words in dialog.results.summary.error.text()
+    titles = [dialog.form.tabText(index) for index in range(dialog.form.count())]
+    assert "".join(titles).count("•") == 1
 
 
 def test_the_expression_builder_filters_the_route_and_the_candidates(dialog):
-    fields, shapes = "&field=ref:string", ["LineString(0 0, 6000 0)", "LineString(6000 0, 9000 0)"]
-    fill(dialog, made_up("Roads", shapes, fields, [["I 55"], ["I 40"]]), road_and_plots()[1], k=2)
+    shapes = ["LineString(0 0, 6000 0)", "LineString(6000 0, 9000 0)"]
+    roads = made_up("Roads", shapes, "&field=ref:string", [["I 55"], ["I 40"]])
+    _road, plots = road_and_plots()
+    fill(dialog, roads, plots, k=2)
     for role, text in {"route": "ref = 'I 55'", "candidates": "name IN ('p1', 'p2', 'p4')"}.items():
         with building(text):
             dialog.form.layers[role].filter.trigger()

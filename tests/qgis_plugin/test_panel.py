@@ -1,13 +1,19 @@
+"""The panel's main path: running, the map, cancelling and closing."""
+
+import random
 import sys
 import threading
 from pathlib import Path
 
 import pytest
 from driving import (
+    accept_offer,
     click,
     fill,
+    headline,
     listed,
     made_up,
+    noted,
     pixel_of,
     road_and_plots,
     run,
@@ -42,9 +48,9 @@ def test_the_plugin_is_in_the_menu_and_needs_only_qgis(dialog):
     assert utils.plugins["site_dispersion"].action in iface.pluginToolBar().actions()
     assert iface.mainWindow().dockWidgetArea(dialog) == Qt.DockWidgetArea.RightDockWidgetArea
     assert not {"shapely", "geopandas", "pyproj", "pandas", "dispersion_gis"} & set(sys.modules)
-    assert "9 sites along 2,569 km" in dialog.results.headline.text()
-    assert "proven optimal" in dialog.results.headline.text()
-    assert "“Maximum offset”" in dialog.results.warnings.toPlainText()
+    assert "9 sites" in headline(dialog)
+    assert "(proven best)" in headline(dialog)
+    assert "“Maximum offset”" in noted(dialog)
     assert {"Vienna", "Budapest", "Belgrade"} <= set(listed(dialog))
 
 
@@ -69,7 +75,8 @@ def test_help_opens_the_manual_that_came_with_the_plugin(dialog):
         def show(self, url):
             self.page = Path(url.toLocalFile())
 
-    QDesktopServices.setUrlHandler("file", browser := Browser(), "show")
+    browser = Browser()
+    QDesktopServices.setUrlHandler("file", browser, "show")
     click(dialog.buttons["help"])
     QDesktopServices.unsetUrlHandler("file")
     assert "site_dispersion" in browser.page.parts
@@ -87,7 +94,7 @@ def test_dragging_k_moves_the_sites_without_locating_again(dialog):
     assert [mark.name for mark in marks(dialog)] == listed(dialog)
     fill(dialog, c=2)
     settle()
-    assert "its 2 nearest" in dialog.results.explanation.text()
+    assert "to the 2 nearest, summed" in said(dialog)
     assert dialog.live.loaded is loaded
     assert QgsProject.instance().count() == 2
 
@@ -100,7 +107,7 @@ def test_an_impossible_k_is_explained_and_the_route_stays(dialog):
     assert "At 200 km apart at most 12 sites fit, not 21" in said(dialog)
     assert "“Minimum spacing”" in said(dialog)
     assert not dialog.buttons["save"].isEnabled()
-    click(dialog.results.remedy)
+    accept_offer(dialog, "Go to “Minimum spacing”")
     assert dialog.form.editors["min_spacing"].isVisible()
     assert marks(dialog) == []
     assert dialog.overlay.route.numberOfVertices() > 1000
@@ -122,9 +129,8 @@ def test_the_preview_shows_gaps_follows_the_crs_and_zooms(dialog):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
     assert marks(dialog)[0].place.x() == pytest.approx(9)
     table = dialog.results.table
-    QTest.mouseClick(
-        table.viewport(), LEFT, pos=table.visualRect(table.model().index(2, 1)).center()
-    )
+    third_name = table.visualRect(table.model().index(2, 1))
+    QTest.mouseClick(table.viewport(), LEFT, pos=third_name.center())
     view = iface.mapCanvas().extent()
     assert [view.contains(mark.place) for mark in marks(dialog)[:3]] == [False, False, True]
 
@@ -137,7 +143,8 @@ def test_start_is_picked_on_the_map_which_stays_where_it_is(dialog):
     QgsProject.instance().setCrs(road.crs())
     canvas.setExtent(road.extent().buffered(2000))
     iface.actionPan().trigger()
-    tool, view = canvas.mapTool(), canvas.center()
+    tool = canvas.mapTool()
+    view = canvas.center()
     click(dialog.form.editors["start"].button)
     QTest.mouseClick(canvas.viewport(), LEFT, pos=pixel_of(508_000, 5_300_000))
     settle()
@@ -172,25 +179,23 @@ def test_a_click_on_the_curve_sets_k(dialog):
     run(dialog)
     assert len(listed(dialog)) == 4
     curve = dialog.results.curve
-    dialog.results.tabs.setCurrentWidget(curve)
+    dialog.results.setCurrentWidget(curve)
     settle()
     points = {point.x: point for point in curve.points}
     assert [points[k].y for k in (2, 3, 6)] == pytest.approx([10_000, 5000, 2000], rel=1e-3)
-    QTest.mouseClick(curve, LEFT, pos=curve.place_of(points[6]).toPoint())
+    QTest.mouseClick(curve, LEFT, pos=curve.pixel_of(points[6]).toPoint())
     settle()
     assert len(listed(dialog)) == dialog.form.editors["k"].value() == 6
 
 
 @pytest.fixture
 def busy(dialog):
-    """In the middle of a search that would go on for hours."""
-    import random
-
+    """Return the panel in the middle of a search that would go on for hours."""
     rng = random.Random(0)
     towns = [rng.uniform(0, 1e5) for _ in range(30)]
     shapes = [f"Point({rng.gauss(rng.choice(towns), 100)} 5)" for _ in range(20_000)]
-    layers = made_up("Road", ["LineString(0 0, 100000 0)"]), made_up("Plots", shapes)
-    fill(dialog, *layers, k=100, c=8, time_limit=100_000)
+    road = made_up("Road", ["LineString(0 0, 100000 0)"])
+    fill(dialog, road, made_up("Plots", shapes), k=100, c=8, time_limit=100_000)
     click(dialog.buttons["run"])
     wait_until(
         lambda: "of the bound" in dialog.progress.bar.format() and dialog.progress.isVisible()
@@ -202,7 +207,7 @@ def busy(dialog):
 def test_cancel_and_run_again(busy):
     click(busy.buttons["cancel"])
     settle()
-    assert busy.results.headline.text() == "Cancelled."
+    assert headline(busy) == "Cancelled."
     assert not busy.progress.isVisible()
     fill(busy, c=1)
     run(busy)

@@ -1,3 +1,5 @@
+"""Saving a plan as a GeoPackage, as temporary layers and as exports."""
+
 import json
 import zipfile
 
@@ -15,23 +17,22 @@ from driving import (
     run_sample,
     save,
     settle,
+    write,
 )
 from osgeo_utils.samples.validate_gpkg import check as validate
 from qgis.core import (
     QgsMapRendererCustomPainterJob,
     QgsMapSettings,
     QgsProject,
-    QgsVectorFileWriter,
 )
 from qgis.PyQt.QtCore import QDate, QSize
 from qgis.PyQt.QtGui import QImage, QPainter
 
 
 def group(name):
-    return {
-        node.name(): node.layer()
-        for node in QgsProject.instance().layerTreeRoot().findGroup(name).findLayers()
-    }
+    """Return the layers in a group of the legend, by name."""
+    nodes = QgsProject.instance().layerTreeRoot().findGroup(name).findLayers()
+    return {node.name(): node.layer() for node in nodes}
 
 
 def drawn(layer):
@@ -63,7 +64,8 @@ def test_saving_adds_a_styled_group(dialog, tmp_path):
     assert layers["Candidates"].featureCount() == 539
     assert layers["Sites"].labelsEnabled()
     assert layers["Sites"].labeling().settings().fieldName == "name"
-    assert {"#0b4f6c", "#d1495b"} <= colours_drawn(layers["Sites"])
+    assert "#0b4f6c" in colours_drawn(layers["Sites"])
+    assert "#d1495b" not in colours_drawn(layers["Sites"])  # red is only for a plan for spread
     assert "#4a9cc7" in colours_drawn(layers["Route"])
     assert "Saved" in message()
     validate(str(tmp_path / "danube.gpkg"))
@@ -121,12 +123,7 @@ def test_the_library_s_geopackage_opens_styled(name):
 def test_saving_over_a_plan_that_is_open_beside_the_user_s_layers(dialog, tmp_path):
     path = tmp_path / "work.gpkg"
     road, plots = road_and_plots()
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.layerName = "plots"
-    QgsVectorFileWriter.writeAsVectorFormatV3(
-        plots, str(path), QgsProject.instance().transformContext(), options
-    )
-    own = add(path, "Own plots")
+    own = add(write(plots, path, "plots"), "Own plots")
     fill(dialog, road, own, made_up("Stores", ["Point(7000 0)"]), k=3)
     run(dialog)
     save(dialog, path)
@@ -166,9 +163,8 @@ def test_awkward_attributes_and_parcels_arrive(dialog, tmp_path):
     fill(dialog, road_and_plots()[0], made_up("Parcels", parcels, fields, rows), k=2)
     run(dialog)
     save(dialog, tmp_path / "plan.gpkg")
-    assert query(
-        tmp_path / "plan.gpkg", "SELECT fid_in, geom_in, status_in, day, tags FROM sites"
-    ) == [
+    saved = query(tmp_path / "plan.gpkg", "SELECT fid_in, geom_in, status_in, day, tags FROM sites")
+    assert saved == [
         (7, "g", "old", "2024-05-06", '["p", "q"]'),
         (7, None, None, None, None),
     ]

@@ -7,7 +7,7 @@ import subprocess
 import processing
 import pytest
 from driving import (
-    add,
+    accept_offer,
     answering,
     choose,
     click,
@@ -15,8 +15,11 @@ from driving import (
     listed,
     made_up,
     message,
+    moved_to_file,
+    noted,
     open_dialog,
     open_saved,
+    rename,
     reopen,
     right_click,
     road_and_plots,
@@ -25,6 +28,7 @@ from driving import (
     said,
     save,
     settle,
+    warned,
     write,
 )
 from qgis.core import QgsProject, edit
@@ -39,17 +43,13 @@ def names(dialog):
 
 
 def plan(dialog):
+    """Return what the panel shows of the plan: its words, and the names of its sites."""
     return [said(dialog), listed(dialog)]
-
-
-def rename(dialog, name):
-    with answering(lambda window: (window.setTextValue(name), window.accept())):
-        dialog.scenarios.entries["rename"].trigger()
 
 
 @pytest.fixture
 def plots(dialog, tmp_path):
-    """A scenario that uses everything: files, a selection, filters, a value and rules."""
+    """Run a scenario with files, a selection, filters, a value and rules. Return its plots."""
     roads = ["LineString(0 0, 20000 0)", "LineString(20000 0, 30000 0)"]
     road = made_up("Roads", roads, "&field=ref:string", [["A1"], ["A2"]])
     fields = "&field=name:string&field=status:integer"  # the output has a status of its own
@@ -58,10 +58,9 @@ def plots(dialog, tmp_path):
     store = made_up("Stores", ["Point(13400 0)"])
     (tmp_path / "data").mkdir()
     layers = [
-        add(write(one, tmp_path / "data" / f"{one.name()}.shp"), one.name())
-        for one in (road, made, store)
+        moved_to_file(layer, tmp_path / "data" / f"{layer.name()}.shp")
+        for layer in (road, made, store)
     ]
-    QgsProject.instance().removeMapLayers([one.id() for one in (road, made, store)])
     fill(dialog, *layers, k=4, value="status * 2", min_cost="60%", units="mi", title="Plan <A>")
     layers[1].selectByExpression("name != 'p3'")
     dialog.form.layers["candidates"].selected_only.setChecked(True)
@@ -94,7 +93,8 @@ def test_a_restarted_qgis_gives_each_scenario_its_plan(dialog, plots, tmp_path):
 
 
 def test_reopening_changes_nothing_in_the_project(dialog, plots, tmp_path):
-    before, scenario = plan(dialog), dialog.form.scenario()
+    before = plan(dialog)
+    scenario = dialog.form.scenario()
     reopen(tmp_path / "project.qgs")
     stored = QgsProject.instance().readEntry(*ENTRY)
     assert (plan(dialog), dialog.form.scenario()) == (before, scenario)
@@ -134,9 +134,8 @@ def test_a_plan_that_has_changed_says_so_and_the_stored_one_can_be_scored(dialog
     open_dialog()
     settle()
     assert "p7" in set(listed(dialog)) - set(before)
-    assert "not the sites that were stored" in dialog.results.cautions.text()
-    click(dialog.results.remedy)
-    settle()
+    assert "not the sites that were stored" in warned(dialog)
+    accept_offer(dialog, "Score the stored sites")
     assert listed(dialog) == before
 
 
@@ -151,14 +150,14 @@ def test_two_scenarios_side_by_side(dialog):
     plots.selectAll()
     fill(dialog, k=2, require="")
     comparing = dialog.results.comparing
-    dialog.results.tabs.setCurrentWidget(comparing)
+    dialog.results.setCurrentWidget(comparing)
     settle()
     table = comparing.table.model().listing
     assert table.header == ["", "Scenario 1 (2)", "Scenario 1"]
     assert table.rows == [
         ["Sites", "2", "3"],
-        ["Closest two", "10 km", "4 km"],
-        ["Proven optimal", "yes", "yes"],
+        ["Closest pair", "10 km", "4 km"],
+        ["Proven best", "yes", "yes"],
         ["In both", "1", "1"],
         ["Gained", "p10", ""],
         ["Lost", "", "p4"],
@@ -169,7 +168,7 @@ def test_two_scenarios_side_by_side(dialog):
         dialog.scenarios.entries["delete"].trigger()
     settle()
     assert (names(dialog), listed(dialog)) == (["Scenario 1"], ["p0", "p4", "p9"])
-    assert dialog.results.tabs.indexOf(comparing) < 0
+    assert dialog.results.indexOf(comparing) < 0
 
 
 def test_scenarios_that_cannot_be_read_are_never_overwritten(tmp_path):
@@ -186,7 +185,9 @@ def test_scenarios_that_cannot_be_read_are_never_overwritten(tmp_path):
 
 @pytest.mark.parametrize("sources", ["in the project", "on disk", "gone"])
 def test_a_saved_plan_opens_as_a_scenario(dialog, plots, tmp_path, sources):
-    before, options, marks = plan(dialog), dialog.form.options(), dialog.form.marks
+    before = plan(dialog)
+    options = dialog.form.options()
+    marks = dialog.form.marks
     save(dialog, tmp_path / "board.gpkg")
     if sources != "in the project":
         iface.newProject(False)
@@ -195,7 +196,7 @@ def test_a_saved_plan_opens_as_a_scenario(dialog, plots, tmp_path, sources):
     open_saved(dialog, tmp_path / "board.gpkg")
     assert names(dialog)[-1] == dialog.scenarios.combo.currentText() == "board"
     assert (plan(dialog), dialog.form.options(), dialog.form.marks) == (before, options, marks)
-    assert not [one for one in dialog.live.preview.warnings if "what-if" in one]
+    assert "what-if" not in warned(dialog) + noted(dialog)
     assert ("the copies in the file" in message()) == (sources == "gone")
     assert dialog.form.layers["route"].where == ("" if sources == "gone" else "ref = 'A1'")
     count = QgsProject.instance().count()

@@ -8,15 +8,15 @@ from driving import (
     fill,
     listed,
     made_up,
+    moved_to_file,
     open_dialog,
     reopen,
     road_and_plots,
     run,
     said,
     settle,
-    write,
 )
-from qgis.core import QgsGeometry, QgsProject, edit
+from qgis.core import QgsGeometry, edit
 
 WEST = ["p3", "p4", "p5"]
 
@@ -34,16 +34,16 @@ def selected(layer):
 
 @pytest.fixture
 def plots(dialog, tmp_path):
-    """A Shapefile, which numbers its rows anew when some are deleted."""
-    road, made = road_and_plots()
-    layers = [add(write(one, tmp_path / f"{one.name()}.shp"), one.name()) for one in (road, made)]
-    QgsProject.instance().removeMapLayers([road.id(), made.id()])
-    fill(dialog, *layers, k=3)
-    layers[1].selectByExpression("name IN ('p3', 'p4', 'p5')")
+    """Plan on three selected plots. A Shapefile numbers its rows anew when some are deleted."""
+    road, plots = road_and_plots()
+    road = moved_to_file(road, tmp_path / "Road.shp")
+    plots = moved_to_file(plots, tmp_path / "Plots.shp")
+    fill(dialog, road, plots, k=3)
+    plots.selectByExpression("name IN ('p3', 'p4', 'p5')")
     dialog.form.layers["candidates"].selected_only.setChecked(True)
     run(dialog)
     assert listed(dialog) == WEST
-    return layers[1]
+    return plots
 
 
 def test_another_scenario_s_selection_survives_an_edit(dialog, plots):

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 from driving import (
-    add,
     choose,
     click,
     fill,
     listed,
     made_up,
+    moved_to_file,
     open_saved,
     reopen,
     right_click,
@@ -19,7 +19,6 @@ from driving import (
     said,
     save,
     settle,
-    write,
 )
 from planning import count_searches, plugin
 from qgis.core import QgsProject, edit
@@ -36,7 +35,11 @@ def leave_no_time(monkeypatch):
     """Simulate a slower machine: from now on, every search ends at once."""
     clock = plugin("dispersion_gis.solvers.clock").Clock
     begin = clock.__init__
-    monkeypatch.setattr(clock, "__init__", lambda self, _limit, *a, **k: begin(self, 0, *a, **k))
+
+    def begin_without_time(self, _limit, *arguments, **named):
+        begin(self, 0, *arguments, **named)
+
+    monkeypatch.setattr(clock, "__init__", begin_without_time)
 
 
 @pytest.fixture
@@ -46,16 +49,14 @@ def plots(dialog, tmp_path):
     places = sorted(rng.sample(range(10_000), 40))
     fields = "&field=name:string&field=sales:integer"
     rows = [[f"p{at}", rng.randrange(100)] for at in range(len(places))]
-    made = [
-        made_up("Road", ["LineString(0 0, 10000 0)"]),
-        made_up("Plots", [f"Point({x} 20)" for x in places], fields, rows),
-    ]
-    layers = [add(write(one, tmp_path / f"{one.name()}.gpkg"), one.name()) for one in made]
-    QgsProject.instance().removeMapLayers([one.id() for one in made])
-    fill(dialog, *layers, k=9, c=3)
+    road = made_up("Road", ["LineString(0 0, 10000 0)"])
+    plots = made_up("Plots", [f"Point({x} 20)" for x in places], fields, rows)
+    road = moved_to_file(road, tmp_path / "Road.gpkg")
+    plots = moved_to_file(plots, tmp_path / "Plots.gpkg")
+    fill(dialog, road, plots, k=9, c=3)
     run(dialog)
-    assert "proven optimal" in said(dialog)
-    return layers[1]
+    assert "(proven best)" in said(dialog)
+    return plots
 
 
 @pytest.mark.parametrize("options", [{}, {"value": "sales"}, {"distance": "network", "c": 1}])
@@ -65,7 +66,7 @@ def test_opening_duplicating_and_comparing_make_no_search(
     fill(dialog, **options)
     settle()
     first = next(plots.getFeatures()).geometry().asPoint()
-    right_click(first.x(), first.y(), "Rule out")  # so that the free optimum is stored too
+    right_click(first.x(), first.y(), "Rule out")  # so that the plan without rules is stored too
     before = shown(dialog)
     save(dialog, tmp_path / "plan.gpkg")
     searches = count_searches(monkeypatch)
@@ -75,7 +76,7 @@ def test_opening_duplicating_and_comparing_make_no_search(
     click(dialog.scenarios.duplicate)
     settle()
     assert shown(dialog) == before
-    dialog.results.tabs.setCurrentWidget(dialog.results.comparing)
+    dialog.results.setCurrentWidget(dialog.results.comparing)
     settle()
     assert ["In both", "9", "9"] in dialog.results.comparing.table.model().listing.rows
     choose(dialog.scenarios.combo, "Scenario 1")
@@ -94,7 +95,7 @@ def test_a_new_search_is_never_worse_than_the_stored_plan(dialog, plots, monkeyp
     assert dialog.live.preview.result.objective == best
 
     scenario = replace(dialog.form.scenario(), name="With nothing stored")
-    dialog.scenarios.add(scenario, is_new_here=True)
+    dialog.scenarios.add(scenario, is_imported=True)
     settle()
     assert dialog.live.preview.result.objective < best
 
@@ -103,7 +104,7 @@ def test_run_searches_on_from_a_plan_that_is_not_proven(dialog, plots, monkeypat
     best = dialog.live.preview.result.objective
     with monkeypatch.context() as patch:
         leave_no_time(patch)
-        dialog.scenarios.add(dialog.form.scenario(), is_new_here=True)
+        dialog.scenarios.add(dialog.form.scenario(), is_imported=True)
         settle()
     assert dialog.live.preview.result.objective < best
     run(dialog)
@@ -124,7 +125,12 @@ def test_sites_that_were_stored_without_their_search_are_shown_first(
     leave_no_time(monkeypatch)
     searches = count_searches(monkeypatch)
     seen = []
-    dialog.live.planned.connect(lambda plan: plan and seen.append((listed(dialog), len(searches))))
+
+    def note_plan(preview):
+        if preview is not None:
+            seen.append((listed(dialog), len(searches)))
+
+    dialog.live.planned.connect(note_plan)
     dialog.setUserVisible(True)
     settle()
     assert seen == [(sites, 0), (sites, 1)]
@@ -152,10 +158,10 @@ def test_the_compare_tab_shows_how_much_of_the_route_is_not_served(dialog):
     run(dialog)
     click(dialog.scenarios.duplicate)
     fill(dialog, exclude="d")
-    dialog.results.tabs.setCurrentWidget(dialog.results.comparing)
+    dialog.results.setCurrentWidget(dialog.results.comparing)
     settle()
     assert dialog.results.comparing.table.model().listing.rows[:3] == [
         ["Sites", "3", "3"],
         ["Route farther than 10 km from a site", "9 km", "5 km"],
-        ["Closest two", "15 km", "15 km"],
+        ["Closest pair", "15 km", "15 km"],
     ]

@@ -1,9 +1,12 @@
+"""Work in the background goes on even if QGIS loses a task."""
+
 from driving import click, fill, listed, road_and_plots, settle, wait_until
 from qgis.core import QgsApplication
 
 
 def test_a_task_that_qgis_never_starts_does_not_hang_the_panel(dialog):
-    manager, added = QgsApplication.taskManager(), []
+    manager = QgsApplication.taskManager()
+    added = []
 
     def hold_the_first(number):
         added.append(number)

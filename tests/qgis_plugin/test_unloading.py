@@ -5,7 +5,11 @@ import subprocess
 
 import numpy as np
 import pytest
-from driving import road_and_plots, settle, wait_until
+from driving import (
+    road_and_plots,
+    settle,
+    wait_until,
+)
 from planning import plugin
 from qgis import utils
 from qgis.core import (

@@ -6,15 +6,18 @@ import pytest
 from driving import (
     add,
     click,
+    facts,
     fill,
     listed,
     made_up,
+    noted,
     pixel_of,
     right_click,
     road_and_plots,
     run,
     said,
     settle,
+    warned,
     write,
 )
 from qgis.core import QgsGeometry, edit
@@ -22,6 +25,7 @@ from qgis.utils import iface
 
 
 def mark(dialog, layer, kind, expression):
+    """Select some candidates, and press the button that gives them this kind of rule."""
     layer.selectByExpression(expression)
     click(dialog.form.rules.buttons[kind])
     settle()
@@ -34,8 +38,9 @@ def delete(layer, expression):
     settle()
 
 
-def warnings(dialog):
-    return " ".join(dialog.live.preview.warnings)
+def messages(dialog):
+    """Return the plan's warnings and notes as one text."""
+    return warned(dialog) + noted(dialog)
 
 
 @pytest.fixture
@@ -52,11 +57,15 @@ def rules(dialog):
     return [entries.item(at).text() for at in range(entries.count())]
 
 
-def at_plot(dialog, row, *titles):
+def place_of(dialog, row):
+    """Return where the candidate in this row is, in the map's CRS."""
     loaded = dialog.live.loaded
-    return right_click(
-        *dialog.overlay.on_map(loaded, loaded.survey.candidates.places.xy)[row], *titles
-    )
+    return dialog.overlay.in_map_crs(loaded, loaded.survey.candidates.places.xy)[row]
+
+
+def at_plot(dialog, row, *titles):
+    """Right-click the candidate in this row, and follow these entries of the menu."""
+    return right_click(*place_of(dialog, row), *titles)
 
 
 def test_rules_from_the_selection_are_listed_and_removed(dialog, plots):
@@ -67,7 +76,7 @@ def test_rules_from_the_selection_are_listed_and_removed(dialog, plots):
     ]:
         mark(dialog, plots, kind, f"name IN ({names})")
         assert listed(dialog) == expected
-        assert "The free optimum" in said(dialog)
+        assert ("Best plan" if kind == "scored" else "Without what-if rules") in facts(dialog)
     assert rules(dialog)[1:] == ["Force in p4", "Rule out p0", "Rule out p10"]
     for at, expected in ((0, ["p1", "p4", "p9"]), (1, ["p0", "p4", "p9"])):
         dialog.form.rules.list.setCurrentRow(at)
@@ -113,7 +122,7 @@ def test_a_swap_leaves_the_other_sites_where_they_are(dialog, plots):
     assert rules(dialog) == ["Swap p10 for p9", "Rule out p1", "Rule out p0"]
     fill(dialog, exclude="p10")
     settle()
-    assert "The swap of “p10” for “p9” does not fit" in dialog.results.cautions.text()
+    assert "The swap of “p10” for “p9” does not fit" in warned(dialog)
 
 
 def test_the_rows_of_a_table_appear_on_the_map_and_can_be_picked(dialog, tmp_path):
@@ -121,10 +130,8 @@ def test_the_rows_of_a_table_appear_on_the_map_and_can_be_picked(dialog, tmp_pat
     path.write_text("name,lat,lon\nUlm,48.4,10\nB&Q,47,14.3\nNowhere,,\nGalati,45.4,28")
     fill(dialog, add("data/sample/danube.geojson"), add(path), k=2)
     run(dialog)
-    place = dialog.overlay.on_map(
-        dialog.live.loaded, dialog.live.loaded.survey.candidates.places.xy
-    )
-    assert iface.mapCanvas().grab().toImage().pixelColor(pixel_of(*place[1])).name() == "#7d8a94"
+    image = iface.mapCanvas().grab().toImage()
+    assert image.pixelColor(pixel_of(*place_of(dialog, 1))).name() == "#7d8a94"
     at_plot(dialog, 1, "Force in B&&Q")
     assert listed(dialog) == ["B&Q", "Galati"]
 
@@ -141,14 +148,14 @@ def test_rules_survive_the_renumbering_of_a_shapefile(dialog, plots, kind, names
     mark(dialog, plots, kind, f"name IN ({names})")
     delete(plots, "name = 'p1'")
     assert listed(dialog) == expected
-    assert "what-if" not in warnings(dialog)
+    assert "what-if" not in messages(dialog)
 
 
 def test_a_lost_place_is_named(dialog, plots):
     mark(dialog, plots, "required", "name = 'p3'")
     delete(plots, "name = 'p3'")
     assert listed(dialog) == ["p0", "p5", "p10"]
-    assert "the what-if rule for “p3”" in dialog.results.cautions.text()
+    assert "the what-if rule for “p3”" in warned(dialog)
     mark(dialog, plots, "scored", "name IN ('p1', 'p2')")
     delete(plots, "name = 'p1'")
     assert "“p1”" in said(dialog)
@@ -160,13 +167,13 @@ def test_a_rule_follows_a_move_or_a_new_name_and_can_be_reversed(dialog, plots):
         plots.changeAttributeValue(3, 0, "mill")
     settle()
     assert "mill" in listed(dialog)
-    assert "new name: “p3”" in warnings(dialog)
+    assert "new name: “p3”" in messages(dialog)
     mark(dialog, plots, "required", "name = 'mill'")
     with edit(plots):
         plots.changeGeometry(3, QgsGeometry.fromWkt("Point(502500 5300000)"))
     settle()
     assert "mill" in listed(dialog)
-    assert "new position: “mill”" in warnings(dialog)
+    assert "new position: “mill”" in messages(dialog)
     mark(dialog, plots, "excluded", "name = 'mill'")
     assert listed(dialog) == ["p0", "p5", "p10"]
 
@@ -185,7 +192,7 @@ def test_a_rule_never_passes_to_a_lookalike(dialog, tmp_path, x, row):
     assert listed(dialog) == ["a", "mall", "c"]
     delete(layer, "$id = 0")
     assert listed(dialog) == ["a", "b", "c"]
-    assert "“mall”" in warnings(dialog)
+    assert "“mall”" in messages(dialog)
 
 
 def test_stored_rules_find_their_place_in_a_reordered_table(dialog, tmp_path):
