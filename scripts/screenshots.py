@@ -16,82 +16,108 @@ from site_dispersion.core.project import paint
 
 FOLDER = Path("docs/images")
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mSelectionToolBar", "mPluginToolBar")
+WINDOW_SIZE = (1366, 768)
 
 
-def pause() -> None:
+def wait_for_map() -> None:
+    """Wait for all tasks, then at least a second, and until the map is drawn."""
     driving.settle()
-    until = time.monotonic() + 1
-    driving.wait_until(lambda: time.monotonic() > until and not iface.mapCanvas().isDrawing())
+    earliest = time.monotonic() + 1
+    driving.wait_until(lambda: time.monotonic() > earliest and not iface.mapCanvas().isDrawing())
 
 
-def shoot(name: str) -> None:
+def take_screenshot(name: str) -> None:
     iface.messageBar().clearWidgets()
-    pause()
+    wait_for_map()
     iface.mainWindow().grab().save(str(FOLDER / f"qgis-{name}.png"))
 
 
-def set_layers_width(pixels: int) -> None:
+def set_legend_width(pixels: int) -> None:
     window = iface.mainWindow()
-    dock = window.findChild(QDockWidget, "Layers")
-    window.resizeDocks([dock], [pixels], Qt.Orientation.Horizontal)
+    legend = window.findChild(QDockWidget, "Layers")
+    window.resizeDocks([legend], [pixels], Qt.Orientation.Horizontal)
 
 
-def danube(panel: Any) -> None:
-    driving.run_sample(panel)
-    shoot("preview")
-    driving.click(panel.scenarios.duplicate)
-    with driving.answering(lambda box: (box.setTextValue("Without Vienna"), box.accept())):
-        panel.scenarios.entries["rename"].trigger()
-    driving.settle()
-    vienna = next(mark.place for mark in panel.overlay.marks.shown if mark.name == "Vienna")
-    driving.right_click(vienna.x(), vienna.y(), "Rule out Vienna")
-    panel.results.tabs.setCurrentWidget(panel.results.tradeoff)
-    shoot("what-if")
-    driving.fill(panel, k=8)
-    panel.form.setCurrentIndex(0)
-    panel.results.tabs.setCurrentWidget(panel.results.comparing)
-    shoot("compare")
-    panel.results.tabs.setCurrentIndex(0)
-    driving.choose(panel.scenarios.combo, "Danube sample")
-    driving.save(panel, Path("danube.gpkg").resolve())
-    panel.close()
-    for layer in (panel.form.layers[role].layer for role in ("route", "candidates")):
-        QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
-    set_layers_width(270)
-    pause()
-    iface.mapCanvas().zoomToFullExtent()
-    iface.mapCanvas().zoomByFactor(1.1)
-    shoot("saved")
-
-
-def helsinki(panel: Any) -> None:
-    streets = driving.add("data/sample/helsinki_streets.geojson", "Streets")
-    paint(streets, "#dde3e8")
-    driving.fill(panel, streets, driving.add("data/sample/helsinki_cafes.csv", "Cafés"))
-    driving.fill(panel, k=8, distance="network", max_gap="0 m", max_offset="60 m")
-    pause()
-    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-    QgsApplication.setUITheme("Night Mapping")
-    panel.form.reveal("distance")
-    driving.run(panel)
-    shoot("network")
-
-
-def main() -> None:
-    FOLDER.mkdir(parents=True)
+def tidy_window() -> None:
+    """Give the window a fixed size and font, and hide what the screenshots do not need."""
     QApplication.setFont(QFont("DejaVu Sans", 9))
     window = iface.mainWindow()
-    window.setGeometry(0, 0, 1400, 840)
+    window.setGeometry(0, 0, *WINDOW_SIZE)
     window.findChild(QDockWidget, "Browser").hide()
     for bar in window.findChildren(QToolBar):
         if bar.parent() is window:
             bar.setVisible(bar.objectName() in TOOLBARS)
-    for story in (danube, helsinki):
-        iface.newProject(False)
-        panel = driving.open_dialog()
-        set_layers_width(170)
-        pause()
-        story(panel)
+
+
+def panel_in_new_project() -> Any:
+    iface.newProject(False)
+    panel = driving.open_dialog()
+    set_legend_width(150)
+    wait_for_map()
+    return panel
+
+
+def show_what_if(panel: Any) -> None:
+    """Rule out Vienna in a copy of the sample, and open the trade-off."""
+    driving.click(panel.scenarios.duplicate)
+    driving.rename(panel, "Without Vienna")
+    driving.settle()
+    vienna = next(mark.place for mark in panel.overlay.marks.shown if mark.name == "Vienna")
+    driving.right_click(vienna.x(), vienna.y(), "Rule out Vienna")
+    panel.results.setCurrentWidget(panel.results.tradeoff)
+
+
+def show_comparison(panel: Any) -> None:
+    """Give the copy one site fewer, and compare it with the sample."""
+    driving.fill(panel, k=8)
+    panel.form.reveal("k")
+    panel.results.setCurrentWidget(panel.results.comparing)
+
+
+def show_saved_layers(panel: Any) -> None:
+    """Save the sample, close the panel, and leave only the saved layers on the map."""
+    panel.results.setCurrentWidget(panel.results.table)
+    driving.choose(panel.scenarios.combo, "Danube sample")
+    driving.save(panel, Path("danube.gpkg").resolve())
+    panel.close()
+    legend = QgsProject.instance().layerTreeRoot()
+    for role in ("route", "candidates"):
+        legend.findLayer(panel.form.layers[role].layer).setItemVisibilityChecked(False)
+    set_legend_width(270)
+    wait_for_map()
+    iface.mapCanvas().zoomToFullExtent()
+    iface.mapCanvas().zoomByFactor(1.1)
+
+
+def show_network(panel: Any) -> None:
+    """Spread eight cafés over the streets of Helsinki, in the dark theme."""
+    streets = driving.add("data/sample/helsinki_streets.geojson", "Streets")
+    paint(streets, "#dde3e8")
+    cafes = driving.add("data/sample/helsinki_cafes.csv", "Cafés")
+    driving.fill(panel, streets, cafes, k=8, distance="network", max_gap="0 m", max_offset="60 m")
+    wait_for_map()
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    QgsApplication.setUITheme("Night Mapping")
+    panel.form.reveal("distance")
+    driving.run(panel)
+
+
+def main() -> None:
+    FOLDER.mkdir(parents=True)
+    tidy_window()
+
+    panel = panel_in_new_project()
+    driving.run_sample(panel)
+    take_screenshot("preview")
+    show_what_if(panel)
+    take_screenshot("what-if")
+    show_comparison(panel)
+    take_screenshot("compare")
+    show_saved_layers(panel)
+    take_screenshot("saved")
+
+    show_network(panel_in_new_project())
+    take_screenshot("network")
 
 
 if __name__ == "__main__":

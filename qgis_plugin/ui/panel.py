@@ -34,7 +34,6 @@ from .scenario_bar import ScenarioBar
 from .share_buttons import ShareButtons
 from .tasks import end_all_tasks
 from .widgets import (
-    GAP,
     WheelGuard,
     column_in,
     ignore_preferred_height,
@@ -45,6 +44,7 @@ from .widgets import (
 )
 
 MANUAL = FOLDER / "help" / "qgis.html"
+WIDTH_IN_LETTERS = 62  # enough for the sample's table, and for most facts on one line each
 FORM_SHARE = 0.3  # of the panel's height, that the form may take beyond what its first tab needs
 LEAST_FORM_LINES = 6  # of text, on a screen that is too small for the first tab
 
@@ -124,9 +124,9 @@ class Panel(QgsDockWidget):
         WheelGuard(content)
 
     def _dock(self) -> None:
-        """Add the panel to the right of the map, wide enough for all tabs of the results."""
+        """Add the panel to the right of the map, at its usual width."""
         self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self, [], True)
-        width = self.results.width_of_all_tabs() + 2 * GAP
+        width = self.fontMetrics().horizontalAdvance("n" * WIDTH_IN_LETTERS)
         self._iface.mainWindow().resizeDocks([self], [width], Qt.Orientation.Horizontal)
 
     def _connect_planning(self) -> None:
@@ -214,6 +214,7 @@ class Panel(QgsDockWidget):
 
     def _on_form_changed(self) -> None:
         self.results.offer_tab(self.results.tradeoff, is_offered=self.form.scenario().has_value)
+        self.form.setMinimumWidth(self.form.width_without_clipping())
         self._limit_form_height()
 
     def _limit_form_height(self) -> None:

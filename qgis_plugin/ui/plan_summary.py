@@ -88,7 +88,9 @@ class PlanSummary(QgsScrollArea):
     def _limit_height(self) -> None:
         """Take no more height than the text needs, so that the table gets the rest."""
         frame = 2 * self.frameWidth()  # which some themes draw
-        needed = self.widget().layout().heightForWidth(self.width() - frame)
+        # Without this allowance, a scroll bar that has once appeared would wrap a line, and stay.
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        needed = self.widget().layout().heightForWidth(self.width() - frame - scroll_bar)
         least = min(needed, LEAST_LINES * self.fontMetrics().height())
         self.setMinimumHeight(least + frame)
         self.setMaximumHeight(needed + frame)

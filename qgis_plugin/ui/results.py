@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QModelIndex, pyqtSignal
-from qgis.PyQt.QtWidgets import QPlainTextEdit, QTabBar, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
 from dispersion_gis.engine import Message, number
 
@@ -55,15 +54,6 @@ class Results(QTabWidget):
         ignore_preferred_height(self)
         around_page = self.tabBar().sizeHint().height() + GAP
         self.setMinimumHeight(around_page + self.table.height_for_rows(LEAST_TABLE_ROWS))
-
-    def width_of_all_tabs(self) -> int:
-        """Return the width that the tabs need when all are offered, with a count of the notes."""
-        trial_bar = QTabBar(self)
-        for title in self._titles.values():
-            trial_bar.addTab(title)
-        width = trial_bar.sizeHint().width()
-        sip.delete(trial_bar)
-        return width + self.fontMetrics().horizontalAdvance(" (10)")
 
     def offer_tab(self, page: QWidget, *, is_offered: bool) -> None:
         """Add the tab of a page in its usual place, or remove it."""

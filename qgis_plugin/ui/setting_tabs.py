@@ -109,6 +109,11 @@ class SettingTabs(QTabWidget):
         page_width = self.width() - frame
         return [page.heightForWidth(page_width) + around_page for page in self._pages.values()]
 
+    def width_without_clipping(self) -> int:
+        """Return the least width at which no row of the first tab is cut off."""
+        scroll_bar = self.widget(0).verticalScrollBar().sizeHint().width()
+        return self._pages[FIRST_TAB].minimumSizeHint().width() + scroll_bar + GAP
+
     def _rows_for_aim(self, aim: str) -> dict[str, list[str]]:
         """Return the names of the rows on each tab, from top to bottom."""
         rows_by_tab = {}

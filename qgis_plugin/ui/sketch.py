@@ -151,7 +151,7 @@ class Sketch(QgsMapCanvasItem):
         """Return a mask of the segments whose bounding box overlaps the canvas. NaN never does."""
         size = (self._view.width(), self._view.height())
         overlaps = (np.maximum(starts, ends) >= 0) & (np.minimum(starts, ends) <= size)
-        return overlaps.all(axis=1)
+        return overlaps[:, 0] & overlaps[:, 1]
 
     def _paint_mark(self, painter: QPainter, mark: SketchMark, centre: QPointF) -> QRectF:
         """Paint a mark with its number, and return the box that it covers."""

@@ -69,7 +69,9 @@ class WheelGuard(QObject):
 def make_compact(parent: QWidget) -> None:
     """Limit the height of all boxes and buttons in a widget, so that more rows fit the screen."""
     height = parent.fontMetrics().height() + CONTROL_PADDING
-    for control in parent.findChildren((QComboBox, QAbstractSpinBox, QAbstractButton, QLineEdit)):
+    for box in parent.findChildren((QComboBox, QAbstractSpinBox)):
+        box.setFixedHeight(height)
+    for control in parent.findChildren((QAbstractButton, QLineEdit)):
         control.setMaximumHeight(height)
 
 
