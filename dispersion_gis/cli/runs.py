@@ -17,7 +17,6 @@ from ..engine.explain.terms import spread_meaning
 from ..engine.locate.survey import Survey
 from ..engine.options import NOUNS, Options
 from ..engine.progress import Monitor
-from ..engine.transition import as_message
 from ..engine.ways import WAYS
 from ..engine.wording import counted
 from ..engine.write import listing, staging, tables
@@ -133,7 +132,6 @@ def locate(keywords: dict[str, Any]) -> None:
     with watched() as monitor:
         job = given.start_job(targets.FOR_LOCATED, ["located"], monitor)
         frame, survey, messages = job.locate()
-        messages = list(map(as_message, messages))  # TRANSITION: until Job.locate gives Messages
         for path in given.paths:
             if path.suffix.lower() == ".gpkg":
                 layers = {"located": frame}
