@@ -11,29 +11,45 @@ from hypothesis import strategies as st
 
 import dispersion_gis as dg
 
-from ..made_up import LOCAL, arc, lines, lonlat, points, says, scrambled
+from ..made_up import LOCAL, arc, lines, lonlat, needing_action, points, says, scrambled
 
 
 @dataclass
 class Traced:
+    """The route of a plan, and the plan's messages."""
+
     length: float
     loop: bool
     bridged: float
     xy: np.ndarray
-    warnings: list
+    warnings: list  # with the notes
+    needing_action: list
 
 
 def trace(pieces, **options):
+    """Make a plan along these pieces, or along a layer, and return its route."""
     layer = pieces if isinstance(pieces, gpd.GeoDataFrame) else lines(*pieces)
     corners = points(shapely.get_coordinates(layer.geometry.array)[[0, 1, -1]])
     plan = dg.select_sites(layer, corners, 2, **options)
     route = plan.route.iloc[0]
     xy = shapely.get_coordinates(route.geometry)
-    return Traced(route.length_m, route.loop, route.bridged_m, xy, plan.warnings)
+    return Traced(
+        route.length_m, route.loop, route.bridged_m, xy, plan.warnings, needing_action(plan)
+    )
 
 
 def straight(x1, y1, x2, y2, count=60):
+    """Return evenly spaced points from one place to another."""
     return np.linspace((x1, y1), (x2, y2), count)
+
+
+def hairpins(leg_count):
+    """Return a path that goes east and west in turn, in legs that are 700 m long and 60 m apart."""
+    legs = []
+    for leg in range(leg_count):
+        eastward = straight(0, 60 * leg, 700, 60 * leg, 15)
+        legs.append(eastward[::-1] if leg % 2 else eastward)
+    return np.vstack(legs)
 
 
 def about(metres, share=0.002):
@@ -96,15 +112,16 @@ SHAPES = {
 }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "size", "flip"), [(0, 7, True), (1, 30, False), (2, 500, False)])
 @pytest.mark.parametrize("apart", [8, 25, 70])
 @pytest.mark.parametrize("joined", [(), (0,), (0, -1)], ids=["neither", "one", "both"])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_dual_carriageway_is_run_once(shape, joined, apart, seed):
-    out, back = SHAPES[shape](0), SHAPES[shape](apart)
+def test_a_dual_carriageway_is_run_once(shape, joined, apart, seed, size, flip):
+    out = SHAPES[shape](0)
+    back = SHAPES[shape](apart)
     for end in joined:
         back[end] = out[end]
-    route = trace(scrambled(out, back[::-1], seed=seed, size=[7, 30, 500][seed], flip=seed == 0))
+    route = trace(scrambled(out, back[::-1], seed=seed, size=size, flip=flip))
     assert route.length == about(shapely.LineString(out).length, 0.04)
     assert not route.loop
     assert says(route.warnings, "second carriageway")
@@ -126,7 +143,8 @@ def test_a_dual_ring_with_a_gap_in_each_carriageway_is_still_a_loop():
 
 @pytest.mark.parametrize(("length", "expected"), [(60_000, 60_000), (12_000, 24_150)])
 def test_lines_far_apart_are_one_road_only_if_very_long_and_else_pointed_out(length, expected):
-    out, back = straight(0, 0, length, 0), straight(length, 150, 0, 150)
+    out = straight(0, 0, length, 0)
+    back = straight(length, 150, 0, 150)
     route = trace(scrambled(out, back, [out[-1], back[0]]))
     assert route.length == about(expected, 0.01)
     assert says(route.warnings, "beside an earlier part", "150 m") == (expected > length)
@@ -139,7 +157,9 @@ def test_a_horseshoe_whose_carriageways_end_at_different_places():
 
 def test_a_wide_median_is_no_branch():
     x = np.linspace(0, 400_000, 801)
-    out, back = (np.column_stack([x, y]) for y in (0 * x, np.where(abs(x - 2e5) < 9000, 300, 20)))
+    median = np.where(abs(x - 200_000) < 9000, 300, 20)
+    out = np.column_stack([x, np.zeros(len(x))])
+    back = np.column_stack([x, median])
     route = trace(scrambled(out, back, [out[300], back[300]], [out[500], back[500]]))
     assert route.length == about(400_000)
     assert not says(route.warnings, "branches")
@@ -166,8 +186,7 @@ def test_a_wider_gap_is_reported_with_place_width_and_option():
 
 
 def test_no_shortcut_is_bridged_across_hairpins():
-    legs = [straight(0, 60 * n, 700, 60 * n, 15)[:: -1 if n % 2 else 1] for n in range(5)]
-    path = np.vstack([straight(-3000, 0, -50, 0), *legs, straight(750, 240, 4000, 240)])
+    path = np.vstack([straight(-3000, 0, -50, 0), hairpins(5), straight(750, 240, 4000, 240)])
     route = trace(scrambled(path[:95], path[96:]))
     assert route.length == about(shapely.LineString(path).length)
     assert route.bridged == about(100)
@@ -266,7 +285,8 @@ def test_start_and_via_turn_a_loop():
 
 
 def test_a_click_on_either_carriageway_gives_the_same_length():
-    out, back = straight(0, 0, 9000, 0), straight(9000, 20, 0, 20)
+    out = straight(0, 0, 9000, 0)
+    back = straight(9000, 20, 0, 20)
     pieces = scrambled(out, back, [out[-1], back[0]])
     assert trace(pieces, start=lonlat(1000, 0), end=lonlat(5000, 20)).length == about(4000, 0.01)
 

@@ -6,16 +6,11 @@ import shapely
 
 import dispersion_gis as dg
 from benchmarks.carriageways import verdict
-from dispersion_gis.engine.transition import Caution
 
-from ..made_up import along, lines, lonlat, points, says, scrambled
-from .test_assembly import FORK, about, straight, trace
+from ..made_up import along, lines, lonlat, needing_action, points, says, scrambled
+from .test_assembly import FORK, about, hairpins, straight, trace
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def cautions(warnings):
-    return [one for one in warnings if isinstance(one, Caution)]
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -55,20 +50,32 @@ def test_a_crossover_does_not_cut_a_dual_road(crossover):
 @pytest.mark.parametrize("apart", [600, 2500])
 def test_sides_that_part_for_a_while_are_one_road(apart, joined):
     back = [(100_000, 30), (61_000, 30), (58_000, apart), (32_000, apart), (29_000, 30), (0, 30)]
-    road = lines([(0, 0), (100_000, 30 * joined)], back)
+    out = [(0, 0), back[0] if joined else (100_000, 0)]
+    road = lines(out, back)
     plan = dg.select_sites(road, along(range(0, 100_001, 5000)), 5)
     assert plan.route.length_m[0] == about(100_000)
     assert plan.objective == about(25_000)
     assert says(plan.warnings, "second carriageway")
     assert not says(plan.warnings, "branches")
-    assert not cautions(plan.warnings)
+    assert not needing_action(plan)
 
 
 def test_hairpins_at_the_end_of_a_road_with_a_spur_are_no_carriageways():
-    legs = [straight(0, 60 * n, 700, 60 * n, 15)[:: -1 if n % 2 else 1] for n in range(4)]
-    path = np.vstack([straight(-3000, 0, -50, 0, 60), *legs])
+    path = np.vstack([straight(-3000, 0, -50, 0, 60), hairpins(4)])
     route = trace(scrambled(path, [path[30], (path[30, 0], -400)]))
     assert route.length == about(3000 + 4 * 700 + 3 * 60)
+
+
+@pytest.mark.parametrize("given", [["start"], ["end"], ["start", "end"]])
+@pytest.mark.parametrize("gap_y", [0, 30])
+def test_a_dual_road_with_a_gap_in_one_side_can_be_steered(given, gap_y):
+    whole_y = 30 - gap_y
+    whole_side = straight(0, whole_y, 20_000, whole_y, 41)
+    broken_side = [straight(0, gap_y, 8000, gap_y), straight(8200, gap_y, 20_000, gap_y)]
+    end_links = [[(0, 0), (0, 30)], [(20_000, 0), (20_000, 30)]]
+    ends = {"start": lonlat(0, 0), "end": lonlat(20_000, 0)}
+    route = trace([whole_side, *broken_side, *end_links], **{name: ends[name] for name in given})
+    assert route.length == about(20_000, 0.01)
 
 
 TRIANGLE = [(20_000, 0), (26_000, 0), (23_000, 4000), (20_000, 0)]
@@ -76,11 +83,12 @@ LOOPING = [(0, 0), *TRIANGLE, (26_000, 0), (50_000, 0)]
 ENDS = {"start": lonlat(0, 0), "end": lonlat(50_000, 0)}
 
 
-def test_a_line_that_loops_back_is_followed_as_drawn_with_one_caution_in_every_job():
-    route, places = lines(LOOPING), along([0, 10_000, 50_000])
+def test_a_line_that_loops_back_is_followed_as_drawn_with_one_warning_in_every_job():
+    route = lines(LOOPING)
+    places = along([0, 10_000, 50_000])
     plan = dg.select_sites(route, places, 2)
     assert plan.route.length_m[0] == about(66_000)
-    assert says(cautions(plan.warnings), "loops back", "16 km of its 66 km", "50 km")
+    assert says(needing_action(plan), "loops back", "16 km of its 66 km", "50 km")
     assert dg.locate(route, places).attrs["warnings"] == plan.warnings
 
 
@@ -89,7 +97,7 @@ def test_start_and_end_leave_the_loop_out(pieces):
     route = trace(pieces, **ENDS)
     assert route.length == about(50_000)
     assert says(route.warnings, "leaves out 16 km", "via")
-    assert not cautions(route.warnings)
+    assert not route.needing_action
 
 
 def test_start_and_end_turn_where_a_line_crosses_itself():
@@ -131,21 +139,25 @@ def test_warnings_follow_units(pieces, options, words):
     assert not any(says(notes, unit) for unit in (" km", " m ", " m."))
 
 
-@pytest.mark.parametrize(("spur", "in_headline"), [(900, False), (4500, True)])
-def test_a_plan_names_the_network_once_and_locate_does_not(spur, in_headline):
-    route, places = lines([(0, 0), (10_000, 0)], [(5000, 0), (5000, spur)]), along([0, 9000])
-    plan, advice = dg.select_sites(route, places, 2), 'distance="network"'
-    assert (advice in repr(plan).splitlines()[0]) == in_headline
-    assert says(plan.warnings, "branches", advice) != in_headline
+@pytest.mark.parametrize(("spur", "is_much"), [(900, False), (4500, True)])
+def test_a_plan_names_the_network_once_and_locate_does_not(spur, is_much):
+    route = lines([(0, 0), (10_000, 0)], [(5000, 0), (5000, spur)])
+    places = along([0, 9000])
+    advice = 'distance="network"'
+    plan = dg.select_sites(route, places, 2)
+    assert "".join(plan.warnings).count(advice) == 1
+    assert says(plan.warnings, "branches", advice)
+    assert says(needing_action(plan), "branches") == is_much
     located = dg.locate(route, places).attrs["warnings"]
     assert says(located, "branches")
     assert not says(located, advice)
 
 
-def test_much_linework_left_out_is_a_caution_and_little_is_not():
-    def left_out(length):
-        return trace([[(0, 0), (9000, 0)], [(10_500, 0), (10_500 + length, 0)]]).warnings
-
-    assert says(cautions(left_out(3000)), "Raise max_gap")
-    assert says(left_out(300), "Raise max_gap")
-    assert not says(cautions(left_out(300)), "Raise max_gap")
+def test_much_linework_left_out_is_a_warning_and_little_is_a_note():
+    road = [(0, 0), (9000, 0)]
+    much = trace([road, [(10_500, 0), (13_500, 0)]])
+    assert says(much.needing_action, "Raise max_gap")
+    assert much.needing_action[0].options == ("max_gap",)
+    little = trace([road, [(10_500, 0), (10_800, 0)]])
+    assert says(little.warnings, "Raise max_gap")
+    assert not says(little.needing_action, "Raise max_gap")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import dispersion_gis as dg
 from dispersion_gis.engine.measure.route import Route
-from dispersion_gis.engine.measure.spatial_index import Hits, SegmentTree
+from dispersion_gis.engine.measure.spatial_index import SegmentTree
 from dispersion_gis.engine.measure.surface import Plane
 
 from ..made_up import GEOD, along, arc, lines, points, road
@@ -26,7 +26,10 @@ PATHS = {
 
 @pytest.mark.parametrize("name", PATHS)
 def test_chainage_offset_and_side_agree_with_geod(name):
-    path, places, expected, so_far = PATHS[name], [], [], 0
+    path = PATHS[name]
+    places = []
+    expected = []
+    so_far = 0
     for start, end in zip(path, path[1:]):
         azimuth, _, length = GEOD.inv(*start, *end)
         x, y, back = GEOD.fwd(*start, azimuth, 0.4 * length)
@@ -54,7 +57,8 @@ def test_each_layer_may_have_its_own_crs(route_crs, points_crs):
 
 
 def test_planar_measures_on_the_grid_in_metres():
-    route, places = lines([(0, 0), (9000, 0)], crs=3857), points([(4000, 5)], crs=3857)
+    route = lines([(0, 0), (9000, 0)], crs=3857)
+    places = points([(4000, 5)], crs=3857)
     far_north = [layer.translate(0, 8e6) for layer in (route, places)]
     assert dg.locate(*far_north, planar=True).chainage_m[0] == pytest.approx(4000)
     assert dg.locate(*far_north).chainage_m[0] < 2200
@@ -82,7 +86,8 @@ def test_nearest_place_agrees_with_shapely(seed, segments, spread):
     xy = np.cumsum(rng.normal(0, 10, (segments + 1, 2)), axis=0)
     places = xy[rng.integers(0, segments, 50)] + rng.normal(0, spread, (50, 2))
     located = Route.through(Plane(), in_space(xy)).locate(in_space(places))
-    line, shapes = shapely.LineString(xy), shapely.points(places)
+    line = shapely.LineString(xy)
+    shapes = shapely.points(places)
     assert located.offset == pytest.approx(shapely.distance(line, shapes), abs=1e-5)
     assert located.chainage == pytest.approx(shapely.line_locate_point(line, shapes), abs=0.5)
 
@@ -91,7 +96,7 @@ def test_nearest_place_agrees_with_shapely(seed, segments, spread):
 def test_within_finds_every_pair_among_loose_segments(seed, count):
     starts, ends, places = np.random.default_rng(seed).uniform(0, 100, (3, count, 2))
     tree = SegmentTree(in_space(starts), in_space(ends))
-    hits = Hits.joined(list(tree.within(in_space(places), 9)))
+    hits = tree.all_within(in_space(places), 9)
     segments = shapely.linestrings(np.stack([starts, ends], axis=1))
     expected = np.nonzero(shapely.distance(shapely.points(places)[:, None], segments) <= 9)
     assert sorted(zip(hits.point, hits.segment)) == list(zip(*expected))

@@ -12,26 +12,40 @@ import shapely
 
 import dispersion_gis as dg
 
-from ..made_up import GEOD, along, arc, check_with_gdal, lines, points, road, says, scrambled
+from ..made_up import (
+    GEOD,
+    along,
+    arc,
+    check_with_gdal,
+    lines,
+    needing_action,
+    points,
+    road,
+    says,
+    scrambled,
+)
 
 NETWORK = {"distance": "network"}
 RING_ROAD = [(-2000, 0), (-2000, 2000), (0, 2000)]
 
 
 def apart(streets, first, second, **options):
+    """Return the distance between two places over the network."""
     return dg.select_sites(streets, points([first, second]), 2, **NETWORK, **options).objective
 
 
 def shortest(edges, source):
-    """Dijkstra's algorithm on (node, node, length)."""
-    done, queue = {}, [(0, source)]
+    """Return each node's distance from the source. An edge is (node, node, length)."""
+    done = {}
+    queue = [(0, source)]
     while queue:
         so_far, node = heapq.heappop(queue)
         if node not in done:
             done[node] = so_far
             for a, b, length in edges:
                 if node in (a, b):
-                    heapq.heappush(queue, (so_far + length, a + b - node))
+                    other = b if node == a else a
+                    heapq.heappush(queue, (so_far + length, other))
     return done
 
 
@@ -51,7 +65,8 @@ def test_distances_and_paths_agree_with_an_independent_search(seed):
     plan = dg.select_sites(streets, points(nodes, crs=4326), 5, c=2, **NETWORK)
     chosen = list(plan.sites.index)
     for path in plan.paths.itertuples():
-        start, end = chosen[path.site_no - 1], chosen[int(path.neighbour) - 1]
+        start = chosen[path.site_no - 1]
+        end = chosen[int(path.neighbour) - 1]
         assert path.length_m == pytest.approx(shortest(edges, start)[end], rel=1e-6)
         assert GEOD.geometry_length(path.geometry) == pytest.approx(path.length_m, rel=1e-6)
         assert np.allclose(
@@ -78,17 +93,15 @@ def test_one_line_or_one_ring_gives_the_line_solvers_objective(degrees, c):
 @pytest.mark.parametrize(
     ("crossing", "expected"),
     [
-        ([[(0, -2000), (0, 2000)]], 8200),  # an overpass, at the very middle of both lines
-        ([[(0, -2000), (0, 0), (0, 2000)]], 8200),  # a vertex of only one of them
+        ([[(0, -2000), (0, 2000)]], 8000),  # an overpass, at the very middle of both lines
+        ([[(0, -2000), (0, 0), (0, 2000)]], 8000),  # a vertex of only one of them
         ([[(0, -2000), (0, 0)], [(0, 0), (0, 2000)]], 200),  # ends that touch the other line
         ([[(0, 0.05), (0, 2000)]], 200),
     ],
 )
 def test_an_overpass_is_no_junction(crossing, expected):
     streets = lines([(-2000, 0), (2000, 0)], RING_ROAD, *crossing)
-    assert apart(streets, (100, 0), (0, 100)) == pytest.approx(
-        expected - 200 * (expected > 200), abs=0.1
-    )
+    assert apart(streets, (100, 0), (0, 100)) == pytest.approx(expected, abs=0.1)
 
 
 def test_a_shared_vertex_is_a_junction_anywhere_along_the_lines():
@@ -108,7 +121,8 @@ def test_a_gap_is_bridged_to_connect_and_never_as_a_shortcut():
 
 def test_an_island_is_not_bridged_over_a_street_to_a_dead_end_that_faces_it():
     ring = [(-500, 0), (500, 0), (500, -600), (0, -600), (-500, -600), (-500, 0)]
-    dead_end, island = [(0, -600), (0, -100)], [(0, 300), (0, 60)]
+    dead_end = [(0, -600), (0, -100)]
+    island = [(0, 300), (0, 60)]
     for streets, gap in ((ring, 60), ([(-500, 200), (500, -200), *ring[2:-1], (-500, 200)], 55.7)):
         plan = dg.select_sites(lines(streets, dead_end, island), along([-400, 400]), 2, **NETWORK)
         assert plan.route.bridged_m[0] == pytest.approx(gap, abs=0.1)
@@ -129,7 +143,8 @@ def test_sites_that_face_each_other_across_a_median_get_a_warning():
 
 def test_the_result_has_the_same_layers(tmp_path):
     streets = lines([(0, 0), (1000, 0), (2000, 0)], [(1000, 0), (1000, 1500)])
-    plots, asked = points([(0, 9), (2000, 9), (1009, 1500), (900, 9)]), {"existing": along([1900])}
+    plots = points([(0, 9), (2000, 9), (1009, 1500), (900, 9)])
+    asked = {"existing": along([1900])}
     plan, on_line = (dg.select_sites(streets, plots, 2, **asked, **way) for way in (NETWORK, {}))
     for layer in ("sites", "candidates", "route", "existing", "replacements", "summary"):
         assert list(getattr(plan, layer)) == list(getattr(on_line, layer))
@@ -154,12 +169,12 @@ def test_candidates_are_made_over_the_whole_network():
     assert plan.candidates.distance(shapely.union_all(streets.geometry)).max() < 0.001
 
 
-def test_a_route_that_drops_much_says_so_in_its_own_sentence():
+def test_a_route_that_drops_much_says_so_in_its_facts_and_in_a_warning():
     cross = lines([(0, 0), (5000, 0), (10_000, 0)], [(5000, -4000), (5000, 0), (5000, 4000)])
     plots = along([0, 4000, 10_000])
-    lead = repr(dg.select_sites(cross, plots, 2)).splitlines()[0]
-    assert "leaves out 8 km" in lead
-    assert 'distance="network"' in lead
+    plan = dg.select_sites(cross, plots, 2)
+    assert "without 8 km of branches" in repr(plan)
+    assert says(needing_action(plan), "8 km is left out", 'distance="network"')
     assert "network" not in repr(dg.select_sites(road(), plots, 2))
 
 
