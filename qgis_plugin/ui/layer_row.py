@@ -13,9 +13,9 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QWidget
 
 from dispersion_gis.engine import Message, number
 
-from ..core.layer_reprojection import AREA
 from ..core.qt import tr
 from ..core.scenario import Input
+from ..core.snapshot_layer import AREA
 from .kept_selection import KeptSelection
 from .widgets import (
     ask_for_expression,

@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtWidgets import QGraphicsItem
 
-from dispersion_gis.engine import WAYS, Array, Route
+from dispersion_gis.engine import Array, Route
 from dispersion_gis.engine.write import palette
 
 from ..core.loaded_layers import LoadedLayers
@@ -65,7 +65,7 @@ class Overlay:
         self.ground.draw()
         if loaded is not None:
             shapes = self._shapes(loaded)
-            if WAYS[loaded.survey.distance].is_one_line:
+            if loaded.survey.way.is_one_line:
                 self.route.setToGeometry(QgsGeometry.collectGeometry(shapes.routes()), None)
             self.ground.draw(shapes.network() + shapes.dots(roles_to_draw))
             self._bridges = shapes.bridged_gaps()

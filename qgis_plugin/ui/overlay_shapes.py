@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 
-from dispersion_gis.engine import WAYS, Array, Result
+from dispersion_gis.engine import Array, Result
 from dispersion_gis.engine.write import palette
 
 from ..core.loaded_layers import LoadedLayers
@@ -73,8 +73,8 @@ class OverlayShapes:
 
     def network(self) -> list[SketchStroke]:
         """Return one stroke for the whole network; none for a route or a very large network."""
-        vertices = sum(len(network.measure) for network in self._linework)
-        if WAYS[self._survey.distance].is_one_line or vertices > MOST_NETWORK_VERTICES:
+        vertices = sum(len(network.chainage) for network in self._linework)
+        if self._survey.way.is_one_line or vertices > MOST_NETWORK_VERTICES:
             return []
         lines = [network.line for network in self._linework]
         stroke = self._stroke(lines, palette.NETWORK, NETWORK_WIDTH)
@@ -93,7 +93,7 @@ class OverlayShapes:
         """Return a mark in the middle of each bridged gap in the lines, the longest gaps first."""
         marks = []
         for lines in self._linework:
-            ends = lines.measure[lines.bridges()]  # the chainages of each gap's start and end
+            ends = lines.chainage[lines.bridges()]  # the chainages of each gap's start and end
             lengths = ends[:, 1] - ends[:, 0]
             longest = np.argsort(-lengths)[:MOST_BRIDGED_GAPS]
             middles = lines.at(ends[longest].mean(axis=1))

@@ -1,18 +1,7 @@
 """Neither the wheel nor a change of layer loses a setting."""
 
 import pytest
-from driving import (
-    add,
-    click,
-    fill,
-    listed,
-    made_up,
-    message,
-    right_click,
-    run,
-    said,
-    settle,
-)
+from driving import add, click, fill, listed, made_up, message, right_click, run, said, settle
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent

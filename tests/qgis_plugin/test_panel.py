@@ -197,9 +197,8 @@ def busy(dialog):
     road = made_up("Road", ["LineString(0 0, 100000 0)"])
     fill(dialog, road, made_up("Plots", shapes), k=100, c=8, time_limit=100_000)
     click(dialog.buttons["run"])
-    wait_until(
-        lambda: "of the bound" in dialog.progress.bar.format() and dialog.progress.isVisible()
-    )
+    # Once a search has a plan, its progress bar says more than the name of the stage.
+    wait_until(lambda: dialog.progress.isVisible() and "%" in dialog.progress.bar.format())
     assert QgsApplication.taskManager().countActiveTasks() == 1
     return dialog
 

@@ -5,11 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from driving import (
-    road_and_plots,
-    settle,
-    wait_until,
-)
+from driving import road_and_plots, settle, wait_until
 from planning import plugin
 from qgis import utils
 from qgis.core import (
@@ -44,8 +40,8 @@ def running(processes):
 
 
 def test_an_idle_helper_ends(processes):
-    highs = plugin("dispersion_gis.solvers.metric.highs")
-    clock = highs.StageClock(math.inf)
+    highs = plugin("dispersion_gis.solvers.metric.exact.highs")
+    clock = plugin("dispersion_gis.solvers.clock").Clock(math.inf)
     at_most_one = sparse.csr_matrix(np.ones((1, 2)))
     assert highs.maximise(np.ones(2), at_most_one, np.ones(1), 2, clock).bound == 1
     assert running(processes)
@@ -54,14 +50,15 @@ def test_an_idle_helper_ends(processes):
 
 
 def test_a_processing_run_is_cancelled_and_its_busy_helper_ends(processes, monkeypatch):
-    highs = plugin("dispersion_gis.solvers.metric.highs")
+    highs = plugin("dispersion_gis.solvers.metric.exact.highs")
     weights = np.random.default_rng(0).integers(100, size=(8, 70))  # hours of work for HiGHS
     halves = weights.sum(axis=1) // 2
     matrix = sparse.csr_matrix(np.vstack([weights, -weights]) * 1.0)
+    make_clock = plugin("dispersion_gis.solvers.clock").Clock
     cancelled = plugin("dispersion_gis.engine").CancelledError
 
     def long_work(_algorithm, run):
-        clock = highs.StageClock(math.inf, cancelled=run.feedback.isCanceled)
+        clock = make_clock(math.inf, cancelled=run.feedback.isCanceled)
         with clock.stage(1):
             highs.maximise(np.ones(70), matrix, np.append(halves, -halves), 70, clock)
         raise cancelled
