@@ -23,11 +23,10 @@ from dispersion_gis.engine import (
     make_survey,
     workflow,
 )
-from dispersion_gis.engine.read import Places, RowFinder, WhatIf
+from dispersion_gis.engine.read import RowFinder, WhatIf
 from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
 
-from .expressions import amounts_of
-from .layer_reprojection import LayerReprojection
+from .layer_reading import read_layers, reading_notes
 from .places import LOST, Place, find
 from .qt import tr
 from .snapshot import Snapshot
@@ -52,17 +51,10 @@ class LoadedLayers:
         transform_context, expression_context = contexts
         self._expression_context = expression_context
         self.layers = layers
-        _read_all(layers, monitor)
-
-        leading_layer = layers.get("candidates") or layers["route"]  # its CRS is used
-        self.reprojection = LayerReprojection(
-            leading_layer, transform_context, planar=options.planar
-        )
-        lines = None
-        if "route" in layers:
-            lines = self.reprojection.lines(layers["route"], options)
-        places = {role: self._places(role, options) for role in layers if role != "route"}
-        self.survey = make_survey(self.reprojection.surface, lines, places, options, monitor)
+        arrays = read_layers(layers, options, contexts, monitor)
+        self.reprojection = arrays.reprojection
+        surface = self.reprojection.surface
+        self.survey = make_survey(surface, arrays.lines, arrays.places, options, monitor)
 
         # Every row of the survey's candidates needs a feature.
         if options.every:
@@ -71,12 +63,10 @@ class LoadedLayers:
         if self.survey.given is not None:
             layers["candidates"].append(layers["sites"], self.survey.given.added, transform_context)
 
-        self._lost = [message for layer in layers.values() for message in layer.lost]
-
     @property
     def notes(self) -> list[Message]:
         """The messages from reading and reprojecting the layers."""
-        return [*self._lost, *self.reprojection.notes]
+        return reading_notes(self.layers.values())
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
@@ -163,27 +153,6 @@ class LoadedLayers:
         """Return the table of the candidates with their chainage, offset and side."""
         return located_output(self.survey, self.layers["candidates"].written_names, self.notes)
 
-    def _places(self, role: str, options: Options) -> Places:
-        """Return a layer's places, with their values or demand if an option names those."""
-        layer = self.layers[role]
-        name_field = options.name_field if role == "candidates" else None
-        places = self.reprojection.places(layer, name_field)
-        amount_column = options.amount_column(role)
-        if amount_column is None:
-            return places
-
-        option, expression = amount_column
-        is_optional = role == "sites"  # sites to evaluate can take their values from the candidates
-        try:
-            amounts = amounts_of(layer, self._expression_context, expression, option)
-        except InputError:
-            if is_optional:
-                return places
-            raise
-        if not is_optional:
-            amounts = amounts.checked(option, expression, layer.name)
-        return replace(places, amounts=amounts)
-
     def _rows_of(self, groups: Sequence[Sequence[Place]], messages: list[Message]) -> list[Array]:
         return rows_of(self.layers["candidates"], groups, messages)
 
@@ -228,16 +197,6 @@ class LoadedLayers:
 
     def _labels(self, rows: Array) -> list[str]:
         return [self.survey.candidates.label(row) for row in rows.tolist()]
-
-
-def _read_all(layers: dict[str, Snapshot], monitor: Monitor) -> None:
-    """Fetch the features of each layer. Only the layer of existing sites may be empty."""
-    for role, layer in layers.items():
-        layer.read(monitor)
-        if not layer.features and role != "existing":
-            raise InputError(
-                tr("“{}” is empty.").format(layer.name), tr("Choose a layer with features.")
-            )
 
 
 def _swap_ignored(old: Place, new: Place) -> Message:

@@ -59,7 +59,7 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
         if original is not None and _has_attributes(original, role, scenario):
             inputs[role] = replace(wanted, id=_add_once(original, project).id())
             if remark:
-                messages.append(remark)
+                messages.append(Message.note("saved_layer_source", remark))
             continue
 
         copy = _add_copy(plan, role, project)

@@ -1,4 +1,4 @@
-"""However an output is spelled, it costs no input and no layer of the user's."""
+"""However an output is spelled, it destroys no input and no layer of the user's."""
 
 import processing
 import pytest
@@ -13,11 +13,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-LAYERS = {"locatepoints": ("located", 11), "sweep": ("sweep", 2)}
+LAYERS = {"locatepoints": ("located", 11), "sweep": ("sweep", 2)}  # the output's name and row count
 each_algorithm = pytest.mark.parametrize("algorithm", LAYERS)
 
 
 def container(path):
+    """Write a file with three layers. Return the sources of the route and the candidates."""
     road, plots = road_and_plots()
     for name, layer in {"river": road, "towns": plots, "notes": plots}.items():
         write(layer, path, name)
@@ -25,14 +26,19 @@ def container(path):
 
 
 def call(algorithm, inputs, output, run=processing.run, **more):
-    places = {"POINTS": inputs[1]}
-    if algorithm != "locatepoints":
-        places = {"CANDIDATES": inputs[1], "K": "2..3" if algorithm == "sweep" else 2}
-    values = {"ROUTE": inputs[0], **places, "OUTPUT": output, "OVERWRITE": True, **more}
+    """Run an algorithm on a route and places, with OVERWRITE set. Return its OUTPUT."""
+    route, places = inputs
+    values = {"ROUTE": route, "OUTPUT": output, "OVERWRITE": True, **more}
+    if algorithm == "locatepoints":
+        values["POINTS"] = places
+    else:
+        values["CANDIDATES"] = places
+        values["K"] = "2..3" if algorithm == "sweep" else 2
     return run(f"dispersion:{algorithm}", values)["OUTPUT"]
 
 
 def assert_intact(path):
+    """Check that the three layers from ``container`` are unchanged."""
     assert query(path, "SELECT count(*) FROM river") == [(2,)]
     for table in ("towns", "notes"):
         assert query(path, f"SELECT count(name) FROM {table}") == [(11,)]
@@ -59,14 +65,15 @@ SPELLINGS = {
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_a_layer_is_added_beside_the_inputs(algorithm, spelling, tmp_path):
     path = tmp_path / "data.gpkg"
-    inputs, output = container(path), SPELLINGS[spelling](path)
+    inputs = container(path)
+    output = SPELLINGS[spelling](path)
     name, rows = LAYERS[algorithm]
     for _ in range(2):
         uri = call(algorithm, inputs, output)
         assert_intact(path)
         assert uri in (f"{path}|layername={name}", f"{path}|layername=mine")
         assert count(uri) == rows
-    with pytest.raises(QgsProcessingException, match="Tick “Overwrite"):
+    with pytest.raises(QgsProcessingException, match="Set “Overwrite"):
         call(algorithm, inputs, output, OVERWRITE=False)
 
 
@@ -122,7 +129,9 @@ def test_an_input_from_an_expression_is_guarded(given, tmp_path):
 
 def test_a_shapefile_s_other_files_are_guarded(tmp_path):
     road, plots = road_and_plots()
-    inputs, table = (road, str(write(plots, tmp_path / "plots.shp"))), tmp_path / "plots.dbf"
+    shapefile = write(plots, tmp_path / "plots.shp")
+    inputs = (road, str(shapefile))
+    table = tmp_path / "plots.dbf"
     before = table.read_bytes()
     with pytest.raises(QgsProcessingException, match="is an input"):
         call("sweep", inputs, str(table))
@@ -132,12 +141,13 @@ def test_a_shapefile_s_other_files_are_guarded(tmp_path):
     with pytest.raises(QgsProcessingException, match=r"other\.dbf already exists"):
         call("locatepoints", inputs, str(tmp_path / "other.shp"), OVERWRITE=False)
     assert table.read_bytes() == (tmp_path / "other.dbf").read_bytes() == before
-    for ending in ("csv", "geojson"):  # a namesake in another format shares no file with it
+    for ending in ("csv", "geojson"):  # the same name in another format is another file
         assert count(call("locatepoints", inputs, str(table.with_suffix(f".{ending}")))) == 11
 
 
 def test_a_page_replaces_neither_a_geopackage_nor_the_plan(tmp_path):
-    path, plan = tmp_path / "data.gpkg", str(tmp_path / "plan.gpkg")
+    path = tmp_path / "data.gpkg"
+    plan = str(tmp_path / "plan.gpkg")
     container(path)
     with pytest.raises(QgsProcessingException, match="would lose its layers"):
         call("sweep", road_and_plots(), "TEMPORARY_OUTPUT", CHART=str(path))
@@ -166,7 +176,8 @@ def test_appending_adds_rows_but_not_to_an_input(tmp_path):
     inputs = container(path)
 
     def appending(table):
-        layer, mapping = add(f"{path}|layername={table}"), QgsRemappingSinkDefinition()
+        layer = add(f"{path}|layername={table}")
+        mapping = QgsRemappingSinkDefinition()
         mapping.setDestinationFields(layer.fields())
         mapping.setDestinationWkbType(layer.wkbType())
         mapping.addMappedField("name", QgsProperty.fromField("name"))

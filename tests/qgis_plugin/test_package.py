@@ -1,3 +1,5 @@
+"""The zip file that users install."""
+
 import ast
 import configparser
 import re
@@ -18,10 +20,8 @@ def test_the_zip_has_one_folder_and_no_program_in_binary():
     assert {name.split(".")[-1] for name, content in FILES.items() if b"\0" in content} == {"png"}
     metadata = configparser.ConfigParser()
     metadata.read_string(FILES["site_dispersion/metadata.txt"].decode())
-    assert (
-        metadata["general"]["version"].encode()
-        in FILES["site_dispersion/dispersion_gis/version.py"]
-    )
+    version = metadata["general"]["version"]
+    assert version.encode() in FILES["site_dispersion/dispersion_gis/version.py"]
     assert not {"author", "email", "repository"} & set(metadata["general"])
 
 
@@ -40,7 +40,7 @@ def test_the_manual_is_web_pages_that_lead_only_to_each_other():
 
 
 def is_unscoped_enum(node):
-    """Such as QgsTask.CanCancel, which Qt 6 knows only as QgsTask.Flag.CanCancel."""
+    """Return whether this is like QgsTask.CanCancel. Qt 6 needs QgsTask.Flag.CanCancel."""
     if not (isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)):
         return False
     owner = getattr(qgis.core, node.value.id, None) or getattr(qgis.gui, node.value.id, None)

@@ -20,8 +20,14 @@ from qgis.core import (
 TRICKY = "<b>[% 1 + 1 %] & $CURRENT_DATE [%'x'%]"
 
 
+def road_inputs(plot_count=11):
+    road, plots = road_and_plots(plot_count)
+    return {"route": road, "candidates": plots}
+
+
 def layout_of(folder, inputs=None, basemap=(), **options):
-    inputs = inputs or dict(zip(("route", "candidates"), road_and_plots()))
+    """Save a plan in the folder, and return a layout of it."""
+    inputs = inputs or road_inputs()
     plan = saved_plan(folder / "plan.gpkg", inputs, **options)
     return plugin("core.print_layout").add_layout(QgsProject.instance(), *plan, list(basemap))
 
@@ -44,7 +50,9 @@ def cells(layout):
 
 
 def strip(layout):
-    return base64.b64decode(layout.itemById("Strip diagram").picturePath()[7:]).decode()
+    """Return the SVG of the strip diagram."""
+    encoded = layout.itemById("Strip diagram").picturePath().removeprefix("base64:")
+    return base64.b64decode(encoded).decode()
 
 
 def test_page_holds_the_plan_on_the_projects_basemap(tmp_path):
@@ -67,13 +75,23 @@ def test_page_holds_the_plan_on_the_projects_basemap(tmp_path):
     assert layout.pageCollection().pageCount() == 1
 
 
+def test_facts_follow_the_headline_and_name_options_by_their_labels(tmp_path):
+    layout = layout_of(tmp_path, k=3, value="$x")
+    assert "“Spread to keep”" in layout.itemById("Spacing rule").currentText()
+    assert "Spacing rule" in texts(layout)
+    names = ["Headline", "Closest pair", "Spacing rule", "Without it", "Measured", "Map"]
+    tops = [layout.itemById(name).positionWithUnits().y() for name in names]
+    assert tops == sorted(set(tops))
+
+
 @pytest.mark.parametrize("ellipsoid", ["NONE", "EPSG:7030"])
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326", "EPSG:32632"])
 def test_scale_bar_is_true_on_the_ground(tmp_path, crs, ellipsoid):
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem(crs))
     QgsProject.instance().setEllipsoid(ellipsoid)
     layout = layout_of(tmp_path, k=2, units="ft")
-    bar, picture = layout.itemById("Scale bar"), layout.itemById("Map")
+    bar = layout.itemById("Scale bar")
+    picture = layout.itemById("Map")
     feet = bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit()
     bar.setNumberOfSegments(4)  # from 0 to 8,000 ft: as many digits as to 4,000
     bar.resizeToMinimumWidth()
@@ -99,8 +117,9 @@ def test_users_text_stays_text(tmp_path):
 
 
 def test_long_table_shows_every_row_within_the_pages(tmp_path):
-    layout = layout_of(tmp_path, dict(zip(("route", "candidates"), road_and_plots(130))), k=130)
-    table, pages = layout.itemById("Sites").multiFrame(), layout.pageCollection()
+    layout = layout_of(tmp_path, road_inputs(130), k=130)
+    table = layout.itemById("Sites").multiFrame()
+    pages = layout.pageCollection()
     context = QgsLayoutUtils.createRenderContextForLayout(layout, None)
     shown = [
         table.rowsVisible(context, frame.rect().height(), 0, True, False)
@@ -120,7 +139,8 @@ def test_chosen_column_wraps_and_loses_no_letter(tmp_path):
     )
     inputs = {"route": road_and_plots()[0], "candidates": plots}
     layout = layout_of(tmp_path, inputs, k=2, columns="link")
-    table, lines = layout.itemById("Sites").multiFrame(), cells(layout)[0][1].split("\n")
+    table = layout.itemById("Sites").multiFrame()
+    lines = cells(layout)[0][1].split("\n")
     assert "".join(lines) == link
     font = table.contentTextFormat().toQFont()
     assert max(QgsLayoutUtils.textWidthMM(font, line) for line in lines) <= table.columnWidths()[1]
@@ -133,7 +153,7 @@ def test_network_has_paths_and_no_strip(tmp_path):
 
 
 def test_gaps_are_listed(tmp_path):
-    inputs = dict(zip(("route", "candidates"), road_and_plots(3)))
+    inputs = road_inputs(3)
     layout = layout_of(tmp_path, inputs, max_spacing="4 km")
     frames = [one for one in layout.items() if isinstance(one, QgsLayoutFrame)]
     assert {one.id(): len(one.multiFrame().tableContents()) for one in frames} == {
@@ -144,7 +164,9 @@ def test_gaps_are_listed(tmp_path):
 
 
 def test_layout_replaces_none_and_is_whole_in_a_moved_project(tmp_path):
-    project, before, after = QgsProject.instance(), tmp_path / "before", tmp_path / "after"
+    project = QgsProject.instance()
+    before = tmp_path / "before"
+    after = tmp_path / "after"
     own = QgsPrintLayout(project)
     own.setName("Site plan")
     project.layoutManager().addLayout(own)
@@ -162,7 +184,8 @@ def test_layout_replaces_none_and_is_whole_in_a_moved_project(tmp_path):
 
 
 def test_pdf_is_replaced_only_by_a_whole_one(tmp_path, monkeypatch):
-    layout, path = layout_of(tmp_path, k=3), tmp_path / "board" / "plan.pdf"
+    layout = layout_of(tmp_path, k=3)
+    path = tmp_path / "board" / "plan.pdf"
     with refusal("folder does not exist"):
         export_pdf(layout, path)
     path.parent.mkdir()

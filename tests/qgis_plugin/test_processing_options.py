@@ -42,6 +42,7 @@ def names(results):
 
 
 def made(results):
+    """Return the names of the layers among the outputs, such as "SITES"."""
     return {name.removesuffix("_LAYER") for name in results if name.endswith("_LAYER")}
 
 
@@ -54,10 +55,10 @@ def test_every_option_is_a_parameter_and_the_first_screen_is_short(job):
     provider = QgsApplication.processingRegistry().providerById("dispersion")
     (algorithm,) = (one for one in provider.algorithms() if one.job == job)
     parameters = {one.name(): one for one in algorithm.parameterDefinitions()}
-    assert {
-        spec.name.upper() for spec in plugin("dispersion_gis.engine").Options.specs(job)
-    } <= set(parameters)
-    assert sum(not one.flags() & one.Flag.FlagAdvanced for one in parameters.values()) <= 13
+    specs = plugin("dispersion_gis.engine").Options.specs(job)
+    assert {spec.name.upper() for spec in specs} <= set(parameters)
+    basic = [one for one in parameters.values() if not one.flags() & one.Flag.FlagAdvanced]
+    assert len(basic) <= 13
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,8 @@ def test_only_what_was_made_is_given_back_and_loaded(layers):
     gaps = select(layers, MAX_SPACING=600)
     assert rows(gaps["GAPS_LAYER"], "length_m") == pytest.approx([400] * 10)
     assert made(select(layers, K=2, VALUE="people", TRADEOFF=True)) == usual | {"TRADEOFF"}
-    project, before = QgsProject.instance(), set(QgsProject.instance().mapLayers())
+    project = QgsProject.instance()
+    before = set(project.mapLayers())
     straight = select(
         {**layers, "ROUTE": None}, processing.runAndLoadResults, K=2, DISTANCE="straight"
     )
@@ -116,10 +118,8 @@ def test_existing_sites_have_their_own_reach(layers):
     own = {"EXISTING": made_up("Ours", ["Point(0 900)"]), "MAX_OFFSET": 100, "K": 2}
     assert names(select(layers, **own)) == {"p0", "p10"}
     results = select(layers, EXISTING_OFFSET=1000, **own)
-    assert (names(results), rows(results["EXISTING_LAYER"], "status")) == (
-        {"p5", "p10"},
-        ["counted"],
-    )
+    assert names(results) == {"p5", "p10"}
+    assert rows(results["EXISTING_LAYER"], "status") == ["counted"]
 
 
 def test_report_follows_the_project_s_units_unless_told(layers, tmp_path):
@@ -127,11 +127,11 @@ def test_report_follows_the_project_s_units_unless_told(layers, tmp_path):
         select(layers, K=2, REPORT=str(tmp_path / "plan.html"), OVERWRITE=True, **more)
         return (tmp_path / "plan.html").read_text()
 
-    assert "closer than 10 km" in report()
+    assert "at least 10 km apart" in report()
     QgsProject.instance().setDistanceUnits(QgsUnitTypes.DistanceUnit.DistanceMiles)
-    assert "closer than 6.21 mi" in report()
+    assert "at least 6.21 mi apart" in report()
     page = report(UNITS="ft", TITLE="Depots", DATE="In May", COLUMNS=["people"])
-    for text in ("closer than 32,808 ft", ">Depots<", "In May", ">people</th>"):
+    for text in ("at least 32,808 ft apart", ">Depots<", "In May", ">people</th>"):
         assert text in page
 
 
@@ -147,7 +147,7 @@ def test_report_follows_the_project_s_units_unless_told(layers, tmp_path):
         ({"K": 2, "VALUE": "people", "MIN_COST": 5, "MIN_COST_PERCENT": 5}, "not both"),
     ],
 )
-def test_a_request_without_sense_is_refused_before_reading(layers, monkeypatch, values, why):
+def test_a_contradictory_request_is_refused_before_reading(layers, monkeypatch, values, why):
     monkeypatch.setattr(
         plugin("core.snapshot").Snapshot, "read", lambda *_: pytest.fail("a layer was read")
     )
@@ -155,7 +155,7 @@ def test_a_request_without_sense_is_refused_before_reading(layers, monkeypatch, 
         select(layers, **values)
 
 
-def test_tradeoff_lists_plans_from_wide_to_rich(layers, tmp_path):
+def test_tradeoff_lists_plans_from_widest_spread_to_highest_total(layers, tmp_path):
     outputs = {
         "OUTPUT": f"{tmp_path / 'plans.gpkg'}|layername=plans",
         "CHART": str(tmp_path / "chart.html"),
@@ -169,15 +169,11 @@ def test_tradeoff_lists_plans_from_wide_to_rich(layers, tmp_path):
 
 
 def test_dialog_takes_miles_for_layers_in_degrees_and_announces_no_report(layers):
-    degrees = {
-        name: QgsProject.instance().addMapLayer(
-            processing.run(
-                "native:reprojectlayer",
-                {"INPUT": layers[name], "TARGET_CRS": "EPSG:4326", "OUTPUT": TEMPORARY},
-            )["OUTPUT"]
-        )
-        for name in ("ROUTE", "CANDIDATES")
-    }
+    degrees = {}
+    for name in ("ROUTE", "CANDIDATES"):
+        values = {"INPUT": layers[name], "TARGET_CRS": "EPSG:4326", "OUTPUT": TEMPORARY}
+        layer = processing.run("native:reprojectlayer", values)["OUTPUT"]
+        degrees[name] = QgsProject.instance().addMapLayer(layer)
     window = processing.createAlgorithmDialog("dispersion:selectsites", degrees)
     window.show()
     advanced = window.findChild(QGroupBox, "grpAdvanced")
@@ -193,7 +189,7 @@ def test_dialog_takes_miles_for_layers_in_degrees_and_announces_no_report(layers
     settle()
     log = window.findChild(QTextEdit, "txtLog").toPlainText()
     window.deleteLater()
-    assert "never more than 1.61 km from a site" in log
+    assert "leaving no gap over 3.22 km" in log
     assert "HTML output" not in log
     assert QgsProject.instance().mapLayersByName("Sites")[0].featureCount() == 4
 
@@ -208,7 +204,7 @@ def test_the_report_says_which_features_were_used(tmp_path):
         "dispersion:selectsites", {"ROUTE": road, "CANDIDATES": source, "K": 2, **outputs}
     )
     cells = re.findall("<td[^>]*>(.*?)</td>", unescape((tmp_path / "plan.html").read_text()))
-    assumed = dict(zip(cells, cells[1:]))
+    assumed = dict(zip(cells, cells[1:]))  # for each cell, the next one
     assert assumed["Layer filter of the route"] == "length($geometry) > 9"
     assert assumed["Selection of the candidates"] == "10 selected features of 11"
     assert assumed["Row limit of the candidates"] == "8"

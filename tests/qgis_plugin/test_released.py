@@ -37,6 +37,7 @@ def model_in(path):
 
 
 def interface(algorithm):
+    """Return the algorithm's parameters and outputs, in the form of processing.json."""
     parameters = {
         one.name(): {
             "type": one.type(),
@@ -61,7 +62,8 @@ def test_the_algorithms_keep_their_parameters_and_outputs(release, name):
     for key, old in then["parameters"].items():
         new = now["parameters"].pop(key)
         assert (new["type"], new["default"]) == (old["type"], old["default"]), key
-        assert new["optional"] >= old["optional"], key
+        if old["optional"]:
+            assert new["optional"], key
         assert new["choices"][: len(old["choices"])] == old["choices"], key
     for key, added in now["parameters"].items():
         assert added["optional"], f"old models do not give {key}"

@@ -3,8 +3,8 @@
 import time
 
 import pytest
-from driving import add, made_up, query, road_and_plots, wait_until
-from planning import saved_plan
+from driving import add, fill, made_up, query, road_and_plots, run, save, settle, wait_until
+from planning import plugin, saved_plan
 from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -20,7 +20,7 @@ from qgis.utils import iface
 
 
 def drawn(layer):
-    """At 5 m to the pixel, on black; and the labels that found room."""
+    """Return an image of the layer, on black at 5 m to the pixel, and the labels that it shows."""
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
@@ -36,8 +36,11 @@ def drawn(layer):
 
 
 def plan(folder, more=None, **options):
-    inputs = {**dict(zip(("route", "candidates"), road_and_plots())), **(more or {})}
-    return saved_plan(folder / "plan.gpkg", inputs, **options)[2]
+    """Save a plan on the made-up road, and return its layers. ``more`` has further inputs."""
+    road, plots = road_and_plots()
+    inputs = {"route": road, "candidates": plots, **(more or {})}
+    _result, _output, layers = saved_plan(folder / "plan.gpkg", inputs, **options)
+    return layers
 
 
 @pytest.mark.parametrize("options", [{"max_spacing": 600}, {"k": 2, "distance": "network"}])
@@ -47,7 +50,8 @@ def test_every_map_layer_is_styled_and_misses_no_font(tmp_path, options):
     styles = dict(query(tmp_path / "plan.gpkg", "SELECT f_table_name, styleQML FROM layer_styles"))
     assert set(styles) == {name for name, layer in layers.items() if layer.isSpatial()}
     for name, qml in styles.items():
-        document, context = QDomDocument(), QgsReadWriteContext()
+        document = QDomDocument()
+        context = QgsReadWriteContext()
         document.setContent(qml)
         layer = QgsVectorLayer(layers[name].source())
         assert layer.readStyle(document.documentElement(), "", context)
@@ -69,14 +73,35 @@ def test_only_the_existing_sites_that_count_are_named(tmp_path):
     shapes = ["Point(500 0)", "Point(6000 500)"]
     ours = made_up("Ours", shapes, "&field=name:string", [["near"], ["far"]])
     layers = plan(tmp_path, {"existing": ours}, k=1, max_offset=100)
-    assert [drawn(layers[name])[1] for name in ("existing", "sites")] == [{"near"}, {"p10"}]
+    _image, existing_labels = drawn(layers["existing"])
+    _image, site_labels = drawn(layers["sites"])
+    assert existing_labels == {"near"}
+    assert site_labels == {"p10"}
+
+
+@pytest.mark.parametrize(
+    ("options", "has_red"),
+    [({"k": 3}, True), ({"max_spacing": "4 km"}, False), ({"k": 3, "value": "$x"}, False)],
+)
+def test_only_a_plan_for_spread_has_red_sites(dialog, tmp_path, options, has_red):
+    fill(dialog, *road_and_plots(), **options)
+    run(dialog)
+    save(dialog, tmp_path / "plan.pdf", "pdf")  # which adds temporary layers
+    settle()
+    (temporary,) = QgsProject.instance().mapLayersByName("Sites")
+    saved = plan(tmp_path, **options)["sites"]
+    red = plugin("dispersion_gis.engine.write").palette.BOTTLENECK
+    for sites in (temporary, saved):
+        symbols = [entry.symbol() for entry in sites.renderer().legendSymbolItems()]
+        colours = {symbol.symbolLayer(0).color().name() for symbol in symbols}
+        assert (red in colours) == has_red
 
 
 def test_sites_can_be_removed_while_they_are_drawn(tmp_path):
     """An aggregate in the style made QGIS crash within a few rounds."""
-    source = plan(tmp_path, {"candidates": road_and_plots(60)[1]}, k=60, value="$x")[
-        "sites"
-    ].source()
+    _road, plots = road_and_plots(60)
+    layers = plan(tmp_path, {"candidates": plots}, k=60, value="$x")
+    source = layers["sites"].source()
     canvas = iface.mapCanvas()
     for turn in range(20):
         QgsProject.instance().clear()
