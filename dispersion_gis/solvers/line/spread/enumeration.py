@@ -59,7 +59,7 @@ def settle_gap(grid: GridProblem, threshold: int, widest: Bracket, clock: Clock)
             widest.bound = widest.offer(plan)
 
 
-class _PartialPlans(NamedTuple):
+class _PlanPrefixes(NamedTuple):
     """The partial plans of one length. The last axis of each array runs over them."""
 
     tail: Array  # the positions of the last c sites, a row for each
@@ -85,7 +85,7 @@ class _Enumeration:
 
     def best_plan(self, clock: Clock) -> Array | None:
         """Return the plan with the highest score; None if no plan keeps the rules."""
-        plans = _PartialPlans(  # one plan, with no site yet
+        plans = _PlanPrefixes(  # one plan, with no site yet
             tail=np.empty((0, 1), dtype=np.int64),
             last_index=np.array([-1], dtype=np.int64),
             key=np.array([0], dtype=np.int64),
@@ -107,7 +107,7 @@ class _Enumeration:
             winner = parent[winner]
         return np.array(backwards[::-1])
 
-    def _extend(self, plans: _PartialPlans, rank: int) -> _PartialPlans:
+    def _extend(self, plans: _PlanPrefixes, rank: int) -> _PlanPrefixes:
         """Add the site of this rank in every allowed way. Keep the best plan for each tail."""
         c = self._grid.c
         count = len(self._grid.positions)
@@ -137,9 +137,9 @@ class _Enumeration:
             kept = np.arange(len(key))
         older_sites = plans.tail[1 - c :].take(parent[kept], axis=1)
         tail = np.vstack([older_sites, site[kept]])
-        return _PartialPlans(tail, index[kept], key[kept], score[kept], parent[kept])
+        return _PlanPrefixes(tail, index[kept], key[kept], score[kept], parent[kept])
 
-    def _allowed_candidates(self, plans: _PartialPlans, rank: int) -> tuple[Array, Array]:
+    def _allowed_candidates(self, plans: _PlanPrefixes, rank: int) -> tuple[Array, Array]:
         """Return for each plan the first candidate that may come next, and one beyond the last."""
         positions = self._grid.positions
         lowest = plans.tail[-1] + self._spacing if rank else np.array([0])

@@ -125,7 +125,6 @@ def _widen_smallest_gap(
     with clock.until(GAP_END):
         if best.closed and enumeration.applies(grid):
             enumeration.settle_gap(grid, threshold, widest, clock)
-        close_bracket(
-            widest, reaches, decision.most_effort if best.closed else GAP_EFFORT_IF_UNPROVEN
-        )
+        most_effort = decision.most_effort if best.closed else GAP_EFFORT_IF_UNPROVEN
+        close_bracket(widest, reaches, most_effort)
     return widest
