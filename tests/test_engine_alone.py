@@ -18,7 +18,7 @@ from dispersion_gis.engine.read.layers import Lines, Places, WhatIf
 from dispersion_gis.engine.write.output import plan_output
 from dispersion_gis.engine.write.report import report_html
 
-NEED_SCIPY = r"solvers\.metric\b|metric_solver|network_paths"
+NEED_SCIPY = r"solvers\.metric\b|network_paths"
 DEGREE = 111_319.4908  # metres, along the equator
 
 
@@ -48,4 +48,6 @@ def test_from_linework_to_report():
     result = workflow.select(survey, options, WhatIf(excluded=np.array([1])), Monitor())
     output = plan_output(result, {"candidates": [], "existing": []}, {})
     assert output.tables["sites"].columns["chainage_m"] / DEGREE == pytest.approx([0, 1, 2, 3])
-    assert "each at least 223 km from its 2 nearest, summed (proven best" in report_html(result, output)
+    assert "each at least 223 km from its 2 nearest, summed (proven best" in report_html(
+        result, output
+    )

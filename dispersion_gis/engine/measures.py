@@ -18,6 +18,7 @@ class Measure(ABC):
     """The weights of segments, their unit, and how to write an amount of them."""
 
     stored_unit: str  # of the weights. The name of a field that holds a distance ends in it
+    is_length = False  # whether a distance can be compared with the length of a straight line
 
     @abstractmethod
     def weights(self, lengths: Array, features: Array) -> Array:
@@ -52,6 +53,7 @@ class Length(Measure):
 
     units: str | None = None  # that people read; None takes metres or kilometres by size
     stored_unit = "m"
+    is_length = True
 
     def weights(self, lengths: Array, features: Array) -> Array:
         return lengths

@@ -15,7 +15,7 @@ from .dispatch import solve_problem
 from .errors import InputError
 from .floor import best_plan
 from .labels import aligned, aligned_matrix, by_position, labels_of
-from .line_solver import most_on_line
+from .line.solve import most_on_line
 from .model.goals import Goal, ServedDemand, Spread, TotalValue
 from .model.problem import Problem
 from .model.settings import Settings

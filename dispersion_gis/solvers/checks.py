@@ -109,12 +109,12 @@ def enough_neighbours(k: int, c: int, existing: int) -> None:
     neighbours = k + existing - 1
     if neighbours >= c:
         return
-    sites = f"[[k]] = {k} and {existing} existing" if existing else f"[[k]] = {k}"
+    sites = f"[[k={k}]] and {existing} existing" if existing else f"[[k={k}]]"
     remedy = f"Raise [[k]] to at least {c + 1 - existing}"
     if c > 1:
         remedy += ", or lower [[c]]"
     raise InputError(
-        f"Each site needs [[c]] = {c} neighbours, but with {sites} it has only {neighbours}.",
+        f"With [[c={c}]] each site needs {c} neighbours, but with {sites} it has {neighbours}.",
         f"{remedy}.",
     )
 

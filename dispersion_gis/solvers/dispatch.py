@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from . import audit, paper
 from .errors import InputError
-from .line_solver import solve_on_line
+from .line.solve import solve_on_line
 from .model.problem import Problem
 from .model.settings import Settings
 from .model.spaces import Line
@@ -26,7 +26,7 @@ def solve_problem(problem: Problem, settings: Settings) -> Solution:
         solution = solve_on_line(problem, settings)
     else:
         require_scipy("This plan")
-        from .metric_solver import solve_in_metric  # only now, because it imports SciPy
+        from .metric import solve_in_metric  # only now, because it imports SciPy
 
         solution = solve_in_metric(problem, settings)
     audit.check_solution(problem, solution)

@@ -32,9 +32,7 @@ def test_a_far_candidate_closes_no_gap():
     plan = dg.select_sites(ROAD, OPEN, max_spacing="21 km")
     assert plan.sites.name.tolist() == ["West", "East"]
     assert plan.gaps.length_m.tolist() == pytest.approx([19_000], abs=1)
-    assert says(
-        warnings_of(plan), "max_offset (1.05 km, by default a twentieth of max_spacing)"
-    )
+    assert says(warnings_of(plan), "max_offset (1.05 km, by default a twentieth of max_spacing)")
 
 
 def test_a_far_site_that_is_forced_in_is_pointed_out():

@@ -53,7 +53,7 @@ def test_the_price_of_the_rule_is_stated_for_demand_too():
     asked = {"demand": HOMES, "demand_field": "people", "catchment": 500}
     plan = dg.select_sites(road(), PLOTS, 2, **asked)
     assert plan.total_value == 10
-    assert facts_of(plan)["Without it"] == "a total of 60, 500% more"
+    assert facts_of(plan)["Without it"] == "a total of 60, 6 times as much"
 
 
 def test_a_rule_that_costs_nothing_says_so():

@@ -85,7 +85,9 @@ def test_a_tie_goes_to_the_candidate_nearer_the_route():
 def test_twins_are_pointed_out_and_min_spacing_parts_them():
     candidates = along(range(0, 10_001, 100))
     assert says(
-        dg.select_sites(road(), candidates, 6, 2, planar=True).warnings, "Close pairs", "min_spacing"
+        dg.select_sites(road(), candidates, 6, 2, planar=True).warnings,
+        "Close pairs",
+        "min_spacing",
     )
     assert dg.select_sites(road(), candidates, 6, 2, min_spacing="1.4 km").warnings == []
 

@@ -1,4 +1,4 @@
-"""A plan with what-if rules is compared with the best plan without them, by what the plan is for."""
+"""The comparison of a plan with what-if rules and the best plan without them."""
 
 import dispersion_gis as dg
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Array, expand, run_starts
-from ...solvers.line.problem import make_problem
+from ...solvers.line.grid import make_grid_problem
 from ...solvers.line.swaps import Swaps, nearby_swaps
 from ...solvers.rules import SideRule
 from ..measure.distances import NOISE, AlongRoute, ByMetric
@@ -96,7 +96,7 @@ def _swaps_along_route(
     """Try this many candidates on each side of each site, where they keep the minimum spacing."""
     eligible = part.eligible
     chosen = part.solution.indices
-    problem = make_problem(
+    grid = make_grid_problem(
         eligible.space.candidates,
         len(chosen),
         options.c,
@@ -106,7 +106,7 @@ def _swaps_along_route(
         required=chosen,
         preference=eligible.preference,
     )
-    swaps = nearby_swaps(problem, min(tries, len(eligible.rows)))
+    swaps = nearby_swaps(grid, min(tries, len(eligible.rows)))
     return swaps._replace(site=np.searchsorted(chosen, swaps.site))
 
 

@@ -230,19 +230,22 @@ class Result:
         return None if self.survey.has_corridors else len(self.rows)
 
     def open_gaps(self, part: CorridorPlan, *, own: bool = False) -> Array:
-        """Return the stretches of a route that no candidate could serve, as rows of start and end.
+        """Return the stretches of a route that no candidate could serve, as pairs of chainages.
 
         With ``own``, return those that the plan's sites do not serve.
         """
+        if not isinstance(part.route, Route):
+            return np.empty((0, 2))
         sites = part.solution.indices if own else None
-        return open_gaps(part.eligible, self.options.max_spacing, sites)
+        return part.route.chainage_at(open_gaps(part.eligible, self.options.max_spacing, sites))
 
     def unserved_length(self, max_spacing: float) -> float:
-        """Return the length of route that is farther than half of this spacing from every site."""
+        """Return the metres of route that are more than half of this spacing from every site."""
         length = 0.0
         for part in self.parts:
-            gaps = open_gaps(part.eligible, max_spacing, part.solution.indices)
-            length += float(np.diff(gaps).sum())
+            if isinstance(part.route, Route):
+                gaps = open_gaps(part.eligible, max_spacing, part.solution.indices)
+                length += float(np.diff(part.route.chainage_at(gaps)).sum())
         return length
 
     def name(self, part: CorridorPlan, member: int) -> str:

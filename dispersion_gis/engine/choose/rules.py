@@ -36,7 +36,7 @@ def max_spacing_rule(eligible: Eligible, max_spacing: float | None) -> MaxSpacin
     line = eligible.space
     if not (max_spacing and isinstance(route, AlongRoute) and isinstance(line, Line)):
         return None
-    return MaxSpacing(line, max_spacing * (1 + NOISE), extent=(0, route.length))
+    return MaxSpacing(line, max_spacing * (1 + NOISE), extent=(0, route.end))
 
 
 def broken_rules(eligible: Eligible, sites: Array, floor: float, options: Options) -> list[str]:
@@ -48,7 +48,7 @@ def broken_rules(eligible: Eligible, sites: Array, floor: float, options: Option
 
 
 def open_gaps(eligible: Eligible, max_spacing: float | None, sites: Array | None) -> Array:
-    """Return the stretches of route that are too far from a site, as rows of start and end.
+    """Return the stretches of route that are too far from a site, as pairs of positions.
 
     Without ``sites``, return those that are too far from every candidate.
     """

@@ -14,7 +14,8 @@ from ...solvers.arrays import Array
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
 from ..explain.terms import neighbours_phrase, value_noun
-from ..measure.distances import NOISE, AlongRoute
+from ..measure.distances import NOISE
+from ..measure.route import Route
 from ..measures import Length
 from ..wording import amount_text
 from . import palette
@@ -40,41 +41,46 @@ def draw_strips(result: Result, most: int | None = None) -> list[Drawing]:
     """Return a strip diagram for each of the first ``most`` corridors. A network has none."""
     drawings = []
     for part in result.parts[:most]:
-        line = part.eligible.distances
-        if isinstance(line, AlongRoute):
-            drawings.append(_strip(result, part, line))
+        if isinstance(part.route, Route):
+            drawings.append(_strip(result, part, part.route))
     return drawings
 
 
-def _strip(result: Result, part: CorridorPlan, line: AlongRoute) -> Drawing:
+def _strip(result: Result, part: CorridorPlan, route: Route) -> Drawing:
     """Return the strip diagram of one corridor."""
-    site_x = _page_x(line.chainage[part.spacing.places], line)  # new sites, then existing ones
+    chainages = _chainages(part, part.spacing.places, route)  # new sites, then existing ones
+    site_x = _page_x(chainages, route)
     site_xy = np.column_stack([site_x, np.full(len(site_x), ROUTE_Y)])
     is_numbered = part.spacing.new <= MOST_NUMBERED
-    title = _title(result, part, line)
+    title = _title(result, part, route)
 
     drawing = Drawing(title, HEIGHT, [chart_title(title)])
     drawing.add(*_bars(result, part, site_x[: part.spacing.new], width=4 if is_numbered else 1))
     drawing.add(Polyline(horizontal_line(LEFT, RIGHT, ROUTE_Y), palette.ROUTE, width=3))
-    drawing.add(*_open_gaps(result, part, line))
+    drawing.add(*_open_gaps(result, part, route))
     drawing.add(*site_markers(result, part, site_xy, numbered=is_numbered))
     drawing.add(*_distances_between(result, part, site_x))
-    drawing.add(*_candidate_marks(part, line))
-    drawing.add(*_chainage_axis(line, result.options.units))
+    drawing.add(*_candidate_marks(part, route))
+    drawing.add(*_chainage_axis(route, result.options.units))
     return drawing
 
 
-def _page_x(chainages: Array, line: AlongRoute) -> Array:
-    return LEFT + chainages / line.length * (RIGHT - LEFT)
+def _chainages(part: CorridorPlan, places: Array, route: Route) -> Array:
+    """Return the chainages of some of a corridor's places."""
+    return route.chainage_at(part.eligible.distances.locations(places))
 
 
-def _title(result: Result, part: CorridorPlan, line: AlongRoute) -> str:
+def _page_x(chainages: Array, route: Route) -> Array:
+    return LEFT + chainages / route.length * (RIGHT - LEFT)
+
+
+def _title(result: Result, part: CorridorPlan, route: Route) -> str:
     """Return the title, which says what the bars show."""
     if part.eligible.has_value:
         shown = f"What each site adds to the {value_noun(result.options)}"
     else:
         shown = f"Each site's distance {neighbours_phrase(result.options.c)}"
-    title = f"{shown}, along the {'loop' if line.lap else 'route'}"
+    title = f"{shown}, along the {'loop' if route.loop else 'route'}"
     if part.corridor.id is None:
         return title
     return f"Corridor {part.corridor.id}: {title}"
@@ -124,17 +130,17 @@ def _without_overlaps(texts: list[PlacedText]) -> list[PlacedText]:
     return kept
 
 
-def _open_gaps(result: Result, part: CorridorPlan, line: AlongRoute) -> list[Shape]:
+def _open_gaps(result: Result, part: CorridorPlan, route: Route) -> list[Shape]:
     """Return a thick line over each stretch that no site can serve."""
     stretches = []
     for start, stop in result.open_gaps(part).tolist():
         stretches.append((start, stop))
-        if stop > line.length:  # it passes the start of a loop, and goes on at the left
-            stretches.append((start - line.length, stop - line.length))
+        if stop > route.length:  # it passes the start of a loop, and goes on at the left
+            stretches.append((start - route.length, stop - route.length))
 
     shapes: list[Shape] = []
     for stretch in stretches:
-        left, right = _page_x(np.clip(stretch, 0, line.length), line)
+        left, right = _page_x(np.clip(stretch, 0, route.length), route)
         shapes.append(Polyline(horizontal_line(left, right, ROUTE_Y), palette.GAP, width=7))
     return shapes
 
@@ -157,10 +163,10 @@ def _distances_between(result: Result, part: CorridorPlan, site_x: Array) -> lis
     return shapes
 
 
-def _candidate_marks(part: CorridorPlan, line: AlongRoute) -> list[Shape]:
+def _candidate_marks(part: CorridorPlan, route: Route) -> list[Shape]:
     """Return a short stroke for each candidate. Those within half a page unit share one stroke."""
-    chainages = line.chainage[: len(part.eligible.rows)]  # the existing sites follow
-    x = np.unique(np.rint(_page_x(chainages, line) * 2)) / 2
+    chainages = part.eligible.located.chainage
+    x = np.unique(np.rint(_page_x(chainages, route) * 2)) / 2
     strokes = vertical_lines(x, CANDIDATES_Y - 6, CANDIDATES_Y + 6)
     return [
         Polyline(strokes, palette.CANDIDATE, width=0.7),
@@ -168,9 +174,9 @@ def _candidate_marks(part: CorridorPlan, line: AlongRoute) -> list[Shape]:
     ]
 
 
-def _chainage_axis(line: AlongRoute, units: str | None) -> list[Shape]:
+def _chainage_axis(route: Route, units: str | None) -> list[Shape]:
     """Return the axis, with the round chainages that lie on the route."""
-    ticks = distance_ticks(0, line.length, AXIS_STEPS, Length(units))
-    count = np.count_nonzero(ticks.values <= line.length * (1 + NOISE))
-    x = _page_x(ticks.values[:count], line)
+    ticks = distance_ticks(0, route.length, AXIS_STEPS, Length(units))
+    count = np.count_nonzero(ticks.values <= route.length * (1 + NOISE))
+    x = _page_x(ticks.values[:count], route)
     return horizontal_axis(x, ticks.labels[:count], AXIS_Y)

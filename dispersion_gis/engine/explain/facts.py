@@ -61,6 +61,8 @@ def _demand_served(result: Result) -> str:
     amount = amount_text(result.all_demand)
     if result.options.demand_field:
         amount += f" ({result.options.demand_field})"
+    else:
+        amount += " places"
     catchment = result.measure.text(result.options.catchment or 0)
     text = f"{share_text(after / whole)} of {amount}, within {catchment} of a site"
     if result.existing_count:
@@ -169,10 +171,12 @@ def _existing_sites(result: Result) -> str:
     if not result.existing_count:
         return ""
     text = f"{counted(result.existing_count, 'site')} taken into account"
-    if result.survey.has_demand:
-        lost = sum(part.served.lost.sum() for part in result.parts)
-        text += f"; a demand of {amount_text(lost)} moves to nearer new sites"
-    return text
+    if not result.survey.has_demand:
+        return text
+    lost = sum(part.served.lost.sum() for part in result.parts)
+    if not lost:
+        return f"{text}; they lose no demand"
+    return f"{text}; a demand of {amount_text(lost)} moves to nearer new sites"
 
 
 def _measured(result: Result) -> str:
@@ -180,7 +184,8 @@ def _measured(result: Result) -> str:
     way = result.options.way
     if not way.follows_lines:
         return way.phrase
-    text = f"{way.phrase} ({result.options.length_text(result.survey.length)})"
+    length = sum(part.route.length for part in result.parts)
+    text = f"{way.phrase} ({result.options.length_text(length)})"
     if result.survey.has_corridors:
         text += ", on each corridor alone"
     if result.branches_left_out:

@@ -38,7 +38,7 @@ def _open_gaps(result: Result, part: CorridorPlan) -> list[Message]:
     gaps = result.open_gaps(part)
     if not len(gaps):
         return []
-    text = result.measure.text
+    text = result.options.length_text
     starts = gaps[:, 0]
     lengths = gaps[:, 1] - starts
     longest_first = np.argsort(-lengths)

@@ -17,6 +17,9 @@ SPACING_SLACK = 1e-4  # the share of the minimum spacing that is forgiven, as no
 
 
 def straight_line_warnings(result: Result) -> list[Message]:
+    """Return the warnings about sites that are closer in a straight line than in the plan."""
+    if not result.measure.is_length:
+        return []
     return _inside_min_spacing(result) + _closer_than_they_seem(result)
 
 
@@ -75,8 +78,8 @@ def _closer_than_they_seem(result: Result) -> list[Message]:
     """Warn of sites that are close across a bend or a divided road, or on two corridors."""
     nearest, straight = result.nearest_in_straight_line
     planned = np.concatenate([part.spacing.nearest_gap for part in result.parts])
-    limit = np.fmax(CLOSE_ACROSS_CORRIDORS * planned, result.options.min_spacing)
-    close = np.flatnonzero(straight < limit)
+    is_warned_of_already = straight < result.options.min_spacing * (1 - SPACING_SLACK)
+    close = np.flatnonzero((straight < CLOSE_ACROSS_CORRIDORS * planned) & ~is_warned_of_already)
 
     # The text for each pair. A set is the key, so that a pair is listed once.
     on_one_corridor: dict[frozenset[int], str] = {}

@@ -11,9 +11,10 @@ from typing import Callable
 from ..choose.result import Result
 from ..choose.worth import total_tolerance
 from ..measure.distances import NOISE
-from ..wording import amount_text, counted, number, share_text
+from ..wording import amount_text, counted, number, rounded, share_text
 
-SMALLEST_SHARE = 1e-4  # a smaller difference reads better as an amount than as 0.00…%
+SMALLEST_SHARE = 0.01  # a smaller difference is given as an amount, and not as a share
+LARGEST_SHARE = 3  # a larger one is given as a multiple: "5 times as much"
 
 
 def versus(own: Result) -> str:
@@ -53,7 +54,7 @@ def _coverage(own: Result, free: Result) -> str:
     theirs = free.unserved_length(spacing)
     if abs(ours - theirs) <= NOISE * own.survey.length:
         return ""
-    text = own.measure.text
+    text = own.options.length_text
     side = "less" if theirs < ours else "more"
     sites = counted(len(free.rows), "site")
     return f"{text(abs(ours - theirs))} {side} of the route is too far from a site, with {sites}"
@@ -110,12 +111,14 @@ def _spread(own: Result, free: Result) -> str:
 
 
 def _difference(ours: float, theirs: float, text: Callable[[float], str]) -> str:
-    """Return words such as "41% more": a share of our figure, or else an amount."""
+    """Return how their figure differs from ours, in words such as "41% more"."""
     side = "more" if theirs > ours else "less"
     difference = abs(theirs - ours)
     share_is_meaningful = ours > 0 and difference >= SMALLEST_SHARE * ours
     if not share_is_meaningful:
         return f"{text(difference)} {side}"
+    if theirs - ours > LARGEST_SHARE * ours:
+        return f"{rounded(theirs / ours, 2)} times as much"
     return f"{share_text(difference / ours)} {side}"
 
 

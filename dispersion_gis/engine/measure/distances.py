@@ -15,7 +15,7 @@ from ...solvers.line.costs import nearest_windows
 from ...solvers.model.spaces import Line, MetricSpace, Space
 
 if TYPE_CHECKING:
-    from ...solvers.metric import Metric
+    from ...solvers.model.metric import Metric
 
 NOISE = 1e-8  # the share of a distance that rounding and chords can account for
 
@@ -54,16 +54,16 @@ class Distances(Protocol):
 class AlongRoute:
     """Distances along one route. On a loop, the shorter way round counts."""
 
-    chainage: Array  # of each place
-    length: float
-    lap: float | None  # the length again on a loop, and None on an open route
+    positions: Array  # of each place
+    end: float  # the position of the route's end
+    lap: float | None  # that position again on a loop, and None on an open route
 
     def between(self, places: Array, others: Array) -> Array:
         return self._distance(places[:, None], others)
 
     def nearest(self, places: Array, others: Array) -> Pairs:
-        order = np.argsort(self.chainage[others], kind="stable")
-        rank = np.searchsorted(self.chainage[others[order]], self.chainage[places])
+        order = np.argsort(self.positions[others], kind="stable")
+        rank = np.searchsorted(self.positions[others[order]], self.positions[places])
 
         # The nearest is the one before or the one after. At an end this tries the other end,
         # which is right on a loop and harmless on an open route.
@@ -75,35 +75,35 @@ class AlongRoute:
 
     def neighbours(self, places: Array, c: int) -> Pairs:
         own = np.arange(len(places))
-        order = np.argsort(self.chainage[places], kind="stable")
+        order = np.argsort(self.positions[places], kind="stable")
         rank_of_place = np.argsort(order)
 
         # A place and its c nearest are consecutive. On a loop, ranks run over three laps.
-        unrolled, window_starts = nearest_windows(self.chainage[places][order], c, self.lap)
+        unrolled, window_starts = nearest_windows(self.positions[places][order], c, self.lap)
         window = window_starts[rank_of_place, None] + np.arange(c + 1)
         is_other = order[window % len(order)] != own[:, None]
         ranks = window[is_other].reshape(-1, c)
 
-        distances = np.abs(unrolled[ranks] - self.chainage[places, None])
+        distances = np.abs(unrolled[ranks] - self.positions[places, None])
         return Pairs(own, order[ranks % len(order)], distances)
 
     def gaps(self, places: Array) -> Pairs:
         """Pair each place with the next one in the route's direction."""
-        order = np.argsort(self.chainage[places], kind="stable")
-        chainage = self.chainage[places][order]
+        order = np.argsort(self.positions[places], kind="stable")
+        positions = self.positions[places][order]
         if not self.lap:
-            return Pairs(order[:-1], order[1:], np.diff(chainage))
-        first_again = chainage[:1] + self.lap
-        return Pairs(order, np.roll(order, -1), np.diff(chainage, append=first_again))
+            return Pairs(order[:-1], order[1:], np.diff(positions))
+        first_again = positions[:1] + self.lap
+        return Pairs(order, np.roll(order, -1), np.diff(positions, append=first_again))
 
     def locations(self, places: Array) -> Array:
-        return self.chainage[places]
+        return self.positions[places]
 
     def space(self, candidates: Array, existing: Array) -> Space:
         return Line(self.locations(candidates), self.locations(existing), self.lap)
 
     def _distance(self, places: Array, others: Array) -> Array:
-        distances = np.abs(self.chainage[places] - self.chainage[others])
+        distances = np.abs(self.positions[places] - self.positions[others])
         if self.lap:
             return np.minimum(distances, self.lap - distances)
         return distances

@@ -105,7 +105,7 @@ class Problem:
         if k is None:
             if self.fewest_with_costs > candidates and not self.closes_gaps:
                 raise InputError(
-                    f"With [[c]] = {self.c} a plan needs {self.fewest_with_costs} new sites, but "
+                    f"With [[c={self.c}]] a plan needs {self.fewest_with_costs} new sites, but "
                     f"there are only {candidates} candidates.",
                     "Add candidates.",
                 )
@@ -114,7 +114,7 @@ class Problem:
         checks.whole_number(k, "k", least=0 if self.closes_gaps else 1)
         if k > candidates:
             raise InputError(
-                f"[[k]] = {k} sites were asked for, but there are only {candidates} candidates.",
+                f"[[k]] is {k}, but there are only {candidates} candidates.",
                 "Lower [[k]] or add candidates.",
             )
         is_best_single_site = self.has_total and k == 1 and not existing
