@@ -12,14 +12,14 @@ def plugin(module):
 def count_searches(monkeypatch):
     """Return a list that gets the arguments of each search from now on."""
     solving = plugin("dispersion_gis.engine.choose.solving")
-    make_solver = solving.make_solver
+    make_settings = solving._settings  # every search calls it once
     searches = []
 
     def counted(*arguments):
         searches.append(arguments)
-        return make_solver(*arguments)
+        return make_settings(*arguments)
 
-    monkeypatch.setattr(solving, "make_solver", counted)
+    monkeypatch.setattr(solving, "_settings", counted)
     return searches
 
 

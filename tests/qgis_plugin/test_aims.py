@@ -197,7 +197,7 @@ def star(dialog):
 
 def test_one_click_takes_a_branching_layer_as_a_network(star):
     run(star)
-    assert "leaves out 8 km" in said(star)
+    assert "without 8 km of branches" in facts(star)["Measured"]
     accept_offer(star, "Plan on the whole network")
     assert set(listed(star)) == {"east", "west", "north", "south"}
     assert "at least 8 km apart" in said(star)
