@@ -164,11 +164,3 @@ class RowExpression:
                     cause.format(self._subject, self._text, reason.strip()), tr("Correct it.")
                 )
         return results
-
-
-def amounts_of(layer: FeatureRows, context: QgsExpressionContext, text: str, label: str) -> Amounts:
-    """TRANSITION: ``layer_reading.read_layers`` reads the amounts itself."""
-    name = field_named(layer.fields, text)
-    if name is None:
-        return RowExpression(layer, context, text, label).amounts()
-    return field_amounts(layer, name)

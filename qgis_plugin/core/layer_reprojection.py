@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
-    QgsExpressionContext,
     QgsFeature,
     QgsFields,
     QgsGeometry,
@@ -15,22 +14,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from dispersion_gis.engine import Array, Message, Options
-from dispersion_gis.engine.read import (
-    Guide,
-    Lines,
-    Places,
-    Reprojection,
-    converted,
-    line_parts,
-    places_by_role,
-    route_lines,
-)
+from dispersion_gis.engine import Array
+from dispersion_gis.engine.read import Places, Reprojection, converted, line_parts
 
 from .qgis_crs import QgisCrs, line_through
 from .qt import make_field, tr
 from .snapshot import WGS84, Snapshot
-from .snapshot_layer import AREA as AREA  # TRANSITION: import it from snapshot_layer
 from .snapshot_layer import SnapshotLayer
 
 
@@ -95,36 +84,3 @@ class SnapshotReprojection(Reprojection):
             fetch=list,
             features=features,
         )
-
-
-class LayerReprojection(SnapshotReprojection):
-    """TRANSITION: takes the layers one by one. Use ``layer_reading.read_layers`` in its place."""
-
-    def __init__(
-        self, first: Snapshot, context: QgsCoordinateTransformContext, *, planar: bool
-    ) -> None:
-        self.notes: list[Message] = []
-        self.planar = planar
-        self._first = first
-        self._contexts = (context, QgsExpressionContext())
-        self._guide = Guide(QgisCrs.wgs84(context), planar=planar)
-        self._layers: dict[str, SnapshotLayer] = {}
-        if not first.table:
-            self._layers["candidates"] = SnapshotLayer(first, self._contexts)
-
-    def lines(self, route: Snapshot, options: Options) -> Lines | None:
-        return route_lines(self._add("route", route), self, options)
-
-    def places(self, snapshot: Snapshot, name_field: str | None = None) -> Places:
-        role = "candidates" if snapshot is self._first else "existing"
-        if snapshot.table:
-            snapshot.find_positions(self._guide.grids())
-        return places_by_role(self._add(role, snapshot), self, Options(name_field=name_field))[role]
-
-    def _add(self, role: str, snapshot: Snapshot) -> dict[str, SnapshotLayer]:
-        self.notes += [note for note in snapshot.notes if note not in self.notes]
-        snapshot.notes = self.notes
-        self._layers[role] = SnapshotLayer(snapshot, self._contexts)
-        self._guide.add(role, self._layers[role])
-        super().__init__(self._layers, self._contexts[0], planar=self.planar)
-        return {role: self._layers[role]}

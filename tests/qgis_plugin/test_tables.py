@@ -110,3 +110,15 @@ def test_where_the_data_cannot_decide_the_user_is_asked(tmp_path):
     table = sheet(tmp_path, {"b": LAT, "l": LON})
     with pytest.raises(InputError, match=r"no route shows.*Rename"):
         loaded(table, route=False, distance="straight")
+
+
+def test_without_a_route_another_layer_shows_how_a_table_is_meant(tmp_path):
+    _, plots = road_and_plots()
+    snapshots = {
+        "candidates": Snapshot.of(sheet(tmp_path, {"b": LAT, "l": LON}), selected_only=False),
+        "existing": Snapshot.of(plots, selected_only=False),
+    }
+    contexts = (QgsProject.instance().transformContext(), QgsExpressionContext())
+    layers = LoadedLayers(snapshots, Options(distance="straight"), contexts, Monitor())
+    longitudes = layers.survey.candidates.places.xy[:, 0]
+    assert longitudes == pytest.approx([float(text) for text in LON])
