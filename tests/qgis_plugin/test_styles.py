@@ -92,8 +92,8 @@ def test_only_a_plan_for_spread_has_red_sites(dialog, tmp_path, options, has_red
     saved = plan(tmp_path, **options)["sites"]
     red = plugin("dispersion_gis.engine.write").palette.BOTTLENECK
     for sites in (temporary, saved):
-        symbols = [entry.symbol() for entry in sites.renderer().legendSymbolItems()]
-        colours = {symbol.symbolLayer(0).color().name() for symbol in symbols}
+        rules = sites.renderer().rootRule().children()
+        colours = {rule.symbol().symbolLayer(0).color().name() for rule in rules}
         assert (red in colours) == has_red
 
 
