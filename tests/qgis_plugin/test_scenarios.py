@@ -234,7 +234,7 @@ def test_sites_that_processing_scored_open_as_a_plan_of_one_s_own(dialog, tmp_pa
     }
     processing.run("dispersion:evaluatesites", {**layers, "OUTPUT": str(tmp_path / "own.gpkg")})
     open_saved(dialog, tmp_path / "own.gpkg")
-    assert listed(dialog, "At km") == ["1.000", "2.501"]
+    assert listed(dialog, "At m") == ["1,000", "2,501"]
     assert "as given" in said(dialog)
 
 
