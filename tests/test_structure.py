@@ -12,7 +12,7 @@ from dispersion_gis.solvers.messages import OPTION
 from .made_up import ROOT
 
 OPTIONS = {spec.name for spec in (*Options.specs(), *FileOptions.specs())}
-LAYERS = {"route", "candidates", "existing", "demand", "sites"}
+OTHER_ARGUMENTS = {"route", "candidates", "existing", "demand", "sites", "site", "overwrite"}
 MESSAGE_MAKER = re.compile(r"Message\.(note|warning)|\w*(Input|Output|Infeasible|Dispersion)Error")
 
 
@@ -70,7 +70,7 @@ def test_every_marked_option_exists():
             if repr(text) not in docstrings:
                 marked |= {(path.name, match["name"]) for match in OPTION.finditer(text)}
     assert marked
-    assert {pair for pair in marked if pair[1] not in OPTIONS | LAYERS | {"overwrite"}} == set()
+    assert {pair for pair in marked if pair[1] not in OPTIONS | OTHER_ARGUMENTS} == set()
 
 
 def test_messages_mark_the_options_that_they_name():

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from ..engine.options import CHOICES, Options, Spec
+from ..engine.declaration import CHOICES, Spec
+from ..engine.options import Options
 from ..files.read.file_options import FileOptions
 
 # What the help shows in place of a flag's value, for each kind of option.

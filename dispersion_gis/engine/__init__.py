@@ -1,7 +1,7 @@
-"""The one workflow behind every front: read, assemble, locate, choose, write. Needs only NumPy.
+"""The one workflow behind every front: read, assemble, locate, choose, explain, write.
 
-This is the plugin's front door, with ``read`` and ``write`` for what goes in and comes out. It is
-internal to the project: scripts use the functions of ``dispersion_gis``.
+It needs only NumPy. The plugin imports the names below, and those of ``read`` and ``write``. They
+are internal to the project: scripts use the functions of ``dispersion_gis``.
 """
 
 from ..solvers.arrays import Array
@@ -14,13 +14,13 @@ from . import parsing, sample
 from .choose import comparisons, workflow
 from .choose.history import History, NotRecordedError, RecordedSearch
 from .choose.result import Result
-from .combinations import NEED_LINES, OF_A_LINE, check_request
+from .combinations import Setup, check_request
+from .declaration import CHOICES, Spec
 from .labels import with_labels
 from .locate.survey import make_survey
 from .measure.route import Route
 from .measures import Measure
-from .options import CHOICES, NOUNS, Options, Spec
+from .options import NOUNS, Options
 from .progress import Monitor
-from .transition import Caution, as_message
 from .ways import WAYS, Way
 from .wording import amount_text, length_text, number, use_marks

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Callable
 
 from ..solvers.errors import DispersionError
@@ -10,13 +9,6 @@ from ..solvers.messages import Message, with_options
 from .options import Options
 
 LABELS = {spec.name: spec.label for spec in Options.specs()}
-OLD_FOR_SCRIPTS = re.compile(r" \(--[\w-]+\)| \(\w+ sets that\)")  # TRANSITION
-OLD_OPTION = re.compile(  # TRANSITION
-    r"\b[a-z]+_[a-z]+\b|(?<=[Ss]et )(loop|planar|value|every|catchment)\b|(?<=[Ww]ith )by\b"
-    r"|(?<=use )sweep\b|(?<=Make )every\b|(?<=made by )every\b"
-    r"|^(require|exclude|by|sweep|loop|value|every|catchment)"
-    r"(?= names| must| is| makes| needs| belongs| describes)"
-)
 
 
 def with_labels(
@@ -40,8 +32,5 @@ def with_labels(
     if isinstance(message, DispersionError):
         message = message.message
     if isinstance(message, Message):
-        text = message.text(as_label)
-    else:
-        text = with_options(str(message), as_label)
-    text = OLD_OPTION.sub(lambda name: as_label(name[0], None), OLD_FOR_SCRIPTS.sub("", text))
-    return re.sub(r'distance="(\w+)"', lambda way: as_label("distance", way[1]), text)
+        return message.text(as_label)
+    return with_options(message, as_label)

@@ -6,13 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..solvers.errors import InputError
-from .declaration import CHOICES as CHOICES  # TRANSITION
-from .declaration import CHOOSING, SCORING, SELECT, TRADEOFF
-from .declaration import EVERY_JOB as EVERY_JOB  # TRANSITION
-from .declaration import PLANNING as PLANNING  # TRANSITION
-from .declaration import Declared as Declared  # TRANSITION
-from .declaration import Spec as Spec  # TRANSITION
-from .declaration import option as option  # TRANSITION
+from .declaration import CHOOSING, EVERY_JOB, PLANNING, SCORING, SELECT, TRADEOFF, Declared, option
 from .measures import Length, Measure
 from .ways import WAYS, Way
 from .wording import length_text

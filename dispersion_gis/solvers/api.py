@@ -290,7 +290,7 @@ def _check_what_sets_the_count(problem: Problem, min_cost: Any) -> None:
     has_both = problem.k is not None and min_cost is not None
     has_none = problem.k is None and min_cost is None and not problem.closes_gaps
     if has_both or has_none:
-        raise InputError("Without a value, give either k or min_cost: each sets the count.")
+        raise InputError("Without a value, give either [[k]] or [[min_cost]]: each sets the count.")
 
 
 def _values_of_places(value: Any, count: int, existing: Array) -> Array:

@@ -128,17 +128,3 @@ def _as_floats(values: Any, name: str) -> Array:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a sequence of numbers ({error}).") from None
-
-
-# TRANSITION: these three go once the solvers take a Problem.
-lap_length = loop_length
-
-
-def candidate_indices(values: Any, count: int, name: str) -> Array:
-    return np.unique(indices(values, count, name, "candidates"))
-
-
-def enough_sites(k: int, c: int, candidates: int, existing: int) -> None:
-    if k > candidates:
-        raise InputError(f"only {candidates} candidates.")
-    enough_neighbours(k, c, existing)

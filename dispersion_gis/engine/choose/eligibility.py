@@ -61,7 +61,7 @@ class Eligibility:
     def messages(self) -> list[Message]:
         """Return the survey's messages, and those about who was left out."""
         messages = []
-        for message in self._survey.notes():
+        for message in self._survey.messages():
             if message.code == BRANCHES:
                 message = replace(message, remedy=f"{message.remedy} {USE_NETWORK}")
             messages.append(message)

@@ -11,7 +11,7 @@ from ...solvers.arrays import Array
 from ...solvers.errors import DispersionError
 from ...solvers.model.spaces import Space
 from ..measure.distances import AlongRoute, ByMetric
-from ..measure.route import Located
+from ..measure.measured_lines import Located
 from ..measure.spacing import Spacing
 
 OFFSET_DECIMALS = 6  # offsets that agree to a micrometre count as equal

@@ -66,10 +66,3 @@ def _proof(result: Result) -> str:
     if result.has_what_if_rules:
         return "proven best under your what-if rules"
     return "proven best"
-
-
-def explanation(result: Result) -> str:
-    """TRANSITION: the facts as one paragraph. To be deleted once every front shows ``facts``."""
-    from .facts import facts
-
-    return " ".join(f"{fact.label}: {fact.text}." for fact in facts(result))

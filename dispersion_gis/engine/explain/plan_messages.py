@@ -7,7 +7,6 @@ from ...solvers.messages import Message
 from ..choose.replacements import MOST_SITES, is_too_large
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import is_beyond_proof
-from ..transition import as_message
 from .proof import room_to_improve
 from .site_warnings import site_warnings
 from .straight_lines import straight_line_warnings
@@ -16,7 +15,7 @@ from .value_warnings import value_warnings
 
 def messages_of(result: Result) -> list[Message]:
     """Return the messages in the order of the steps: reading, assembling, locating, choosing."""
-    messages = list(map(as_message, result.notes))
+    messages = list(result.notes)
     messages += result.eligibility.messages()
     messages += _failed_corridors(result)
     for part in result.parts:

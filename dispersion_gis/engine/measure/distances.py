@@ -6,16 +6,14 @@ All distances here are in the plan's measure.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Callable, NamedTuple, Protocol
+from typing import Callable, NamedTuple, Protocol
 
 import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.line.costs import nearest_windows
+from ...solvers.model.metric import Metric
 from ...solvers.model.spaces import Line, MetricSpace, Space
-
-if TYPE_CHECKING:
-    from ...solvers.model.metric import Metric
 
 NOISE = 1e-8  # the share of a distance that rounding and chords can account for
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from ..choose.result import Result
 from ..choose.solving import floor_for
-from ..options import NOUNS, Options, Spec
+from ..declaration import Spec
+from ..options import NOUNS, Options
 from ..wording import number
 from .listing_builder import Listing
 from .output import Output

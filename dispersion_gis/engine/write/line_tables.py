@@ -82,5 +82,5 @@ def gaps_table(result: Result) -> Table:
 
 def _bridged_length(route: Route | Network) -> float:
     """Return the metres that were added to bridge gaps in the linework."""
-    bridge_ends = route.measure[route.bridges()]  # for each bridge, the metres to its two ends
+    bridge_ends = route.chainage[route.bridges()]  # for each bridge, the metres to its two ends
     return np.diff(bridge_ends).sum()

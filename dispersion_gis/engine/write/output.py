@@ -68,7 +68,7 @@ def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Messag
     """
     table = tables.located(survey)
     names = safe_names(attributes, ours=table.columns)
-    messages = [*notes, *survey.notes("point")]
+    messages = [*notes, *survey.messages("point")]
     for corridor in survey.corridors:
         if corridor.error:
             error = corridor.error.message

@@ -47,11 +47,10 @@ def report_html(result: Result, output: Output) -> str:
     return html_parts.page(title_of(result.options), date_of(result.options), body)
 
 
-def plans_html(name: str, table: Table, options: Options, messages: Sequence[Message | str]) -> str:
+def plans_html(name: str, table: Table, options: Options, messages: Sequence[Message]) -> str:
     """Return the page of a comparison, whose ``name`` is "sweep" or "tradeoff"."""
-    # TRANSITION: plain text counts as a warning, until the plugin passes only Messages.
-    notes = [message for message in messages if isinstance(message, Message) and message.is_note]
-    warnings = [message for message in messages if message not in notes]
+    notes = [message for message in messages if message.is_note]
+    warnings = [message for message in messages if not message.is_note]
     body = [
         html_parts.paragraph(spread_meaning(options), "aside"),
         _message_section("Warnings", warnings),
@@ -136,7 +135,7 @@ def _table_section(title: str, about: str, table: Listing) -> str:
     return introduction + html_parts.table(table)
 
 
-def _message_section(title: str, messages: Sequence[Message | str]) -> str:
+def _message_section(title: str, messages: Sequence[Message]) -> str:
     """Return the "Warnings" or the "Notes" under their heading, or nothing if there are none."""
     if not messages:
         return ""

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..locate.placing import Placed
+from ..locate.placed import Placed
 from ..locate.survey import Survey
 
 SIDE_NAMES = np.array(["right", "on", "left"], dtype=object)  # for the sides -1, 0 and 1

@@ -9,7 +9,7 @@ from ...solvers.arrays import Array
 from ..choose.replacements import replacements
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
-from ..locate.placing import Placed
+from ..locate.placed import Placed
 from ..locate.survey import Survey
 from ..read.layers import Table
 from .line_tables import gaps_table, paths_table, route_table

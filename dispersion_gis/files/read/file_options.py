@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, Union
 
-from ...engine.options import EVERY_JOB, NOUNS, PLANNING, Declared, option
+from ...engine.declaration import EVERY_JOB, PLANNING, Declared, option
+from ...engine.options import NOUNS
 from ...engine.read.guide import Guide
 from ...solvers.errors import InputError
 

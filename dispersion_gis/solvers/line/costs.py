@@ -41,7 +41,7 @@ def site_costs(
     all_sites = np.concatenate([sites, existing])
     if len(all_sites) <= c:
         raise InputError(
-            f"With [[c]] = {c}, each site needs {c} neighbours. That takes at least {c + 1} sites, "
+            f"With [[c={c}]], each site needs {c} neighbours. That takes at least {c + 1} sites, "
             f"not {len(all_sites)}.",
             "Add sites or lower [[c]].",
         )

@@ -9,17 +9,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .. import checks
 from ..arrays import Array
-
-if TYPE_CHECKING:
-    from ..metric import Metric
-
-ROUNDING = 1e-9  # the relative error that a distance in a metric may carry
+from .metric import ROUNDING, Metric
 
 # The line's solvers round positions to a grid of about 10**15 steps, and fewer for a large c.
 # These shares of the line's length cover a few such steps.

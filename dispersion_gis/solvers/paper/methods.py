@@ -46,9 +46,7 @@ def run(name: str, problem: Problem, positions: Array, k: int, clock: Clock) -> 
 
     n = len(positions)
     seconds, memory = method.seconds_and_bytes(n, k, problem.c)
-    too_large = (
-        f'Method "{name}" cannot finish {n} candidates with [[k]] = {k} and [[c]] = {problem.c}'
-    )
+    too_large = f'Method "{name}" cannot finish {n} candidates with [[k={k}]] and [[c={problem.c}]]'
     if memory > MOST_GIGABYTES * 1e9:
         raise InputError(f"{too_large} in {MOST_GIGABYTES} GB of memory.", REMEDY)
     if seconds <= min(clock.limit, MOST_SECONDS):
@@ -72,5 +70,5 @@ def _unsupported_features(method: PaperMethod, problem: Problem) -> list[str]:
     if isinstance(problem.space, Line) and problem.space.loop_length is not None:
         features.append("loops")
     if method.allowed_c is not None and problem.c not in method.allowed_c:
-        features.append(f"[[c]] = {problem.c}")
+        features.append(f"[[c={problem.c}]]")
     return features

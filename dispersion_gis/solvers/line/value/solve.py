@@ -99,7 +99,7 @@ def _too_few_sites_error(k: int, enough: int, is_fewest: bool) -> CoverageError:
     """Return the error for k sites that cannot close every gap, where ``enough`` sites can."""
     verdict = "are the fewest that do" if is_fewest else "would do"
     error = CoverageError(
-        f"With [[k]] = {k} some gap exceeds [[max_spacing]]. {enough} new sites {verdict}.",
+        f"With [[k={k}]] some gap exceeds [[max_spacing]]. {enough} new sites {verdict}.",
         "Raise [[k]] or [[max_spacing]].",
     )
     error.fewest = enough
