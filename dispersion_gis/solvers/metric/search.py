@@ -255,7 +255,7 @@ class MetricSearch:
         return len(self.clustering.members) <= self._affordable_cells()
 
     def _tabulate(self) -> None:
-        """Make the cells: one for every candidate if time allows, and at least one for each site."""
+        """Make a cell for every candidate if time allows, and at least one for each site."""
         clustering = self.clustering
         sites = self.incumbent.sites
         if max(1, len(sites), self.targets.fewest) > clustering.capacity:
@@ -272,7 +272,7 @@ class MetricSearch:
         self.has_table = len(clustering) > 0 and len(clustering.rows_of(sites)) == len(sites)
 
     def _search_table_for_any_plan(self) -> None:
-        """Look for a plan. If the spacing alone leaves no room for one, find how many sites fit."""
+        """Look for a plan. If the spacing leaves no room for one, find how many sites do fit."""
         targets = self.targets
         if not self.has_table:
             return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -86,8 +87,7 @@ def instance_of(problem: Problem) -> MetricInstance:
     if isinstance(problem.space, Line):
         space, demand = _line_as_metric(problem.space, demand, problem.c)
     else:
-        assert isinstance(problem.space, MetricSpace)  # nosec B101
-        space = problem.space
+        space = cast(MetricSpace, problem.space)
 
     values = goal.values if isinstance(goal, TotalValue) else np.zeros(space.size)
     if demand is None:
