@@ -75,4 +75,5 @@ def _has_line_beside(graph: Graph, starts: Array, ends: Array, road_width: float
         along_gap = np.abs(dot(to_line, unit(gap_vectors[hits.point])))
         is_beside = along_gap < norm(to_line) / 2  # within 30° of square to the gap
         has_line[hits.point[is_beside]] = True
-    return has_line.reshape(-1, len(GAP_SAMPLES)).all(axis=1)
+    samples_with_line = has_line.reshape(-1, len(GAP_SAMPLES)).sum(axis=1)
+    return samples_with_line == len(GAP_SAMPLES)

@@ -14,8 +14,7 @@ from ..progress import Monitor
 from ..read.crs_checks import null_island, stand_in_for_route, swapped_rows
 from ..read.layers import NO_GEOMETRY, Places
 from ..ways import Way
-from .placed import NO_CORRIDOR, SWAPPED
-from .placed import Placed as Placed  # TRANSITION: engine/write imports it from here
+from .placed import NO_CORRIDOR, SWAPPED, Placed
 from .stations import Stations
 
 STAGE = "Locating"

@@ -54,11 +54,6 @@ class Survey:
     _metrics: dict[Corridor, ByMetric] = field(default_factory=dict)  # made when first needed
 
     @property
-    def distance(self) -> str:
-        """TRANSITION: the name of the way. Ask ``way`` for its properties instead."""
-        return self.way.name
-
-    @property
     def has_corridors(self) -> bool:
         """Whether the option ``by`` has split the lines into named corridors."""
         return self.corridors[0].id is not None
@@ -173,8 +168,6 @@ class Survey:
         if noun != "candidate":  # a plan reports only on the far sites that it has chosen
             messages += self._far_place_notes(noun)
         return messages
-
-    notes = messages  # TRANSITION: the old name
 
     def _far_place_notes(self, noun: str) -> list[Message]:
         """Return a note that lists the candidates far from their route, the farthest first."""

@@ -54,11 +54,6 @@ class MeasuredLines(ABC):
     def bridged(self) -> Array:
         """For each point but the last, whether a segment that bridges a gap starts there."""
 
-    @property
-    def measure(self) -> Array:
-        """TRANSITION: the old name of ``chainage``."""
-        return self.chainage
-
     def at(self, chainage: Array) -> Array:
         """Return the point in space at each of these chainages."""
         return np.column_stack([np.interp(chainage, self.chainage, axis) for axis in self.points.T])

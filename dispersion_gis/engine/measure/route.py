@@ -10,8 +10,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..measures import Measure
-from .measured_lines import BRIDGE, FEATURE_TYPE, MeasuredLines
-from .measured_lines import Located as Located  # TRANSITION: others import it from here
+from .measured_lines import BRIDGE, FEATURE_TYPE, Located, MeasuredLines
 from .spatial_index import Hits, SegmentTree
 from .surface import Plane, dot, norm, unit
 
