@@ -270,7 +270,8 @@ def use_programme(monkeypatch):
     """Let branch and bound take no step until the integer programme has had its turn."""
 
     def branching_steps(table, free, targets, effort):
-        return 0 if effort <= decision.INTEGER_EFFORT else math.inf
+        programme_can_help = table.c == 1 or targets.floor == 0 or table.has_total
+        return 0 if programme_can_help and effort <= decision.INTEGER_EFFORT else math.inf
 
     take_no_shortcuts(monkeypatch)
     use_no_heuristics(monkeypatch)
