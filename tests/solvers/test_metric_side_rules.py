@@ -374,6 +374,15 @@ def test_prices_of_very_different_sizes(prices, way, monkeypatch):
     assert_claims_are_true(case, case.merits(), solution)
 
 
+@pytest.mark.parametrize("way", WAYS)
+def test_sites_that_are_too_few_to_have_costs_keep_any_floor(way, monkeypatch):
+    WAYS[way](monkeypatch)
+    line = Line([0, 2, 8, 10])
+    rules = (Count(2), MinCost(100), MaxSpacing(line, 6), Budget([1, 1, 1, 1], 2))
+    solution = solve_problem(Problem(line, 2, rules=rules), Settings(100))
+    assert solution.indices.tolist() == [1, 2]
+
+
 def test_on_a_line_rounding_does_not_break_a_spacing():
     line = Line([0.1, 0.2, 0.3, 0.4])
     rules = (Count(4), MinSpacing(0.1), MinCost(0.1), Budget([1, 1, 1, 1], 4))
