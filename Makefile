@@ -3,12 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-library test-qgis test-windows lint bench plugin
+.PHONY: demo test test-quick test-library test-qgis test-windows lint bench plugin
 
 demo: $(VENV)/.installed
 	$(BIN)/dispersion-gis demo demo
 
 test: test-library test-qgis
+
+# For use while you work: the solvers, the engine and the structure, with few random examples.
+test-quick: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -q -n auto --hypothesis-profile=quick \
+		dispersion_gis tests/solvers tests/engine tests/test_structure.py
 
 test-library: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -q -n auto

@@ -13,7 +13,7 @@ from typing import NoReturn
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ..engine.progress import Monitor
+from ..engine.progress import Monitor, Stage
 from ..solvers.errors import DispersionError
 from .terminal import print_aside, with_flags
 
@@ -56,8 +56,8 @@ def _progress_bar(console: Console) -> Iterator[Monitor]:
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=1)
 
-        def update(stage: str, share: float) -> None:
-            bar.update(task, description=stage, completed=min(share, ALMOST_DONE))
+        def update(stage: Stage, share: float) -> None:
+            bar.update(task, description=str(stage), completed=min(share, ALMOST_DONE))
 
         yield Monitor(update)
 
@@ -67,11 +67,10 @@ def _progress_log() -> Monitor:
     started = time.monotonic()
     logged: set[str] = set()
 
-    def log(stage: str, _share: float) -> None:
-        name, _, _ = stage.partition(" (")  # a detail in brackets changes within one stage
+    def log(stage: Stage, _share: float) -> None:
         is_long_run = time.monotonic() - started > QUIET_SECONDS
-        if is_long_run and name not in logged:
-            logged.add(name)
-            print_aside(f"{name}…")
+        if is_long_run and stage.name not in logged:
+            logged.add(stage.name)
+            print_aside(f"{stage.name}…")
 
     return Monitor(log)

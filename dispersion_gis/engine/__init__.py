@@ -21,6 +21,6 @@ from .locate.survey import make_survey
 from .measure.route import Route
 from .measures import Measure
 from .options import NOUNS, Options
-from .progress import Monitor
+from .progress import Monitor, Stage
 from .ways import WAYS, Way
 from .wording import amount_text, length_text, number, use_marks

@@ -117,8 +117,6 @@ CONDITIONS: dict[str, list[Condition]] = {
     "tradeoff": [VALUE_OR_DEMAND],
 }
 
-OF_A_LINE = NEED_LINES = ()  # TRANSITION: unused, but engine/__init__.py still imports them
-
 
 def check_request(job: str, options: Options, roles: Collection[str]) -> None:
     """Raise InputError unless the options go with each other and with the layers.

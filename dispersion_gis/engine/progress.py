@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from functools import partial
-from typing import Callable, TypeVar
+from typing import Callable, NamedTuple, TypeVar
 
 from ..solvers.errors import CancelledError, DispersionError
 
@@ -14,11 +14,23 @@ Returned = TypeVar("Returned")
 Arguments = tuple[object, ...]
 
 
+class Stage(NamedTuple):
+    """What a run is doing. A log shows only the name, because the detail keeps changing."""
+
+    name: str
+    detail: str = ""
+
+    def __str__(self) -> str:
+        if self.detail:
+            return f"{self.name} ({self.detail})"
+        return self.name
+
+
 @dataclass(frozen=True)
 class Monitor:
     """What a front gives to the engine, so that it can follow a run and stop it."""
 
-    progress: Callable[[str, float], object] | None = None  # a stage, and its share that is done
+    progress: Callable[[Stage, float], object] | None = None  # gets the share that is done
     cancelled: Callable[[], bool] | None = None
     executor: Executor | None = None
 
@@ -27,7 +39,7 @@ class Monitor:
         if self.cancelled is not None and self.cancelled():
             raise CancelledError("Cancelled.")
         if self.progress is not None:
-            self.progress(stage, share)
+            self.progress(Stage(stage), share)
 
     def stage(self, name: str) -> Callable[[float], None]:
         """Return a function that reports the share of this stage that is done."""

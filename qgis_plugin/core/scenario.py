@@ -20,9 +20,9 @@ from dispersion_gis.engine import (
     Monitor,
     Options,
     RecordedSearch,
+    Setup,
     Spec,
     check_request,
-    combinations,
     parsing,
 )
 
@@ -204,12 +204,12 @@ class Scenario:
         """Return a copy with this name."""
         return replace(self, name=name)
 
-    def _setup(self) -> combinations.Setup:
+    def _setup(self) -> Setup:
         """Return what the engine needs to know to say which options apply."""
         # A later release may have stored a way that is unknown here. ``options`` reports that.
         default_way = WAYS[SPECS["distance"].default]
         way = WAYS.get(str(self.settings.get("distance")), default_way)
-        return combinations.Setup(way, roles=self.inputs, given=self.settings)
+        return Setup(way, roles=self.inputs, given=self.settings)
 
 
 def option_of(spec: Spec, setting: Any) -> Any:

@@ -27,13 +27,11 @@ from dispersion_gis.engine.write import (
 
 from . import time_zones
 from .loaded_layers import LoadedLayers
-from .output_layer import OutputLayer, is_nested
+from .output_layer import OutputLayer
 from .qt import has_zone, make_field, plain, tr
 
 ADD_LAYER = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
 ODS_FORMULA_PREFIX = "of:="  # GDAL writes text that starts like this as a formula
-
-_is_nested = is_nested  # TRANSITION
 
 
 def write_geopackage(

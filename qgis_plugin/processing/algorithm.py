@@ -93,9 +93,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 "DEMAND",
                 tr("Demand"),
                 in_qgis_words(
-                    tr(
-                        "Points or areas of people, jobs or traffic to serve within [[catchment]]."
-                    )
+                    tr("Points or areas of people, jobs or traffic to serve within [[catchment]].")
                 ),
             ),
         }

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from dispersion_gis.engine import Message, Monitor, Options, Result
+from dispersion_gis.engine import Message, Monitor, Options, Result, Stage
 from dispersion_gis.engine.write import Output, facts, headline
 
 from ..core.loaded_layers import LoadedLayers
@@ -83,13 +83,9 @@ class Run:
         for warning in output.warnings:
             self.feedback.pushWarning(in_qgis_words(warning))
 
-    def _show_progress(self, stage: str, share: float) -> None:
-        """Move the progress bar, and name the stage if it is a new one.
-
-        Processing logs each text, so the changing details in brackets after a stage are left out.
-        """
-        stage, _bracket, _details = stage.partition(" (")
-        if stage != self._stage:
-            self._stage = stage
-            self.feedback.setProgressText(stage)
+    def _show_progress(self, stage: Stage, share: float) -> None:
+        """Move the progress bar, and name the stage if it is new. Processing logs each name."""
+        if stage.name != self._stage:
+            self._stage = stage.name
+            self.feedback.setProgressText(stage.name)
         self.feedback.setProgress(100 * share)

@@ -8,7 +8,7 @@ from typing import Any, Callable, ClassVar
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from dispersion_gis.engine import CancelledError, DispersionError, Message, Monitor
+from dispersion_gis.engine import CancelledError, DispersionError, Message, Monitor, Stage
 
 from ..core.qt import tr
 from .widgets import single_shot_timer
@@ -66,8 +66,8 @@ class Task(QgsTask):
         self.unfinished.discard(self)
         self._on_finished(self)
 
-    def _report_progress(self, stage: str, share: float) -> None:
-        self.stage = stage
+    def _report_progress(self, stage: Stage, share: float) -> None:
+        self.stage = str(stage)
         self.setProgress(100 * share)
 
 

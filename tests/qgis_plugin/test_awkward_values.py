@@ -10,7 +10,6 @@ import processing
 import pytest
 from driving import add, fill, made_up, query, road_and_plots, run, save
 from qgis.core import QgsVectorLayer
-from site_dispersion.core import writing
 
 
 def locate(route, points, output="TEMPORARY_OUTPUT"):
@@ -58,7 +57,7 @@ def test_times_with_a_zone_are_written_in_utc(dialog, tmp_path):
 def test_lists_are_known_by_pyqt6_s_enums_simulated():
     kinds = enum.Enum("Type", {"QVariantMap": 8, "QVariantList": 9, "QString": 10})
     fields = [SimpleNamespace(type=lambda kind=kind: kind, typeName=str) for kind in kinds]
-    assert list(map(writing._is_nested, fields)) == [True, True, False]
+    assert list(map(output_layer.is_nested, fields)) == [True, True, False]
 
 
 @pytest.fixture

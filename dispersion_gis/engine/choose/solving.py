@@ -21,7 +21,7 @@ from ...solvers.rules import Count
 from ...solvers.tradeoff import pareto_front
 from ..measure.distances import NOISE
 from ..options import Options
-from ..progress import Monitor
+from ..progress import Monitor, Stage
 from ..wording import at_most_higher, counted
 from .eligible import Eligible
 from .no_plan import explaining_no_plan
@@ -135,12 +135,12 @@ def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monit
     def report(progress: Progress) -> None:
         if monitor.progress is None:
             return
-        stage = STAGE
+        detail = ""
         if 0 < progress.objective < progress.upper_bound < math.inf:
             higher = at_most_higher(progress.objective, progress.upper_bound)
-            stage += f" (the best possible is {higher})"
+            detail = f"the best possible is {higher}"
         share_of_time = progress.elapsed / (options.time_limit or 1)
-        monitor.progress(stage, min(share_of_time, 1))
+        monitor.progress(Stage(STAGE, detail), min(share_of_time, 1))
 
     return Settings(
         seconds=options.time_limit,

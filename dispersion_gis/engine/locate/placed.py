@@ -61,16 +61,16 @@ class Placed:
         return self._position_messages(noun) + self._value_messages(noun, allow_negative)
 
     def _position_messages(self, noun: str) -> list[Message]:
-        """Return a message that lists the rows with no usable position, if there are any."""
+        """Return a warning that lists the rows with no usable position, if there are any."""
         if not self.reasons:
             return []
         cause = f"No usable position for {self._list_rows(self.reasons, noun)}."
         if self.places.read_from:
             cause += f" Positions were read from {self.places.read_from}."
+        remedy = "Correct the positions of the rows that should count."
         if SWAPPED in self.reasons.values():
             remedy = "Swap those coordinates in the layer."
-            return [Message.warning("no_position", cause, remedy)]
-        return [Message.note("no_position", cause)]
+        return [Message.warning("no_position", cause, remedy)]
 
     def _value_messages(self, noun: str, allow_negative: bool) -> list[Message]:
         """Return the messages from reading the values, and a list of the rows that have none."""

@@ -57,7 +57,7 @@ def check_positions(surface: Plane, xy: Array, what: str) -> None:
     example = f" (such as {x:.10g}, {y:.10g})" if np.isfinite(x + y) else ""
     raise InputError(
         f"The coordinates of {what}{example} are impossible in the CRS that they are said to have.",
-        "Give the layer its true CRS (the [[crs]] options), or set [[planar]] for a local grid.",
+        "Give the layer its true CRS (see [[crs]]), or set [[planar]] for a local grid.",
     )
 
 
@@ -108,8 +108,8 @@ def check_fit(
         raise InputError(
             f"The nearest of {what} is {surface.length_text(nearest)} from the route; they lie "
             f"around {example}.",
-            "If that is not where they are, a layer has the wrong CRS: give it its true one (the "
-            "[[crs]] options).",
+            "If that is not where they are, a layer has the wrong CRS: give it its true one (see "
+            "[[crs]]).",
         )
     return [] if swap_warning is None else [swap_warning]
 

@@ -138,9 +138,10 @@ def _site_entries(values: Sequence[Any], is_for_spread: bool) -> list[LegendEntr
     marker = _numbered_marker(palette.SITE, size)
     if known_values or not is_for_spread:
         return [LegendEntry("Site", EVERY_FEATURE, marker)]
+    red_marker = _numbered_marker(palette.BOTTLENECK, size)
     return [
         LegendEntry("Site", 'NOT "bottleneck"', marker),
-        LegendEntry("Closest together", '"bottleneck"', _numbered_marker(palette.BOTTLENECK, size)),
+        LegendEntry("Closest to its neighbours", '"bottleneck"', red_marker),
     ]
 
 
