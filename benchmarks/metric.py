@@ -19,7 +19,7 @@ import numpy as np
 import scipy
 
 import dispersion_gis as dg
-from dispersion_gis.engine.progress import Monitor
+from dispersion_gis.engine.progress import Monitor, Stage
 from dispersion_gis.job import Job
 from dispersion_gis.solvers import solve_matrix
 from dispersion_gis.solvers.arrays import Array
@@ -181,8 +181,8 @@ def plan_whole_city(edges: int, k: int, limit: float) -> CityRun:
     started = time.perf_counter()
     times_of_search = []
 
-    def progress(stage: str, _share: float) -> None:
-        if stage.startswith("Choosing"):
+    def progress(stage: Stage, _share: float) -> None:
+        if stage.name.startswith("Choosing"):
             times_of_search.append(time.perf_counter())
 
     layers = {"route": streets, "candidates": places}

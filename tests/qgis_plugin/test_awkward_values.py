@@ -10,6 +10,7 @@ import processing
 import pytest
 from driving import add, fill, made_up, query, road_and_plots, run, save
 from qgis.core import QgsVectorLayer
+from site_dispersion.core import output_layer
 
 
 def locate(route, points, output="TEMPORARY_OUTPUT"):

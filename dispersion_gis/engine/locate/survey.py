@@ -140,7 +140,7 @@ class Survey:
         """Return the distances between these rows of each layer, from the corridor's metric."""
         if corridor not in self._metrics:
             make_metric = WAY_METHODS[self.way].make_metric
-            assert make_metric is not None  # every way that assembles a network has one
+            assert make_metric is not None  # nosec B101 (every way with a network has one)
             index = self.corridors.index(corridor)
             self._metrics[corridor] = make_metric(network, index, self._layers)
         of_all_rows = self._metrics[corridor]

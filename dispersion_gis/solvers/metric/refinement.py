@@ -49,7 +49,7 @@ class PlanFinder:
 
     def __init__(self, clustering: Clustering, clock: Clock) -> None:
         self.clustering = clustering
-        self.random = np.random.default_rng(0)
+        self.generator = np.random.default_rng(0)
         self._clock = clock
 
     def by_local_search(
@@ -66,7 +66,7 @@ class PlanFinder:
             return None
         start_rows = self.clustering.rows_of(start.sites)
         steps = _tabu_steps(targets) * EFFORT_GROWTH**effort
-        rows = tabu_search(table, targets, start_rows, steps, self.random, self._clock)
+        rows = tabu_search(table, targets, start_rows, steps, self.generator, self._clock)
         return None if rows is None else self.clustering.plan(rows)
 
     def by_exact_search(
@@ -148,7 +148,7 @@ class PlanFinder:
         table = self.clustering.optimistic_table()
         if not table.has_total:
             steps = _tabu_steps(targets) * OPTIMISTIC_TABU_GROWTH**effort
-            rows = tabu_search(table, targets, start, steps, self.random, self._clock)
+            rows = tabu_search(table, targets, start, steps, self.generator, self._clock)
             if rows is not None:
                 return TableAnswer(rows)
         return decide(table, targets, effort, self._clock, maximise=maximise)

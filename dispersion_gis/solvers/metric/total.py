@@ -38,8 +38,8 @@ def _raise_by_local_search(search: MetricSearch, effort: int) -> None:
     table = clustering.actual_table()
     start = clustering.rows_of(search.incumbent.sites)
     steps = min(RECREATING_STEPS, 2 * len(table)) * EFFORT_GROWTH**effort
-    random = search.finder.random
-    for rows in ruin_and_recreate(table, search.targets, start, steps, random, search.clock):
+    generator = search.finder.generator
+    for rows in ruin_and_recreate(table, search.targets, start, steps, generator, search.clock):
         search.offer(clustering.plan(rows))
 
 

@@ -70,10 +70,10 @@ def clique_cuts(conflict: Array, shares: Array, capacity: int, clock: Clock) -> 
     ``shares`` is a solution of the linear programme: a fraction of a site for each place. A clique
     is grown from each place that has a share, and takes the largest shares first.
     """
-    random = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     cuts = set()
     for noise in ORDER_NOISES:
-        noisy_shares = (shares + TINY_SHARE) * (1 - noise * random.random(len(shares)))
+        noisy_shares = (shares + TINY_SHARE) * (1 - noise * generator.random(len(shares)))
         order = np.argsort(noisy_shares)
         neighbours = as_bit_sets(submatrix(conflict, order))
         for start in np.flatnonzero(shares[order] > ZERO_SHARE).tolist():

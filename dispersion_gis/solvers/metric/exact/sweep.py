@@ -65,8 +65,9 @@ def sweep(
     graph = _PricedGraph(neighbours, _as_words(in_clique), in_clique, prices)
     all_places = _as_words(np.ones((1, len(order)), dtype=bool))
     plans = _PartialPlans(all_places, np.zeros_like(all_places), np.array([prices.sum()]))
-    random = np.random.default_rng(0)
-    hash_factors = random.integers(2**62, size=neighbours.shape[1], dtype=np.uint64) | np.uint64(1)
+    generator = np.random.default_rng(0)
+    hash_factors = generator.integers(2**62, size=neighbours.shape[1], dtype=np.uint64)
+    hash_factors |= np.uint64(1)  # an odd factor loses no bits
 
     is_proof = True
     for place in range(len(order)):

@@ -119,7 +119,7 @@ def repel(
     The gap of ``start`` must be above zero. ``to_fixed`` holds the distance from each ``eligible``
     candidate to the nearest required or existing site.
     """
-    random = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     widest_gap = start.gap
     first_spots = np.searchsorted(eligible, start.free_sites)
     sites = _MovingSites(instance, eligible, to_fixed, first_spots)
@@ -132,7 +132,7 @@ def repel(
     while moves > 0:
         sites.set_level(level)
         moves -= 1  # so that the search ends even if no site can move
-        for site in random.permutation(turns).tolist():
+        for site in generator.permutation(turns).tolist():
             clock.check()
             sites.remove_penalties(site)
             spot = sites.better_spot(site)
@@ -148,12 +148,12 @@ def repel(
         if height > LOWEST_HEIGHT * widest_gap:
             level = sites.gap + LEVEL_DECAY * height
         else:
-            level = widest_gap * (1 + (HIGHEST_LEVEL - 1) * random.uniform(LOWEST_RESTART, 1))
-            _move_one_at_random(sites, HIGHEST_LEVEL * widest_gap, random)
+            level = widest_gap * (1 + (HIGHEST_LEVEL - 1) * generator.uniform(LOWEST_RESTART, 1))
+            _move_one_at_random(sites, HIGHEST_LEVEL * widest_gap, generator)
 
 
-def _move_one_at_random(sites: _MovingSites, reach: float, random: np.random.Generator) -> None:
+def _move_one_at_random(sites: _MovingSites, reach: float, generator: np.random.Generator) -> None:
     """Move a random site to a random spot, unless a side rule forbids that move."""
-    site, spot = random.integers([len(sites.spots), len(sites.penalties)]).tolist()
+    site, spot = generator.integers([len(sites.spots), len(sites.penalties)]).tolist()
     if len(sites.allowed_spots(site, np.array([spot]))):
         sites.move(site, spot, reach)

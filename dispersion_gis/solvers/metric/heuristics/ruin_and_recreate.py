@@ -30,7 +30,7 @@ def ruin_and_recreate(
     targets: Targets,
     rows: Array,
     steps: int,
-    random: np.random.Generator,
+    generator: np.random.Generator,
     clock: Clock,
 ) -> Iterator[Array]:
     """Yield plans with ever higher totals, starting from the plan ``rows``.
@@ -47,16 +47,16 @@ def ruin_and_recreate(
     best_total = present_total
     while steps > 0:
         clock.check()
-        drawn = random.choice(free, DRAWS)
+        drawn = generator.choice(free, DRAWS)
         forced = drawn[table.gains(rows)[drawn].argmax()]
-        ruined = _ruin(table, targets, rows, forced, random)
-        trial = _recreate(table, targets, ruined, free, random, clock)
+        ruined = _ruin(table, targets, rows, forced, generator)
+        trial = _recreate(table, targets, ruined, free, generator, clock)
         steps -= 1 + min(len(trial) + 1, targets.most) - len(ruined)
         if len(trial) < targets.fewest or not table.keeps_side_rules(trial):
             continue
 
         total = table.total(trial)
-        accepted_loss = random.exponential(TEMPERATURE) * abs(total) / len(trial)
+        accepted_loss = generator.exponential(TEMPERATURE) * abs(total) / len(trial)
         if total >= present_total - accepted_loss:
             rows = trial
             present_total = total
@@ -66,15 +66,15 @@ def ruin_and_recreate(
 
 
 def _ruin(
-    table: DistanceTable, targets: Targets, rows: Array, forced: int, random: np.random.Generator
+    table: DistanceTable, targets: Targets, rows: Array, forced: int, generator: np.random.Generator
 ) -> Array:
     """Return the plan with the row ``forced`` added, and the free sites in its way removed."""
     staying = rows[table.required_count :]
     staying = staying[staying != forced]
     staying = staying[np.argsort(table.distances[forced, staying])]  # the nearest first
-    staying = staying[random.integers(MOST_EXTRA_REMOVALS + 1) :]
+    staying = staying[generator.integers(MOST_EXTRA_REMOVALS + 1) :]
     if table.required_count + len(staying) >= targets.most:
-        staying = np.delete(staying, random.integers(len(staying)))
+        staying = np.delete(staying, generator.integers(len(staying)))
 
     kept = np.append(table.required_rows, forced)
     while len(staying) and not table.plan(np.append(kept, staying)).keeps_distances(targets):
@@ -85,7 +85,7 @@ def _ruin(
         is_to_blame = side_constraints.is_to_blame(np.append(kept, staying))[len(kept) :]
         if not is_to_blame.any():
             break
-        staying = np.delete(staying, random.choice(np.flatnonzero(is_to_blame)))
+        staying = np.delete(staying, generator.choice(np.flatnonzero(is_to_blame)))
     return np.append(kept, staying)
 
 
@@ -94,7 +94,7 @@ def _recreate(
     targets: Targets,
     rows: Array,
     free: Array,
-    random: np.random.Generator,
+    generator: np.random.Generator,
     clock: Clock,
 ) -> Array:
     """Add the best free rows that fit, as long as they are needed or raise the total."""
@@ -108,7 +108,7 @@ def _recreate(
         if not len(choices):
             break
 
-        gains = table.gains(rows)[choices] * random.uniform(LOWEST_GAIN_FACTOR, 1, len(choices))
+        gains = table.gains(rows)[choices] * generator.uniform(LOWEST_GAIN_FACTOR, 1, len(choices))
         if gains.max() <= 0 and len(rows) >= targets.fewest and table.keeps_side_rules(rows):
             break
         best = choices[gains.argmax()]

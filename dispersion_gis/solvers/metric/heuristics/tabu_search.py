@@ -29,7 +29,7 @@ def tabu_search(
     targets: Targets,
     start: Array,
     steps: int,
-    random: np.random.Generator,
+    generator: np.random.Generator,
     clock: Clock,
 ) -> Array | None:
     """Move the sites of the plan ``start`` until it meets the targets, for at most ``steps`` steps.
@@ -47,22 +47,22 @@ def tabu_search(
     for step in range(steps + free_count):
         clock.check()
         if len(rows) == count:
-            leaving = _site_to_move(table, targets, rows, random)
+            leaving = _site_to_move(table, targets, rows, generator)
             if leaving is None:
                 return rows
-            tabu_until[rows[leaving]] = step + 1 + random.integers(2 * MEAN_TABU_STEPS)
+            tabu_until[rows[leaving]] = step + 1 + generator.integers(2 * MEAN_TABU_STEPS)
             rows = np.delete(rows, leaving)
 
         penalties = np.where(tabu_until > step, TABU_PENALTY, 0)
         penalties[rows] = np.inf
         scores = penalties[free] + _shortfalls(table, targets, rows, free)
         best_rows = free[scores == scores.min()]
-        rows = np.append(rows, random.choice(best_rows))
+        rows = np.append(rows, generator.choice(best_rows))
     return None
 
 
 def _site_to_move(
-    table: DistanceTable, targets: Targets, rows: Array, random: np.random.Generator
+    table: DistanceTable, targets: Targets, rows: Array, generator: np.random.Generator
 ) -> int | None:
     """Return the index into ``rows`` of a free site to move, or None if the plan has no fault."""
     nearest = table.nearest_distances(rows)
@@ -76,13 +76,13 @@ def _site_to_move(
     if not is_at_fault.any():
         return None
 
-    site = int(random.choice(np.flatnonzero(is_at_fault)))
+    site = int(generator.choice(np.flatnonzero(is_at_fault)))
     is_required = site < table.required_count
-    if not (is_required or random.random() < NEIGHBOUR_CHANCE):
+    if not (is_required or generator.random() < NEIGHBOUR_CHANCE):
         return site
     to_free_sites = table.distances[rows[site], rows[table.required_count :]]
     nearest_free_sites = np.argsort(to_free_sites)[: table.c + EXTRA_NEIGHBOURS]
-    return table.required_count + int(random.choice(nearest_free_sites))
+    return table.required_count + int(generator.choice(nearest_free_sites))
 
 
 def _shortfalls(table: DistanceTable, targets: Targets, rows: Array, others: Array) -> Array:
