@@ -140,7 +140,8 @@ class Survey:
         """Return the distances between these rows of each layer, from the corridor's metric."""
         if corridor not in self._metrics:
             make_metric = WAY_METHODS[self.way].make_metric
-            assert make_metric is not None  # nosec B101 (every way with a network has one)
+            # Every way that assembles a network has a metric.
+            assert make_metric is not None  # nosec B101
             index = self.corridors.index(corridor)
             self._metrics[corridor] = make_metric(network, index, self._layers)
         of_all_rows = self._metrics[corridor]
