@@ -64,6 +64,10 @@ class DistanceBox:
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.number, stretch=1)
         row.addWidget(self.unit)
+
+        # QGIS makes a second Python object for the widget, but Qt goes on reading the first at
+        # every event. If the first were freed, QGIS could crash. This property keeps it alive.
+        self.widget.setProperty("distance_box", self)
         self._forget_other_value()
 
     def value(self) -> Any:

@@ -1,6 +1,8 @@
 """A distance keeps its unit in Processing's dialogs, with QGIS's public API alone."""
 
+import gc
 import sys
+import weakref
 
 import processing
 import pytest
@@ -9,12 +11,14 @@ from planning import plugin
 from qgis import utils
 from qgis.core import (
     QgsApplication,
+    QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProperty,
 )
 from qgis.gui import QgsGui
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QComboBox, QDoubleSpinBox, QGroupBox
 
 SELECT = "dispersion:selectsites"
@@ -135,3 +139,23 @@ def test_unloading_takes_the_box_away():
     utils.unloadPlugin("site_dispersion")
     assert registry.addParameterWidgetFactory(factory)  # False if its name is still taken
     registry.removeParameterWidgetFactory(factory)
+
+
+def test_a_box_keeps_its_python_object_for_as_long_as_it_exists():
+    """Qt reads that object at every event, so QGIS could crash if it were freed first."""
+    from site_dispersion.processing.distance_widget import DistanceWrapper
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(SELECT)
+    wrapper = DistanceWrapper(algorithm.parameterDefinition("MIN_SPACING"))
+    context = QgsProcessingContext()
+    widget = wrapper.createWrappedWidget(context)
+    first_object = weakref.ref(wrapper._box.widget)
+
+    del wrapper
+    gc.collect()
+    assert first_object() is not None
+    widget.ensurePolished()
+
+    sip.delete(widget)
+    gc.collect()
+    assert first_object() is None
