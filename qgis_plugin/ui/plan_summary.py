@@ -91,6 +91,7 @@ class PlanSummary(QgsScrollArea):
         # Without this allowance, a scroll bar that has once appeared would wrap a line, and stay.
         scroll_bar = self.verticalScrollBar().sizeHint().width()
         needed = self.widget().layout().heightForWidth(self.width() - frame - scroll_bar)
+        needed = max(needed, 0)  # an empty layout gives -1
         least = min(needed, LEAST_LINES * self.fontMetrics().height())
         self.setMinimumHeight(least + frame)
         self.setMaximumHeight(needed + frame)

@@ -71,5 +71,5 @@ def test_qgis_process(case, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "proven optimal" in done.stdout
+    assert "proven best" in done.stdout
     check_same(tmp_path / "plan.gpkg", expected)
