@@ -56,9 +56,8 @@ def _figure_rows(own: Result, other: Result) -> list[list[str]]:
     """Return a row for each figure that either plan has, in the units of the first plan."""
     max_spacings = {own.options.max_spacing, other.options.max_spacing}
     spacings = sorted(spacing for spacing in max_spacings if spacing)
-    other_measure = replace(other.options, units=own.options.units).measured_by
-    own_figures = _figures(own, spacings, own.measure)
-    other_figures = _figures(other, spacings, other_measure)
+    own_figures = _figures(own, spacings, own.options.units)
+    other_figures = _figures(other, spacings, own.options.units)
 
     rows = []
     for label in {**own_figures, **other_figures}:
@@ -82,14 +81,16 @@ def _site_rows(own: ComparedPlan, other: ComparedPlan) -> list[list[str]]:
     return rows
 
 
-def _figures(result: Result, spacings: list[float], measure: Measure) -> dict[str, str]:
+def _figures(result: Result, spacings: list[float], units: str | None) -> dict[str, str]:
     """Return the plan's figures by label. ``spacings`` are the maximum spacings of both plans."""
+    options = replace(result.options, units=units)
+    measure = options.measured_by
     figures = {tr("Sites"): number(len(result.rows))}
     if result.options.way.is_one_line:
         for spacing in spacings:
             label = tr("Route farther than {} from a site").format(measure.text(spacing / 2))
             unserved = result.unserved_length(spacing)
-            figures[label] = measure.text(unserved) if unserved else tr("none")
+            figures[label] = options.length_text(unserved) if unserved else tr("none")
     if result.total_value is not None:
         figures[_total_label(result, measure)] = amount_text(result.total_value)
     figures.update(_spreads(result, measure))

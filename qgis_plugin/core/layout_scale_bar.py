@@ -94,9 +94,8 @@ def _styled_bar(map_item: QgsLayoutItemMap, units: str) -> QgsLayoutItemScaleBar
     bar.setHeight(1.2)
     bar.setBoxContentSpace(0.8)
     bar.setLabelBarSpace(0.8)
-    bar.setBackgroundColor(
-        QColor(255, 255, 255, 200)
-    )  # white, through which the map shows a little
+    translucent_white = QColor(255, 255, 255, 200)
+    bar.setBackgroundColor(translucent_white)
     bar.setBackgroundEnabled(True)
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(SEGMENT_COUNT)

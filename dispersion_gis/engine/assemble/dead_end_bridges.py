@@ -65,9 +65,8 @@ class _BridgeBuilder:
         self._facing_only = facing_only
         self._may_cross_lines = may_cross_lines
         self.parts = _JoinedParts(graph.node_part)
-        self.is_settled = np.zeros(
-            len(graph.points), dtype=bool
-        )  # such a node gets no more bridges
+        # A settled node gets no more bridges.
+        self.is_settled = np.zeros(len(graph.points), dtype=bool)
         self._nodes: list[int] = []
         self._edges: list[int] = []
         self._shares: list[float] = []
