@@ -43,13 +43,13 @@ class Plan:
         result: Result,
         sources: dict[str, Source],
         reprojection: FrameReprojection,
-        reading: dict[str, Any],
+        input_record: dict[str, Any],
     ) -> None:
         candidates = sources["candidates"]
         self._result = result.with_columns(candidates.columns, candidates.values)
         self._sources = sources
         self._reprojection = reprojection
-        self._reading = reading
+        self._input_record = input_record
         self._frames: dict[str, pd.DataFrame] = {}
 
     @property
@@ -143,7 +143,7 @@ class Plan:
         optimum = self._result.optimum
         if optimum is None:
             return None
-        return Plan(optimum, self._sources, self._reprojection, self._reading)
+        return Plan(optimum, self._sources, self._reprojection, self._input_record)
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the plan, in the format that the ending of the file's name gives.
@@ -174,6 +174,7 @@ class Plan:
         return interactive_map(self._result, self._output.tables, tiles)
 
     def __repr__(self) -> str:
+        """Return the headline, the facts, the warnings and the notes, each on its own line."""
         lines = [f"<Plan: {headline(self._result)}>"]
         lines += [f"{fact.label}: {with_options(fact.text)}" for fact in facts(self._result)]
         lines += [f"Warning: {warning}" for warning in self._output.warnings]
@@ -189,7 +190,7 @@ class Plan:
         attributes = {
             role: source.columns for role, source in self._sources.items() if role in SOURCES
         }
-        return plan_output(self._result, attributes, self._reading)
+        return plan_output(self._result, attributes, self._input_record)
 
     def _frame(self, layer: str) -> Any:
         """Return a layer as a frame, or None if the plan has no such layer.

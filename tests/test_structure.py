@@ -84,3 +84,17 @@ def test_messages_mark_the_options_that_they_name():
             sentences = [OPTION.sub("", text) for text in texts(call) if " " in text]
             unmarked += [(path.name, text) for text in sentences if bare_option.search(text)]
     assert unmarked == []
+
+
+def test_every_function_of_six_lines_says_what_it_does():
+    """A constructor is described by its class, and an inner function by the one around it."""
+    undescribed = []
+    for path, tree in SOURCES.items():
+        for parent in [tree, *nodes(tree, ast.ClassDef)]:
+            for function in parent.body:
+                if not isinstance(function, ast.FunctionDef) or function.name == "__init__":
+                    continue
+                lines = function.end_lineno - function.lineno + 1
+                if lines >= 6 and not ast.get_docstring(function):
+                    undescribed.append((path.name, function.name))
+    assert undescribed == []

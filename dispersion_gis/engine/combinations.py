@@ -137,6 +137,7 @@ def check_request(job: str, options: Options, roles: Collection[str]) -> None:
 
 
 def _check_above_zero(options: Options) -> None:
+    """Refuse a maximum spacing or a candidate interval of zero."""
     for option in ("max_spacing", "every"):
         if getattr(options, option) == 0:
             raise InputError(

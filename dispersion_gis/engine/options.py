@@ -336,6 +336,7 @@ class Options(Declared):
     )
 
     def __post_init__(self) -> None:
+        """Check each value, and refuse the options that do not go with ``by``, or need it."""
         super().__post_init__()
         if isinstance(self.k, str) and self.by is None:
             raise InputError(

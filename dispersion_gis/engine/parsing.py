@@ -158,6 +158,7 @@ def point(value: Any, name: str) -> tuple[float, float]:
 
 
 def _coordinates_of(value: Any) -> Iterable[Any]:
+    """Return the coordinates of a point, which is text such as "x,y", an object or a pair."""
     if isinstance(value, str):
         return value.split(",")
     if hasattr(value, "x"):

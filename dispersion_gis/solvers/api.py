@@ -274,6 +274,7 @@ def _basic_rules(space: Space, k: int | None, min_spacing: Any, require: Any) ->
 
 
 def _goal(space: Space, value: Any, demand: Demand | None) -> Goal:
+    """Return what the solver is to maximise: the value, the demand served, or the spread."""
     if value is not None and demand is not None:
         raise InputError("The total is of value or of demand.", "Give only one of them.")
     if value is not None:

@@ -65,13 +65,18 @@ def default_floor(min_cost: Any, has_k: bool, has_spacing_rule: bool) -> Any:
 
 
 def solve_above(problem: Problem, floor: float, settings: Settings) -> Solution:
-    """Solve the problem with a floor under every cost. The floor gives way to the noise."""
+    """Solve the problem with a lower limit on every cost, which allows for rounding errors."""
     floor = checks.non_negative(floor, "min_cost")
-    return solve_problem(problem.with_rule(MinCost(floor * (1 - settings.noise))), settings)
+    rule = MinCost(floor * (1 - settings.relative_error))
+    return solve_problem(problem.with_rule(rule), settings)
 
 
 def with_widest(best: Solution, floor: float, widest: Solution) -> Solution:
-    """Return a plan for a total, together with its floor and the plan with the widest spread."""
+    """Return ``best``, the plan with the highest value or demand, with two facts added to it.
+
+    They are ``floor``, the least spread that it had to keep, and ``widest``, the plan for spread
+    alone. In both plans, ``objective`` is the spread.
+    """
     if widest.objective < best.objective:  # the search for the widest ran out of time
         widest = replace(widest, indices=best.indices, costs=best.costs, objective=best.objective)
     upper_bound = max(widest.upper_bound, best.objective)
@@ -99,7 +104,7 @@ def _widest_then_total(
     widest = solve_problem(problem.for_spread(), settings.within(time_share * settings.seconds))
     if share and not math.isnan(widest.objective):
         floor = share * widest.objective
-    if widest.upper_bound < floor * (1 - settings.noise):
+    if widest.upper_bound < floor * (1 - settings.relative_error):
         raise FloorError.at(widest.upper_bound, len(widest.indices), is_reached=widest.optimal)
 
     as_many = problem.with_rule(Count(len(widest.indices)))

@@ -75,6 +75,7 @@ def _windows_advice() -> str:
 
 
 def _flatpak_advice() -> str:
+    """Return the steps that install SciPy for a QGIS from Flatpak."""
     pip = f"flatpak run --devel --command=pip3 {os.environ['FLATPAK_ID']}"
     return (
         f"{IN_TERMINAL}\n{pip} install --only-binary=scipy --user {_requirements()}\n"

@@ -56,7 +56,7 @@ def pareto_front(
 
     plans = [lowest, highest]
     untried = [_Interval(lowest.objective, widest.objective, highest, try_lowest=False)]
-    rise = max(ROUNDING_MARGIN * settings.noise, SMALLEST_RISE)
+    rise = max(ROUNDING_MARGIN * settings.relative_error, SMALLEST_RISE)
     deadline = time.monotonic() + settings.seconds
     while untried and len(_undominated(plans)) < MOST_PLANS and time.monotonic() < deadline:
         pulse(min(len(plans) / MOST_PLANS, 1))

@@ -131,6 +131,7 @@ class RowExpression:
         return used
 
     def _missing_field_error(self, name: str) -> UnusableExpressionError:
+        """Return the error for an attribute that the layer lacks. It lists those that it has."""
         cause = tr("{} names “{}”, but there is no such attribute in “{}”.")
         choices = ", ".join(self._layer.fields.names()[:MOST_FIELDS_SHOWN]) or tr("(it has none)")
         return UnusableExpressionError(

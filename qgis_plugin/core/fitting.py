@@ -61,6 +61,7 @@ class LayerFit:
         return all(self._has_field(name) for name in referenced_fields(expression))
 
     def _has_field(self, name: str) -> bool:
+        """Return whether the name finds one of the layer's fields."""
         try:
             find_column(name, self._field_names, option="", layer="")
         except InputError:

@@ -67,7 +67,7 @@ class SnapshotReprojection(Reprojection):
     def made_layer(self, places: Places, count: int) -> Snapshot:
         """Return the first ``count`` places as a snapshot, as if they had been read."""
         fields = QgsFields()
-        fields.append(make_field("name", "O"))
+        fields.append(make_field("name", str))
         xy = self.projected(places.xy[:count], self.output_crs)
         features = []
         for row, (x, y) in enumerate(xy.tolist()):

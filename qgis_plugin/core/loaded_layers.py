@@ -137,17 +137,17 @@ class LoadedLayers:
     def output(self, result: Result, scenario: dict[str, Any] | None = None) -> Output:
         """Return the plan's tables. The summary records what was read, and the scenario."""
         attributes = {}
-        reading: dict[str, Any] = {}
+        input_record: dict[str, Any] = {}
         for role, layer in self.layers.items():
             if role in SOURCES:
                 attributes[role] = layer.written_names
-            reading[role] = layer.name
+            input_record[role] = layer.name
             for kind, text in layer.limits.items():
-                reading[f"{role}_{kind}"] = text
-        reading.update(result.picked)
+                input_record[f"{role}_{kind}"] = text
+        input_record.update(result.picked)
         if scenario is not None:
-            reading["scenario"] = scenario
-        return plan_output(result, attributes, reading)
+            input_record["scenario"] = scenario
+        return plan_output(result, attributes, input_record)
 
     def located(self) -> Output:
         """Return the table of the candidates with their chainage, offset and side."""

@@ -62,7 +62,7 @@ class OutputLayer:
         self._user_columns = None
         self.times_as_text: list[str] = []  # columns whose time zones QGIS would drop from a file
         self.wkb_type = _type_of_lines(table)
-        fields = [make_field(name, column.dtype.kind) for name, column in table.columns.items()]
+        fields = [make_field(name, column.dtype) for name, column in table.columns.items()]
         if table.source:
             source = loaded.layers[table.source]
             self._user_columns = _UserColumns(source, names[table.source], for_file=for_file)
@@ -130,11 +130,11 @@ class _UserColumns:
             field = source.fields.at(source.written[column])
             if is_nested(field):
                 self._nested_columns.append(column)
-                self.fields.append(make_field(name, "O"))
+                self.fields.append(make_field(name, str))
             elif drops_zones and self._has_zones(field):
                 self._text_time_columns.append(column)
                 self.times_as_text.append(name)
-                self.fields.append(make_field(name, "O"))
+                self.fields.append(make_field(name, str))
             else:
                 self.fields.append(QgsField(name, field.type()))
 

@@ -177,10 +177,10 @@ class PlainTable:
             if position in numbers and may_become_numbers:
                 new_cells[position] = numbers[position]
                 has_fractions = float in map(type, numbers[position])
-                fields.append(make_field(title, "f" if has_fractions else "i"))
+                fields.append(make_field(title, float if has_fractions else int))
             elif own is None:
                 new_cells[position] = [id_text(cell) or None for cell in columns[position]]
-                fields.append(make_field(title, "O"))
+                fields.append(make_field(title, str))
             else:
                 fields.append(own)
         return fields, new_cells

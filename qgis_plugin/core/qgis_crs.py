@@ -85,6 +85,7 @@ def vertices_of(line: QgsLineString) -> Array:
 
 
 def _converted_point(x: float, y: float, transform: QgsCoordinateTransform) -> tuple[float, float]:
+    """Return a point in the target CRS, or infinity if it has no place there."""
     try:
         point = transform.transform(QgsPointXY(x, y))
     except QgsCsException:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from qgis.core import Qgis, QgsField
 from qgis.PyQt import QtCore
 from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, QLocale, Qt, QTime
@@ -56,8 +57,12 @@ def _as_label(option: str, value: str | None) -> str:
     return with_labels(f"[[{option}={value}]]", tr)
 
 
-def make_field(name: str, kind: str) -> QgsField:
-    """Return a field for this kind of NumPy dtype. All but booleans and numbers become text."""
+def make_field(name: str, cell_type: Any) -> QgsField:
+    """Return a field for cells of a Python type or a NumPy dtype.
+
+    Anything other than a boolean or a number becomes text.
+    """
+    kind = np.dtype(cell_type).kind
     if Qgis.QGIS_VERSION_INT >= 33800:
         field_type = getattr(QtCore.QMetaType.Type, QT_TYPE_OF_KIND.get(kind, "QString"))
     else:

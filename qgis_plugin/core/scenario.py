@@ -81,6 +81,7 @@ class Input:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Input:
+        """Read an input from the form that ``stored`` gives."""
         selection = stored["selection"]
         return cls(
             id=str(stored["id"]),

@@ -89,6 +89,7 @@ def _layer_missing(role: str) -> Message:
 
 
 def _attribute_missing(layer_name: str) -> Message:
+    """Return the note that a layer lacks an attribute, so that its saved copy is used."""
     cause = tr(
         "“{}” lacks an attribute that the plan uses, perhaps one from a join. "
         "The copy in the file is used."
@@ -152,7 +153,7 @@ def _adapt_to_copy_of_route(
             route_id = QgsExpression.quotedString(corridor["route_id"])
             pairs.append(f"{route_id}, {corridor['k']:d}")
         expression = f"map_get(map({', '.join(pairs)}), route_id)"
-        route.addExpressionField(expression, make_field("k", "i"))
+        route.addExpressionField(expression, make_field("k", int))
 
 
 def _add_once(layer: QgsVectorLayer, project: QgsProject) -> QgsVectorLayer:

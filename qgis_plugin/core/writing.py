@@ -156,7 +156,7 @@ def _for_ods(fields: QgsFields, rows: list[list[Any]]) -> tuple[QgsFields, list[
         heading = _ods_cell(field.name(), "")
         cells = [_ods_cell(row[column], field.name()) for row in rows]
         if any(isinstance(cell, str) for cell in cells):
-            ods_fields.append(make_field(heading, "O"))
+            ods_fields.append(make_field(heading, str))
         else:
             ods_fields.append(QgsField(heading, field.type()))
         columns.append(cells)
@@ -180,6 +180,7 @@ def _ods_cell(value: Any, column_name: str) -> Any:
 
 
 def _save_options(driver: str, layer_name: str) -> QgsVectorFileWriter.SaveVectorOptions:
+    """Return the options for writing one layer in UTF-8, with this driver of GDAL."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = driver
     options.layerName = layer_name

@@ -99,6 +99,7 @@ class DistanceWrapper(QgsAbstractProcessingParameterWidgetWrapper):
     """Connects a DistanceBox to its parameter."""
 
     def createWidget(self) -> QWidget:
+        """Make the box, and tell the dialog whenever its number or its unit changes."""
         self._box = DistanceBox()
         self._box.widget.setToolTip(self.parameterDefinition().toolTip())
         self._box.number.valueChanged.connect(self._announce_change)

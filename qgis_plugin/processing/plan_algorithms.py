@@ -41,6 +41,7 @@ class PlanAlgorithm(Algorithm):
         self._group_name = ""
 
     def add_outputs(self) -> None:
+        """Declare the GeoPackage, the report, and the layers and figures that a model can use."""
         self.addParameter(checkbox("ADD_LAYERS", tr("Add the plan to the project"), default=True))
         self.addParameter(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Plan"), tr("GeoPackage (*.gpkg)"))
@@ -178,6 +179,7 @@ class EvaluateSites(PlanAlgorithm):
     )
 
     def layers(self) -> dict[str, LayerInput]:
+        """Return the usual input layers, and that of the sites to evaluate."""
         sites = LayerInput(
             "SITES",
             tr("Sites to evaluate"),

@@ -147,6 +147,7 @@ class LocatePoints(TableAlgorithm):
     basic_options = ("start", "end")
 
     def layers(self) -> dict[str, LayerInput]:
+        """Return the two input layers: the route and the points."""
         route = LayerInput("ROUTE", tr("Route"), tr("The lines to measure along."), optional=False)
         points = LayerInput(
             self.candidates_parameter, tr("Points"), tr("The places to locate."), optional=False
@@ -168,6 +169,7 @@ class ComparisonAlgorithm(TableAlgorithm):
     html_parameter = "CHART"
 
     def add_outputs(self) -> None:
+        """Declare the table and its chart."""
         title = project.titles()[self.table_name]
         without_geometry = QgsProcessing.SourceType.TypeVector
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", title, without_geometry))

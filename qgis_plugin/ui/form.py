@@ -55,6 +55,7 @@ class Form(SettingTabs):
         self._connect()
 
     def _add_rows(self) -> None:
+        """Add a row for each layer and each option, and for the aim and the what-if rules."""
         for role, label in role_labels().items():
             self.add_labelled_row(role, label, self.layers[role])
         for name, editor in self.editors.items():

@@ -159,6 +159,7 @@ class SpreadEditor(DistanceEditor):
         return self.is_percentage or super().is_set()
 
     def set_value(self, value: Any) -> None:
+        """Show a setting, which is a distance or a percentage such as "80%"."""
         if not str(value).endswith(PERCENT):
             super().set_value(value)
             return

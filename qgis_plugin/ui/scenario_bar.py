@@ -234,6 +234,7 @@ class ScenarioBar(QWidget):
             self._open_current(is_chosen_by_user=True)
 
     def _ask_for_saved_plan(self) -> None:
+        """Ask for a GeoPackage, and open its plan as a scenario."""
         name, _file_type = QFileDialog.getOpenFileName(
             self, tr("Open a saved plan"), self._project.homePath(), tr("GeoPackage (*.gpkg)")
         )

@@ -69,6 +69,7 @@ class ShareButtons(QObject):
             button.setEnabled(self._has_plan and not self._saver.worker.busy)
 
     def _act_if_plan_is_current(self) -> None:
+        """Do what the last click asked for, unless the plan still has to follow a change."""
         action = self._waiting_action
         preview = self._live.preview
         if action is not None and preview is not None and self._live.is_current:

@@ -117,6 +117,7 @@ class Sketch(QgsMapCanvasItem):
                 taken.append(box)
 
     def _paint_stroke(self, painter: QPainter, stroke: SketchStroke) -> None:
+        """Paint a stroke's dots or lines in its colour and width."""
         pen = QPen(QColor(stroke.colour), stroke.width)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         painter.setPen(pen)

@@ -29,6 +29,7 @@ class SweepCurve(PlanCurve):
         super().__init__(tr("Click the curve to set the number of sites."))
 
     def curve_options(self, options: Options) -> Options:
+        """Return the options for a quick search at each number of sites on the curve."""
         k = options.k if isinstance(options.k, int) else 1
         return replace(
             for_sites_only(options),
@@ -54,6 +55,7 @@ class SweepCurve(PlanCurve):
         return points
 
     def point_of(self, result: Result) -> CurvePoint | None:
+        """Return the point for the current plan. Sites that the user gave have none."""
         k = result.k_on_curve
         if k is None or result.evaluated:
             return None

@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..measure.spatial_index import Hits, SegmentTree
+from ..measure.spatial_index import SegmentTree
 from ..measure.surface import dot, norm, unit
 from .graph import DeadEnds, Graph
 
@@ -22,7 +22,7 @@ MOST_DEAD_ENDS = 2000  # linework with more is a street network, and not one roa
 
 
 def bridge_gaps_in_one_side(graph: Graph, road_width: float, max_gap: float) -> Graph:
-    """Return the graph with a bridge over each gap that another line or bridge runs past.
+    """Return the graph with a bridge over each gap that has another line or bridge beside it.
 
     The narrowest gaps come first, and a dead end gets one bridge at most. If there is no such gap,
     the result is the same graph.
@@ -30,37 +30,39 @@ def bridge_gaps_in_one_side(graph: Graph, road_width: float, max_gap: float) -> 
     dead_ends = graph.dead_ends(ignore_bridges=True)
     if not 2 <= len(dead_ends.node) <= MOST_DEAD_ENDS:
         return graph
-    gaps = _facing_pairs(graph, dead_ends, max_gap)
-    starts = dead_ends.node[gaps.point]
-    ends = dead_ends.node[gaps.segment]
-    is_passed = _has_line_beside(graph, graph.points[starts], graph.points[ends], road_width)
-    starts = starts[is_passed]
-    ends = ends[is_passed]
+    starts, ends, widths = _facing_pairs(graph, dead_ends, max_gap)
+    has_line_beside = _has_line_beside(graph, graph.points[starts], graph.points[ends], road_width)
+    starts = starts[has_line_beside]
+    ends = ends[has_line_beside]
 
     existing_bridges = {frozenset(edge) for edge in graph.edges[graph.bridged].tolist()}
     used_nodes: set[int] = set()
     chosen = []
-    for gap in np.argsort(gaps.distance[is_passed]).tolist():
+    for gap in np.argsort(widths[has_line_beside]).tolist():
         nodes = {int(starts[gap]), int(ends[gap])}
         if nodes & used_nodes:
             continue
         used_nodes |= nodes
         if nodes not in existing_bridges:
             chosen.append(gap)
-    return graph.link_nodes(starts[chosen], ends[chosen], touch=0)
+    return graph.link_nodes(starts[chosen], ends[chosen], bridge_above=0)
 
 
-def _facing_pairs(graph: Graph, dead_ends: DeadEnds, max_gap: float) -> Hits:
+def _facing_pairs(graph: Graph, dead_ends: DeadEnds, max_gap: float) -> tuple[Array, Array, Array]:
     """Return each pair of dead ends that point at each other, at most ``max_gap`` apart.
 
-    In the result, both ``point`` and ``segment`` are indices into ``dead_ends``.
+    The result is the first node of each pair, its second node, and the distance between them.
     """
     points = graph.points[dead_ends.node]
     pairs = SegmentTree(points, points).all_within(points, max_gap)
-    across = unit(points[pairs.segment] - points[pairs.point])
-    leaves_straight = dot(across, dead_ends.outward[pairs.point]) > STRAIGHT_ON
-    arrives_straight = -dot(across, dead_ends.outward[pairs.segment]) > STRAIGHT_ON
-    return pairs.only((pairs.point < pairs.segment) & leaves_straight & arrives_straight)
+    first = pairs.point
+    second = pairs.segment  # each dead end is in the tree as a segment without length
+
+    across = unit(points[second] - points[first])
+    leaves_straight = dot(across, dead_ends.outward[first]) > STRAIGHT_ON
+    arrives_straight = -dot(across, dead_ends.outward[second]) > STRAIGHT_ON
+    kept = (first < second) & leaves_straight & arrives_straight
+    return dead_ends.node[first[kept]], dead_ends.node[second[kept]], pairs.distance[kept]
 
 
 def _has_line_beside(graph: Graph, starts: Array, ends: Array, road_width: float) -> Array:

@@ -59,7 +59,7 @@ def with_cross_links(graph: Graph, link_sets: list[CrossLinks]) -> Graph:
     shares = np.vstack([links.shares for links in link_sets])
     graph, nodes = graph.split(edges.ravel(), shares.ravel())
     pairs = nodes.reshape(-1, 2)
-    return graph.link_nodes(pairs[:, 0], pairs[:, 1], touch=0)
+    return graph.link_nodes(pairs[:, 0], pairs[:, 1], bridge_above=0)
 
 
 def finder_along_road(linked: Graph, unlinked: Graph, road_width: float) -> PathFinder:

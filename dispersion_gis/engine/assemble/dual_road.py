@@ -29,7 +29,7 @@ from .cross_links import (
 )
 from .graph import Graph
 from .linework import MAX_ROAD_WIDTH
-from .parallel_runs import ParallelRun, find_parallel_runs, is_dual_road, widest_parting
+from .parallel_runs import ParallelRun, find_parallel_runs, is_dual_road, widest_separation
 from .road_ends import far_end_nodes, is_lone_dead_end
 from .shortest_paths import PathFinder
 from .walks import Walk
@@ -61,8 +61,8 @@ def follow_road_once(longest: Walk, road_width: float, max_gap: float) -> MainPa
 
     If the road is not dual, that is the given path.
     """
-    parting = max(road_width, widest_parting(longest.length()))
-    graph = bridge_gaps_in_one_side(longest.graph, parting, max_gap)
+    separation = max(road_width, widest_separation(longest.length()))
+    graph = bridge_gaps_in_one_side(longest.graph, separation, max_gap)
     links = links_between_parallel_lines(longest.graph, road_width)
     runs = _possible_second_sides(longest, road_width)
     is_doubled = _doubled_ends(longest, runs, road_width)

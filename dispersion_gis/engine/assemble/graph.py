@@ -207,20 +207,22 @@ class Graph:
         )
         return graph, nodes
 
-    def link_to_places(self, nodes: Array, edges: Array, shares: Array, touch: float) -> Graph:
+    def link_to_places(
+        self, nodes: Array, edges: Array, shares: Array, bridge_above: float
+    ) -> Graph:
         """Return the graph with a link from each node to a place. See ``link_nodes``."""
         graph, others = self.split(edges, shares)
-        return graph.link_nodes(nodes, others, touch)
+        return graph.link_nodes(nodes, others, bridge_above)
 
-    def link_nodes(self, nodes: Array, others: Array, touch: float) -> Graph:
+    def link_nodes(self, nodes: Array, others: Array, bridge_above: float) -> Graph:
         """Return the graph with a new edge from each node to its other node.
 
-        An edge that is longer than ``touch`` is a bridge. A shorter one counts as a part of a line
-        at its first node. Without any nodes, the result is this same graph.
+        An edge that is longer than ``bridge_above`` is a bridge. A shorter one counts as a part of
+        a line at its first node. Without any nodes, the result is this same graph.
         """
         if not len(nodes):
             return self
-        is_bridge = norm(self.points[nodes] - self.points[others]) > touch
+        is_bridge = norm(self.points[nodes] - self.points[others]) > bridge_above
         features = np.where(is_bridge, BRIDGE, self._feature_at_nodes()[nodes])
         return replace(
             self,

@@ -97,7 +97,7 @@ def _join_crossings(graph: Graph, touch: float) -> Graph:
     shares = np.append(crossings.share, crossings.other_share)
     graph, nodes = graph.split(edges, shares)
     count = len(crossings.edge)
-    return graph.link_nodes(nodes[:count], nodes[count:], touch=np.inf)
+    return graph.link_nodes(nodes[:count], nodes[count:], bridge_above=np.inf)
 
 
 def _bridge_closest_points(

@@ -20,7 +20,7 @@ from ..measure.route import Route
 from ..wording import counted
 from .graph import Graph, connected_parts
 from .linework import Linework
-from .parallel_runs import WIDEST_PARTING
+from .parallel_runs import WIDEST_SEPARATION
 from .waypoints import Stops
 
 # The codes of messages that other code recognises.
@@ -122,7 +122,7 @@ class LeftOut:
         length = np.bincount(branch_of_edge, weights=lengths)
         distance = np.zeros(len(length))
         np.maximum.at(distance, branch_of_edge.repeat(2), hits.distance)
-        is_side = (advance > length / 2) & (advance > distance) & (distance <= WIDEST_PARTING)
+        is_side = (advance > length / 2) & (advance > distance) & (distance <= WIDEST_SEPARATION)
         return float(length[is_side].sum()), float(distance[is_side].max(initial=0))
 
     def messages(self, stops: Stops) -> list[Message]:

@@ -30,8 +30,8 @@ from .linework import MAX_ROAD_WIDTH
 # A near point is on another pass if it is this many times farther along the path than across.
 DETOUR_RATIO = 3
 SAME_LINE = 3.0  # metres: a pass that is closer than this is the same line, not a second side
-WIDEST_PARTING = 4000.0  # metres: how far the two sides of one road may move apart for a while
-LENGTH_PER_PARTING = 15  # a parting wider than the length divided by this may be a ring's inside
+WIDEST_SEPARATION = 4000.0  # metres: how far the two sides of one road may move apart for a while
+LENGTH_PER_SEPARATION = 15  # wider than the road's length divided by this may be a ring's inside
 
 # The least aspect ratio (length divided by width) of a run that is a dual road.
 DUAL_ROAD_RATIO = 20
@@ -170,12 +170,12 @@ def is_two_sides_of_a_road(ring: Route, road_width: float) -> bool:
     return any(is_dual_road(run, ring, road_width) for run in whole_runs)
 
 
-def widest_parting(length: float) -> float:
-    """Return how far apart the sides of a road may be, along a path of this length.
+def widest_separation(length: float) -> float:
+    """Return how far apart the two carriageways of a road may be, if the road has this length.
 
     A greater distance would reach across a ring or a horseshoe.
     """
-    return min(WIDEST_PARTING, length / LENGTH_PER_PARTING)
+    return min(WIDEST_SEPARATION, length / LENGTH_PER_SEPARATION)
 
 
 def _sides_merge(run: ParallelRun, path: Route) -> bool:
@@ -206,7 +206,7 @@ def _nearest_earlier_passes(path: Route, samples: Array, road_width: float) -> t
     points = path.at(samples)
     earlier = np.full(len(samples), np.nan)
     widths = np.full(len(samples), np.inf)
-    largest_radius = widest_parting(path.length)
+    largest_radius = widest_separation(path.length)
     radius = road_width
     tree = path.tree
     vertex_chainage = path.chainage

@@ -9,7 +9,7 @@ from ..measure.surface import dot, norm
 from .cross_links import MOST_SLANT
 from .graph import Graph
 from .linework import MAX_ROAD_WIDTH
-from .parallel_runs import WIDEST_PARTING
+from .parallel_runs import WIDEST_SEPARATION
 from .shortest_paths import PathFinder, PathTree
 from .walks import Walk
 
@@ -94,7 +94,7 @@ def _turning_node(cycle: Walk, distance: Array) -> int:
     """
     nodes = cycle.nodes()
     shortfall = distance[nodes].max() - distance[nodes]
-    is_in_far_part = shortfall <= min(cycle.length() / TURN_SEARCH_DIVISOR, WIDEST_PARTING)
+    is_in_far_part = shortfall <= min(cycle.length() / TURN_SEARCH_DIVISOR, WIDEST_SEPARATION)
     return int(nodes[np.where(is_in_far_part, _straightness(cycle), np.inf).argmin()])
 
 

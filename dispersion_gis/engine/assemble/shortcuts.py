@@ -33,7 +33,7 @@ def with_shortcuts(route: Route, road_width: float, kept_chainages: Array | None
         shares = shares[skips_none]
     graph, nodes = graph.split(edges.ravel(), shares.ravel())
     pairs = nodes.reshape(-1, 2)
-    return graph.link_nodes(pairs[:, 0], pairs[:, 1], touch=np.inf)
+    return graph.link_nodes(pairs[:, 0], pairs[:, 1], bridge_above=np.inf)
 
 
 def length_without_loops(route: Route, road_width: float) -> float:

@@ -179,6 +179,7 @@ def _columns(survey: Survey, rows: list[dict[str, Any]]) -> dict[str, Array]:
 
 
 def _column(cells: list[Any]) -> Array:
+    """Return the cells as an array: of numbers if they are numbers, or else of objects."""
     if isinstance(cells[0], (int, float, np.number, np.bool_)):
         return np.array(cells)
     column = np.empty(len(cells), dtype=object)

@@ -13,7 +13,7 @@ from ...solvers.rules import ScoredPlan
 from ..assemble.corridors import Corridor
 from ..assemble.left_out import BRANCHES
 from ..locate.survey import Survey
-from ..measure.distances import NOISE
+from ..measure.distances import RELATIVE_ERROR
 from ..options import Options
 from ..read.layers import WhatIf
 from ..wording import counted, listed, number
@@ -170,7 +170,7 @@ class Eligibility:
         """Return the rows of the demand that can reach a corridor, and the catchment left there."""
         survey = self._survey
         rows = survey.demand.along[index]
-        catchments = np.full(len(rows), (self._options.catchment or 0) * (1 + NOISE))
+        catchments = np.full(len(rows), (self._options.catchment or 0) * (1 + RELATIVE_ERROR))
         if self._options.way.follows_lines:
             offsets = np.round(survey.demand.located.offset[rows], OFFSET_DECIMALS)
             off_the_lines = np.full(len(rows), -1)

@@ -50,6 +50,7 @@ class RecordedPlan:
 
     @classmethod
     def of(cls, solution: Solution, eligible: Eligible) -> RecordedPlan:
+        """Return the record of a solution. It names the sites by their rows in the user's layer."""
         figures = {}
         for name in FIGURES:
             figure = getattr(solution, name)
@@ -66,6 +67,7 @@ class RecordedPlan:
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> RecordedPlan:
+        """Read a plan that a scenario has stored as JSON."""
         return cls(
             rows=tuple(map(int, stored["rows"])),
             figures={name: repr(float(text)) for name, text in stored["figures"].items()},
@@ -188,6 +190,7 @@ class History:
 
 
 def _record(problem: str, eligibility: Eligibility, answers: list[Answer]) -> RecordedSearch:
+    """Return the record of a search, with a plan for each corridor, or None if it failed."""
     plans = (
         RecordedPlan.of(answer, eligible) if isinstance(answer, Solution) else None
         for answer, eligible in zip(answers, eligibility.each)

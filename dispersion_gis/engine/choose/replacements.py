@@ -15,7 +15,7 @@ from ...solvers.arrays import Array, expand, run_starts
 from ...solvers.line.grid import make_grid_problem
 from ...solvers.line.swaps import Swaps, nearby_swaps
 from ...solvers.rules import SideRule
-from ..measure.distances import NOISE, AlongRoute, ByMetric
+from ..measure.distances import RELATIVE_ERROR, AlongRoute, ByMetric
 from ..options import Options
 from .result import CorridorPlan
 from .rules import min_spacing_rule, rules_of
@@ -84,7 +84,7 @@ def _allowed_swaps(part: CorridorPlan, options: Options) -> Swaps:
         swaps = _swaps_in_metric(part, eligible.distances, 2 * tries, options)
 
     floor = min(solution.floor or 0, solution.objective)  # given sites may be below the floor
-    is_allowed = swaps.objective >= floor * (1 - NOISE)
+    is_allowed = swaps.objective >= floor * (1 - RELATIVE_ERROR)
     for rule in side_rules:
         is_allowed &= rule.may_swap(chosen, chosen[swaps.site], swaps.candidate)
     return Swaps(*(column[is_allowed] for column in swaps))

@@ -18,7 +18,7 @@ from ...solvers.arrays import Array, order_by, run_starts
 from ...solvers.messages import Message
 from ..assemble.corridors import Corridor
 from ..locate.survey import Survey
-from ..measure.distances import NOISE, ByMetric
+from ..measure.distances import RELATIVE_ERROR, ByMetric
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.spacing import Spacing, least
@@ -58,7 +58,7 @@ class CorridorPlan:
     def bottleneck(self) -> Array:
         """A mask of the new sites whose cost is the smallest."""
         costs = self.spacing.costs[: self.spacing.new]
-        return costs <= self.spacing.objective * (1 + NOISE)
+        return costs <= self.spacing.objective * (1 + RELATIVE_ERROR)
 
     @cached_property
     def served(self) -> Served:

@@ -11,13 +11,13 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.model.spaces import Line
 from ...solvers.rules import MaxSpacing, MinCost, MinSpacing, Required, Rule, ScoredPlan
-from ..measure.distances import NOISE, AlongRoute
+from ..measure.distances import RELATIVE_ERROR, AlongRoute
 from ..options import Options
 from .eligible import Eligible
 
 
 def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
-    """Return the rules for one corridor. Each limit on a distance gives way to the noise."""
+    """Return the rules for one corridor. Each limit on a distance allows for rounding errors."""
     rules = [
         Required(eligible.space, eligible.required),
         min_spacing_rule(options),
@@ -27,7 +27,7 @@ def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
 
 
 def min_spacing_rule(options: Options) -> MinSpacing:
-    return MinSpacing(options.min_spacing * (1 - NOISE))
+    return MinSpacing(options.min_spacing * (1 - RELATIVE_ERROR))
 
 
 def max_spacing_rule(eligible: Eligible, max_spacing: float | None) -> MaxSpacing | None:
@@ -36,13 +36,13 @@ def max_spacing_rule(eligible: Eligible, max_spacing: float | None) -> MaxSpacin
     line = eligible.space
     if not (max_spacing and isinstance(route, AlongRoute) and isinstance(line, Line)):
         return None
-    return MaxSpacing(line, max_spacing * (1 + NOISE), extent=(0, route.end))
+    return MaxSpacing(line, max_spacing * (1 + RELATIVE_ERROR), extent=(0, route.end))
 
 
 def broken_rules(eligible: Eligible, sites: Array, floor: float, options: Options) -> list[str]:
     """Return a sentence for each rule that these sites break."""
     plan = ScoredPlan(eligible.space, options.c, sites)
-    rules = (*rules_of(eligible, options), MinCost(floor * (1 - NOISE)))
+    rules = (*rules_of(eligible, options), MinCost(floor * (1 - RELATIVE_ERROR)))
     violations = [rule.violation(plan, options.measured_by.text) for rule in rules]
     return [violation.cause for violation in violations if violation is not None]
 

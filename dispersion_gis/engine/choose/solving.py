@@ -19,7 +19,7 @@ from ...solvers.model.settings import Settings
 from ...solvers.model.spaces import Line
 from ...solvers.rules import Count
 from ...solvers.tradeoff import pareto_front
-from ..measure.distances import NOISE
+from ..measure.distances import RELATIVE_ERROR
 from ..options import Options
 from ..progress import Monitor, Stage
 from ..wording import at_most_higher, counted
@@ -106,7 +106,7 @@ def objective_tolerance(eligible: Eligible) -> float:
     if not isinstance(eligible.space, Line):
         return METRIC_TOLERANCE
     farthest = float(eligible.space.candidates.max(initial=0))
-    return min(MOST_ROUTE_TOLERANCE, NOISE * farthest)
+    return min(MOST_ROUTE_TOLERANCE, RELATIVE_ERROR * farthest)
 
 
 def _problem(eligible: Eligible, count: SiteCount, options: Options) -> Problem:
@@ -122,6 +122,7 @@ def _problem(eligible: Eligible, count: SiteCount, options: Options) -> Problem:
 
 
 def _goal(eligible: Eligible) -> Goal:
+    """Return what the solver is to maximise: the value, the demand served, or the spread."""
     if eligible.values is not None:
         return TotalValue(eligible.space, eligible.values)
     if eligible.weights is not None:
@@ -132,6 +133,8 @@ def _goal(eligible: Eligible) -> Goal:
 
 
 def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monitor) -> Settings:
+    """Return the solver's settings. ``known`` are earlier plans, from which the search starts."""
+
     def report(progress: Progress) -> None:
         if monitor.progress is None:
             return
@@ -139,14 +142,14 @@ def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monit
         if 0 < progress.objective < progress.upper_bound < math.inf:
             higher = at_most_higher(progress.objective, progress.upper_bound)
             detail = f"the best possible is {higher}"
-        share_of_time = progress.elapsed / (options.time_limit or 1)
+        share_of_time = progress.elapsed / options.time_limit if options.time_limit else 1
         monitor.progress(Stage(STAGE, detail), min(share_of_time, 1))
 
     return Settings(
         seconds=options.time_limit,
         method=options.method,
         tolerance=objective_tolerance(eligible),
-        noise=NOISE,
+        relative_error=RELATIVE_ERROR,
         known=known,
         progress=report,
         cancelled=monitor.cancelled,
@@ -154,6 +157,7 @@ def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monit
 
 
 def _empty_plan(eligible: Eligible) -> Solution:
+    """Return a solution without any new site."""
     total = 0.0 if eligible.has_value else None
     return Solution(
         indices=np.empty(0, dtype=np.intp),

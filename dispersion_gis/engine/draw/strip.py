@@ -14,7 +14,7 @@ from ...solvers.arrays import Array
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
 from ..explain.terms import neighbours_phrase, value_noun
-from ..measure.distances import NOISE
+from ..measure.distances import RELATIVE_ERROR
 from ..measure.route import Route
 from ..measures import Length
 from ..wording import amount_text
@@ -177,6 +177,6 @@ def _candidate_marks(part: CorridorPlan, route: Route) -> list[Shape]:
 def _chainage_axis(route: Route, units: str | None) -> list[Shape]:
     """Return the axis, with the round chainages that lie on the route."""
     ticks = distance_ticks(0, route.length, AXIS_STEPS, Length(units))
-    count = np.count_nonzero(ticks.values <= route.length * (1 + NOISE))
+    count = np.count_nonzero(ticks.values <= route.length * (1 + RELATIVE_ERROR))
     x = _page_x(ticks.values[:count], route)
     return horizontal_axis(x, ticks.labels[:count], AXIS_Y)

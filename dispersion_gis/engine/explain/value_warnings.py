@@ -13,6 +13,7 @@ from ..wording import amount_text, counted
 
 
 def value_warnings(result: Result) -> list[Message]:
+    """Return the messages that apply only to a plan with a value or demand."""
     messages: list[Message] = []
     options = result.options
     has_free_count = options.k is None and not (result.evaluated or options.max_spacing)

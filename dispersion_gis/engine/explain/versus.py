@@ -10,7 +10,7 @@ from typing import Callable
 
 from ..choose.result import Result
 from ..choose.worth import total_tolerance
-from ..measure.distances import NOISE
+from ..measure.distances import RELATIVE_ERROR
 from ..wording import amount_text, counted, number, rounded, share_text
 
 SMALLEST_SHARE = 0.01  # a smaller difference is given as an amount, and not as a share
@@ -52,7 +52,7 @@ def _coverage(own: Result, free: Result) -> str:
         return ""
     ours = own.unserved_length(spacing)
     theirs = free.unserved_length(spacing)
-    if abs(ours - theirs) <= NOISE * own.survey.length:
+    if abs(ours - theirs) <= RELATIVE_ERROR * own.survey.length:
         return ""
     text = own.options.length_text
     side = "less" if theirs < ours else "more"
@@ -91,7 +91,7 @@ def _spread(own: Result, free: Result) -> str:
         ours = part.solution.objective
         theirs = free_objectives[part.corridor]
         difference = abs(theirs - ours)
-        if difference > NOISE * theirs:  # false for NaN, where the sites are too few
+        if difference > RELATIVE_ERROR * theirs:  # false for NaN, where the sites are too few
             differing.append((difference, part))
     if not differing:
         return ""
@@ -124,6 +124,6 @@ def _difference(ours: float, theirs: float, text: Callable[[float], str]) -> str
 
 def _stricter_rule(own: Result, free: Result) -> str:
     """Say so if the what-if rules have loosened the spacing rule, as that can raise the total."""
-    if not free.floor > own.floor * (1 + NOISE):
+    if not free.floor > own.floor * (1 + RELATIVE_ERROR):
         return ""
     return f"; its spacing rule is stricter, {own.measure.text(free.floor)}"

@@ -15,7 +15,7 @@ from ...solvers.line.costs import nearest_windows
 from ...solvers.model.metric import Metric
 from ...solvers.model.spaces import Line, MetricSpace, Space
 
-NOISE = 1e-8  # the share of a distance that rounding and chords can account for
+RELATIVE_ERROR = 1e-8  # the share of a distance that rounding and chords can account for
 
 
 class Pairs(NamedTuple):
@@ -60,6 +60,7 @@ class AlongRoute:
         return self._distance(places[:, None], others)
 
     def nearest(self, places: Array, others: Array) -> Pairs:
+        """Return, for each place, the nearest of the ``others`` and the distance to it."""
         order = np.argsort(self.positions[others], kind="stable")
         rank = np.searchsorted(self.positions[others[order]], self.positions[places])
 
@@ -72,6 +73,7 @@ class AlongRoute:
         return Pairs(own, nearer, distances.min(axis=1))
 
     def neighbours(self, places: Array, c: int) -> Pairs:
+        """Return, for each place, the c nearest of the other places and the distances to them."""
         own = np.arange(len(places))
         order = np.argsort(self.positions[places], kind="stable")
         rank_of_place = np.argsort(order)

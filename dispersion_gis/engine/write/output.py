@@ -44,11 +44,11 @@ class Output:
 
 
 def plan_output(
-    result: Result, attributes: Mapping[str, Sequence[Any]], reading: dict[str, Any]
+    result: Result, attributes: Mapping[str, Sequence[Any]], input_record: dict[str, Any]
 ) -> Output:
     """Return the output of a plan.
 
-    ``attributes`` has the column names of each source. ``reading`` says how the front read its
+    ``attributes`` has the column names of each source. ``input_record`` says how the front read its
     layers, and is stored in the summary.
     """
     layers = tables.plan_tables(result)
@@ -57,7 +57,7 @@ def plan_output(
     for source, given in attributes.items():
         names[source] = safe_names(given, ours=_our_fields(layers, source))
         messages += _renaming_notes(SOURCES[source], given, names[source])
-    layers["summary"] = summary(result, messages, reading)
+    layers["summary"] = summary(result, messages, input_record)
     return Output(layers, names, messages)
 
 

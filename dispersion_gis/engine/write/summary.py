@@ -20,8 +20,8 @@ from .shared_columns import route_id_column, text_column
 Item = TypeVar("Item")
 
 
-def summary(result: Result, messages: list[Message], reading: dict[str, Any]) -> Table:
-    """Return the summary layer. ``reading`` says how the front read its layers."""
+def summary(result: Result, messages: list[Message], input_record: dict[str, Any]) -> Table:
+    """Return the summary layer. ``input_record`` says how the front read its layers."""
     options = result.options
     survey = result.survey
     field = result.measure.field
@@ -48,7 +48,7 @@ def summary(result: Result, messages: list[Message], reading: dict[str, Any]) ->
         "method": text_column([method] * count),
         field("min_spacing"): np.full(count, float(options.min_spacing)),
         "max_offset_m": np.full(count, options.offset_limit, dtype=float),
-        "parameters": text_column([_as_json({**options.changed(), **reading})] * count),
+        "parameters": text_column([_as_json({**options.changed(), **input_record})] * count),
         "error": text_column(errors),
         "warnings": text_column(_messages_about(corridor_id, messages) for corridor_id in ids),
         "package_version": text_column([VERSION] * count),

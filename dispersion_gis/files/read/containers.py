@@ -80,6 +80,7 @@ class Contents(ExitStack):
         return [FileLayer((path.stem,), read, LayerKind.TABLE)]
 
     def _feed_in(self, folder: Path) -> gtfs.Feed:
+        """Return the GTFS feed whose files are in this folder."""
         return gtfs.Feed(
             names=[file.name for file in folder.iterdir()],
             open_file=lambda name: (folder / name).open("rb"),

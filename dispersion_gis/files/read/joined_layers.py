@@ -93,6 +93,7 @@ def _add_layer_column(table: pd.DataFrame, layers: NamedSources) -> None:
 
 
 def _joining_note(layers: NamedSources, path: Path, request: ReadingRequest) -> Message:
+    """Return a note that lists the layers which were read as one."""
     parts = [f"{name} ({counted(len(source.frame), 'row')})" for name, source in layers]
     return Message.note(
         "layers_joined",

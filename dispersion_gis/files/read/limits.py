@@ -46,6 +46,7 @@ def check_bytes(size: int, path: Path) -> None:
 
 
 def check_rows(count: int, path: Path) -> None:
+    """Refuse a file with too many rows."""
     if count > MOST_ROWS:
         raise SizeLimitError(
             f"{path} has more rows than the limit of {MOST_ROWS:,}.",
@@ -162,6 +163,7 @@ def _variable_length_integer(content: bytes, start: int) -> tuple[int, int]:
 
 
 def _check_extent(rows: int, columns: int, path: Path) -> None:
+    """Refuse a sheet with too many cells."""
     if rows * columns > MOST_CELLS:
         raise SizeLimitError(
             f"A sheet of {path} reaches to row {rows:,} and column {columns:,}; the limit is "

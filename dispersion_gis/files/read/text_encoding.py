@@ -69,6 +69,7 @@ def decode(content: bytes, path: Path, encoding: str | None) -> tuple[str, list[
 
 
 def _decode_as(encoding: str, content: bytes, path: Path) -> str:
+    """Return the file's content as text. Raise InputError if it is not in this encoding."""
     try:
         return content.decode(encoding)
     except (UnicodeDecodeError, LookupError):

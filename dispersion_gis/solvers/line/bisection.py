@@ -47,8 +47,8 @@ class Bracket:
         return value
 
 
-def close_bracket(bracket: Bracket, probe: Probe, most_effort: int = 0) -> None:
-    """Bisect until the bracket closes, or until the highest effort decides nothing more."""
+def maximise_by_bisection(bracket: Bracket, probe: Probe, most_effort: int = 0) -> None:
+    """Bisect until the plan reaches the bound, or the highest effort decides nothing more."""
     for effort in range(most_effort + 1):
         undecided = _bisect(bracket, probe, effort)
         if undecided is None:

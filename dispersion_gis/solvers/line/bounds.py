@@ -12,7 +12,7 @@ def objective_bound(grid: GridProblem) -> int:
     A further site never raises a cost. So the fixed sites alone give a bound, and so do the free
     sites alone.
     """
-    longest_distance = grid.loop // 2 if grid.loop else grid.span
+    longest_distance = grid.loop_length // 2 if grid.loop_length else grid.span
     bound = min(grid.c * longest_distance, objective(grid, grid.empty_plan))
     if grid.k <= grid.c:
         return bound
@@ -22,8 +22,8 @@ def objective_bound(grid: GridProblem) -> int:
 def _free_sites_bound(grid: GridProblem) -> int:
     """Return a bound on the objective of k > c free sites, from the length of the line."""
     block = grid.block
-    if grid.loop:  # the costs of all k windows add up to block × stride laps
-        return block * grid.stride * grid.loop // grid.k
+    if grid.loop_length:  # the costs of all k windows add up to block × stride laps
+        return block * grid.stride * grid.loop_length // grid.k
     # Block sums rise by the objective every ``stride`` ranks, from the first block to the last.
     rises, ranks_left_over = divmod(grid.k - block, grid.stride)
     stop = len(grid.positions) - ranks_left_over

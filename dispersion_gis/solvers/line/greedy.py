@@ -73,24 +73,24 @@ def earliest_plan(
             sites[c + rank] = positions[index]
 
         plan = sites[c:]
-        if grid.loop:
-            preceding = _sites_before_start(plan, c, grid.loop)
+        if grid.loop_length:
+            preceding = _sites_before_start(plan, c, grid.loop_length)
             if preceding != sites[:c]:
                 sites[:c] = preceding
                 continue
         return np.array(plan, dtype=np.int64)
 
 
-def _sites_before_start(plan: list[int], count: int, loop: int) -> list[int]:
+def _sites_before_start(plan: list[int], count: int, loop_length: int) -> list[int]:
     """Return the positions of the ``count`` sites that precede a plan's first one on a loop."""
     sites = []
     for unwrapped_rank in range(-count, 0):
         lap, rank = divmod(unwrapped_rank, len(plan))
-        sites.append(plan[rank] + lap * loop)
+        sites.append(plan[rank] + lap * loop_length)
     return sites
 
 
-def sufficient_plan(grid: GridProblem, threshold: int, clock: Clock) -> Array | None:
+def quick_greedy_plan(grid: GridProblem, threshold: int, clock: Clock) -> Array | None:
     """Look quickly for a plan that reaches the threshold, for any c.
 
     A window's cost is the sum of ``block`` distances between sites ``stride`` ranks apart. So it is
@@ -112,9 +112,9 @@ class _FixedSiteRules:
     def __init__(self, grid: GridProblem, threshold: int, spacing: int) -> None:
         sites = grid.fixed
         counted = grid.fixed_counted
-        if grid.loop:
+        if grid.loop_length:
             laps = (-2, -1, 0, 1)  # the two sites before a lone free site lie up to two laps back
-            sites = np.concatenate([sites + lap * grid.loop for lap in laps])
+            sites = np.concatenate([sites + lap * grid.loop_length for lap in laps])
             counted = np.tile(counted, len(laps))
         self._sites: list[int] = sites.tolist()
         self._counted: list[bool] = counted.tolist()

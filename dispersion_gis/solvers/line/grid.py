@@ -35,7 +35,7 @@ class GridProblem:
     k: int  # the number of free sites
     c: int
     spacing: int  # the least gap beside a new site
-    loop: int  # the length of a lap; 0 on an open line
+    loop_length: int  # the length of a lap; 0 on an open line
     span: int  # every position lies in 0..span
     scale: float  # grid steps in one of the caller's units
     origin: float  # the caller's position that is step 0, before a loop is rotated
@@ -80,9 +80,9 @@ class GridProblem:
     def caller_indices(self, plan: Array) -> Array:
         """Return the caller's indices of a plan's free sites, and then of the required sites.
 
-        Where several candidates share a position, the preferred ones are taken.
+        Where several candidates share a position, those with the lowest ``preference`` are taken.
         """
-        if self.source is None:
+        if self.source is None:  # without a preference, the candidates' order was not stored
             source = self._candidates_that_may_be_in(plan)
             positions = self.as_given[source]
         else:
@@ -159,12 +159,12 @@ def make_grid_problem(
     candidates = _in_steps(positions, origin, scale)
     existing = _in_steps(existing, origin, scale)
 
-    loop = span if loop_length else 0
+    loop_in_steps = span if loop_length else 0
     rotation = 0
-    if loop:
-        rotation = _position_after_widest_gap(candidates % loop, loop)
-        candidates = (candidates - rotation) % loop
-        existing = (existing - rotation) % loop
+    if loop_in_steps:
+        rotation = _position_after_widest_gap(candidates % loop_in_steps, loop_in_steps)
+        candidates = (candidates - rotation) % loop_in_steps
+        existing = (existing - rotation) % loop_in_steps
 
     fixed = np.concatenate([existing, candidates[required]])
     fixed_order = np.argsort(fixed, kind="stable")
@@ -189,7 +189,7 @@ def make_grid_problem(
         k=k - len(required),
         c=c,
         spacing=round(min(min_spacing * scale, span + 1)),
-        loop=loop,
+        loop_length=loop_in_steps,
         span=span,
         scale=scale,
         origin=origin,
@@ -216,8 +216,8 @@ def _in_steps(positions: Array, origin: float, scale: float) -> Array:
     return np.rint(scaled, out=scaled).astype(np.int64)
 
 
-def _position_after_widest_gap(positions: Array, loop: int) -> int:
+def _position_after_widest_gap(positions: Array, loop_length: int) -> int:
     """Return where to cut a loop open, so that the plan does not depend on where it starts."""
     ordered = np.sort(positions)
-    gaps_before = np.diff(ordered, prepend=ordered[-1] - loop)
+    gaps_before = np.diff(ordered, prepend=ordered[-1] - loop_length)
     return int(ordered[np.argmax(gaps_before)])

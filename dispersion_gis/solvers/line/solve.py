@@ -44,20 +44,21 @@ def _widest(problem: Problem, k: int, settings: Settings) -> Solution:
     grid = to_grid(problem, k, problem.preference)
     if settings.method == "auto":
         clock.limit -= WRAP_UP_SECONDS_A_SITE * grid.site_count
-        noise = grid.distance_in_steps(settings.tolerance)
+        tolerance_in_steps = grid.distance_in_steps(settings.tolerance)
         known = known_grid_plans(problem, grid, settings.known)
         start = first_plan(grid, known, problem.min_spacing, clock)
-        outcome = optimise(grid, start, clock, noise, grid.distance_in_steps(problem.min_cost))
+        min_cost = grid.distance_in_steps(problem.min_cost)
+        outcome = optimise(grid, start, clock, tolerance_in_steps, min_cost)
     else:
-        noise = 0
+        tolerance_in_steps = 0
         plan = paper.run(settings.method, problem, grid.positions, k, clock)
         outcome = SpreadOutcome(plan, objective(grid, plan), optimal=True, ties_settled=False)
 
     indices = in_line_order(problem, grid.caller_indices(outcome.plan))
     costs = costs_of(problem, indices)
     reached = float(costs.min())
-    check_resolution(grid, problem.space, reached, noise / grid.scale)
-    _check_against_search(problem, grid, reached, outcome, noise)
+    check_resolution(grid, problem.space, reached, tolerance_in_steps / grid.scale)
+    _check_against_search(problem, grid, reached, outcome, tolerance_in_steps)
     return Solution(
         indices=indices,
         costs=costs,
@@ -70,14 +71,18 @@ def _widest(problem: Problem, k: int, settings: Settings) -> Solution:
 
 
 def _check_against_search(
-    problem: Problem, grid: GridProblem, reached: float, outcome: SpreadOutcome, noise: int
+    problem: Problem,
+    grid: GridProblem,
+    reached: float,
+    outcome: SpreadOutcome,
+    tolerance_in_steps: int,
 ) -> None:
     """Check the objective in the caller's units against what the search claims on the grid.
 
     The final audit cannot do this, because a Solution's bound is never below its objective.
     """
     bound = outcome.bound / grid.scale
-    least = lowest_tie(outcome.bound, noise) / grid.scale if outcome.optimal else 0
+    least = lowest_tie(outcome.bound, tolerance_in_steps) / grid.scale if outcome.optimal else 0
     slack = problem.c * problem.space.slack(reached, problem.c)
     audit.check_between("objective", reached, least - slack, bound + slack)
 

@@ -33,7 +33,7 @@ def nearby_swaps(grid: GridProblem, count: int) -> Swaps:
     ranks = np.flatnonzero(windows.counted)
     site, candidate, position = _nearby_candidates(grid, windows.sites[ranks], count)
 
-    before, after = neighbours(windows.sites, ranks[site], grid.loop)
+    before, after = neighbours(windows.sites, ranks[site], grid.loop_length)
     smaller_gap = np.minimum(position - before, after - position)
     fitting = np.flatnonzero(smaller_gap >= grid.spacing)
     # On a small loop a candidate can be reached in both directions. Keep each pair once.
@@ -67,8 +67,8 @@ def _nearby_candidates(grid: GridProblem, sites: Array, count: int) -> tuple[Arr
     unwrapped = (next_candidate[:, None] + np.arange(-count, count)).ravel()
     lap, candidate = np.divmod(unwrapped, len(grid.positions))
     site = np.repeat(np.arange(len(sites), dtype=np.int64), 2 * count)
-    position = grid.positions[candidate] + lap * grid.loop
-    if grid.loop:
+    position = grid.positions[candidate] + lap * grid.loop_length
+    if grid.loop_length:
         return site, candidate, position
     on_line = lap == 0
     return site[on_line], candidate[on_line], position[on_line]

@@ -30,7 +30,7 @@ class PlanWindows:
 
     def __init__(self, grid: GridProblem, plan: Array) -> None:
         self.c = grid.c
-        self.loop = grid.loop
+        self.loop_length = grid.loop_length
         sites = np.concatenate([plan, grid.fixed])
         counted = np.concatenate([np.ones(len(plan), dtype=bool), grid.fixed_counted])
         order = np.argsort(sites, kind="stable")
@@ -58,13 +58,13 @@ class PlanWindows:
         middle = first + c // 2
         centres = np.hstack([counted_at_or_before[middle], counted_at_or_after[middle + 1]])
         has_centre = (first <= centres) & (centres <= last)
-        if not self.loop:
+        if not self.loop_length:
             has_centre &= (c <= first) & (first < len(self.sites))
         return np.clip(centres, first, last), has_centre
 
     def padded_line(self) -> Array:
         """Return the sites' positions, with the c that precede and follow them on a loop."""
-        return self.sites[self.padded_ranks] + self.padded_laps * self.loop
+        return self.sites[self.padded_ranks] + self.padded_laps * self.loop_length
 
     def costs(self, windows: Array) -> Array:
         """Return the summed distance from each centre of these windows to the other members.
@@ -140,22 +140,22 @@ def independent_groups(site_count: int, c: int, *, on_loop: bool) -> Array:
     return groups
 
 
-def with_outer_neighbours(sites: Array, loop: int) -> Array:
+def with_outer_neighbours(sites: Array, loop_length: int) -> Array:
     """Return sorted positions with one more at each end.
 
     On a loop these are the last site a lap before, and the first a lap after. On an open line they
     lie too far away to matter.
     """
-    lap = loop or HUGE
+    lap = loop_length or HUGE
     return np.concatenate([sites[-1:] - lap, sites, sites[:1] + lap])
 
 
-def neighbours(sites: Array, ranks: Array, loop: int) -> tuple[Array, Array]:
+def neighbours(sites: Array, ranks: Array, loop_length: int) -> tuple[Array, Array]:
     """Return the position of the site before each of these ranks, and of the site after it.
 
-    On an open line, the outer neighbour of an end site lies very far beyond the end.
+    ``loop_length`` is 0 on an open line. There, the outer neighbour of an end site is very far off.
     """
-    line = with_outer_neighbours(sites, loop)  # rank r has the index r + 1 in it
+    line = with_outer_neighbours(sites, loop_length)  # rank r has the index r + 1 in it
     return line[ranks], line[ranks + 2]
 
 
@@ -169,18 +169,18 @@ def objective(grid: GridProblem, plan: Array) -> int:
 def smallest_gap(grid: GridProblem, plan: Array) -> int:
     """Return the smallest gap beside a free site. No choice can widen one between fixed sites."""
     windows = PlanWindows(grid, plan)
-    return smallest_gap_beside(windows.sites, windows.free, grid.loop)
+    return smallest_gap_beside(windows.sites, windows.free, grid.loop_length)
 
 
 def smallest_forced_gap(grid: GridProblem) -> int:
     """Return the smallest gap between a required site and another fixed one; HUGE if none."""
     if len(grid.fixed) < 2:
         return HUGE
-    return smallest_gap_beside(grid.fixed, grid.fixed_counted, grid.loop)
+    return smallest_gap_beside(grid.fixed, grid.fixed_counted, grid.loop_length)
 
 
-def smallest_gap_beside(sites: Array, marked: Array, loop: int) -> int:
+def smallest_gap_beside(sites: Array, marked: Array, loop_length: int) -> int:
     """Return the smallest gap between sorted sites that has a marked site at one of its ends."""
-    gaps_after = np.diff(sites, append=sites[0] + (loop or HUGE))
+    gaps_after = np.diff(sites, append=sites[0] + (loop_length or HUGE))
     next_is_marked = np.roll(marked, -1)
     return int(gaps_after[marked | next_is_marked].min(initial=HUGE))

@@ -32,6 +32,7 @@ class Problem:
     preference: Any = None  # a number for each candidate: the lower wins where all else ties
 
     def __post_init__(self) -> None:
+        """Check the candidates, c, the preference and the number of sites."""
         if not self.space.size:
             raise InputError("The list of candidates is empty.", "Give at least one.")
         object.__setattr__(self, "c", checks.whole_number(self.c, "c"))

@@ -16,7 +16,7 @@ class Settings:
     seconds: float = math.inf
     method: str = "auto"  # or one of the paper's algorithms
     tolerance: float = 0  # objectives that differ by no more than this count as equal
-    noise: float = 1e-12  # the share by which a cost may fall short of the floor
+    relative_error: float = 1e-12  # the share by which a cost may fall short of the floor
     known: tuple[Any, ...] = ()  # earlier plans; no answer is worse than one that keeps the rules
     progress: Callable[[Progress], object] | None = None
     cancelled: Callable[[], bool] | None = None

@@ -68,6 +68,7 @@ class Line(Space):
         return checks.finite_positions(values, name)
 
     def costs_and_gaps(self, sites: Array, c: int) -> tuple[Array, Array]:
+        """Return each site's summed distance to its c nearest sites, and that to the nearest."""
         own = self.candidates[sites]
         everyone = np.concatenate([own, self.existing])
         neighbour_count = min(c, len(everyone) - 1)
@@ -94,6 +95,7 @@ class Line(Space):
         return costs, gaps
 
     def distances_to_nearest(self, locations: Array, targets: Array) -> Array:
+        """Return the distance from each location to the nearest target. Both are positions."""
         if self.loop_length is not None:
             locations = locations % self.loop_length
         line = self.unrolled(targets)
@@ -118,6 +120,7 @@ class Line(Space):
 
     @cached_property
     def _ends(self) -> tuple[float, float]:
+        """Return the first and the last position of the line."""
         if self.loop_length is not None:
             return 0.0, self.loop_length
         parts = [part for part in (self.candidates, self.existing) if len(part)]

@@ -50,6 +50,7 @@ class MinSpacing(Rule):
         self.limit = checks.non_negative(limit, "min_spacing")
 
     def violation(self, plan: ScoredPlan, write: DistanceWriter) -> Violation | None:
+        """Return the sites that are too close to another, or None. ``write`` words a distance."""
         too_close = plan.gaps < self.limit - plan.distance_slack(self.limit)
         if not too_close.any():
             return None
@@ -67,6 +68,7 @@ class MinCost(Rule):
         self.limit = checks.non_negative(limit, "min_cost")
 
     def violation(self, plan: ScoredPlan, write: DistanceWriter) -> Violation | None:
+        """Return the sites whose cost is below the limit, or None. ``write`` words a distance."""
         too_low = plan.costs < self.limit - plan.cost_slack(self.limit)
         if not too_low.any():
             return None

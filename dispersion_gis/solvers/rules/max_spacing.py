@@ -58,6 +58,7 @@ class MaxSpacing(SideRule):
         return float(np.diff(self.open_stretches(sites)).sum())
 
     def violation(self, plan: ScoredPlan, write: DistanceWriter) -> Violation | None:
+        """Return a violation if the plan leaves route unserved that a candidate could serve."""
         needless = self.open_length(plan.sites) - self.open_length()
         ends_of_reaches = 2 * (len(plan.sites) + len(self.line.existing) + 1)
         if needless <= ends_of_reaches * plan.distance_slack(self.limit):

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close_bracket
+from ..bisection import Bracket, maximise_by_bisection
 from ..bounds import objective_bound
-from ..greedy import sufficient_plan
+from ..greedy import quick_greedy_plan
 from ..grid import GridProblem
 from ..windows import objective
 from .decision import Decision
 
 
 def count_bracket(grid: GridProblem, threshold: int) -> Bracket:
-    """Return a first bracket on the number of free sites, for :func:`fit_most` to close."""
+    """Return the start for :func:`fit_most`: no free site yet, and a bound on their number."""
     most = len(grid.positions)
     if grid.spacing:
         most = min(most, grid.span // grid.spacing + 1)
@@ -30,7 +30,11 @@ def count_bracket(grid: GridProblem, threshold: int) -> Bracket:
 
 
 def fit_most(grid: GridProblem, threshold: int, count: Bracket, clock: Clock) -> None:
-    """Close the bracket ``count`` on the most free sites that reach the threshold."""
+    """Find the most free sites that can be placed with an objective of at least ``threshold``.
+
+    A site is free if it is neither existing nor required. ``count`` holds the largest plan so far
+    and an upper bound on its size, and both are improved in place.
+    """
 
     def accept(plan: Array) -> bool:
         if objective(grid, plan) < threshold:
@@ -39,17 +43,18 @@ def fit_most(grid: GridProblem, threshold: int, count: Bracket, clock: Clock) ->
         return True
 
     def do_they_fit(k: int, effort: int) -> bool | None:
+        """Return whether k sites fit, or None if this effort is too low to decide."""
         sized = replace(grid, k=k)
-        sites_have_costs = sized.site_count > grid.c
-        needed = threshold if sites_have_costs else 0
+        each_has_c_neighbours = sized.site_count > grid.c
+        needed = threshold if each_has_c_neighbours else 0  # otherwise there is no objective
         if needed > objective_bound(sized):
             return False
         if sized.site_count == 1:  # a lone site has no gap, even on a loop
             return accept(grid.positions[:1])
-        if grid.c > 2 and needed:
-            plan = sufficient_plan(sized, needed, clock)
+        if grid.c > 2 and needed:  # the exact decision is then slow, so a greedy plan comes first
+            plan = quick_greedy_plan(sized, needed, clock)
             if plan is not None and accept(plan):
                 return True
         return Decision(sized, clock).decide(needed, grid.spacing, effort, accept)
 
-    close_bracket(count, do_they_fit, Decision(grid, clock).most_effort)
+    maximise_by_bisection(count, do_they_fit, Decision(grid, clock).most_effort)

@@ -72,7 +72,7 @@ def run_pass(
     """Run the programme once. Return None if no plan within the cells keeps both rules."""
     grid = places.grid
     limits = CellLimits(places, cells, threshold, spacing)
-    layer_count = grid.site_count + grid.c if grid.loop else grid.site_count
+    layer_count = grid.site_count + grid.c if grid.loop_length else grid.site_count
     states = limits.start_state()
     layers = []
     states_made = 0
@@ -115,7 +115,7 @@ def _next_layer(
     )
     new_cells = np.concatenate([remembered_cells.take(member_of_group[group], axis=1), cell[None]])
     head = new_cells[: len(old.head)]
-    if limits.grid.loop and rank < c:
+    if limits.grid.loop_length and rank < c:
         head = np.concatenate([head, cell[None]])
     new = States(head, tail=new_cells[len(old.head) :], sites=merged[:c], sums=merged[c:])
 

@@ -54,8 +54,8 @@ class PaddedPlaces:
         positions = [np.arange(-c, 0, dtype=np.int64) * (grid.span + 1)]
         counted = [np.zeros(c, dtype=bool)]
         fixed = []
-        for lap in range(2 if grid.loop else 1):
-            positions.append(places.positions + lap * grid.loop)
+        for lap in range(2 if grid.loop_length else 1):
+            positions.append(places.positions + lap * grid.loop_length)
             counted.append(places.counted)
             fixed.append(places.fixed + c + lap * self.per_lap)
         self.positions = np.concatenate(positions)
@@ -86,7 +86,7 @@ class CellLimits:
 
         # The padded cells: one for each dummy, the given ones, and a loop's first ranks once more.
         dummies = np.arange(c)
-        repeated = cells.only(cells.rank < (c if grid.loop else 0))
+        repeated = cells.only(cells.rank < (c if grid.loop_length else 0))
         second_lap = c + places.per_lap
         self.cell_first = np.concatenate([dummies, cells.first + c, repeated.first + second_lap])
         self._cell_last = np.concatenate([dummies, cells.last + c, repeated.last + second_lap])

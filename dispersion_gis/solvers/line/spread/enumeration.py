@@ -31,12 +31,12 @@ FIRST_STEP_DIVISOR = 2048  # the first threshold lies the bound divided by this 
 
 def applies(grid: GridProblem) -> bool:
     """Return whether the shortcut can be used on this problem."""
-    is_plain = not grid.loop and not len(grid.fixed)
+    is_plain = not grid.loop_length and not len(grid.fixed)
     return is_plain and grid.c > 2 and len(grid.positions) ** grid.c < HUGE
 
 
 def settle_objective(grid: GridProblem, best: Bracket, clock: Clock) -> None:
-    """Close the bracket on the objective, or lower its bound until the plans are too many."""
+    """Find the best objective, or lower the bound in ``best`` until the plans are too many."""
     step = best.bound // FIRST_STEP_DIVISOR
     with suppress(TooManyStates):
         while not best.closed:
@@ -50,7 +50,7 @@ def settle_objective(grid: GridProblem, best: Bracket, clock: Clock) -> None:
 
 
 def settle_gap(grid: GridProblem, threshold: int, widest: Bracket, clock: Clock) -> None:
-    """Close the bracket on the smallest gap at this threshold, unless the plans are too many."""
+    """Find the widest smallest gap at this threshold, unless the plans are too many to list."""
     with suppress(TooManyStates):
         plan = _Enumeration(grid, threshold, widest.value + 1, by_gap=True).best_plan(clock)
         if plan is None:

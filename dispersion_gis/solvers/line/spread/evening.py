@@ -32,8 +32,8 @@ def pull_towards_equal_gaps(
     positions = grid.positions
     k = grid.k
     length = positions[-1] - plan[0]  # from the first site to the last, if the gaps were equal
-    if grid.loop:
-        length = grid.loop * (1 - 1 / k)
+    if grid.loop_length:
+        length = grid.loop_length * (1 - 1 / k)
     equally_spaced = plan[0] + np.linspace(0, length, k)
     distance_behind = np.maximum(equally_spaced - plan, 0)
     last_possible = len(positions) - k + np.arange(k)
@@ -50,7 +50,7 @@ def pull_towards_equal_gaps(
 def even_out(grid: GridProblem, windows: PlanWindows, threshold: int, clock: Clock) -> None:
     """Move the free sites in ``windows`` until none can widen the smaller of its two gaps."""
     site_count = len(windows.sites)
-    groups = independent_groups(site_count, grid.c, on_loop=bool(grid.loop))
+    groups = independent_groups(site_count, grid.c, on_loop=bool(grid.loop_length))
     within_a_window = np.arange(-grid.c, grid.c + 1)
     to_try = windows.free.copy()
     while to_try.any():
@@ -69,7 +69,7 @@ def even_out(grid: GridProblem, windows: PlanWindows, threshold: int, clock: Clo
 def _best_positions(grid: GridProblem, windows: PlanWindows, ranks: Array, threshold: int) -> Array:
     """Return for each rank the position with the widest smaller gap that keeps the threshold."""
     # An end site has one gap. Its outer neighbour lies far beyond the end, so it moves outwards.
-    before, after = neighbours(windows.sites, ranks, grid.loop)
+    before, after = neighbours(windows.sites, ranks, grid.loop_length)
     lowest, highest = windows.room_to_move(ranks, threshold)
     ideal = np.clip((before + after) // 2, lowest, highest)
     best = windows.sites[ranks]
@@ -93,20 +93,20 @@ def _candidates_around(grid: GridProblem, points: Array) -> list[Array]:
     for one that does not exist.
     """
     positions = grid.positions
-    if not grid.loop:
+    if not grid.loop_length:
         beyond = np.searchsorted(positions, points, side="right")
         return [positions.take(beyond - 1, mode="clip"), positions.take(beyond, mode="clip")]
-    laps, within_lap = np.divmod(points, grid.loop)
+    laps, within_lap = np.divmod(points, grid.loop_length)
     beyond = np.searchsorted(positions, within_lap, side="right")
     around = []
     for unwrapped in (beyond - 1, beyond):
         further_laps, index = np.divmod(unwrapped, len(positions))
-        around.append(positions[index] + (laps + further_laps) * grid.loop)
+        around.append(positions[index] + (laps + further_laps) * grid.loop_length)
     return around
 
 
 def _preference_at(grid: GridProblem, positions: Array) -> Array:
     """Return the preference of the most preferred candidate at each of these positions."""
-    if grid.loop:
-        positions = positions % grid.loop
+    if grid.loop_length:
+        positions = positions % grid.loop_length
     return np.asarray(grid.preference)[np.searchsorted(grid.positions, positions)]

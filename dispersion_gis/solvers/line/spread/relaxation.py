@@ -77,7 +77,7 @@ def _constraints(grid: GridProblem, windows: PlanWindows, spacing: int) -> _Cons
     site_count = len(windows.sites)
     window_rows = _window_rows(windows)
 
-    gap_count = site_count if grid.loop else site_count - 1
+    gap_count = site_count if grid.loop_length else site_count - 1
     before_gap = np.arange(gap_count) + grid.c  # as indices into the padded line
     padded_identity = np.eye(site_count + 2 * grid.c)
     gap_rows = padded_identity[before_gap + 1] - padded_identity[before_gap]
@@ -87,7 +87,7 @@ def _constraints(grid: GridProblem, windows: PlanWindows, spacing: int) -> _Cons
     # An entry of the padded line is a site plus whole laps. The laps move to the right-hand side.
     padded_rows = np.vstack([window_rows, gap_rows])
     limits = np.append(np.zeros(len(window_rows)), least_gaps)
-    limits -= padded_rows @ (windows.padded_laps * grid.loop)
+    limits -= padded_rows @ (windows.padded_laps * grid.loop_length)
     rows = padded_rows @ np.eye(site_count)[windows.padded_ranks]
     return _Constraints(rows, limits, is_window=np.arange(len(rows)) < len(window_rows))
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close_bracket
+from ..bisection import Bracket, maximise_by_bisection
 from ..bounds import gap_bound, objective_bound
 from ..grid import GridProblem
 from ..windows import PlanWindows, objective, smallest_gap
@@ -43,18 +43,18 @@ class SpreadOutcome:
     ties_settled: bool
 
 
-def lowest_tie(objective: int, noise: int) -> int:
-    """Return the lowest objective that counts as equal to this one, given the positions' noise."""
-    return objective - max(objective // TIE_DIVISOR, noise)
+def lowest_tie(objective: int, tolerance: int) -> int:
+    """Return the lowest objective that counts as equal to this one, given the positions' errors."""
+    return objective - max(objective // TIE_DIVISOR, tolerance)
 
 
 def optimise(
-    grid: GridProblem, feasible: Array, clock: Clock, noise: int = 0, min_cost: int = 0
+    grid: GridProblem, feasible: Array, clock: Clock, tolerance: int = 0, min_cost: int = 0
 ) -> SpreadOutcome:
     """Improve a plan that keeps the spacing, until it is the best or the time is up.
 
-    Objectives that differ by no more than ``noise`` grid steps count as equal. But breaking such a
-    tie never takes the objective below ``min_cost``, which is in grid steps too.
+    Objectives that differ by no more than ``tolerance`` grid steps count as equal. But breaking
+    such a tie never takes the objective below ``min_cost``, which is in grid steps too.
     """
     best = Bracket(feasible, partial(objective, grid), objective_bound(grid))
     if grid.k in (0, len(grid.positions)):  # there is only one plan
@@ -63,7 +63,7 @@ def optimise(
     decision = Decision(grid, clock)
 
     _raise_objective(grid, decision, best, clock)
-    threshold = max(lowest_tie(best.value, noise), min(min_cost, best.value))
+    threshold = max(lowest_tie(best.value, tolerance), min(min_cost, best.value))
     widest = _widen_smallest_gap(grid, decision, best, threshold, clock)
 
     windows = PlanWindows(grid, widest.plan)
@@ -75,15 +75,15 @@ def optimise(
         even_out(grid, windows, threshold, clock)
         is_even = True
     plan = windows.sites[windows.free]
-    if grid.loop:  # a site may have moved across the point where the loop is cut open
-        plan = np.sort(plan % grid.loop)
+    if grid.loop_length:  # a site may have moved across the point where the loop is cut open
+        plan = np.sort(plan % grid.loop_length)
     clock.report()
-    optimal = windows.objective() >= lowest_tie(best.bound, noise)
+    optimal = windows.objective() >= lowest_tie(best.bound, tolerance)
     return SpreadOutcome(plan, best.bound, optimal, ties_settled=widest.closed and is_even)
 
 
 def _raise_objective(grid: GridProblem, decision: Decision, best: Bracket, clock: Clock) -> None:
-    """Close the bracket ``best`` on the objective, as far as this stage's time allows."""
+    """Improve the plan and the bound in ``best`` until they meet, or this stage's time ends."""
 
     def reaches(threshold: int, effort: int) -> bool | None:
         def accept(plan: Array) -> bool:
@@ -98,13 +98,13 @@ def _raise_objective(grid: GridProblem, decision: Decision, best: Bracket, clock
             if not best.closed:
                 offer_heuristic_plans(grid, best, clock)
     with clock.until(OBJECTIVE_END):
-        close_bracket(best, reaches, decision.most_effort)
+        maximise_by_bisection(best, reaches, decision.most_effort)
 
 
 def _widen_smallest_gap(
     grid: GridProblem, decision: Decision, best: Bracket, threshold: int, clock: Clock
 ) -> Bracket:
-    """Return a bracket on the widest smallest gap of the plans that reach the threshold.
+    """Return the plan with the widest smallest gap at this threshold, and a bound on that gap.
 
     Every plan that is found is also offered to ``best``, the bracket on the objective.
     """
@@ -126,5 +126,5 @@ def _widen_smallest_gap(
         if best.closed and enumeration.applies(grid):
             enumeration.settle_gap(grid, threshold, widest, clock)
         most_effort = decision.most_effort if best.closed else GAP_EFFORT_IF_UNPROVEN
-        close_bracket(widest, reaches, most_effort)
+        maximise_by_bisection(widest, reaches, most_effort)
     return widest

@@ -190,7 +190,7 @@ class BeamSearch:
         """Of the paths that may end where they are, keep the best, if it is the best so far."""
         ranges = self._tables.ranges
         totals = paths.totals + self._steps.gain_of_ending(paths.tails[-1], ranges[0])
-        if self._steps.places.loop:
+        if self._steps.places.loop_length:
             head = ranges[: self._steps.c]
             can_close = self._tail_rules.can_close_loop(paths.tails, paths.first_successors, head)
             totals[~can_close] = -np.inf

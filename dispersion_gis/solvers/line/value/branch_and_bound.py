@@ -199,7 +199,7 @@ class BranchAndBound:
             del tables  # free them before the next ones are made
 
             parts = []
-            if places.loop and path is not None:
+            if places.loop_length and path is not None:
                 parts = _split_head(ranges[: steps.c], path)
             heads.replace_popped(parts, bound)
         if shortlist is None:

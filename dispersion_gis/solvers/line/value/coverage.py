@@ -24,10 +24,12 @@ def with_coverage(places: ValuedPlaces, reach: int, start: int, end: int) -> Val
     On an open line that holds from ``start`` to ``end``. All three numbers are in grid steps.
     """
     count = len(places)
-    if places.loop:
-        unrolled = np.concatenate([places.positions + lap * places.loop for lap in range(LAPS)])
-        never_ending = (LAPS + 1) * places.loop
-        last = _last_serving(unrolled, min(reach, places.loop), 0, never_ending)
+    if places.loop_length:
+        unrolled = np.concatenate(
+            [places.positions + lap * places.loop_length for lap in range(LAPS)]
+        )
+        never_ending = (LAPS + 1) * places.loop_length
+        last = _last_serving(unrolled, min(reach, places.loop_length), 0, never_ending)
         last_successor = last[1 : count + 1]
         last_start = last_successor[-1] - count  # the first site follows some site, a lap on
     else:

@@ -60,7 +60,7 @@ def even_out_path(
 
 def groups_of_free_ranks(places: ValuedPlaces, path: Array) -> Iterator[Array]:
     """Yield the ranks of the free sites, in groups whose members lie more than c ranks apart."""
-    groups = independent_groups(len(path), places.c, on_loop=bool(places.loop))
+    groups = independent_groups(len(path), places.c, on_loop=bool(places.loop_length))
     is_free = ~np.isin(path, places.fixed)
     for group in np.unique(groups[is_free]):
         yield np.flatnonzero(is_free & (groups == group))
@@ -78,18 +78,18 @@ def _allowed_moves(places: ValuedPlaces, path: Array, ranks: Array) -> tuple[Arr
     highs = following - 1
 
     last_reachable = places.last_successor[previous]
-    if places.loop and len(path) > 1:
+    if places.loop_length and len(path) > 1:
         last_reachable[ranks == 0] = places.last_successor[path[-1]] - lap
     else:
         last_reachable[ranks == 0] = places.last_start
-    if places.loop:
+    if places.loop_length:
         following[ranks == len(path) - 1] = path[0] + lap
     lows = np.maximum(lows, np.searchsorted(places.last_successor, following))
     highs = np.minimum(highs, last_reachable)
 
     mover, offset = expand(highs + 1 - lows)
     place = lows[mover] + offset
-    if places.loop and len(path) == 1:  # a lone site has to reach itself, one lap on
+    if places.loop_length and len(path) == 1:  # a lone site has to reach itself, one lap on
         covers_loop = places.last_successor[place] >= place + lap
         return mover[covers_loop], place[covers_loop]
     return mover, place
@@ -99,5 +99,5 @@ def _smaller_gaps(places: ValuedPlaces, path: Array, ranks: Array, positions: Ar
     """Return the smaller of the two gaps that the site of each rank would have at its position."""
     if len(path) == 1:
         return np.zeros_like(positions)
-    before, after = neighbours(places.positions[path], ranks, places.loop)
+    before, after = neighbours(places.positions[path], ranks, places.loop_length)
     return np.minimum(positions - before, after - positions)

@@ -56,9 +56,9 @@ def _catchments(
 
     positions = places.positions
     if loop_length:  # every catchment starts in the first lap, and may end in the second
-        positions = np.concatenate([positions, positions + places.loop])
+        positions = np.concatenate([positions, positions + places.loop_length])
         lengths = highs - lows
-        lows = lows % places.loop
+        lows = lows % places.loop_length
         highs = lows + lengths
     count = len(places)
     starts = np.searchsorted(positions, lows)

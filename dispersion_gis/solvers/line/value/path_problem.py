@@ -13,7 +13,7 @@ from ...model.goals import ServedDemand, TotalValue
 from ...model.problem import Problem
 from ...rules import MaxSpacing
 from ..conversion import line_of, to_grid
-from ..greedy import sufficient_plan
+from ..greedy import quick_greedy_plan
 from ..grid import HUGE, GridProblem
 from .branch_and_bound import BranchAndBound
 from .coverage import with_coverage
@@ -67,7 +67,7 @@ class PathProblem:
         if not free_sites:
             return self.places.fixed
         threshold = self.threshold if site_count > self.grid.c else 0
-        plan = sufficient_plan(replace(self.grid, k=free_sites), threshold, Clock(math.inf))
+        plan = quick_greedy_plan(replace(self.grid, k=free_sites), threshold, Clock(math.inf))
         if plan is None:
             return self.places.fixed
         return self.places.path_of(self.grid.caller_indices(plan))

@@ -51,7 +51,7 @@ class ValuedPlaces:
     last_start: int  # the last place that may be a path's first
     c: int
     spacing: int
-    loop: int
+    loop_length: int
     precision: Precision
 
     def __len__(self) -> int:
@@ -68,7 +68,7 @@ class ValuedPlaces:
         candidates_before = fixed - np.arange(len(fixed))
 
         # A step may go as far as the next fixed site. After the last one, it may go to the end.
-        if not grid.loop:
+        if not grid.loop_length:
             end = count
         elif len(fixed):
             end = count + fixed[0]
@@ -86,7 +86,7 @@ class ValuedPlaces:
             last_start=int(stops[0]),
             c=grid.c,
             spacing=grid.spacing,
-            loop=grid.loop,
+            loop_length=grid.loop_length,
             precision=Precision(np.zeros(0)),
         )
 
@@ -131,20 +131,20 @@ class ValuedPlaces:
         """Return the smallest cost of a path's new sites; HUGE if none has a cost."""
         if len(path) <= self.c:
             return HUGE
-        costs = sorted_site_costs(self.positions[path], self.c, self.loop or None)
+        costs = sorted_site_costs(self.positions[path], self.c, self.loop_length or None)
         return int(costs[self.is_new(path)].min(initial=HUGE))
 
     def allows(self, path: Array, threshold: int) -> bool:
         """Return whether a path keeps the threshold and every other rule but the count."""
         if not len(path):
-            return not self.loop and self.last_start >= len(self)
-        after_last = len(self) + path[0] if self.loop else len(self)
+            return not self.loop_length and self.last_start >= len(self)
+        after_last = len(self) + path[0] if self.loop_length else len(self)
         successors = np.append(path[1:], after_last)
         steps_are_allowed = (path < successors) & (successors <= self.last_successor[path])
         if path[0] > self.last_start or not steps_are_allowed.all():
             return False
         if len(path) > 1:  # a lone site has no gap, even on a loop
-            gap = smallest_gap_beside(self.positions[path], self.is_new(path), self.loop)
+            gap = smallest_gap_beside(self.positions[path], self.is_new(path), self.loop_length)
             if gap < self.spacing:
                 return False
         return self.objective(path) >= threshold
@@ -165,7 +165,7 @@ class ValuedPlaces:
     def only(self, kept: Array) -> ValuedPlaces:
         """Return the same problem on a sorted subset of the places, which holds the fixed ones."""
         count = len(self)
-        unrolled = np.append(kept, kept + count if self.loop else count)
+        unrolled = np.append(kept, kept + count if self.loop_length else count)
         catchments = None if self.catchments is None else self.catchments.among(kept, count)
         return replace(
             self,

@@ -82,9 +82,9 @@ class _RankLimits:
         steps = self._steps
         lap = len(steps.places)
         if steps.count.exact:
-            end = lap + self.lows[0] if steps.places.loop else lap
+            end = lap + self.lows[0] if steps.places.loop_length else lap
             self.lows[-1] = max(self.lows[-1], bisect_left(self._last, end))
-        if steps.places.loop:
+        if steps.places.loop_length:
             self.highs[-1] = min(self.highs[-1], self._last_predecessor(lap + self.highs[0]))
             if steps.count.exact:
                 self.highs += [lap + high for high in self.highs[: steps.c]]

@@ -118,13 +118,13 @@ def _settle(
     """Break the ties with the search's best path, and return the result in the caller's terms."""
     grid = paths.grid
     places = paths.places
-    noise = max(grid.distance_in_steps(tolerance), grid.c * grid.rounding)
+    tolerance_in_steps = max(grid.distance_in_steps(tolerance), grid.c * grid.rounding)
     terms = places.terms(best_path)
     check_summable(terms)
     can_prove = places.precision.can_prove(terms, len(best_path))
     if can_prove:
         path, bound = break_ties(
-            paths, search, best_path, noise, clock, report=not problem.has_total
+            paths, search, best_path, tolerance_in_steps, clock, report=not problem.has_total
         )
     else:  # rounding hides which plans tie
         path = best_path
@@ -136,7 +136,7 @@ def _settle(
     objective = float(costs.min()) if len(costs) else math.nan
     check_resolution(grid, problem.space, objective, tolerance)
     total_is_proven = search.closed and can_prove
-    ties_settled = total_is_proven and places.objective(path) + noise >= bound
+    ties_settled = total_is_proven and places.objective(path) + tolerance_in_steps >= bound
     solution = Solution(
         indices=indices,
         costs=costs,

@@ -69,14 +69,14 @@ class StepRules:
         self.threshold = threshold if count.least > places.c else 0
         self.c = places.c if self.threshold > 0 else 1
         self.positions = places.positions
-        if places.loop:
-            self.positions = np.append(places.positions, places.positions + places.loop)
+        if places.loop_length:
+            self.positions = np.append(places.positions, places.positions + places.loop_length)
 
         least_gap = max(places.spacing, self.threshold) if self.c == 1 else places.spacing
         indices = np.arange(len(places))
         far_enough = np.searchsorted(self.positions, places.positions + least_gap)
         self.first = np.maximum(far_enough, indices + 1)
-        if places.loop:  # a lone site has no gap, so it may follow itself one lap on
+        if places.loop_length:  # a lone site has no gap, so it may follow itself one lap on
             self.first = np.minimum(self.first, indices + len(places))
         self.last = places.last_successor
         self.gains = places.gains
@@ -89,11 +89,11 @@ class StepRules:
         places = self.places
         fixed = places.fixed
         fixed_so_far = np.searchsorted(fixed, np.arange(len(places)), side="right")
-        after_the_last = fixed[0] + len(places) if places.loop else len(places)
+        after_the_last = fixed[0] + len(places) if places.loop_length else len(places)
         self.next_fixed = np.append(fixed, after_the_last)[fixed_so_far]
         self.first = np.minimum(self.first, self.next_fixed)
 
-        sites = with_outer_neighbours(places.positions[fixed], places.loop)
+        sites = with_outer_neighbours(places.positions[fixed], places.loop_length)
         from_previous = places.positions - sites[fixed_so_far]
         to_next = sites[fixed_so_far + 1] - places.positions
         is_barred = np.minimum(from_previous, to_next) < least_gap
@@ -147,7 +147,7 @@ class StepRules:
         That takes off the demand which the two share.
         """
         lap = len(self.places)
-        if not self.places.loop:
+        if not self.places.loop_length:
             return np.where(self.last[ends] >= lap, 0.0, -np.inf)
         can_close = (self.last[ends] >= lap + starts.low) & (self.first[ends] <= lap + starts.high)
         return np.where(can_close, -self.shared_demand(ends, lap + starts.high), -np.inf)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..bisection import Bracket, close_bracket
+from ..bisection import Bracket, maximise_by_bisection
 from ..bounds import objective_bound
 from ..grid import HUGE
 from .branch_and_bound import FULL_EFFORT, BranchAndBound
@@ -28,15 +28,15 @@ def break_ties(
     paths: PathProblem,
     search: BranchAndBound,
     path: Array,
-    noise: int,
+    tolerance: int,
     clock: Clock,
     *,
     report: bool,
 ) -> tuple[Array, int]:
     """Return the best of the paths that tie with the search's path, and a bound on their objective.
 
-    Objectives that differ by no more than ``noise`` count as equal. With ``report``, the clock's
-    progress reports give the objective.
+    Objectives that differ by no more than ``tolerance`` count as equal. With ``report``, the
+    clock's progress reports give the objective.
     """
     grid = paths.grid
     places = paths.places
@@ -61,7 +61,7 @@ def break_ties(
         has_choice = free_sites > 0 or not count.exact
         if has_costs and has_choice:
             with clock.until(OBJECTIVE_END):
-                _raise_objective(places, count, widest, noise, clock)
+                _raise_objective(places, count, widest, tolerance, clock)
         else:
             widest.bound = widest.value
 
@@ -74,11 +74,11 @@ def break_ties(
 
 
 def _raise_objective(
-    places: ValuedPlaces, count: SiteCount, widest: Bracket, noise: int, clock: Clock
+    places: ValuedPlaces, count: SiteCount, widest: Bracket, tolerance: int, clock: Clock
 ) -> None:
-    """Close the bracket ``widest`` on the best objective of the paths that tie with its total.
+    """Find the best objective among the paths whose totals tie, and keep it in ``widest``.
 
-    An objective that is higher by no more than ``noise`` need not be found.
+    An objective that is higher by no more than ``tolerance`` need not be found.
     """
     tie_margin = places.tie_margin(widest.plan)
     target = places.total(widest.plan) - tie_margin
@@ -98,10 +98,10 @@ def _raise_objective(
 
     all_paths_tie = not places.gains.any()
     if not all_paths_tie and not widest.closed:
-        just_above = widest.value + noise + 1
+        just_above = widest.value + tolerance + 1
         if keeps_total(just_above, extra_efforts) is False:
             widest.bound = widest.value
-    close_bracket(widest, keeps_total, extra_efforts)
+    maximise_by_bisection(widest, keeps_total, extra_efforts)
 
 
 def _drop_useless_sites(places: ValuedPlaces, count: SiteCount, path: Array) -> Array:

@@ -23,6 +23,7 @@ class LineMetric(Metric):
         self._loop_length = loop_length
 
     def between(self, sources: Any, targets: Any, limit: float = math.inf) -> Array:
+        """Return the distance from each source to each target. On a loop it is the shorter way."""
         starts = self._positions[as_places(sources)]
         ends = self._positions[as_places(targets)]
         earlier = np.minimum.outer(starts, ends)

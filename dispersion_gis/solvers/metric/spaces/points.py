@@ -54,6 +54,7 @@ class PointMetric(Metric):
         return SECONDS_PER_GEODESIC * targets
 
     def between(self, sources: Any, targets: Any, limit: float = math.inf) -> Array:
+        """Return the distance from each source to each target: straight, or over the surface."""
         starts = self._points[as_places(sources)]
         ends = self._points[as_places(targets)]
         if self._surface_distance is None:
