@@ -25,7 +25,7 @@ class KeptSelection(QObject):
     """The features of one input layer that a scenario uses, while "Selected only" is ticked."""
 
     changed = pyqtSignal()
-    renumbered = pyqtSignal()  # the same ids were selected again, and may mean other features
+    selected_again = pyqtSignal()  # the same ids were selected again, and may mean other features
     warned = pyqtSignal(list)  # Messages for the message bar
 
     def __init__(self, parent: QObject) -> None:
@@ -42,8 +42,9 @@ class KeptSelection(QObject):
         self.selection = Selection(tuple(sorted(ids)))
         self._describe_features()
         self.changed.emit()
+        # After an edit, the same ids can mean other features. So the plan must still be made anew.
         if self.selection == earlier:
-            self.renumbered.emit()
+            self.selected_again.emit()
 
     def restore(self, selection: Selection | None) -> None:
         """Keep a stored selection, and select its features in the layer. None keeps none."""

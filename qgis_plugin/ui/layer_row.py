@@ -50,7 +50,7 @@ class LayerRow(QWidget):
 
         self.kept = KeptSelection(self)
         self.kept.changed.connect(self._show_limits)
-        self.kept.renumbered.connect(self.edited)
+        self.kept.selected_again.connect(self.edited)
         self.kept.warned.connect(self.warned)
 
         # This is connected before the combo box exists, so that it runs before the box reacts.

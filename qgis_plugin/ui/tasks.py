@@ -101,28 +101,32 @@ class Worker(QObject):
 
     def start(self, work: Work, on_outcome: Callable[[Any], object]) -> None:
         """Run ``work`` in the background, and pass its outcome to ``on_outcome`` afterwards."""
-        self._drop_work()
+        self._forget_task()
         self._unsubmitted = work
         self._on_outcome = on_outcome
         self._submit_timer.start(0)
         self.changed.emit()
 
     def cancel(self) -> None:
-        self._drop_work()
+        self._forget_task()
         self.changed.emit()
 
     def _submit(self) -> None:
-        """Give QGIS a task for the new work, or for work whose task has still not begun."""
+        """Give QGIS a task for the new work, or for work whose task has still not begun.
+
+        QGIS sometimes loses a task. So a timer calls this again, after ever longer waits. If the
+        task has begun by then, ``claim`` returns None, and nothing more happens.
+        """
         work = self._unsubmitted if self._task is None else self._task.claim()
         if work is None:
             return
-        self._drop_work()
+        self._forget_task()
         self._task = Task(work, self._finish)
         doubled_wait = 2 * self._submit_timer.interval()
         self._submit_timer.start(max(FIRST_RETRY_MS, doubled_wait))
         QgsApplication.taskManager().addTask(self._task)
 
-    def _drop_work(self) -> None:
+    def _forget_task(self) -> None:
         """Cancel the current task without waiting for it. Its outcome will be ignored."""
         task = self._task
         self._task = None

@@ -95,8 +95,8 @@ class LeftOut:
         return self._beside_length > max(REPORTED_BESIDE * self._route.length, self._branch_length)
 
     @property
-    def length_with_branches(self) -> float:
-        """The length of the branches, with the lines beside the route unless those are reported."""
+    def reported_branch_length(self) -> float:
+        """The length of the branches, plus the lines beside the route if those get no own note."""
         if self._reports_beside_alone:
             return self._branch_length
         return self._branch_length + self._beside_length
@@ -140,10 +140,10 @@ class LeftOut:
         return messages + self._cut_off_messages()
 
     def _branch_message(self, stops: Stops) -> Message:
-        """Return the message on the branches. It is only a note if the user chose both ends."""
+        """Return the message on the branches. If the user chose both ends, it is no warning."""
         text = self._text
         total = float(self._lengths.sum())
-        left_out = self.length_with_branches
+        left_out = self.reported_branch_length
         how_much = "most" if left_out > total / 2 else "some"
         figures = (
             f"{how_much} of its {text(total)} is not on the route. {text(left_out)} is left out, "

@@ -120,7 +120,7 @@ class _RouteAssembly:
         if left_out.has_two_sides and not stops:
             route = _northward_or_eastward(route)
         if not stops.has_both_ends:
-            route = replace(route, branches=left_out.length_with_branches)
+            route = replace(route, branches=left_out.reported_branch_length)
         messages += doubling_messages(
             route, road_width, self._max_gap, is_as_drawn=False, is_dual=left_out.has_much_beside
         )

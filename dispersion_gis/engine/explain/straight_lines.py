@@ -59,14 +59,14 @@ def _inside_min_spacing(result: Result) -> list[Message]:
 
 
 def _label(result: Result, existing_rows: Array, index: int) -> str:
-    """Return the label of a site, given its index among the new sites and then these rows."""
+    """Return a site's label. ``index`` counts the new sites first, and then ``existing_rows``."""
     survey = result.survey
     if index < len(result.rows):
         name = survey.candidates.places.name(result.rows[index])
         return f"site {index + 1} ({name})" if name else f"site {index + 1}"
 
     row = int(existing_rows[index - len(result.rows)])
-    for part in result.parts:
+    for part in result.parts:  # one for each corridor; it lists its new sites before its existing
         found = np.flatnonzero(part.eligible.existing == row)
         if len(found):
             member = part.spacing.new + int(found[0])

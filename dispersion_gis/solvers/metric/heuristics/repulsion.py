@@ -67,6 +67,7 @@ class _MovingSites:
         to_sites = np.minimum(distances[self.spots], reach)
         self._distances[site, :] = to_sites
         self._distances[:, site] = to_sites
+        # A site needs no distance to itself, so that entry holds the one to the nearest fixed site.
         self._distances[site, site] = self._to_fixed[spot]
 
     def set_level(self, level: float) -> None:
