@@ -83,7 +83,7 @@ class _CommandLine:
 
 
 def plan(command: str, keywords: dict[str, Any]) -> None:
-    """Run the command "select" or "evaluate"."""
+    """Choose sites ("select") or score the given ones ("evaluate"). Write and print the plan."""
     given = _CommandLine(command, keywords)
     site_ids = given.options.pop("site", ())
     new_layers = ["sites", "candidates", "route", "summary"]
@@ -105,7 +105,7 @@ def plan(command: str, keywords: dict[str, Any]) -> None:
 
 
 def compare(command: str, keywords: dict[str, Any]) -> None:
-    """Run the command "sweep" or "tradeoff"."""
+    """Compare plans by their k ("sweep") or their spread ("tradeoff"). Write and print them."""
     given = _CommandLine(command, keywords)
     with watched() as monitor:
         values_of_k = None
@@ -127,7 +127,7 @@ def compare(command: str, keywords: dict[str, Any]) -> None:
 
 
 def locate(keywords: dict[str, Any]) -> None:
-    """Run the command "locate"."""
+    """Find each point's position along the route. Write and print the table of points."""
     given = _CommandLine("locate", keywords)
     with watched() as monitor:
         job = given.start_job(targets.FOR_LOCATED, ["located"], monitor)

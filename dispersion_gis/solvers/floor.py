@@ -22,9 +22,9 @@ from .solution import Solution
 DEFAULT_SHARE = "80%"
 
 # The share of the time limit that the first of two searches may use. Chosen by trial.
-WIDEST_SETS_FLOOR_TIME = 2 / 3
-WIDEST_ONLY_COMPARED_TIME = 1 / 3
-TOTAL_SETS_COUNT_TIME = 3 / 4
+TIME_SHARE_FOR_FLOOR = 2 / 3  # the search for the widest spread, if the floor is a share of that
+TIME_SHARE_FOR_COMPARISON = 1 / 3  # the same search, if its result is only reported
+TIME_SHARE_FOR_COUNT = 3 / 4  # the search for the best total, if that sets the number of sites
 
 
 def best_plan(problem: Problem, min_cost: Any, settings: Settings) -> Solution:
@@ -86,7 +86,7 @@ def with_widest(best: Solution, floor: float, widest: Solution) -> Solution:
 def _total_then_widest(problem: Problem, floor: float, settings: Settings) -> Solution:
     """Let the best total decide the number of sites, then find the widest spread of as many."""
     deadline = time.monotonic() + settings.seconds
-    best = solve_above(problem, floor, settings.within(TOTAL_SETS_COUNT_TIME * settings.seconds))
+    best = solve_above(problem, floor, settings.within(TIME_SHARE_FOR_COUNT * settings.seconds))
     if math.isnan(best.objective):
         return replace(best, floor=floor)
 
@@ -100,7 +100,7 @@ def _widest_then_total(
 ) -> Solution:
     """Find the widest spread, then the best total above the floor, or above a share of it."""
     deadline = time.monotonic() + settings.seconds
-    time_share = WIDEST_SETS_FLOOR_TIME if share else WIDEST_ONLY_COMPARED_TIME
+    time_share = TIME_SHARE_FOR_FLOOR if share else TIME_SHARE_FOR_COMPARISON
     widest = solve_problem(problem.for_spread(), settings.within(time_share * settings.seconds))
     if share and not math.isnan(widest.objective):
         floor = share * widest.objective

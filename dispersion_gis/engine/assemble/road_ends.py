@@ -14,6 +14,10 @@ from .shortest_paths import PathFinder, PathTree
 from .walks import Walk
 
 MOST_OTHER_ENDS = 2  # dead ends that are tried beside the farthest node
+# Both in road widths, and chosen by trial: how far the end of the other carriageway may lie ahead
+# or behind, and how far away it may be.
+MOST_STAGGER = 1 / 3
+FARTHEST_OTHER_END = 3
 MOST_CYCLES = 10  # that are examined, one after the other, at one end of the road
 TURN_SEARCH_DIVISOR = 4  # a cycle's turn is at most its length over this from its farthest node
 SPAN_DIVISORS = (4, 8, 16, 32)  # straightness is judged over a cycle's length divided by each
@@ -32,10 +36,10 @@ def far_end_nodes(finder: PathFinder, graph: Graph, origin: int, road_width: flo
     from_end = graph.points[dead_ends.node] - graph.points[end]
     straight_distance = norm(from_end)
     along_road = np.abs(dot(from_end, dead_ends.outward))
-    is_opposite = along_road <= road_width / 3 + MOST_SLANT * straight_distance
+    is_opposite = along_road <= MOST_STAGGER * road_width + MOST_SLANT * straight_distance
 
     shortfall = tree.distance[end] - tree.distance[dead_ends.node]
-    near_limit = min(3 * road_width, MAX_ROAD_WIDTH)
+    near_limit = min(FARTHEST_OTHER_END * road_width, MAX_ROAD_WIDTH)
     is_near = np.maximum(straight_distance, np.abs(shortfall)) <= near_limit
 
     is_other_end = is_opposite & is_near & (dead_ends.node != end)

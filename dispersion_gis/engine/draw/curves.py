@@ -46,7 +46,7 @@ COLOURS = (palette.SITE, palette.EXISTING, palette.REPLACEMENT, palette.BOTTLENE
 def draw_plans(table: Table, options: Options, result: Result | None = None) -> Drawing:
     """Return the chart of a sweep or a trade-off, with one curve for each corridor.
 
-    If ``result`` is given and its plan is in the table, that plan is marked.
+    If ``result`` is given, has no corridors, and its plan is in the table, that plan is marked.
     """
     columns = table.columns
     measure = options.measured_by

@@ -85,9 +85,10 @@ def branch_and_bound(
 def _with_far_neighbours(table: DistanceTable, targets: Targets) -> DistanceTable:
     """Return the table with each missing neighbour put as far away as any real one can be.
 
-    A site with fewer than c neighbours has an infinite cost, which rules nothing out. This gives it
-    the highest cost that it can have in the end. That is only valid if every plan that meets the
-    targets has enough sites to have costs. Otherwise the table is returned as it is.
+    A site's cost is the summed distance to its c nearest neighbours. With fewer neighbours it is
+    infinite, which rules nothing out. This gives the site the highest cost that it can have in the
+    end. That is only valid if each site has c neighbours in every plan that meets the targets.
+    Otherwise the table is returned as it is.
     """
     is_real = np.isfinite(table.to_existing)
     existing_neighbours = int(is_real[0].sum())
