@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 
 test: test-library test-qgis
 
-# For use while you work: the solvers, the engine and the structure, with few random examples.
+# For use while you work: the solvers, the engine and the structure, with a few cases of each test.
 test-quick: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -q -n auto --hypothesis-profile=quick \
 		dispersion_gis tests/solvers tests/engine tests/test_structure.py
