@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import driving
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsLayoutExporter,
+    QgsProject,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
@@ -17,6 +25,8 @@ from site_dispersion.core.project import paint
 FOLDER = Path("docs/images")
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mSelectionToolBar", "mPluginToolBar")
 WINDOW_SIZE = (1366, 768)
+PAGE_DPI = 90
+LAND_STYLE = {"color": "#ebe9dd", "outline_color": "#b9b7a8", "outline_width": "0.15"}
 
 
 def wait_for_map() -> None:
@@ -102,6 +112,31 @@ def show_network(panel: Any) -> None:
     driving.run(panel)
 
 
+def add_countries() -> None:
+    """Add the world map that comes with QGIS, beneath all other layers."""
+    path = Path(QgsApplication.pkgDataPath(), "resources", "data", "world_map.gpkg")
+    countries = QgsVectorLayer(f"{path}|layername=countries", "Countries")
+    countries.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(LAND_STYLE)))
+    countries.setLabelsEnabled(False)
+    metadata = countries.metadata()
+    metadata.setRights(["Borders: Natural Earth"])
+    countries.setMetadata(metadata)
+    QgsProject.instance().addMapLayer(countries, False)
+    QgsProject.instance().layerTreeRoot().addLayer(countries)
+
+
+def take_print_layout(panel: Any) -> None:
+    """Make the sample's PDF over a map of countries, and keep its first page as a picture."""
+    driving.run_sample(panel)
+    add_countries()
+    driving.fill(panel, title="Danube stores, phase one", date="Board meeting, March")
+    driving.settle()
+    driving.save(panel, Path("danube.pdf").resolve(), button="pdf")
+    (layout,) = QgsProject.instance().layoutManager().printLayouts()
+    page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=PAGE_DPI)
+    page.save(str(FOLDER / "print-layout.png"))
+
+
 def main() -> None:
     FOLDER.mkdir(parents=True)
     tidy_window()
@@ -116,6 +151,7 @@ def main() -> None:
     show_saved_layers(panel)
     take_screenshot("saved")
 
+    take_print_layout(panel_in_new_project())
     show_network(panel_in_new_project())
     take_screenshot("network")
 
