@@ -128,6 +128,11 @@ class Result:
     def measure(self) -> Measure:
         return self.options.measured_by
 
+    @property
+    def solutions(self) -> list[Solution]:
+        """The answers that are plans. Unlike ``parts``, this measures no distances."""
+        return [answer for answer in self.answers if isinstance(answer, Solution)]
+
     @cached_property
     def parts(self) -> list[CorridorPlan]:
         """The corridors that have a plan."""
@@ -165,13 +170,14 @@ class Result:
     @property
     def floor(self) -> float:
         """The least cost that was allowed, on the corridor where that is lowest. NaN for none."""
-        return least([part.solution.floor or math.nan for part in self.parts])
+        return least([solution.floor or math.nan for solution in self.solutions])
 
     @property
     def floor_share(self) -> str | None:
         """The floor as a share of the widest spread, such as "80%"; None if it is no share."""
         has_count = self.options.k is not None or self.evaluated
-        floor = floor_for(len(self.rows) if has_count else None, self.options)
+        count = sum(len(solution.indices) for solution in self.solutions)
+        floor = floor_for(count if has_count else None, self.options)
         return floor if isinstance(floor, str) else None
 
     @property

@@ -138,7 +138,7 @@ def _with_price_of_floor(result: Result, monitor: Monitor, history: History) -> 
         survey, eligibility, _counts_of(result), options, monitor, search=choose_without_floor
     )
     without_floor = Result(survey, options, eligibility, answers)
-    if len(without_floor.parts) < len(result.parts):  # the totals would not be comparable
+    if len(without_floor.solutions) < len(result.solutions):  # the totals are not comparable
         return result
     return replace(result, without_floor=without_floor)
 
