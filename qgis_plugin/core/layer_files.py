@@ -123,7 +123,7 @@ def _relative(path: Path, folder: Path) -> str:
 def _in_folder_if_there(absolute: str, folder: Path) -> Path:
     """Return the same file inside this folder if it is there, or else the absolute path.
 
-    For /work/data/towns.csv, it looks in the folder for work/data/towns.csv, then for
+    For /maps/data/towns.csv, it looks in the folder for maps/data/towns.csv, then for
     data/towns.csv, and then for towns.csv.
     """
     # A Windows path takes both kinds of slash. Its first part is the drive or the root.

@@ -15,6 +15,8 @@ from dispersion_gis.solvers import (
     solve,
     solve_value,
 )
+from dispersion_gis.solvers.line.value import solve as value_search
+from dispersion_gis.solvers.line.value.places import ValuedPlaces
 
 LINE = [0, 1, 5, 9, 10]
 TOTALS = {
@@ -114,6 +116,22 @@ def test_a_wrong_bound_on_the_total_is_withheld(plant, aim, bound, fault):
     plant(lambda _: {"value_bound": bound}, only_totals=True)
     with pytest.raises(DispersionError, match=fault):
         solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
+
+
+@pytest.mark.parametrize("factor", [2, 0.5])
+@pytest.mark.parametrize("aim", TOTALS)
+def test_a_search_that_adds_up_wrongly_is_caught(monkeypatch, aim, factor):
+    real = ValuedPlaces.total
+    monkeypatch.setattr(ValuedPlaces, "total", lambda *arguments: factor * real(*arguments))
+    with pytest.raises(DispersionError, match="total is"):
+        solve_value(LINE, 3, min_cost=2, **TOTALS[aim])
+
+
+def test_breaking_ties_must_keep_the_total(monkeypatch):
+    poorer_path = np.array([0, 2, 4])
+    monkeypatch.setattr(value_search, "break_ties", lambda *_, report: (poorer_path, 0))
+    with pytest.raises(DispersionError, match="total is 3, not between"):
+        solve_value(LINE, 3, min_cost=2, **TOTALS["value"])
 
 
 def test_demand_that_an_existing_site_serves_adds_nothing(plant):
