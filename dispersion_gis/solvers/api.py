@@ -16,7 +16,7 @@ from .errors import InputError
 from .floor import best_plan
 from .labels import aligned, aligned_matrix, by_position, labels_of
 from .line.solve import most_on_line
-from .model.goals import Goal, ServedDemand, Spread, TotalValue
+from .model.goals import Spread, goal_for
 from .model.problem import Problem
 from .model.settings import Settings
 from .model.spaces import Line, MetricSpace, Space
@@ -196,7 +196,7 @@ def solve_value(
     rules = _basic_rules(line, k, min_spacing, require)
     if max_spacing is not None:
         rules += (MaxSpacing(line, max_spacing, extent),)
-    problem = Problem(line, c, _goal(line, value, demand), rules)
+    problem = Problem(line, c, goal_for(line, value, demand), rules)
     _check_what_sets_the_count(problem, min_cost)
     return best_plan(problem, min_cost, settings)
 
@@ -261,7 +261,7 @@ def solve_matrix(
         value = _values_of_places(value, metric.size, existing)[candidates]
 
     rules = _basic_rules(space, k, min_spacing, np.searchsorted(candidates, require))
-    problem = Problem(space, c, _goal(space, value, None), rules)
+    problem = Problem(space, c, goal_for(space, value, None), rules)
     _check_what_sets_the_count(problem, min_cost)
     return _as_places(best_plan(problem, min_cost, settings), candidates)
 
@@ -271,17 +271,6 @@ def _basic_rules(space: Space, k: int | None, min_spacing: Any, require: Any) ->
     if k is None:
         return rules
     return (Count(k), *rules)
-
-
-def _goal(space: Space, value: Any, demand: Demand | None) -> Goal:
-    """Return what the solver is to maximise: the value, the demand served, or the spread."""
-    if value is not None and demand is not None:
-        raise InputError("The total is of value or of demand.", "Give only one of them.")
-    if value is not None:
-        return TotalValue(space, value)
-    if demand is not None:
-        return ServedDemand(space, demand)
-    return Spread()
 
 
 def _check_what_sets_the_count(problem: Problem, min_cost: Any) -> None:

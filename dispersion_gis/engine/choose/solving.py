@@ -13,7 +13,7 @@ from ...solvers.arrays import Array
 from ...solvers.dispatch import solve_problem
 from ...solvers.errors import DispersionError, InputError
 from ...solvers.floor import best_plan, default_floor
-from ...solvers.model.goals import Goal, ServedDemand, Spread, TotalValue
+from ...solvers.model.goals import goal_for
 from ...solvers.model.problem import Problem
 from ...solvers.model.settings import Settings
 from ...solvers.model.spaces import Line
@@ -118,18 +118,16 @@ def _problem(eligible: Eligible, count: SiteCount, options: Options) -> Problem:
     rules = rules_of(eligible, options)
     if count is not None:
         rules = (Count(count), *rules)
-    return Problem(eligible.space, options.c, _goal(eligible), rules, eligible.preference)
+    goal = goal_for(eligible.space, eligible.values, _demand(eligible))
+    return Problem(eligible.space, options.c, goal, rules, eligible.preference)
 
 
-def _goal(eligible: Eligible) -> Goal:
-    """Return what the solver is to maximise: the value, the demand served, or the spread."""
-    if eligible.values is not None:
-        return TotalValue(eligible.space, eligible.values)
-    if eligible.weights is not None:
-        locations = eligible.distances.locations(eligible.demand_places)
-        demand = Demand(locations, eligible.catchments, eligible.weights)
-        return ServedDemand(eligible.space, demand)
-    return Spread()
+def _demand(eligible: Eligible) -> Demand | None:
+    """Return the demand that this corridor could serve, or None if the plan has no demand."""
+    if eligible.weights is None:
+        return None
+    locations = eligible.distances.locations(eligible.demand_places)
+    return Demand(locations, eligible.catchments, eligible.weights)
 
 
 def _settings(eligible: Eligible, options: Options, known: Known, monitor: Monitor) -> Settings:

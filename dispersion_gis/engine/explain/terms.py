@@ -30,11 +30,6 @@ def neighbours_phrase(c: int) -> str:
     return f"to the {c} nearest, summed"
 
 
-def cost_title(options: Options) -> str:
-    """Return what people read in place of "cost", as the title of a column or an axis."""
-    return f"Distance {neighbours_phrase(options.c)}"
-
-
 def spread_meaning(options: Options) -> str:
     """Return the sentence that explains the word "spread", for tables that compare plans."""
     return (

@@ -5,7 +5,7 @@ from ..draw.strip import draw_strips
 from ..explain.facts import Fact, facts
 from ..explain.headline import headline
 from ..explain.plan_messages import messages_of
-from ..explain.terms import cost_title, date_of, spread_meaning, title_of, value_noun
+from ..explain.terms import date_of, spread_meaning, title_of, value_noun
 from ..read.layers import Table
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions

@@ -8,6 +8,7 @@ from typing import Any, Union
 from .. import checks
 from ..arrays import Array
 from ..demand import Demand, checked_demand
+from ..errors import InputError
 from ..precision import summable
 from .spaces import Space
 
@@ -65,3 +66,14 @@ class ServedDemand:
 
 
 Goal = Union[Spread, TotalValue, ServedDemand]
+
+
+def goal_for(space: Space, value: Any, demand: Demand | None) -> Goal:
+    """Return what the solver is to maximise: the value, the demand served, or the spread."""
+    if value is not None and demand is not None:
+        raise InputError("The total is of value or of demand.", "Give only one of them.")
+    if value is not None:
+        return TotalValue(space, value)
+    if demand is not None:
+        return ServedDemand(space, demand)
+    return Spread()
