@@ -69,7 +69,7 @@ class QgisCrs:
             line.transform(transform)
         except QgsCsException:
             return np.array([_converted_point(x, y, transform) for x, y in xy.tolist()])
-        return vertices_of(line)
+        return vertices_of(line)[:, :2]
 
 
 def line_through(xy: Array) -> QgsLineString:
@@ -77,11 +77,11 @@ def line_through(xy: Array) -> QgsLineString:
 
 
 def vertices_of(line: QgsLineString) -> Array:
-    """Return the x and y of each vertex. The line loses its Z and M values."""
-    line.dropZValue()
+    """Return the x, y and z of each vertex. A missing z is NaN. The line loses its M values."""
+    line.addZValue(np.nan)  # which does nothing if the line has Z values
     line.dropMValue()
     numbers = np.frombuffer(bytes(line.asWkb()), dtype=np.float64, offset=WKB_HEADER_BYTES)
-    return numbers.reshape(-1, 2)
+    return numbers.reshape(-1, 3)
 
 
 def _converted_point(x: float, y: float, transform: QgsCoordinateTransform) -> tuple[float, float]:

@@ -73,11 +73,13 @@ class SnapshotLayer:
                     rings.append((row, vertices_of(ring.curveToLine())))
         pieces = lines or rings
         if not pieces:
-            return LinePieces(np.empty((0, 2)), np.empty(0, np.intp), np.empty(0, np.intp))
+            nothing = np.empty(0, np.intp)
+            return LinePieces(np.empty((0, 2)), piece=nothing, rows=nothing, z=np.empty(0))
         rows, vertices = zip(*pieces)
-        vertex_counts = [len(xy) for xy in vertices]
+        vertex_counts = [len(xyz) for xyz in vertices]
         piece = np.repeat(np.arange(len(pieces)), vertex_counts)
-        return LinePieces(np.vstack(vertices), piece, np.array(rows))
+        xyz = np.vstack(vertices)
+        return LinePieces(xyz[:, :2], piece, np.array(rows), z=xyz[:, 2])
 
     def place_points(self, step: int = 1) -> PlacePoints:
         """Return a point on the geometry of each row, or of every ``step``-th row."""

@@ -62,6 +62,7 @@ class LinePieces(NamedTuple):
     xy: Array  # the vertices of all lines, one line after the other
     piece: Array  # for each vertex, the number of its line
     rows: Array  # for each line, the row of the layer that it comes from
+    z: Array  # for each vertex, its Z value, or NaN
 
 
 class PlacePoints(NamedTuple):

@@ -56,8 +56,8 @@ class FrameLayer:
         else:
             is_used = dimensions == AREAS
             lines = shapely.get_exterior_ring(parts[is_used])
-        xy, piece = shapely.get_coordinates(lines, return_index=True)
-        return LinePieces(xy, piece, rows[is_used])
+        xyz, piece = shapely.get_coordinates(lines, include_z=True, return_index=True)
+        return LinePieces(xyz[:, :2], piece, rows[is_used], z=xyz[:, 2])
 
     def place_points(self, step: int = 1) -> PlacePoints:
         """Return a point on the geometry of each row, or of every ``step``-th row."""
