@@ -66,6 +66,8 @@ class _Planning(LocateKeywords, total=False):
     max_spacing: DistanceArgument | None
     existing_offset: DistanceArgument | None
     every: DistanceArgument | None
+    snap: DistanceArgument | None
+    join_crossings: bool | None
     value: str | None
     demand_field: str | None
     catchment: DistanceArgument | None

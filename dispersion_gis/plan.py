@@ -103,6 +103,11 @@ class Plan:
         return self._frame("paths")
 
     @property
+    def doubts(self) -> gpd.GeoDataFrame | None:
+        """On a network: the places where lines may meet but were not joined, and which matter."""
+        return self._frame("doubts")
+
+    @property
     def summary(self) -> pd.DataFrame:
         """The options, the plan's figures and any error, in one row for each corridor."""
         return self._frame("summary")

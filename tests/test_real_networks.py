@@ -11,7 +11,8 @@ from .made_up import REAL_DATA, needs_real_data
 
 pytestmark = [needs_real_data, pytest.mark.filterwarnings("ignore::UserWarning")]
 
-NETWORK = {"distance": "network", "max_gap": 0, "time_limit": 600}  # speed is for the benchmarks
+# The time limit is high, because speed is for the benchmarks.
+NETWORK = {"distance": "network", "max_gap": 0, "snap": 0, "time_limit": 600}
 
 
 def assert_proven(plan, km, objective):

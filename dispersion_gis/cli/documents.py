@@ -42,6 +42,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
     for name in ("sweep", "gaps"):
         if name in tables:
             document[name] = tables[name].records()
+    if plan.doubts is not None:
+        document["doubts"] = _records(plan.doubts)
     if plan.tradeoff is not None:
         document["tradeoff"] = plan.tradeoff.to_dict("records")
     return document

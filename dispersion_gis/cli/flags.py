@@ -18,6 +18,7 @@ PLACEHOLDERS = {
     "count from 0": "N",
     "counts": "A..B",
     "distance": "DISTANCE",
+    "tolerance": "DISTANCE",
     "floor": "DISTANCE|N%",
     "seconds": "SECONDS",
     "point": "LON,LAT",

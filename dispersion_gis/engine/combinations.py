@@ -61,6 +61,11 @@ ONE_LINE = Condition(
     '{option} belongs to a single line, so it does not go with [[distance="{way}"]].',
     "Leave one of the two out.",
 )
+JUNCTIONS = Condition(
+    lambda setup: setup.way.has_junctions,
+    '{option} belongs to a network, so it does not go with [[distance="{way}"]].',
+    'Set [[distance="network"]], or leave {option} out.',
+)
 LINES = Condition(
     # If the way follows lines and there are none, the fault is the missing layer, not the option.
     lambda setup: "route" in setup.roles or setup.way.follows_lines,
@@ -103,6 +108,8 @@ CONDITIONS: dict[str, list[Condition]] = {
     "loop": [ONE_LINE],
     "max_spacing": [ONE_LINE],
     "method": [ONE_LINE],
+    "snap": [JUNCTIONS],
+    "join_crossings": [JUNCTIONS],
     "max_offset": [LINES],
     "existing_offset": [LINES, EXISTING_SITES],
     "every": [LINES, NO_CANDIDATES],

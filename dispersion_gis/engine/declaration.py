@@ -30,6 +30,7 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "count from 0": partial(parsing.count, least=0),
     "counts": parsing.counts,
     "distance": parsing.distance,
+    "tolerance": parsing.distance,  # a distance for which 0 is a setting, and not "none"
     "floor": parsing.distance_or_share,
     "seconds": parsing.seconds,
     "point": parsing.point,

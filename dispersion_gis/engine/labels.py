@@ -24,7 +24,7 @@ def with_labels(
         if name not in LABELS:
             return name
         label = translate(LABELS[name])
-        if value is None:
+        if value is None or value == "True":
             return f"“{label}”"
         value = value.strip('"')
         return f"“{label}: {value}”"

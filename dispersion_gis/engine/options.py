@@ -190,6 +190,24 @@ class Options(Declared):
         help="Bridge gaps between the lines up to this width, where that is needed to connect "
         "them.",
     )
+    snap: float | None = option(
+        topic=ROUTE,
+        default=None,
+        kind="tolerance",
+        jobs=PLANNING,
+        label="Join near misses within",
+        help="On a network, join a dead end to a line that is this near. The default is 1.5 m, or "
+        "more if the coordinates are coarsely rounded. With 0, lines join only at shared vertices.",
+    )
+    join_crossings: bool = option(
+        topic=ROUTE,
+        default=False,
+        kind="flag",
+        jobs=PLANNING,
+        label="Join lines that cross",
+        help="On a network, make a junction where lines cross without a shared vertex, unless the "
+        "layer shows that one passes over the other.",
+    )
     loop: bool | None = option(
         topic=ROUTE,
         default=None,
@@ -381,7 +399,7 @@ class Options(Declared):
         """Return an option's value as a message gives it: a distance has its unit."""
         value = getattr(self, name)
         kinds = {spec.name: spec.kind for spec in self.specs()}
-        if kinds[name] in ("distance", "floor") and not isinstance(value, str):
+        if kinds[name] in ("distance", "tolerance", "floor") and not isinstance(value, str):
             return self.measured_by.text(value)
         return str(value)
 
@@ -410,7 +428,15 @@ class Options(Declared):
 
     def of_survey(self) -> tuple[Any, ...]:
         """Return the settings that a survey depends on. While they are the same, it is reused."""
-        names = ["distance", "every", "value", "demand_field", "name_field"]
+        names = [
+            "distance",
+            "snap",
+            "join_crossings",
+            "every",
+            "value",
+            "demand_field",
+            "name_field",
+        ]
         names += [spec.name for spec in self.specs("locate")]
         values = [getattr(self, name) for name in names]
         return (self.route_columns(), *values)

@@ -15,6 +15,11 @@ class Way(NamedTuple):
     follows_lines: bool  # if not, the lines are optional, and only say which places are near
     is_one_line: bool  # if so, the sites have an order, and each has a chainage and a side
 
+    @property
+    def has_junctions(self) -> bool:
+        """Whether a path can turn from one line into another."""
+        return self.follows_lines and not self.is_one_line
+
 
 ROUTE = Way("route", "along the route", "route", follows_lines=True, is_one_line=True)
 NETWORK = Way("network", "over the network", "network", follows_lines=True, is_one_line=False)

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
+    QgsPointXY,
     QgsWkbTypes,
 )
 
@@ -61,7 +62,7 @@ class OutputLayer:
 
         self._user_columns = None
         self.times_as_text: list[str] = []  # columns whose time zones QGIS would drop from a file
-        self.wkb_type = _type_of_lines(table)
+        self.wkb_type = _type_of_geometry(table)
         fields = [make_field(name, column.dtype) for name, column in table.columns.items()]
         if table.source:
             source = loaded.layers[table.source]
@@ -80,6 +81,8 @@ class OutputLayer:
         user_columns = self._user_columns
         if user_columns is not None:
             transform = QgsCoordinateTransform(user_columns.source.crs, self.crs, self.context)
+        if table.points is not None:
+            points = self._reprojection.projected(table.points, self.crs).tolist()
 
         for row, record in enumerate(table.records()):
             if row % FEATURES_PER_PULSE == 0:
@@ -93,6 +96,8 @@ class OutputLayer:
                 geometry = moved(original.geometry(), transform)
             elif table.lines:
                 geometry = self._line(table.lines[row])
+            elif table.points is not None:
+                geometry = QgsGeometry.fromPointXY(QgsPointXY(*points[row]))
 
             feature = QgsFeature(self.fields)
             feature.setAttributes(values)
@@ -157,8 +162,10 @@ class _UserColumns:
         return any(has_zone(feature[field.name()]) for feature in self.source.features)
 
 
-def _type_of_lines(table: Table) -> QgsWkbTypes.Type:
-    """Return the geometry type of a table's own lines. A row of NaN separates a line's parts."""
+def _type_of_geometry(table: Table) -> QgsWkbTypes.Type:
+    """Return the geometry type of a table's own shapes. A row of NaN separates a line's parts."""
+    if table.points is not None:
+        return QgsWkbTypes.Type.Point
     if table.lines is None:
         return QgsWkbTypes.Type.NoGeometry
     if any(np.isnan(vertices).any() for vertices in table.lines):

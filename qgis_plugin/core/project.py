@@ -38,6 +38,7 @@ def titles() -> dict[str, str]:
         "sites": tr("Sites"),
         "existing": tr("Existing sites"),
         "replacements": tr("Replacements"),
+        "doubts": tr("Doubtful junctions"),
         "paths": tr("Ways to neighbours"),
         "gaps": tr("Gaps"),
         "route": tr("Route"),

@@ -245,7 +245,7 @@ def _setting_of(spec: Spec, value: Any, units: str | None) -> Any:
     """Return an option's value as the panel stores it."""
     if isinstance(value, str):
         return value
-    if spec.kind in DISTANCE_KINDS:
+    if spec.kind in (*DISTANCE_KINDS, "tolerance"):
         unit = units or ("m" if value < parsing.METRES["km"] else "km")
         return f"{value / parsing.METRES[unit]:.12g} {unit}"
     if spec.kind == "points":

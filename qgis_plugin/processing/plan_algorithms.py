@@ -27,7 +27,7 @@ from .run import Run
 
 ALWAYS_WRITTEN = ("sites", "candidates", "route")
 # The layers that a model's next step can use.
-OUTPUT_LAYERS = (*ALWAYS_WRITTEN, "existing", "demand", "paths", "gaps", "tradeoff")
+OUTPUT_LAYERS = (*ALWAYS_WRITTEN, "existing", "demand", "paths", "gaps", "tradeoff", "doubts")
 
 
 class PlanAlgorithm(Algorithm):

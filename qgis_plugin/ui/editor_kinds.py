@@ -17,7 +17,13 @@ from .editors import (
     PointEditor,
     TextEditor,
 )
-from .number_editors import CountEditor, DistanceEditor, SiteCountEditor, SpreadEditor
+from .number_editors import (
+    CountEditor,
+    DistanceEditor,
+    SiteCountEditor,
+    SpreadEditor,
+    ToleranceEditor,
+)
 
 EDITORS: dict[str, Callable[[Spec], Editor]] = {
     "k": SiteCountEditor,
@@ -25,6 +31,7 @@ EDITORS: dict[str, Callable[[Spec], Editor]] = {
     "count from 0": CountEditor,
     "seconds": CountEditor,
     "distance": DistanceEditor,
+    "tolerance": ToleranceEditor,
     "floor": SpreadEditor,
     "point": PointEditor,
     "points": PointEditor,

@@ -16,6 +16,7 @@ from .editors import Editor
 UNITS = ("km", "m", "mi", "ft")
 DEFAULT_UNIT = "km"
 PERCENT = "%"
+AUTO = -1  # in a box where zero is a setting
 
 # A spin box needs a maximum. These are far above any real setting.
 LARGEST_COUNT = 1_000_000
@@ -130,6 +131,37 @@ class DistanceEditor(Editor):
         if not value:
             return self._suggested_unit
         return "m" if _metres(value) < parsing.METRES["km"] else "km"
+
+
+class ToleranceEditor(DistanceEditor):
+    """A short distance for which zero is a setting. One step below zero reads "Auto"."""
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.spin.setMinimum(AUTO)
+        self.spin.setClearValue(AUTO, tr("Auto"))
+        self.spin.setValue(AUTO)
+        self.suggest_unit(None)
+
+    def stored(self) -> Any:
+        return super().stored() if self.is_set() else None
+
+    def is_set(self) -> bool:
+        return self.spin.value() >= 0
+
+    def set_value(self, value: Any) -> None:
+        """Show a distance, or "Auto" for None."""
+        if value is None:
+            self.spin.setValue(AUTO)
+            self.unit.setCurrentText(self._suggested_unit)
+        else:
+            super().set_value(value)
+
+    def suggest_unit(self, unit: str | None) -> None:
+        """Show metres or feet while the box reads "Auto", because the distance is short."""
+        self._suggested_unit = "ft" if unit in ("mi", "ft") else "m"
+        if not self.is_set():
+            self.unit.setCurrentText(self._suggested_unit)
 
 
 class SpreadEditor(DistanceEditor):

@@ -19,7 +19,10 @@ FIRST_TAB = "plan"
 LAST_TAB = "more"  # it also gets every row that is not named below
 TAB_ROWS = {
     FIRST_TAB: ("route", "candidates", "every", "existing", "aim", "k", "max_offset"),
-    "route": ("distance", "start", "end", "via", "max_gap", "loop", "by", "k_field", "planar"),
+    "route": (
+        "distance", "start", "end", "via", "snap", "join_crossings", "max_gap", "loop", "by",
+        "k_field", "planar",
+    ),
     "what if": ("rules", "require_where", "exclude_where", "require", "exclude", "id_field"),
     "report": (
         "units", "title", "date", "columns", "name_field", "tradeoff", "sweep", "replacements",

@@ -62,7 +62,7 @@ def test_distances_and_paths_agree_with_an_independent_search(seed):
         (a, b, GEOD.inv(*nodes[a], *nodes[b])[2]) for way in ways for a, b in zip(way, way[1:])
     ]
     streets = lines(*([nodes[at] for at in way] for way in ways), crs=4326)
-    plan = dg.select_sites(streets, points(nodes, crs=4326), 5, c=2, **NETWORK)
+    plan = dg.select_sites(streets, points(nodes, crs=4326), 5, c=2, snap=0, **NETWORK)
     chosen = list(plan.sites.index)
     for path in plan.paths.itertuples():
         start = chosen[path.site_no - 1]
@@ -138,7 +138,8 @@ def test_a_part_that_only_crosses_is_left_out_and_named():
 def test_sites_that_face_each_other_across_a_median_get_a_warning():
     divided = lines([(0, 0), (9000, 0), (9000, 30), (0, 30)])
     plan = dg.select_sites(divided, points([(100, -5), (100, 35), (8000, -5)]), 2, **NETWORK)
-    assert says(plan.warnings, "Close in a straight line", "divided road", "40 m")
+    assert says(plan.warnings, "Close in a straight line", "40 m")
+    assert says(needing_action(plan), "30 m apart, like a divided road", 'snap="31 m"')
 
 
 def test_the_result_has_the_same_layers(tmp_path):

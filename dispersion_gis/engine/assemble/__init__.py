@@ -1,6 +1,6 @@
 """Step 2, assemble: turn a layer of lines, however it was drawn, into a route or a network.
 
-Start reading at ``single_route`` or ``whole_network``. These words are used throughout:
+Start reading at ``single_route``, or in the package ``network``. These words are used throughout:
 
 piece
     One line of the layer, as it was drawn.

@@ -36,7 +36,6 @@ class BridgeChoices(NamedTuple):
     share: Array
     cost: Array
     facing_end: Array  # the dead end at that place if the two face each other, or else NO_NODE
-    is_nearest: Array  # the dead end is outside the main part, and no other part is nearer to it
     is_sideways: Array
 
     def only(self, which: Array) -> BridgeChoices:
@@ -76,16 +75,12 @@ def find_bridge_choices(
         joins_two_sides = [pair in side_pairs for pair in part_pairs]
         factor[wide[joins_two_sides]] = SIDEWAYS_FACTOR
 
-    least_width = np.full(len(ends), np.inf)
-    np.minimum.at(least_width, hits.point, hits.distance)
-    is_outside_main = node_part[node] != node_part[graph.main_part]
     choices = BridgeChoices(
         node=node,
         edge=hits.segment,
         share=hits.share,
         cost=hits.distance * factor,
         facing_end=np.where(factor <= FACING_FACTOR, target_node, NO_NODE),
-        is_nearest=(hits.distance <= least_width[hits.point]) & is_outside_main,
         is_sideways=straightness < SIDEWAYS_STRAIGHTNESS,
     )
     return choices.only(np.argsort(choices.cost, kind="stable"))

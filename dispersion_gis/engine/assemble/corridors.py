@@ -61,7 +61,15 @@ def make_corridors(
     ids, corridor_of_feature = _corridor_ids(lines, options.by)
     feature_of_vertex = lines.feature[lines.piece]
     own_lines = [
-        MapLines(surface, lines.xy[rows], lines.piece[rows], feature_of_vertex[rows])
+        MapLines(
+            surface,
+            xy=lines.xy[rows],
+            piece=lines.piece[rows],
+            feature=feature_of_vertex[rows],
+            traits=lines.traits,
+            heights=None if lines.heights is None else lines.heights.only(rows),
+            rounding_error=lines.rounding_error,
+        )
         for rows in rows_by_label(corridor_of_feature[feature_of_vertex], len(ids))
     ]
     own_features = rows_by_label(corridor_of_feature, len(ids))

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solvers.arrays import Array
 from .bridge_choices import NO_NODE, SIDEWAYS_FACTOR, BridgeChoices, find_bridge_choices
 from .graph import Graph
+from .joined_parts import JoinedParts
 from .linework import Linework
 
 FIRST_COST_LIMIT = 10  # times the distance at which lines touch
@@ -19,12 +19,7 @@ COST_LIMIT_GROWTH = 4  # from one round to the next
 
 
 def bridge_dead_ends(
-    graph: Graph,
-    linework: Linework,
-    max_gap: float,
-    *,
-    facing_only: bool,
-    may_cross_lines: bool = True,
+    graph: Graph, linework: Linework, max_gap: float, *, facing_only: bool
 ) -> Graph:
     """Return the graph with bridges of at most ``max_gap`` from dead ends to other parts.
 
@@ -37,7 +32,7 @@ def bridge_dead_ends(
     outward = np.zeros_like(graph.points)
     outward[dead_ends.node] = dead_ends.outward
 
-    builder = _BridgeBuilder(graph, facing_only=facing_only, may_cross_lines=may_cross_lines)
+    builder = _BridgeBuilder(graph, facing_only=facing_only)
     open_ends = dead_ends.node
     cost_limit = FIRST_COST_LIMIT * linework.touch
     while len(open_ends) and builder.parts.count > 1:
@@ -60,11 +55,10 @@ def bridge_dead_ends(
 class _BridgeBuilder:
     """Collects the bridges, and keeps track of the parts that they have joined."""
 
-    def __init__(self, graph: Graph, *, facing_only: bool, may_cross_lines: bool) -> None:
+    def __init__(self, graph: Graph, *, facing_only: bool) -> None:
         self._graph = graph
         self._facing_only = facing_only
-        self._may_cross_lines = may_cross_lines
-        self.parts = _JoinedParts(graph.node_part)
+        self.parts = JoinedParts(graph.node_part)
         # A settled node gets no more bridges.
         self.is_settled = np.zeros(len(graph.points), dtype=bool)
         self._nodes: list[int] = []
@@ -80,9 +74,8 @@ class _BridgeBuilder:
             choices.edge.tolist(),
             choices.share.tolist(),
             choices.facing_end.tolist(),
-            choices.is_nearest.tolist(),
         )
-        for node, edge, share, facing_end, is_nearest in rows:
+        for node, edge, share, facing_end in rows:
             if is_settled[node] or self.parts.are_joined(node, graph.edges[edge, 0]):
                 continue
             is_facing = facing_end != NO_NODE and not is_settled[facing_end]
@@ -90,10 +83,6 @@ class _BridgeBuilder:
                 is_settled[node] = True  # only its cheapest choice counts
                 if not is_facing:
                     continue
-            # A bridge to the nearest other part is allowed, even over a line of its own part.
-            must_not_cross = not self._may_cross_lines and not is_nearest
-            if must_not_cross and graph.link_crosses_a_line(node, edge, share):
-                continue
 
             self.parts.join(node, graph.edges[edge, 0])
             self._nodes.append(node)
@@ -108,33 +97,3 @@ class _BridgeBuilder:
         nodes = np.array(self._nodes, dtype=np.intp)
         edges = np.array(self._edges, dtype=np.intp)
         return self._graph.link_to_places(nodes, edges, np.array(self._shares), touch)
-
-
-class _JoinedParts:
-    """A union-find structure over the parts of a graph. Its methods take nodes."""
-
-    def __init__(self, node_part: Array) -> None:
-        labels, self._first_part = np.unique(node_part, return_inverse=True)
-        self._parent = list(range(len(labels)))
-        self.count = len(labels)
-
-    def are_joined(self, node: int, other: int) -> bool:
-        return self._root(self._first_part[node]) == self._root(self._first_part[other])
-
-    def join(self, node: int, other: int) -> None:
-        """Merge the parts of two nodes, which must not be joined yet."""
-        self._parent[self._root(self._first_part[node])] = self._root(self._first_part[other])
-        self.count -= 1
-
-    def of_nodes(self) -> Array:
-        """Return a label for each node, which is the same for nodes that are joined."""
-        roots = np.array([self._root(part) for part in range(len(self._parent))])
-        return roots[self._first_part]
-
-    def _root(self, part: int) -> int:
-        """Return the part that stands for all those joined to this one, with path halving."""
-        parent = self._parent
-        while parent[part] != part:
-            parent[part] = parent[parent[part]]
-            part = parent[part]
-        return part

@@ -21,7 +21,6 @@ from ..measure.surface import Plane, dot, norm, unit
 from .linework import Linework
 
 SHARE_ROUNDING = 1e-9  # a place this near to the end of an edge is at its node
-LINK_END_SHARE = 1e-3  # a line this near to an end of a link is met there, and not crossed
 
 
 class DeadEnds(NamedTuple):
@@ -34,13 +33,14 @@ class DeadEnds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Nodes and undirected edges. The last three arrays have a value for each edge."""
+    """Nodes and undirected edges. ``drawn`` and ``features`` have a value for each edge."""
 
     surface: Plane
     points: Array  # of the nodes, in space
     edges: Array  # pairs of nodes
     drawn: Array  # 1 if drawn from its first node, -1 if towards it, 0 if both ways or neither
     features: Array  # the edge's row in the layer of lines, or BRIDGE
+    heights: Array | None = None  # of the nodes, in metres, if the layer has any
 
     @classmethod
     def of(cls, linework: Linework) -> Graph:
@@ -65,7 +65,8 @@ class Graph:
         # Of several values for one index NumPy keeps the last, so they are written backwards.
         features = np.empty(len(edges), FEATURE_TYPE)
         features[edge_of_segment[::-1]] = linework.feature[starts[::-1]]
-        return cls(linework.surface, points, edges, drawn, features)
+        heights = None if linework.heights is None else linework.heights[vertices[first_mention]]
+        return cls(linework.surface, points, edges, drawn, features, heights)
 
     @classmethod
     def along(cls, route: Route) -> Graph:
@@ -135,6 +136,14 @@ class Graph:
         end = self.points[self.edges[edges, 1]]
         return start + np.reshape(shares, (-1, 1)) * (end - start)
 
+    def heights_at(self, edges: Array, shares: Array) -> Array:
+        """Return the height of each of these places, or NaN where it is not known."""
+        if self.heights is None:
+            return np.full(np.shape(shares), np.nan)
+        start = self.heights[self.edges[edges, 0]]
+        end = self.heights[self.edges[edges, 1]]
+        return start + shares * (end - start)
+
     def nearer_node(self, edges: Array, shares: Array) -> Array:
         """Return, for each of these places, the nearer of its edge's two nodes."""
         return np.where(shares > 0.5, self.edges[edges, 1], self.edges[edges, 0])
@@ -149,34 +158,23 @@ class Graph:
         return DeadEnds(node, previous, unit(self.points[node] - self.points[previous]))
 
     def crossing_shares(self, edges: Array, others: Array) -> tuple[Array, Array]:
-        """Return the share on each edge, and on its other edge, at which they cross, or NaN."""
-        return self._crossing_shares(self.at(edges, 0), self.at(edges, 1), others)
+        """Return where each edge crosses its other edge, as seen from above.
 
-    def link_crosses_a_line(self, node: int, edge: int, share: float) -> bool:
-        """Return whether a straight link from a node to a place would cross an edge on its way."""
-        start = self.points[[node]]
-        end = self.at(np.array([edge]), share)
-        near = self.tree.all_within((start + end) / 2, norm(end - start) / 2)
-        shares_of_link, _ = self._crossing_shares(start, end, near.segment)
-        return bool((np.abs(shares_of_link - 0.5) < 0.5 - LINK_END_SHARE).any())
-
-    def _crossing_shares(self, start: Array, end: Array, edges: Array) -> tuple[Array, Array]:
-        """Return where each segment from start to end crosses its edge, as seen from above.
-
-        The result is the share on the segment and the share on the edge, or NaN for both.
+        The result is the share on the edge and the share on the other, or NaN for both.
         """
-        vector = end - start
-        edge_start = self.at(edges, 0)
-        edge_vector = self.at(edges, 1) - edge_start
+        start = self.at(edges, 0)
+        vector = self.at(edges, 1) - start
+        other_start = self.at(others, 0)
+        other_vector = self.at(others, 1) - other_start
         up = self.surface.up(start)
-        determinant = dot(np.cross(vector, edge_vector), up)  # 0 for parallel lines
+        determinant = dot(np.cross(vector, other_vector), up)  # 0 for parallel lines
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = dot(np.cross(edge_start - start, edge_vector), up) / determinant
-            edge_share = dot(np.cross(edge_start - start, vector), up) / determinant
-        is_on_segment = np.abs(share - 0.5) <= 0.5 + SHARE_ROUNDING
-        is_on_edge = np.abs(edge_share - 0.5) <= 0.5 + SHARE_ROUNDING
-        crosses = is_on_segment & is_on_edge
-        return np.where(crosses, share, np.nan), np.where(crosses, edge_share, np.nan)
+            share = dot(np.cross(other_start - start, other_vector), up) / determinant
+            other_share = dot(np.cross(other_start - start, vector), up) / determinant
+        is_on_edge = np.abs(share - 0.5) <= 0.5 + SHARE_ROUNDING
+        is_on_other = np.abs(other_share - 0.5) <= 0.5 + SHARE_ROUNDING
+        crosses = is_on_edge & is_on_other
+        return np.where(crosses, share, np.nan), np.where(crosses, other_share, np.nan)
 
     def split(self, edges: Array, shares: Array) -> tuple[Graph, Array]:
         """Return the graph with a node at each of these places, and those nodes.
@@ -198,12 +196,16 @@ class Graph:
         old_edges = self.edges.copy()
         old_edges[cut_edges[is_first_cut], 1] = new_nodes[is_first_cut]
         next_nodes = np.where(is_last_cut, self.edges[cut_edges, 1], new_nodes + 1)
+        heights = self.heights
+        if heights is not None:
+            heights = np.append(heights, self.heights_at(cut_edges, shares[cuts]))
         graph = Graph(
             self.surface,
             points=np.vstack([self.points, self.at(cut_edges, shares[cuts])]),
             edges=np.vstack([old_edges, np.column_stack([new_nodes, next_nodes])]),
             drawn=np.append(self.drawn, self.drawn[cut_edges]),
             features=np.append(self.features, self.features[cut_edges]),
+            heights=heights,
         )
         return graph, nodes
 

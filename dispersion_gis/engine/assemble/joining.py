@@ -1,4 +1,4 @@
-"""Join the lines that belong together. The most certain joins come first.
+"""Join the lines of a route that belong together. The most certain joins come first.
 
 1. A dead end that touches another line joins it.
 2. Two dead ends that face each other across a gap are bridged, unless one has a better choice.
@@ -40,22 +40,10 @@ def join_for_route(linework: Linework, max_gap: float) -> Graph:
     graph = bridge_dead_ends(graph, linework, max_gap, facing_only=True)
     graph = _join_crossings(graph, touch)
     graph = bridge_dead_ends(graph, linework, max_gap, facing_only=False)
-    return _bridge_closest_points(graph, touch, max_gap, skipped_parts=np.empty(0, np.intp))
+    return _bridge_closest_points(graph, touch, max_gap)
 
 
-def bridge_gaps_in_network(graph: Graph, linework: Linework, max_gap: float) -> Graph:
-    """Return the graph after steps 2, 4 and 5, with the changes that a network needs.
-
-    In a network a crossing is not a junction, so step 5 skips the parts that cross another one.
-    A bridge also avoids passing over a street, which would turn a short way into a long detour.
-    """
-    graph = bridge_dead_ends(graph, linework, max_gap, facing_only=True, may_cross_lines=False)
-    graph = bridge_dead_ends(graph, linework, max_gap, facing_only=False, may_cross_lines=False)
-    crossing_parts = graph.edge_part[find_crossings(graph, linework.touch).edge]
-    return _bridge_closest_points(graph, linework.touch, max_gap, skipped_parts=crossing_parts)
-
-
-def find_crossings(graph: Graph, touch: float) -> Crossings:
+def _find_crossings(graph: Graph, touch: float) -> Crossings:
     """Return the places where a line outside the main part crosses a line of any other part."""
     if graph.is_connected:
         return Crossings(np.empty(0, np.intp), np.empty(0), np.empty(0, np.intp), np.empty(0))
@@ -92,7 +80,7 @@ def _join_touching_ends(graph: Graph, touch: float) -> Graph:
 
 def _join_crossings(graph: Graph, touch: float) -> Graph:
     """Return the graph with a junction wherever lines of separate parts cross."""
-    crossings = find_crossings(graph, touch)
+    crossings = _find_crossings(graph, touch)
     edges = np.append(crossings.edge, crossings.other_edge)
     shares = np.append(crossings.share, crossings.other_share)
     graph, nodes = graph.split(edges, shares)
@@ -100,16 +88,14 @@ def _join_crossings(graph: Graph, touch: float) -> Graph:
     return graph.link_nodes(nodes[:count], nodes[count:], bridge_above=np.inf)
 
 
-def _bridge_closest_points(
-    graph: Graph, touch: float, max_gap: float, skipped_parts: Array
-) -> Graph:
+def _bridge_closest_points(graph: Graph, touch: float, max_gap: float) -> Graph:
     """Return the graph with separate parts bridged to the main part, where they come closest.
 
     This is for parts with no dead end at the gap: rings, or two sides that join just before it.
     Each round bridges parts to those that the round before has added.
     """
     was_just_added = graph.node_part == graph.main_part
-    outside = np.flatnonzero(~was_just_added & ~np.isin(graph.node_part, skipped_parts))
+    outside = np.flatnonzero(~was_just_added)
     bridges = []
     while len(outside):
         edges = np.flatnonzero(was_just_added[graph.edges[:, 0]])

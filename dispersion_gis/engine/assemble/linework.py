@@ -13,6 +13,8 @@ from ...solvers.errors import InputError
 from ..measure.grouping import label_equal_rows
 from ..measure.measured_lines import FEATURE_TYPE
 from ..measure.surface import MOST_VERTICES, Plane, norm
+from ..read.line_heights import Heights
+from ..read.line_traits import LineTraits
 from ..wording import number
 
 TOUCH = 0.1  # metres: lines this close to each other meet
@@ -41,6 +43,10 @@ class MapLines(NamedTuple):
     xy: Array  # map coordinates
     piece: Array  # the number of the vertex's piece, rising
     feature: Array  # the vertex's row in the layer of lines
+    # These are as in ``Lines``.
+    traits: LineTraits | None = None
+    heights: Heights | None = None
+    rounding_error: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +57,8 @@ class Linework:
     points: Array  # one piece after the other
     piece: Array  # the number of the point's piece, counted from 0
     feature: Array  # the point's row in the layer of lines
+    heights: Array | None = None  # in metres, if the layer has any
+    storey: Array | None = None  # points at one place share a node only if this is equal too
 
     @classmethod
     def from_map(cls, lines: MapLines, *, densify: bool = True) -> Linework:
@@ -73,7 +81,8 @@ class Linework:
         piece = np.append(0, np.cumsum(~is_segment))
         feature = lines.feature[kept].astype(FEATURE_TYPE)
         points, origin = surface.densify(points[kept], is_segment & densify)
-        return cls(surface, points, piece[origin], feature[origin])
+        heights = None if lines.heights is None else lines.heights.metres[kept][origin]
+        return cls(surface, points, piece[origin], feature[origin], heights)
 
     @cached_property
     def firsts(self) -> Array:
@@ -112,7 +121,10 @@ class Linework:
         The numbers follow the coordinates, so they do not depend on the order of the pieces.
         """
         cell_size = self.touch / NODE_CELLS_PER_TOUCH
-        return label_equal_rows(np.rint(self.points / cell_size))
+        cells = np.rint(self.points / cell_size)
+        if self.storey is not None:
+            cells = np.column_stack([cells, self.storey])
+        return label_equal_rows(cells)
 
 
 def _distinct_vertices(points: Array, piece: Array) -> Array:

@@ -16,6 +16,7 @@ from ...solvers.messages import Message
 from .. import parsing
 from ..assemble.corridors import Corridor, raise_if_all_failed
 from ..locate.survey import Survey
+from ..measure.network import Network
 from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
@@ -23,6 +24,7 @@ from ..read.layers import Table, WhatIf
 from ..wording import counted, number
 from .eligibility import Eligibility
 from .eligible import Eligible
+from .rescoring import rescore
 from .solving import Answer, SiteCount, choose, floor_for, trade_off
 
 MOST_VALUES_SHOWN = 3  # of an attribute that should have only one
@@ -33,6 +35,7 @@ class SweepTable(Table):
     """A sweep. The column ``note`` is for scripts; other fronts show ``errors``."""
 
     errors: tuple[Message | None, ...] = ()  # for each row, why it has no plan
+    warnings: tuple[Message, ...] = ()
 
 
 def sweep(
@@ -45,7 +48,7 @@ def sweep(
     if len(errors) == len(table):
         raise InputError(f"No value of [[k]] gives a plan. {errors[0].cause}", errors[0].remedy)
 
-    messages = eligibility.messages()
+    messages = [*eligibility.messages(), *table.warnings]
     share = floor_for(1, options)
     if survey.has_value and options.min_cost is None and share:
         cause = f"Each plan keeps {share} of the widest spread for its number of sites."
@@ -96,7 +99,11 @@ def sweep_table(
         else:
             rows.append({**row, upper_bound: math.nan, "note": str(answer)})
             errors.append(answer.message)
-    return SweepTable(_columns(survey, rows), errors=tuple(errors))
+    plans = [
+        (corridor, eligible, answer) for (corridor, eligible, _), answer in zip(asked, answers)
+    ]
+    warnings = _doubt_warnings(survey, options, plans)
+    return SweepTable(_columns(survey, rows), errors=tuple(errors), warnings=tuple(warnings))
 
 
 def tradeoff_table(
@@ -122,6 +129,7 @@ def tradeoff_table(
             names = "; ".join(survey.candidates.label(row) for row in sites)
             figures = _figures(eligible, plan, options)
             rows.append({"route_id": corridor.id, **figures, "sites": sites, "names": names})
+        messages += _doubt_warnings(survey, options, [(corridor, eligible, one) for one in plans])
         if not is_whole:
             cause = f"The trade-off stops at {counted(len(plans), 'plan')}."
             note = Message.note("tradeoff_cut_short", cause, "Raise [[time_limit]] for more.")
@@ -135,6 +143,25 @@ def site_counts(survey: Survey, eligibility: Eligibility, options: Options) -> l
         eligibility.refusal(eligible) or _k_of(corridor, survey, options)
         for corridor, eligible in zip(survey.corridors, eligibility.each)
     ]
+
+
+def _doubt_warnings(
+    survey: Survey, options: Options, plans: list[tuple[Corridor, Eligible, Answer]]
+) -> list[Message]:
+    """Return a warning for the first of these plans that the doubts of its network would change."""
+    for corridor, eligible, answer in plans:
+        if not isinstance(answer, Solution) or not isinstance(corridor.route, Network):
+            continue
+        rescored = rescore(survey, options, corridor.route, eligible, answer)
+        if rescored is not None:
+            place = survey.surface.place_text(rescored.points[0])
+            cause = (
+                "Doubtful junctions change some of the plans that are compared, such as that of "
+                f"{counted(len(answer.indices), 'site')}. One is at {place}."
+            )
+            remedy = "Make that plan alone to see the places, and the option that joins them."
+            return [corridor.about(Message.warning("doubts_matter_to_some", cause, remedy))]
+    return []
 
 
 def _k_of(corridor: Corridor, survey: Survey, options: Options) -> SiteCount:

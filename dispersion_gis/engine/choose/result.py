@@ -30,6 +30,7 @@ from ..read.columns import find_column
 from ..read.layers import Table
 from .eligibility import Eligibility
 from .eligible import Eligible
+from .rescoring import Rescored, rescore
 from .rules import open_gaps
 from .solving import Answer, floor_for
 from .worth import Served, served
@@ -152,6 +153,18 @@ class Result:
             sites_before += spacing.new
             existing_before += len(eligible.existing)
         return parts
+
+    @cached_property
+    def rescored(self) -> dict[CorridorPlan, Rescored]:
+        """For each plan that the doubts of its network would change: how they would."""
+        changed = {}
+        for part in self.parts:
+            if not isinstance(part.route, Network):
+                continue
+            rescored = rescore(self.survey, self.options, part.route, part.eligible, part.solution)
+            if rescored is not None:
+                changed[part] = rescored
+        return changed
 
     @cached_property
     def rows(self) -> Array:

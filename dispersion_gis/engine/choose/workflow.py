@@ -50,7 +50,8 @@ def select(
         ]
         result = _with_optimum(result, counts, monitor, history)
     if options.sweep is not None:
-        result = replace(result, sweep=sweep_table(survey, eligibility, options, monitor))
+        sweep = sweep_table(survey, eligibility, options, monitor)
+        result = replace(result, sweep=sweep, notes=(*result.notes, *sweep.warnings))
     if options.tradeoff:
         table, messages = tradeoff_table(survey, eligibility, options, monitor)
         result = replace(result, tradeoff=table, notes=(*result.notes, *messages))

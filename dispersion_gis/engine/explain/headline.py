@@ -63,6 +63,8 @@ def _proof(result: Result) -> str:
     """Return whether the plan is proven, for the corridors that have a plan."""
     if not all(part.solution.optimal for part in result.parts):
         return "as given" if result.evaluated else "not proven best"
+    if result.rescored:
+        return "proven best only if no junction is missing"
     if result.has_what_if_rules:
         return "proven best under your what-if rules"
     return "proven best"

@@ -7,6 +7,7 @@ from ...solvers.messages import Message
 from ..choose.replacements import MOST_SITES, is_too_large
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import is_beyond_proof
+from .doubt_warnings import doubt_warnings
 from .proof import room_to_improve
 from .site_warnings import site_warnings
 from .straight_lines import straight_line_warnings
@@ -19,7 +20,8 @@ def messages_of(result: Result) -> list[Message]:
     messages += result.eligibility.messages()
     messages += _failed_corridors(result)
     for part in result.parts:
-        about_part = _unproven(result, part) + site_warnings(result, part)
+        about_part = doubt_warnings(result, part)
+        about_part += _unproven(result, part) + site_warnings(result, part)
         messages += [part.corridor.about(message) for message in about_part]
     messages += value_warnings(result)
     messages += _limits(result)

@@ -75,7 +75,7 @@ def _label(result: Result, existing_rows: Array, index: int) -> str:
 
 
 def _closer_than_they_seem(result: Result) -> list[Message]:
-    """Warn of sites that are close across a bend or a divided road, or on two corridors."""
+    """Warn of sites that are close across a bend or a river, or on two corridors."""
     nearest, straight = result.nearest_in_straight_line
     planned = np.concatenate([part.spacing.nearest_gap for part in result.parts])
     is_warned_of_already = straight < result.options.min_spacing * (1 - SPACING_SLACK)
@@ -99,10 +99,7 @@ def _closer_than_they_seem(result: Result) -> list[Message]:
         elif straight[index] < CLOSE_ON_ONE_CORRIDOR * planned[index]:
             on_one_corridor.setdefault(pair, f"{one} and {other}, {apart}")
 
-    if result.options.way.is_one_line:
-        detour = "not along the route"
-    else:
-        detour = "a long way apart over the network, as across a divided road or a river"
+    detour = f"not {result.options.way.phrase}"
     messages = []
     for reason, pairs in (("on different corridors", across_corridors), (detour, on_one_corridor)):
         if pairs:

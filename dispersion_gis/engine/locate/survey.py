@@ -98,6 +98,7 @@ class Survey:
         texts: list[object] = [corridor.id for corridor in self.corridors]
         if self.lines is not None:
             arrays += [self.surface.to_space(self.lines.xy), self.lines.piece, self.lines.feature]
+            arrays += self.lines.trait_arrays()
             for column in self.lines.columns.values():
                 texts.append([id_text(value) for value in column])
         for layer in self._layers:

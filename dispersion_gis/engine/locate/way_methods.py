@@ -8,11 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Callable, NamedTuple
 
-from ..assemble.corridors import Assembler
+from ..assemble.corridors import Assembled, Assembler
+from ..assemble.linework import MapLines
 from ..assemble.single_route import assemble_route
-from ..assemble.whole_network import assemble_network, keep_unjoined
+from ..assemble.unjoined import keep_unjoined
 from ..measure.distances import ByMetric
 from ..measure.network import Network
+from ..options import Options
 from ..ways import NETWORK, ROUTE, STRAIGHT
 from .metrics import network_metric, straight_metric
 from .placed import Placed
@@ -30,6 +32,13 @@ class WayMethods(NamedTuple):
     @property
     def needs_scipy(self) -> bool:
         return self.make_metric is not None
+
+
+def assemble_network(lines: MapLines, options: Options) -> Assembled:
+    """Assemble a network. The import needs SciPy, which a plan along a route must do without."""
+    from ..assemble.network import whole_network
+
+    return whole_network.assemble_network(lines, options)
 
 
 WAY_METHODS = {

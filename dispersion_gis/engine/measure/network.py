@@ -8,11 +8,13 @@ the other, so that a place on the network is one number, its chainage, just as o
 
 One metre is skipped between two stretches, so that each end has a chainage of its own. Chainages on
 different stretches say nothing about the distance between them: see ``network_paths``.
+
+A *link* lets a path step from one place to another where no line is drawn, as across a median.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Callable
 
@@ -20,12 +22,16 @@ import numpy as np
 
 from ...solvers.arrays import Array, expand
 from ..measures import Measure
+from .doubts import Doubts
 from .measured_lines import BRIDGE, FEATURE_TYPE, Located, MeasuredLines
-from .spatial_index import SegmentTree
+from .spatial_index import Hits, SegmentTree
 from .surface import Plane, norm
 
 SHORTEST_SEGMENT = 1e-6  # metres: the link between two lines that touch counts as this long
 BETWEEN_STRETCHES = 1.0  # metres of chainage that are skipped
+# A place is located on a street if that is at most this much farther away than a tunnel, a bridge,
+# a ferry or a motorway. It is about the depth of a large block.
+STREET_PREFERENCE = 150.0  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,13 @@ class Network(MeasuredLines):
     firsts: Array  # the index of each stretch's first point
     junctions: Array  # for each stretch: the numbers of the junctions or dead ends at its two ends
     positions: Array | None = None
+    links: Array = field(default_factory=lambda: np.empty((0, 2)))  # pairs of chainages
+    weighted_links: Array | None = None  # their weights; None if those equal their lengths
+    is_street: Array | None = None  # for each segment; None if all are streets
+    doubts: Doubts | None = None  # None where lines are not joined at all
+    # If there are doubts: the network with a link at each. Its first stretches are those of this
+    # one, so a place has the same chainage on both.
+    joined: Network | None = None
 
     loop = False
 
@@ -91,6 +104,23 @@ class Network(MeasuredLines):
         """The spatial index of the segments."""
         return SegmentTree(*self.segments)
 
+    @cached_property
+    def _streets(self) -> tuple[Array, SegmentTree]:
+        """The segments that are streets, and their spatial index."""
+        streets = np.flatnonzero(np.asarray(self.is_street))
+        starts, ends = self.segments
+        return streets, SegmentTree(starts[streets], ends[streets])
+
+    @property
+    def link_lengths(self) -> Array:
+        """The length of each link, in metres."""
+        lengths = norm(self.at(self.links[:, 0]) - self.at(self.links[:, 1]))
+        return np.maximum(lengths, SHORTEST_SEGMENT)
+
+    @property
+    def link_weights(self) -> Array:
+        return self.link_lengths if self.weighted_links is None else self.weighted_links
+
     @property
     def length(self) -> float:
         """The summed length of the stretches in metres, including bridged gaps."""
@@ -115,7 +145,19 @@ class Network(MeasuredLines):
         if weights is None:
             return self
         steps[self._segment_starts] = weights
-        return replace(self, positions=np.append(0, np.cumsum(steps)))
+        return replace(
+            self,
+            positions=np.append(0, np.cumsum(steps)),
+            weighted_links=measure.weights(self.link_lengths, np.full(len(self.links), BRIDGE)),
+            joined=None if self.joined is None else self.joined.weighted(measure),
+        )
+
+    def chainage_on(self, segments: Array, shares: Array) -> Array:
+        """Return the chainage at this share of each segment's length."""
+        first_point = self._segment_starts[segments]
+        start = self.chainage[first_point]
+        end = self.chainage[first_point + 1]
+        return np.clip(start + shares * (end - start), start, end)
 
     def stations(self, every: float) -> Array:
         """Return chainages at this interval along each stretch, and one at each junction or end."""
@@ -132,17 +174,31 @@ class Network(MeasuredLines):
     def locate(self, points: Array, pulse: Callable[[float], object] | None = None) -> Located:
         """Return the chainage and offset of each point, from its nearest place on the network.
 
-        A network has no direction and no end, so ``side`` and ``beyond`` are 0. Without any line,
-        chainage and offset are NaN. ``pulse`` is called with the share of the work that is done.
+        Streets are preferred. A network has no direction and no end, so ``side`` and ``beyond`` are
+        0. Without any line, chainage and offset are NaN. ``pulse`` is called with the share of the
+        work that is done.
         """
         zeros = np.zeros(len(points))
         if not len(self.points):
             unknown = np.full(len(points), np.nan)
             return Located(chainage=unknown, offset=unknown, side=zeros, beyond=zeros)
-        hits = self.tree.nearest(points, pulse)
-        first_point = self._segment_starts[hits.segment]
-        start = self.chainage[first_point]
-        end = self.chainage[first_point + 1]
-        chainage = np.clip(start + hits.share * (end - start), start, end)
+        hits = self._prefer_streets(points, self.tree.nearest(points, pulse))
+        chainage = self.chainage_on(hits.segment, hits.share)
         offset = self.surface.distance(points, self.at(chainage))
         return Located(chainage, offset, side=zeros, beyond=zeros)
+
+    def _prefer_streets(self, points: Array, nearest: Hits) -> Hits:
+        """Return the nearest places, with a street in place of any other line if one is near."""
+        if self.is_street is None or not self.is_street.any():
+            return nearest
+        rows = np.flatnonzero(~self.is_street[nearest.segment])
+        if not len(rows):
+            return nearest
+        streets, tree = self._streets
+        hits = tree.nearest(points[rows])
+        hits = hits.only(hits.distance <= nearest.distance[rows] + STREET_PREFERENCE)
+        moved = rows[hits.point]
+        nearest.segment[moved] = streets[hits.segment]
+        nearest.share[moved] = hits.share
+        nearest.distance[moved] = hits.distance
+        return nearest

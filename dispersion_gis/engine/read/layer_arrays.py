@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,8 +15,11 @@ from ..options import Options
 from ..wording import counted
 from .amounts import Amounts
 from .columns import find_column, name_column
-from .input_layer import InputLayer, UnusableExpressionError
+from .input_layer import CoordinateSystem, InputLayer, UnusableExpressionError
 from .layers import NOT_A_PLACE, Lines, Places
+from .line_heights import read_heights
+from .line_rounding import METRES_PER_DEGREE, rounding_error
+from .line_traits import Attributes, read_traits
 from .reprojection import Reprojection, trusted_crs
 
 InputLayers = Mapping[str, InputLayer]  # by role
@@ -41,7 +45,23 @@ def route_lines(layers: InputLayers, reprojection: Reprojection, options: Option
     for option, name in options.route_columns().items():
         cells = route.values(find_column(name, route.columns, option, route.noun))
         columns[name] = [cells[row] for row in used_rows.tolist()]
-    return Lines(reprojection.measured(pieces.xy, route), pieces.piece, feature, columns)
+    lines = Lines(reprojection.measured(pieces.xy, route), pieces.piece, feature, columns)
+    if not options.way.has_junctions:
+        return lines
+
+    attributes = Attributes(route)
+    # The coordinates may have been rounded in the layer's CRS, or earlier, as degrees.
+    own_crs = trusted_crs(route, planar=reprojection.planar)
+    errors = [
+        rounding_error(pieces.xy, pieces.piece, _metres_per_unit(own_crs)),
+        rounding_error(lines.xy, pieces.piece, _metres_per_unit(reprojection.crs)),
+    ]
+    return replace(
+        lines,
+        traits=read_traits(attributes).only(used_rows),
+        heights=read_heights(pieces, attributes),
+        rounding_error=max(errors),
+    )
 
 
 def places_by_role(
@@ -50,6 +70,12 @@ def places_by_role(
     """Return every layer but the route as places in the measuring CRS."""
     roles = [role for role in layers if role != "route"]
     return {role: _places(layers, role, reprojection, options) for role in roles}
+
+
+def _metres_per_unit(crs: CoordinateSystem | None) -> float:
+    if crs is None:
+        return 1.0
+    return METRES_PER_DEGREE if crs.is_geographic else crs.metres_per_unit
 
 
 def _no_lines_error(layers: InputLayers) -> InputError:

@@ -13,6 +13,8 @@ from ...solvers.errors import InputError
 from ..wording import number
 from .amounts import Amounts
 from .columns import id_text
+from .line_heights import Heights
+from .line_traits import LineTraits
 
 MOST_ROWS = 20_000_000  # in one layer
 
@@ -31,6 +33,20 @@ class Lines:
     piece: Array  # for each vertex, the number of its line, in rising order
     feature: Array  # for each line, the row of the layer that it belongs to
     columns: Mapping[str, Sequence[Any]]  # the attributes that by and k name; None for a null
+    # Only a network needs the rest.
+    traits: LineTraits | None = None  # of each row
+    heights: Heights | None = None  # of each vertex
+    rounding_error: float = 0.0  # of the coordinates, in metres
+
+    def trait_arrays(self) -> list[Array]:
+        """Return all that was read about the lines, besides their positions and ``columns``."""
+        arrays = [np.array([self.rounding_error])]
+        if self.traits is not None:
+            traits = self.traits
+            arrays += [traits.level, traits.is_street, traits.direction, np.array([traits.is_osm])]
+        if self.heights is not None:
+            arrays.append(self.heights.metres)
+        return arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +78,20 @@ class WhatIf:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A layer of the result: computed columns, beside rows of an input layer or new lines."""
+    """A layer of the result: computed columns, beside rows of an input layer or new shapes."""
 
     columns: dict[str, Array]  # a null is NaN or None
     source: str | None = None  # the input layer: "candidates" or "existing"
     rows: Array | None = None  # of the source; None for all
     lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
+    points: Array | None = None  # map coordinates
 
     def __len__(self) -> int:
         first_column = next(iter(self.columns.values()))
         return len(first_column)
 
     def only(self, which: Array | list[int] | slice) -> Table:
-        """Return the computed columns of the chosen rows, with no source and no lines."""
+        """Return the computed columns of the chosen rows, with no source and no geometry."""
         return Table({name: column[which] for name, column in self.columns.items()})
 
     @property

@@ -2,6 +2,7 @@
 
 from ..draw import palette
 from ..draw.strip import draw_strips
+from ..explain.doubt_warnings import joining_options
 from ..explain.facts import Fact, facts
 from ..explain.headline import headline
 from ..explain.plan_messages import messages_of

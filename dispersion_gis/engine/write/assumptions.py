@@ -120,13 +120,14 @@ def _setting_text(spec: Spec, value: Any, options: Options) -> str:
         return "yes" if value else "no"
     if spec.name == "distance":
         return options.way.phrase
-    if spec.kind == "distance" and value == 0:
+    is_distance = spec.kind in ("distance", "tolerance")
+    if is_distance and value == 0:
         return "none"
     if spec.name == "min_cost" and isinstance(value, str):  # a share, such as "80%"
         return f"{value} of the widest possible"
     if spec.name in IN_THE_MEASURE:
         return options.measured_by.text(value)
-    if spec.kind == "distance":
+    if is_distance:
         return options.length_text(value)
     if spec.kind == "counts" and _is_whole_range(value):
         return f"{value[0]} to {value[-1]}"

@@ -25,7 +25,9 @@ from .qml_elements import (
     symbol_layer,
 )
 
-STYLED = ("sites", "candidates", "route", "existing", "demand", "replacements", "paths", "gaps")
+STYLED = (
+    "sites", "candidates", "route", "existing", "demand", "replacements", "paths", "gaps", "doubts",
+)  # fmt: skip
 LINE_LAYERS = ("route", "paths", "gaps")
 NAMED_LAYERS = ("sites", "existing")
 
@@ -203,6 +205,12 @@ def _fixed_entries(layer: str) -> list[LegendEntry]:
         "replacements": [LegendEntry("Could replace a site", EVERY_FEATURE, diamond)],
         "paths": [LegendEntry("Way to a neighbour", EVERY_FEATURE, edged_line(palette.PATH, 0.8))],
         "gaps": [LegendEntry("Gap that stays open", EVERY_FEATURE, edged_line(palette.GAP, 1.6))],
+        "doubts": [
+            LegendEntry(
+                "Changes the result", '"matters"', filled_marker(palette.BRIDGE, 5, "star")
+            ),
+            LegendEntry("Does not change it", "ELSE", filled_marker(palette.BRIDGE, 1.2)),
+        ],
     }
     return entries[layer]
 

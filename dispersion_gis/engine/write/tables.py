@@ -12,6 +12,7 @@ from ..choose.worth import site_values
 from ..locate.placed import Placed
 from ..locate.survey import Survey
 from ..read.layers import Table
+from .doubt_table import doubts_table
 from .line_tables import gaps_table, paths_table, route_table
 from .shared_columns import location_columns, text_column, texts_at
 
@@ -26,6 +27,8 @@ def plan_tables(result: Result) -> dict[str, Table]:
     }
     if not options.way.is_one_line:
         tables["paths"] = paths_table(result)
+    if options.way.has_junctions:
+        tables["doubts"] = doubts_table(result)
     if options.max_spacing:
         tables["gaps"] = gaps_table(result)
     if len(result.survey.existing):

@@ -50,9 +50,13 @@ class FrameReprojection(Reprojection):
             return shapely.multilinestrings(parts)
         return parts[0]
 
+    def point_geometry(self, xy: Array) -> Array:
+        """Return measured points in the output's CRS."""
+        return shapely.points(converted(xy, self.crs, self._output))
+
     def made_source(self, places: Places, count: int) -> Source:
         """Return the first ``count`` places as an input, as if they had been read."""
-        points = shapely.points(converted(places.xy[:count], self.crs, self._output))
+        points = self.point_geometry(places.xy[:count])
         attributes = pd.DataFrame(index=range(count))
         if places.names is not None:
             attributes["name"] = places.names[:count]

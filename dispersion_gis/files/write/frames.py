@@ -18,6 +18,9 @@ def frame_of(
     if table.lines is not None:
         lines = [reprojection.line_geometry(xy) for xy in table.lines]
         return geo_frame(our_columns, lines, reprojection.output_crs)
+    if table.points is not None:
+        points = reprojection.point_geometry(table.points)
+        return geo_frame(our_columns, points, reprojection.output_crs)
     if "sites" in table.columns:
         # A trade-off lists the sites of each plan. Row numbers become the user's own index.
         index = sources["candidates"].frame.index

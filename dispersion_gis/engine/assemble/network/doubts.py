@@ -1,0 +1,63 @@
+"""Collect the places where the lines of a network were not joined, although they may meet."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....solvers.arrays import Array
+from ...measure.doubts import NO_DOUBT, DoubtKind, Doubts
+from ...measure.grouping import row_of_smallest
+from ...read.line_traits import LineTraits
+from ..graph import Graph
+from .crossings import level_crossings
+from .near_misses import JOINED_NEARBY, near_misses
+from .nearby import clusters
+from .place_pairs import PlacePairs, ways_round
+
+# A dead end this near to a line may be a badly drawn junction. Farther ones are mostly real.
+DOUBT_RADIUS = 10.0  # metres
+RADIUS_PER_ACCURACY = 2  # the radius is larger where the coordinates are coarse
+
+
+def doubtful_near_misses(graph: Graph, traits: LineTraits, accuracy: float) -> PlacePairs:
+    """Pair each dead end with the nearest line that it is close to, but not joined to."""
+    nodes = graph.dead_ends().node
+    radius = max(DOUBT_RADIUS, RADIUS_PER_ACCURACY * accuracy)
+    pairs = near_misses(graph, traits, nodes, np.full(len(nodes), radius))
+    node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
+    return pairs.only(row_of_smallest(node, pairs.widths(graph)))
+
+
+def doubtful_crossings(graph: Graph, traits: LineTraits) -> PlacePairs:
+    """Return the crossings of lines on one level that are not joined nearby."""
+    pairs = level_crossings(graph, traits)
+    limit = JOINED_NEARBY * DOUBT_RADIUS
+    return pairs.only(ways_round(graph, pairs, limit) > limit)
+
+
+def collect_doubts(graph: Graph, found: dict[DoubtKind, PlacePairs], link_count: int) -> Doubts:
+    """Return the doubtful places. The pairs count as links, after the network's ``link_count``.
+
+    Pairs of one kind that lie together are one place, such as two dead ends that face each other.
+    """
+    kinds: list[DoubtKind] = []
+    points = []
+    widths = []
+    place_of_link = [np.full(link_count, NO_DOUBT)]
+    for kind, pairs in found.items():
+        middles = (pairs.points(graph, 0) + pairs.points(graph, 1)) / 2
+        firsts, place = np.unique(clusters(middles, DOUBT_RADIUS), return_inverse=True)
+        place_of_link.append(len(kinds) + place)
+        kinds += [kind] * len(firsts)
+        points.append(middles[firsts])
+        widths.append(_largest_of_each(place, pairs.widths(graph)))
+    return Doubts(
+        kinds=kinds,
+        points=np.vstack(points),
+        widths=np.concatenate(widths),
+        place_of_link=np.concatenate(place_of_link),
+    )
+
+
+def _largest_of_each(labels: Array, values: Array) -> Array:
+    return values[row_of_smallest(labels, -values)]

@@ -1,0 +1,88 @@
+"""Find the ends of lines that stop just short of another line, or just beyond it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....solvers.arrays import Array
+from ...measure.grouping import row_of_smallest
+from ...measure.surface import norm
+from ...read.line_traits import LineTraits
+from ..graph import Graph
+from ..linework import Linework
+from .levels import differ_in_height, levels_of
+from .nearby import edges_near
+from .place_pairs import PlacePairs, places_of_nodes, ways_round
+
+# Two ends that are each half a metre out on both axes lie 1.4 m apart.
+USUAL_SNAP = 1.5  # metres
+SNAP_PER_EXTENT = 0.01  # the most, for linework that is smaller than 150 m
+# If the way round is at most this many times the radius of the search, the lines are joined anyway.
+JOINED_NEARBY = 3
+
+
+def default_snap(linework: Linework, rounding_error: float) -> float:
+    """Return the width in metres up to which near misses are joined, if the user gives none."""
+    return min(max(USUAL_SNAP, rounding_error), SNAP_PER_EXTENT * linework.extent)
+
+
+def snap_ends(graph: Graph, traits: LineTraits, snap: float, accuracy: float) -> tuple[Graph, int]:
+    """Join each dead end to the lines within ``snap``. Return the graph, and the number of ends.
+
+    Where two pieces end together, as the two arms of a crossroads do, there is no dead end. Such a
+    node is joined only to lines within the ``accuracy`` of the drawing, however wide ``snap`` is.
+    """
+    nodes = np.flatnonzero(_is_piece_end(graph))
+    is_dead_end = np.bincount(graph.edges.ravel())[nodes] == 1
+    radii = np.where(is_dead_end, snap, min(snap, accuracy))
+    pairs = near_misses(graph, traits, nodes, radii)
+
+    node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
+    end_and_piece = node.astype(np.int64) * len(traits.level) + graph.features[pairs.edges[:, 1]]
+    pairs = pairs.only(row_of_smallest(end_and_piece, pairs.widths(graph)))
+    return pairs.join(graph), len(np.unique(node))
+
+
+def near_misses(graph: Graph, traits: LineTraits, nodes: Array, radii: Array) -> PlacePairs:
+    """Pair these nodes with the edges within their radii that they could join, but do not yet."""
+    edges, shares = places_of_nodes(graph, nodes)
+    batches = []
+    pair_radii = [np.empty(0)]
+    for hits in edges_near(graph, graph.points[nodes], radii):
+        is_own_edge = (graph.edges[hits.segment] == nodes[hits.point, None]).any(axis=1)
+        hits = hits.only(~is_own_edge & ~graph.bridged[hits.segment])
+        batches.append(PlacePairs.of_hits(edges, shares, hits))
+        pair_radii.append(radii[hits.point])
+    pairs = PlacePairs.joined(batches)
+    radius = np.concatenate(pair_radii)
+
+    may_meet = _may_meet(graph, traits, pairs, radius)
+    pairs = pairs.only(may_meet)
+    limit = JOINED_NEARBY * radius[may_meet]
+    return pairs.only(ways_round(graph, pairs, limit) > limit)
+
+
+def _may_meet(graph: Graph, traits: LineTraits, pairs: PlacePairs, radius: Array) -> Array:
+    """Return, for each pair of an end and a place near it, whether their levels let them meet.
+
+    A bridge or a tunnel meets a line on the ground only where that line ends too.
+    """
+    levels = np.sign(levels_of(graph, traits, pairs))
+    is_on_one_level = levels[:, 0] == levels[:, 1]
+    if not is_on_one_level.all():
+        other_nodes = graph.edges[pairs.edges[:, 1]]
+        to_nodes = norm(graph.points[other_nodes] - pairs.points(graph, 0)[:, None])
+        is_near_end = _is_piece_end(graph)[other_nodes] & (to_nodes <= radius[:, None])
+        is_on_one_level |= is_near_end.any(axis=1)
+    return is_on_one_level & ~differ_in_height(graph, pairs)
+
+
+def _is_piece_end(graph: Graph) -> Array:
+    """Return, for each node, whether a piece ends there: it has an odd number of edges there."""
+    is_line = ~graph.bridged
+    piece_count = int(graph.features.max()) + 1
+    codes = graph.edges[is_line].astype(np.int64) * piece_count + graph.features[is_line, None]
+    codes, edge_counts = np.unique(codes, return_counts=True)
+    is_end = np.zeros(len(graph.points), dtype=bool)
+    is_end[codes[edge_counts % 2 == 1] // piece_count] = True
+    return is_end

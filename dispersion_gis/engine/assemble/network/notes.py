@@ -1,0 +1,106 @@
+"""The messages that say how a network was joined, and what was left out of it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....solvers.messages import Message
+from ...measure.network import Network
+from ...options import Options
+from ...read.line_heights import Heights
+from ...wording import counted, listed, share_text
+from ..graph import Graph
+from .levels import Separation
+from .near_misses import USUAL_SNAP
+from .nearby import clusters
+from .place_pairs import PlacePairs
+
+MUCH_LEFT_OUT = 0.1  # of the linework: leaving out more may mislead, and gets a warning
+
+
+def joining(network: Network, end_count: int, snap: float, options: Options) -> list[Message]:
+    """Return the note that gives the network's size, and says where lines were joined."""
+    text = network.surface.length_text
+    where = "at shared vertices"
+    if end_count:
+        where += f", and at {counted(end_count, 'end')} within {text(snap)} of another line"
+    crossings = "Lines that only cross were " + ("joined too" if options.join_crossings else "not")
+    cause = (
+        f"The network is {text(network.length)} long, with "
+        f"{counted(_junction_count(network), 'junction')}. Lines were joined {where}. {crossings}."
+    )
+    return [Message.note("network_joined", cause)]
+
+
+def _junction_count(network: Network) -> int:
+    """Return the number of places where more than two stretches meet."""
+    _, first_mention, stretch_counts = np.unique(
+        network.junctions, return_index=True, return_counts=True
+    )
+    ends = np.column_stack([network.firsts, network.lasts]).ravel()
+    points = network.points[ends[first_mention[stretch_counts > 2]]]
+    # Where lines were joined by a short edge, both its ends count as one junction.
+    return len(np.unique(clusters(points, USUAL_SNAP)))
+
+
+def levels(separation: Separation, heights: Heights | None) -> list[Message]:
+    """Return a note if the levels of the lines kept them apart, or could not be used."""
+    source = "the attributes bridge, tunnel and layer" if heights is None else heights.source
+    if not separation.is_trusted:
+        cause = (
+            f"The heights in {source} were not used, because they often differ where one line "
+            "leads into the next."
+        )
+        return [Message.note("heights_not_used", cause)]
+    if not separation.vertex_count:
+        return []
+    places = counted(separation.vertex_count, "place")
+    cause = (
+        f"At {places}, lines share a vertex but were not joined: {source} put them on two levels."
+    )
+    return [Message.note("levels_separated", cause)]
+
+
+def divided_roads(network: Network) -> list[Message]:
+    """Return a note if the two sides of any divided road were linked."""
+    if not len(network.links):
+        return []
+    place = network.surface.place_text(network.at(network.links[:1, 0])[0])
+    cause = (
+        f"A divided road counts as one road: its sides are linked where the way round is far "
+        f"longer than the way across, as at {place}."
+    )
+    return [Message.note("divided_roads_linked", cause, "To keep them apart, set [[snap=0]].")]
+
+
+def left_out(graph: Graph, crossings: PlacePairs) -> list[Message]:
+    """Return a message that lists the longest parts which are not connected to the network."""
+    if graph.is_connected:
+        return []
+    surface = graph.surface
+    lengths = graph.drawn_lengths
+    is_loose = graph.edge_part != graph.main_part
+    part_lengths = np.bincount(graph.edge_part[is_loose], weights=lengths[is_loose])
+    longest_first = np.argsort(-part_lengths, kind="stable")[: np.count_nonzero(part_lengths)]
+    examples = (  # a part's number is that of one of its nodes
+        f"{surface.length_text(part_lengths[part])} at {surface.place_text(graph.points[part])}"
+        for part in longest_first
+    )
+    share = part_lengths.sum() / lengths.sum()
+    cause = (
+        f"{surface.length_text(part_lengths.sum())} of linework ({share_text(share)}) is not "
+        f"connected to the network, and is left out: {listed(examples, len(longest_first))}."
+    )
+
+    remedy = "Raise [[max_gap]] to bridge wider gaps."
+    parts = graph.edge_part[crossings.edges]
+    crossing_parts = np.setdiff1d(parts[parts[:, 0] != parts[:, 1]], graph.main_part)
+    if len(crossing_parts):
+        remedy += (
+            " Crossing another line without a shared vertex: "
+            f"{counted(len(crossing_parts), 'such part')}. "
+            "If those crossings are junctions, set [[join_crossings=True]]."
+        )
+    if share > MUCH_LEFT_OUT:
+        return [Message.warning("not_connected", cause, remedy)]
+    return [Message.note("not_connected", cause, remedy)]

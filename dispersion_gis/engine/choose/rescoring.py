@@ -1,0 +1,160 @@
+"""Measure a plan again with every doubtful place joined, to see whether the doubts matter.
+
+Joining can only shorten distances, so it cannot make any other plan wider. A plan that is best on
+the lines as drawn, and keeps its spread with all doubts joined, is therefore best in both cases.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...solvers import Solution
+from ...solvers.arrays import Array
+from ..locate.survey import Survey
+from ..measure.distances import ByMetric
+from ..measure.doubts import NO_DOUBT, Doubts
+from ..measure.network import Network
+from ..measure.spacing import Spacing
+from ..options import Options
+from .eligible import Eligible
+from .worth import UNSERVED, nearest_serving, served
+
+if TYPE_CHECKING:
+    from ..measure.network_paths import PlaceGraph
+
+MATTERS = 0.03  # a result that changes by a smaller share counts as the same
+MOST_TRACED = 50  # the sites or demand points whose paths are searched for the doubts on them
+
+
+class Shortfall(NamedTuple):
+    """The site that suffers most when the doubts are joined. Members count as in ``Spacing``."""
+
+    site: int
+    neighbour: int | None  # the member that is then too near; None if it is a sum of several
+    before: float  # the distance to that neighbour, or else the site's cost
+    after: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rescored:
+    """How joining the doubts changes a plan. It holds only the changes that matter."""
+
+    shortfall: Shortfall | None
+    total: float | None  # the demand that is then served
+    doubts: Doubts  # all those of the network
+    places: Array  # the doubtful places that make the difference, the most important first
+
+    @property
+    def points(self) -> Array:
+        return self.doubts.points[self.places]
+
+
+def rescore(
+    survey: Survey, options: Options, network: Network, eligible: Eligible, solution: Solution
+) -> Rescored | None:
+    """Return how joining the network's doubts changes the plan, or None if it hardly does."""
+    if network.joined is None or network.doubts is None or not len(solution.indices):
+        return None
+    chosen = solution.indices
+    graph, distances = _joined_distances(survey, network.joined, eligible, chosen)
+    joined = replace(eligible, distances=distances)
+    after = joined.spacing(chosen, options.c)
+
+    # Each path is the place of a site, the places that it leads to, and its greatest length.
+    paths: list[tuple[int, Array, float]] = []
+    shortfall = None
+    short_sites = _sites_that_fall_short(after, options, solution)
+    if len(short_sites):
+        before = eligible.spacing(chosen, options.c)
+        shortfall = _shortfall(eligible, before, after, int(short_sites[0]), options)
+        for site in short_sites[:MOST_TRACED]:
+            neighbours = after.places[after.neighbours[site]]
+            paths.append((after.places[site], neighbours, after.apart[site].max()))
+
+    total = None
+    if eligible.weights is not None:
+        total = float(served(joined, chosen).newly.sum())
+        if abs(total - (solution.total_value or 0)) > MATTERS * (solution.total_value or 0):
+            paths += _paths_to_other_demand(eligible, joined, chosen)
+        else:
+            total = None
+
+    ids = distances.ids
+    links = [graph.links_on_paths(ids[start], ids[ends], limit) for start, ends, limit in paths]
+    places = network.doubts.place_of_link[np.concatenate([np.empty(0, np.intp), *links])]
+    places = np.array(list(dict.fromkeys(places[places != NO_DOUBT].tolist())), dtype=np.intp)
+    if not len(places):
+        return None
+    return Rescored(shortfall, total, network.doubts, places)
+
+
+def _joined_distances(
+    survey: Survey, joined: Network, eligible: Eligible, chosen: Array
+) -> tuple[PlaceGraph, ByMetric]:
+    """Return the graph and the distances on the joined network. They lack the other candidates."""
+    from ...solvers.metric import GraphMetric
+    from ..measure.network_paths import PlaceGraph
+
+    chainages = [
+        eligible.located.chainage[chosen],
+        survey.existing.located.chainage[eligible.existing],
+        survey.demand.located.chainage[eligible.demand],
+    ]
+    graph = PlaceGraph(joined, np.concatenate(chainages))
+    places = np.concatenate([chosen, eligible.existing_places, eligible.demand_places])
+    ids = np.zeros(len(eligible.rows) + len(places) - len(chosen), np.intp)
+    ids[places] = np.arange(len(places))
+    return graph, ByMetric(GraphMetric(graph.graph, graph.nodes), graph.paths, ids)
+
+
+def _sites_that_fall_short(after: Spacing, options: Options, solution: Solution) -> Array:
+    """Return the new sites that miss the plan's spread or one of its rules, the worst first.
+
+    A plan with a total claims no spread but its floor.
+    """
+    claimed = solution.objective if solution.total_value is None else solution.floor
+    shares = np.ones(after.new)  # of what each site should have
+    if claimed:
+        shares = np.fmin(shares, after.costs[: after.new] / claimed)
+    if options.min_spacing:
+        shares = np.fmin(shares, after.nearest_gap[: after.new] / options.min_spacing)
+    worst_first = np.argsort(shares, kind="stable")
+    return worst_first[shares[worst_first] < 1 - MATTERS]
+
+
+def _shortfall(
+    eligible: Eligible, before: Spacing, after: Spacing, site: int, options: Options
+) -> Shortfall:
+    """Return the distance or the cost of this site that joining the doubts makes too small."""
+    is_pair_too_close = after.nearest_gap[site] < (1 - MATTERS) * options.min_spacing
+    if options.c > 1 and not is_pair_too_close:
+        return Shortfall(site, None, before.costs[site], after.costs[site])
+    neighbour = int(after.neighbours[site, after.apart[site].argmin()])
+    as_drawn = eligible.distances.between(after.places[[site]], after.places[[neighbour]])
+    return Shortfall(site, neighbour, as_drawn[0, 0], after.nearest_gap[site])
+
+
+def _paths_to_other_demand(
+    eligible: Eligible, joined: Eligible, chosen: Array
+) -> list[tuple[int, Array, float]]:
+    """Return the paths to the largest demand that counts with the doubts joined, or only without.
+
+    Demand stops counting where an existing site comes within its reach.
+    """
+    before = served(eligible, chosen)
+    after = served(joined, chosen)
+    is_gained = (before.by == UNSERVED) & (after.by != UNSERVED) & ~after.was_served
+    is_lost = (before.by != UNSERVED) & ~before.was_served & after.was_served
+    changed = np.flatnonzero(is_gained | is_lost)
+    weights = np.asarray(eligible.weights)[changed]
+    largest = changed[np.argsort(-weights, kind="stable")[:MOST_TRACED]]
+
+    paths = []
+    for sites, is_changed in ((chosen, is_gained), (eligible.existing_places, is_lost)):
+        nearest, distances = nearest_serving(joined, sites)
+        for point in largest[is_changed[largest]]:
+            paths.append((sites[nearest[point]], eligible.demand_places[[point]], distances[point]))
+    return paths

@@ -1,0 +1,26 @@
+"""The doubts of a network: the places where its lines were not joined, although they may meet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ...solvers.arrays import Array
+
+NO_DOUBT = -1
+
+
+class DoubtKind(Enum):
+    NEAR_MISS = "near miss"
+    CROSSING = "crossing"
+    DIVIDED_ROAD = "divided road"
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """Doubtful places. The first three members have a value for each of them."""
+
+    kinds: list[DoubtKind]
+    points: Array  # in space
+    widths: Array  # how far apart the two lines are, in metres
+    place_of_link: Array  # for each link of ``Network.joined``: its place, or NO_DOUBT
