@@ -17,6 +17,7 @@ GROUPS = (
     "value",
     "carriageways",
     "metric",
+    "junctions",
 )
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def networks(data: Path) -> None:
         layers = real_network(data, name)
         for k, optimum in optima.items():
             seconds, plan = timed(
-                dg.select_sites, *layers, k, distance="network", max_gap=0, **options
+                dg.select_sites, *layers, k, distance="network", max_gap=0, snap=0, **options
             )
             if "value" in options:
                 ours = plan.total_value or 0
@@ -112,7 +112,7 @@ def plane(data: Path, ks: tuple[int, ...], *, expects_proof: bool) -> None:
 def street_distances(streets: Any, places: Any) -> Array:
     """Return the matrix of distances by street between the places, as a peer needs it."""
     layers = {"route": streets, "candidates": places}
-    options = {"k": 2, "distance": "network", "max_gap": 0}
+    options = {"k": 2, "distance": "network", "max_gap": 0, "snap": 0}
     survey = Job("select", layers, options, Monitor())._survey()
     rows = np.arange(len(survey.candidates))
     return survey.distances(survey.corridors[0], rows).between(rows, rows)

@@ -69,7 +69,8 @@ class Attributes:
         """Return the cells of the first of these attributes that exists, or else empty texts."""
         for name in names:
             if name in self.titles:
-                return [id_text(cell).lower() for cell in self._layer.values(self.titles[name])]
+                cells = self._layer.values(self.titles[name])
+                return ["" if cell is None else id_text(cell).lower() for cell in cells]
         return [""] * len(self._layer)
 
     def is_one_of(self, name: str, wanted: set[str]) -> Array:

@@ -8,7 +8,7 @@ from ....solvers.arrays import Array
 from ...read.line_traits import LineTraits
 from ..graph import Graph
 from .levels import differ_in_height, levels_of
-from .nearby import edges_near
+from .nearby import edges_maybe_near
 from .place_pairs import PlacePairs
 
 CHORD_DEPTH = 0.05  # metres: more than an edge can lie below the Earth's surface
@@ -20,15 +20,19 @@ def all_crossings(graph: Graph, edges: Array) -> PlacePairs:
     is_asked[edges] = True
     radii = graph.lengths[edges] / 2 + CHORD_DEPTH
     batches = []
-    for hits in edges_near(graph, graph.at(edges, 0.5), radii, np.flatnonzero(~graph.bridged)):
-        pairs = np.column_stack([edges[hits.point], hits.segment])
-        pairs = pairs[(pairs[:, 0] < pairs[:, 1]) | ~is_asked[pairs[:, 1]]]
-        nodes = graph.edges[pairs]
-        shares_node = (nodes[:, 0, :, None] == nodes[:, 1, None, :]).any(axis=(1, 2))
-        pairs = pairs[~shares_node]
+    lines = np.flatnonzero(~graph.bridged)
+    for asked, other in edges_maybe_near(graph, graph.at(edges, 0.5), radii, lines):
+        pairs = np.column_stack([edges[asked], other])
+        pairs = pairs[(pairs[:, 0] < other) | ~is_asked[other]]
+        start, end = graph.edges[pairs[:, 0]].T
+        other_start, other_end = graph.edges[pairs[:, 1]].T
+        shares_start = (start == other_start) | (start == other_end)
+        shares_end = (end == other_start) | (end == other_end)
+        pairs = pairs[~shares_start & ~shares_end]
         shares = np.column_stack(graph.crossing_shares(pairs[:, 0], pairs[:, 1]))
         batches.append(PlacePairs(pairs, np.clip(shares, 0, 1)).only(~np.isnan(shares[:, 0])))
-    return PlacePairs.joined(batches)
+    crossings = PlacePairs.joined(batches)
+    return crossings.only(np.lexsort(crossings.edges.T))  # the same order with any SciPy
 
 
 def level_crossings(graph: Graph, traits: LineTraits) -> PlacePairs:

@@ -48,9 +48,9 @@ def near_misses(graph: Graph, traits: LineTraits, nodes: Array, radii: Array) ->
     edges, shares = places_of_nodes(graph, nodes)
     batches = []
     pair_radii = [np.empty(0)]
-    for hits in edges_near(graph, graph.points[nodes], radii):
+    for hits in edges_near(graph, graph.points[nodes], radii, np.flatnonzero(~graph.bridged)):
         is_own_edge = (graph.edges[hits.segment] == nodes[hits.point, None]).any(axis=1)
-        hits = hits.only(~is_own_edge & ~graph.bridged[hits.segment])
+        hits = hits.only(~is_own_edge)
         batches.append(PlacePairs.of_hits(edges, shares, hits))
         pair_radii.append(radii[hits.point])
     pairs = PlacePairs.joined(batches)

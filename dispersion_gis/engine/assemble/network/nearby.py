@@ -21,49 +21,43 @@ SMALLEST_SIZE = 4.0  # metres: all smaller radii are searched together
 POINTS_AT_ONCE = 50_000  # to limit memory
 
 
-def edges_near(
-    graph: Graph, points: Array, radius: Array | float, among: Array | None = None
-) -> Iterator[Hits]:
+def edges_near(graph: Graph, points: Array, radius: Array | float, among: Array) -> Iterator[Hits]:
     """Yield, in batches, every pair of a point and an edge within the radius of it.
 
-    ``radius`` is one number, or one for each point. ``among`` lists the edges to search; by default
-    all. The pairs of one point are all in the same batch.
+    ``radius`` is one number, or one for each point. ``among`` lists the edges to search. The pairs
+    of one point are all in the same batch.
     """
-    if among is None:
-        among = np.arange(len(graph.edges))
+    radii = np.zeros(len(points)) + radius + ROUNDING
+    for point, edge in edges_maybe_near(graph, points, radii, among):
+        hits = _projected(graph, points, point, edge)
+        hits = hits.only(hits.distance <= radii[point])
+        # Sorted, so that a tie is settled in the same way by every version of SciPy.
+        yield hits.only(np.argsort(hits.point.astype(np.int64) * len(graph.edges) + hits.segment))
+
+
+def edges_maybe_near(
+    graph: Graph, points: Array, radii: Array, among: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Yield points and edges like ``edges_near``, but take each edge as the circle around it."""
     if not len(points) or not len(among):
         return
     edge_groups = [among[rows] for rows in _rows_by_size(graph.lengths[among] / 2)]
     edge_trees = [_tree(graph.at(edges, 0.5)) for edges in edge_groups]
-    radii = np.zeros(len(points)) + radius + ROUNDING
-
     for rows in _rows_by_size(radii):
         for first in range(0, len(rows), POINTS_AT_ONCE):
             batch = rows[first : first + POINTS_AT_ONCE]
             point_tree = _tree(points[batch])
-            found = []
+            found_points = []
+            found_edges = []
             for edges, edge_tree in zip(edge_groups, edge_trees):
-                farthest = radii[batch].max() + graph.lengths[edges].max() / 2
-                pairs = point_tree.sparse_distance_matrix(
-                    edge_tree, farthest, output_type="ndarray"
-                )
+                limit = radii[batch].max() + graph.lengths[edges].max() / 2
+                pairs = point_tree.sparse_distance_matrix(edge_tree, limit, output_type="ndarray")
                 point = batch[pairs["i"]]
                 edge = edges[pairs["j"]]
                 may_be_near = pairs["v"] <= radii[point] + graph.lengths[edge] / 2
-                hits = _projected(graph, points, point[may_be_near], edge[may_be_near])
-                found.append(hits.only(hits.distance <= radii[hits.point]))
-            hits = Hits.joined(found)
-            # Sorted, so that a tie is settled in the same way by every version of SciPy.
-            yield hits.only(
-                np.argsort(hits.point.astype(np.int64) * len(graph.edges) + hits.segment)
-            )
-
-
-def all_edges_near(
-    graph: Graph, points: Array, radius: Array | float, among: Array | None = None
-) -> Hits:
-    """Return all the batches of ``edges_near`` as one. Use it only where the pairs are few."""
-    return Hits.joined(list(edges_near(graph, points, radius, among)))
+                found_points.append(point[may_be_near])
+                found_edges.append(edge[may_be_near])
+            yield np.concatenate(found_points), np.concatenate(found_edges)
 
 
 def clusters(points: Array, radius: float) -> Array:
