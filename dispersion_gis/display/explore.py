@@ -11,12 +11,16 @@ import numpy as np
 
 from ..engine.choose.result import CorridorPlan, Result
 from ..engine.draw import palette
+from ..engine.draw.bridged_gaps import widest_gaps
+from ..engine.draw.map_lines import joined, street_line
 from ..engine.draw.site_markers import marked_as_closest
 from ..engine.explain.terms import neighbours_phrase
+from ..engine.measure.network import Network
 from ..engine.measure.surface import Earth
-from ..engine.read.layers import Table, line_parts
+from ..engine.read.layers import Table
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
+from .web_lines import street_layer, web_polyline
 
 if TYPE_CHECKING:
     import folium
@@ -24,7 +28,8 @@ if TYPE_CHECKING:
 MOST_CANDIDATES = 3000  # more would make the page slow
 # The layers of lines that are shown: the name, the colour, and the width in pixels.
 LINE_LAYERS = (("route", palette.ROUTE, 3), ("gaps", palette.GAP, 6), ("paths", palette.PATH, 4))
-NETWORK_WIDTH = 1
+MOST_BRIDGED_GAPS = 300  # each is a line with a tooltip; more would make the page slow
+BRIDGE_WIDTH = 3
 MARKER_PIXELS = 22
 MARKER_HTML = (
     '<div style="width:{size}px;height:{size}px;border-radius:{rounding};border:2px solid #fff;'
@@ -45,11 +50,18 @@ def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None)
 
     positions = _WebPositions(result)
     web_map = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
+    networks = [part.route for part in result.parts if isinstance(part.route, Network)]
+    if networks and result.survey.lines:
+        streets = joined([street_line(network) for network in networks])
+        street_layer(positions.of_points(streets)).add_to(web_map)
+        if any(network.bridged.any() for network in networks):
+            _bridge_group(result, networks, positions).add_to(web_map)
     _candidate_group(result, positions).add_to(web_map)
     for name, colour, width in LINE_LAYERS:
-        if name in layers:
+        is_drawn_already = name == "route" and bool(networks)
+        if name in layers and not is_drawn_already:
             for xy in layers[name].lines or ():
-                _polyline(positions.of_line(xy), colour, width).add_to(web_map)
+                web_polyline(positions.of_line(xy), colour, width).add_to(web_map)
     for part in result.parts:
         for marker in _site_markers(result, part, positions):
             marker.add_to(web_map)
@@ -78,11 +90,11 @@ class _WebPositions:
         longitudes, latitudes = self._surface.to_map(points).T
         return np.column_stack([latitudes, longitudes + self._shift(longitudes)])
 
-    def of_line(self, xy: Array) -> list[Array]:
-        """Return the positions of each part of a line from one of the result's layers."""
+    def of_line(self, xy: Array) -> Array:
+        """Return the positions of a line from one of the result's layers."""
         longitudes, latitudes = xy.T
         shift = self._shift(longitudes[0])  # the whole line moves with its first point
-        return line_parts(np.column_stack([latitudes, longitudes + shift]))
+        return np.column_stack([latitudes, longitudes + shift])
 
     def _shift(self, longitudes: Array) -> Array:
         """Return the multiple of 360 degrees that brings each longitude nearest to the middle."""
@@ -108,13 +120,21 @@ def _candidate_group(result: Result, positions: _WebPositions) -> folium.Feature
     return group
 
 
-def _polyline(parts: list[Array], colour: str, width: int) -> folium.PolyLine:
-    """Return a line for the map. One with several parts is a network, and is drawn thin."""
+def _bridge_group(
+    result: Result, networks: list[Network], positions: _WebPositions
+) -> folium.FeatureGroup:
+    """Return a line over each of the widest bridged gaps. Its tooltip gives the width."""
     import folium
 
-    if len(parts) == 1:
-        return folium.PolyLine(parts[0].tolist(), color=colour, weight=width)
-    return folium.PolyLine([part.tolist() for part in parts], color=colour, weight=NETWORK_WIDTH)
+    gaps = widest_gaps(networks, MOST_BRIDGED_GAPS)
+    is_complete = len(gaps) == sum(len(network.bridges()) for network in networks)
+    group = folium.FeatureGroup("Bridged gaps" if is_complete else "Widest bridged gaps")
+    for gap in gaps:
+        line = web_polyline(positions.of_points(gap.points), palette.BRIDGE, BRIDGE_WIDTH)
+        width = result.survey.surface.length_text(gap.width)
+        line.add_child(folium.Tooltip(_escaped(f"bridged gap, {width}")))
+        line.add_to(group)
+    return group
 
 
 def _site_markers(

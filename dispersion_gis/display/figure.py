@@ -24,6 +24,7 @@ from ..engine.draw.shapes import (
     Dots,
     Drawing,
     FilledArea,
+    PlacedImage,
     PlacedText,
     Polyline,
     Shape,
@@ -94,6 +95,9 @@ def _draw_shape(axes: Axes, shape: Shape, **common: Any) -> None:
         _draw_polyline(axes, shape, **common)
     elif isinstance(shape, Dots):
         _draw_dots(axes, shape, **common)
+    elif isinstance(shape, PlacedImage):
+        extent = (0, shape.width, shape.height, 0)
+        axes.imshow(shape.image.rgba(), origin="upper", extent=extent, aspect="auto", **common)
     else:
         _draw_text(axes, shape, **common)
 

@@ -16,6 +16,7 @@ from .choose.history import History, NotRecordedError, RecordedSearch
 from .choose.result import Result
 from .combinations import Setup, check_request
 from .declaration import CHOICES, Spec
+from .draw import bridged_gaps, line_image, map_lines
 from .labels import with_labels
 from .locate.survey import make_survey
 from .measure.route import Route

@@ -10,6 +10,7 @@ from ..choose.result import Result
 from ..wording import UNITS, length_text
 from . import palette
 from .axes import round_step
+from .bridged_gaps import MOST_MARKED_GAPS
 from .map_frame import MapFrame
 from .shapes import (
     WIDTH,
@@ -83,6 +84,8 @@ def _symbols_in_use(result: Result, frame: MapFrame) -> list[_MapSymbol]:
         symbols.append(_MapSymbol("Way to neighbour", palette.PATH, 2.5, "line"))
     if any(len(result.open_gaps(part)) for part in result.parts):
         symbols.append(_MapSymbol("Cannot be served", palette.GAP, 3.5, "line"))
-    if any(route.bridged.any() for route in frame.routes):
-        symbols.append(_MapSymbol("Bridged gap", palette.BRIDGE, 2.6))
+    gap_count = sum(len(route.bridges()) for route in frame.routes)
+    if gap_count:
+        label = "Bridged gap" if gap_count <= MOST_MARKED_GAPS else "Widest gaps"
+        symbols.append(_MapSymbol(label, palette.BRIDGE, 2.6))
     return symbols

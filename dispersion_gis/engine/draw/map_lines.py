@@ -1,16 +1,22 @@
-"""The lines of a map, without detail that is too small to see. All points here are on the page."""
+"""The lines of a map, without detail that is too small to see.
+
+A *polyline* is an array of points, in which a row of NaN ends one stroke and starts the next.
+"""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...solvers.arrays import Array
+from ..measure.measured_lines import BRIDGE
+from ..measure.network import Network
 from . import palette
 from .shapes import FilledArea
 
 FINEST_GRID = 0.5  # page units; smaller detail cannot be seen
-MOST_SEGMENTS = 40_000  # of a network; with more, it is drawn on a coarser grid
-MOST_CELLS_ACROSS = 4096  # more than the page has on the finest grid
+BREAK = np.full((1, 3), np.nan)  # the row between two strokes in space
 
 ARROW_HALF_LENGTH = 7.0
 ARROW_WIDTH_SHARE = 0.8  # of its length
@@ -18,40 +24,56 @@ SHORT_ROUTE = 150  # page units; such a route has only one arrow
 ARROW_POSITIONS = (0.19, 0.52, 0.81)  # shares of the length; sites often lie at round shares
 
 
-def simplified(line: Array) -> Array:
-    """Return a line without the points that lie in the same grid cell as the point before."""
-    cells = np.rint(line / FINEST_GRID)
+def simplified(line: Array, cell_size: float = FINEST_GRID) -> Array:
+    """Return a polyline without the points that lie in the same grid cell as the point before.
+
+    The ends of each stroke are kept. No point is moved, so the lines keep their directions.
+    """
+    columns, rows = np.rint(line / cell_size).T
     is_kept = np.ones(len(line), dtype=bool)
-    is_kept[1:] = (cells[1:] != cells[:-1]).any(axis=1)
+    is_kept[1:] = (columns[1:] != columns[:-1]) | (rows[1:] != rows[:-1])
+    is_kept[:-1] |= np.isnan(rows[1:])
     is_kept[-1:] = True
-    return line[is_kept]
+    return line.compress(is_kept, axis=0)
 
 
-def network_polyline(starts: Array, ends: Array) -> Array:
-    """Return the segments of a network as one polyline, with breaks between separate strokes."""
-    grid = FINEST_GRID
-    segments = _snapped_segments(starts, ends, grid)
-    while len(segments) > MOST_SEGMENTS:
-        grid *= 2
-        segments = _snapped_segments(starts, ends, grid)
-    start_cells = segments[:, :2]
-    end_cells = segments[:, 2:]
+def segments_of(line: Array) -> tuple[Array, Array]:
+    """Return the start and the end of each segment of a polyline, if both are finite."""
+    is_finite = np.isfinite(line[:, 0]) & np.isfinite(line[:, 1])
+    firsts = np.flatnonzero(is_finite[:-1] & is_finite[1:])
+    return line.take(firsts, axis=0), line.take(firsts + 1, axis=0)
+
+
+def joined(lines: Sequence[Array]) -> Array:
+    """Return lines in space as one polyline."""
+    pieces = [BREAK[:0]]
+    for line in lines:
+        pieces += [BREAK, line]
+    return np.vstack(pieces)[1:]
+
+
+def street_line(network: Network) -> Array:
+    """Return a network as one polyline in space, without its bridged gaps, which are no roads."""
+    starts, ends = network.segments
+    is_street = network.features != BRIDGE
+    starts = starts[is_street]
+    ends = ends[is_street]
 
     # Each segment has three points: its start, its end, and a break.
-    points = np.full((len(segments), 3, 2), np.nan)
-    points[:, 0] = start_cells * grid
-    points[:, 1] = end_cells * grid
+    points = np.full((len(starts), 3, 3), np.nan)
+    points[:, 0] = starts
+    points[:, 1] = ends
 
     # Where the next segment starts at a segment's end, that end and the break are not needed.
-    is_continued = np.zeros(len(segments), dtype=bool)
-    is_continued[:-1] = (start_cells[1:] == end_cells[:-1]).all(axis=1)
-    is_needed = np.ones((len(segments), 3), dtype=bool)
+    is_continued = np.zeros(len(starts), dtype=bool)
+    is_continued[:-1] = (starts[1:] == ends[:-1]).all(axis=1)
+    is_needed = np.ones((len(starts), 3), dtype=bool)
     is_needed[is_continued, 1:] = False
-    return points[is_needed]
+    return points[is_needed][:-1]
 
 
 def direction_arrows(line: Array) -> list[FilledArea]:
-    """Return a few arrowheads on a route that show its direction."""
+    """Return a few arrowheads on a route on the page, which show its direction."""
     step_lengths = np.linalg.norm(np.diff(line, axis=0), axis=1)
     along = np.append(0, np.cumsum(step_lengths))
     length = along[-1]
@@ -77,20 +99,3 @@ def _arrowhead(middle: Array, direction: Array) -> FilledArea:
     back = middle - forward
     corners = [middle + forward, back + sideways, back - sideways]
     return FilledArea(np.array(corners), palette.ROUTE)
-
-
-def _snapped_segments(starts: Array, ends: Array, grid: float) -> Array:
-    """Return segments with their ends moved to a grid, as rows of four cell numbers: x, y, x, y.
-
-    A segment is left out if both its ends lie in one cell, or if it repeats an earlier segment.
-    """
-    segments = np.rint(np.hstack([starts, ends]) / grid).astype(np.int64)
-    has_length = (segments[:, :2] != segments[:, 2:]).any(axis=1)
-    segments = segments[has_length]
-
-    # Combine the four numbers into one key, because keys are sorted much faster than rows.
-    keys = np.zeros(len(segments), dtype=np.int64)
-    for cell_numbers in segments.T:
-        keys = keys * MOST_CELLS_ACROSS + cell_numbers
-    _, first_with_each_key = np.unique(keys, return_index=True)
-    return segments[np.sort(first_with_each_key)]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...solvers.arrays import Array
@@ -9,16 +11,24 @@ from ..choose.result import Result
 from ..measure.network import Network
 from ..measure.route import Route
 from . import palette
+from .bridged_gaps import MOST_MARKED_GAPS, widest_gaps
+from .line_image import draw_line_image
 from .map_frame import MapFrame
 from .map_legend import LEGEND_HEIGHT, legend, scale_bar
-from .map_lines import direction_arrows, network_polyline, simplified
+from .map_lines import direction_arrows, joined, segments_of, simplified, street_line
 from .map_names import site_names
-from .shapes import WIDTH, Dots, Drawing, FilledArea, Polyline, Shape, points_of
+from .shapes import WIDTH, Dots, Drawing, FilledArea, PlacedImage, Polyline, Shape, points_of
 from .site_markers import site_markers
 
 MOST_NUMBERED = 150  # sites; more are drawn as small dots, without names
 MOST_OVER_THE_ROUTE = 300  # candidates; more would hide the route, and are drawn under it
 CANDIDATE_RADIUS = 1.9
+
+MOST_SEGMENTS = 60_000  # up to 1.5 MB of SVG. A network with more is drawn as an image
+IMAGE_PIXELS_PER_UNIT = 2  # a little finer than the PNG picture of a plan
+
+GAP_RADIUS_ON_ROUTE = 2.6  # wider than the route's line
+GAP_RADIUS_ON_NETWORK = 1.6
 
 
 def draw_map(result: Result) -> Drawing:
@@ -43,7 +53,7 @@ def draw_map(result: Result) -> Drawing:
 
     for path in paths:
         drawing.add(Polyline(path, palette.PATH, width=2.2))
-    drawing.add(*_bridge_dots(frame))
+    drawing.add(*_bridge_shapes(frame, are_on_routes=bool(routes)))
     drawing.add(*_site_shapes(result, frame, lines_to_avoid=routes + paths))
     drawing.add(*scale_bar(frame, result.options.units), *legend(result, frame))
     return drawing
@@ -75,14 +85,20 @@ def _candidate_dots(result: Result, frame: MapFrame) -> tuple[Dots, Dots]:
 
 
 def _network_shapes(frame: MapFrame) -> list[Shape]:
-    """Return a thin polyline for each corridor that is a network."""
-    shapes: list[Shape] = []
-    for route in frame.routes:
-        if isinstance(route, Network):
-            starts, ends = route.segments
-            xy = network_polyline(frame.on_page(starts), frame.on_page(ends))
-            shapes.append(Polyline(xy, palette.NETWORK, width=0.8))
-    return shapes
+    """Return the streets of all networks: as thin lines, or as an image if they are too many."""
+    networks = [route for route in frame.routes if isinstance(route, Network)]
+    if not networks:
+        return []
+    streets = frame.on_page(joined([street_line(network) for network in networks]))
+    line = simplified(streets)
+    if len(segments_of(line)[0]) <= MOST_SEGMENTS:
+        return [Polyline(line, palette.NETWORK, width=0.8)]
+
+    height = math.ceil(frame.height)
+    starts, ends = segments_of(streets * IMAGE_PIXELS_PER_UNIT)
+    columns = int(WIDTH) * IMAGE_PIXELS_PER_UNIT
+    rows = height * IMAGE_PIXELS_PER_UNIT
+    return [PlacedImage(draw_line_image(starts, ends, columns, rows), WIDTH, height)]
 
 
 def _gap_shapes(result: Result, frame: MapFrame) -> list[Shape]:
@@ -97,14 +113,19 @@ def _gap_shapes(result: Result, frame: MapFrame) -> list[Shape]:
     return shapes
 
 
-def _bridge_dots(frame: MapFrame) -> list[Shape]:
-    """Return a dot at the start of each bridge over a gap in the lines."""
-    shapes: list[Shape] = []
-    for route in frame.routes:
-        first_vertices = route.bridges()[:, 0]
-        xy = frame.on_page(route.points[first_vertices])
-        shapes.append(Dots(xy, palette.BRIDGE, radius=2.6))
-    return shapes
+def _bridge_shapes(frame: MapFrame, *, are_on_routes: bool) -> list[Shape]:
+    """Return a dot on each of the widest bridged gaps. In a network, each also gets a line."""
+    gaps = widest_gaps(frame.routes, MOST_MARKED_GAPS)
+    if not gaps:
+        return []
+    middles = frame.on_page(np.array([gap.middle for gap in gaps]))
+    if are_on_routes:
+        return [Dots(middles, palette.BRIDGE, GAP_RADIUS_ON_ROUTE)]
+    line = frame.on_page(joined([gap.points for gap in gaps]))
+    return [
+        Polyline(line, palette.BRIDGE, width=0.8, dashed=True),
+        Dots(middles, palette.BRIDGE, GAP_RADIUS_ON_NETWORK),
+    ]
 
 
 def _site_shapes(result: Result, frame: MapFrame, lines_to_avoid: list[Array]) -> list[Shape]:

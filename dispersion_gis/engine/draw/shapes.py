@@ -15,6 +15,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from . import palette
+from .line_image import LineImage
 
 WIDTH = 1000.0
 RING_WIDTH = 1.5  # of the white ring round a dot
@@ -49,6 +50,14 @@ class Dots(NamedTuple):
     ringed: bool = False
 
 
+class PlacedImage(NamedTuple):
+    """An image whose top left corner is that of the page."""
+
+    image: LineImage
+    width: float
+    height: float
+
+
 class TextBox(NamedTuple):
     """The part of the page that a text covers."""
 
@@ -81,7 +90,7 @@ class PlacedText(NamedTuple):
         return TextBox(left, self.y - half_height, left + width, self.y + half_height)
 
 
-Shape = Union[Polyline, FilledArea, Dots, PlacedText]
+Shape = Union[Polyline, FilledArea, Dots, PlacedImage, PlacedText]
 
 
 @dataclass
@@ -129,6 +138,9 @@ def _svg_element(shape: Shape) -> str:
         return _svg_text(shape)
     if isinstance(shape, Dots):
         return _svg_dots(shape)
+    if isinstance(shape, PlacedImage):
+        size = f'width="{shape.width:.1f}" height="{shape.height:.1f}"'
+        return f'<image {size} href="{shape.image.url()}"/>'
     if isinstance(shape, FilledArea):
         return f'<path d="{_svg_commands(shape.xy)}Z" fill="{shape.colour}"/>'
 
