@@ -20,7 +20,7 @@ from ..engine.measure.surface import Earth
 from ..engine.read.layers import Table
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
-from .web_lines import street_layer, web_polyline
+from .web_lines import simplified_paths, street_layer, web_polyline
 
 if TYPE_CHECKING:
     import folium
@@ -50,18 +50,9 @@ def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None)
 
     positions = _WebPositions(result)
     web_map = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
-    networks = [part.route for part in result.parts if isinstance(part.route, Network)]
-    if networks and result.survey.lines:
-        streets = joined([street_line(network) for network in networks])
-        street_layer(positions.of_points(streets)).add_to(web_map)
-        if any(network.bridged.any() for network in networks):
-            _bridge_group(result, networks, positions).add_to(web_map)
     _candidate_group(result, positions).add_to(web_map)
-    for name, colour, width in LINE_LAYERS:
-        is_drawn_already = name == "route" and bool(networks)
-        if name in layers and not is_drawn_already:
-            for xy in layers[name].lines or ():
-                web_polyline(positions.of_line(xy), colour, width).add_to(web_map)
+    for layer in _line_layers(result, layers, positions):
+        layer.add_to(web_map)
     for part in result.parts:
         for marker in _site_markers(result, part, positions):
             marker.add_to(web_map)
@@ -82,8 +73,8 @@ class _WebPositions:
         if not isinstance(self._surface, Earth):
             raise InputError("A planar plan has no place on a web map.", "Use plan.plot().")
         candidates = result.survey.candidates.points[result.parts[0].eligible.rows]
-        longitudes = self._surface.to_map(candidates)[:, 0]
-        self._middle_longitude = float(np.median(longitudes))
+        middle = np.median(candidates, axis=0, keepdims=True)  # in space, which has no date line
+        self._middle_longitude = float(self._surface.to_map(middle)[0, 0])
 
     def of_points(self, points: Array) -> Array:
         """Return the positions of points in space."""
@@ -91,7 +82,7 @@ class _WebPositions:
         return np.column_stack([latitudes, longitudes + self._shift(longitudes)])
 
     def of_line(self, xy: Array) -> Array:
-        """Return the positions of a line from one of the result's layers."""
+        """Return the positions of a line that is given in longitudes and latitudes."""
         longitudes, latitudes = xy.T
         shift = self._shift(longitudes[0])  # the whole line moves with its first point
         return np.column_stack([latitudes, longitudes + shift])
@@ -118,6 +109,29 @@ def _candidate_group(result: Result, positions: _WebPositions) -> folium.Feature
         )
         dot.add_to(group)
     return group
+
+
+def _line_layers(
+    result: Result, layers: dict[str, Table], positions: _WebPositions
+) -> list[folium.MacroElement]:
+    """Return the map's lines from bottom to top. A network takes the place of the route."""
+    routes = [corridor.route for corridor in result.survey.corridors]
+    networks = [route for route in routes if isinstance(route, Network) and len(route.points)]
+
+    shown: list[folium.MacroElement] = []
+    if networks:
+        streets = joined([street_line(network) for network in networks])
+        shown.append(street_layer(positions.of_line(result.survey.surface.line_to_map(streets))))
+    for name, colour, width in LINE_LAYERS:
+        if name not in layers or (name == "route" and networks):
+            continue
+        lines = [positions.of_line(xy) for xy in layers[name].lines or ()]
+        if name == "paths":
+            lines = simplified_paths(lines)
+        shown += [web_polyline(line, colour, width) for line in lines]
+    if any(network.bridged.any() for network in networks):
+        shown.append(_bridge_group(result, networks, positions))
+    return shown
 
 
 def _bridge_group(

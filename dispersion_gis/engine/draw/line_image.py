@@ -39,8 +39,13 @@ class LineImage(NamedTuple):
         return png_url(self.levels, _colours())
 
 
-def draw_line_image(starts: Array, ends: Array, width: int, height: int) -> LineImage:
-    """Return an image of segments. Their finite x and y are pixels from the top left corner."""
+def draw_line_image(
+    starts: Array, ends: Array, width: int, height: int, *, weight: float = 1
+) -> LineImage:
+    """Return an image of segments. Their finite x and y are pixels from the top left corner.
+
+    Each line counts ``weight`` times. More than 1 suits an image that is shown at a reduced size.
+    """
     starts, ends = _clipped(starts, ends, np.array([width, height]))
     lengths = np.hypot(*(ends - starts).T)
     step_counts = np.ceil(lengths).astype(np.int64)
@@ -55,7 +60,7 @@ def draw_line_image(starts: Array, ends: Array, width: int, height: int) -> Line
         middles = _between(starts.take(segments, axis=0), ends.take(segments, axis=0), shares)
         _add_steps(with_border, middles, lengths[segments] / counts)
 
-    in_pixel = with_border[1:-1, 1:-1]
+    in_pixel = weight * with_border[1:-1, 1:-1]
     opacity = in_pixel / (in_pixel + HALF_OPAQUE_LENGTH)
     return LineImage(np.rint(opacity * (LEVELS - 1)).astype(np.uint8))
 
@@ -84,7 +89,7 @@ def _clipped(starts: Array, ends: Array, size: Array) -> tuple[Array, Array]:
 
 
 def _add_steps(image: Array, middles: Array, lengths: Array) -> None:
-    """Add each step's length to the four pixels round its middle. The image has a 1-pixel border."""
+    """Add each step's length to the four pixels round its middle, in an image with a border."""
     # Add 1 for the border, and subtract 0.5 to count from the centre of a pixel.
     right_share, left_column = np.modf(middles[:, 0] + 0.5)
     lower_share, upper_row = np.modf(middles[:, 1] + 0.5)

@@ -24,6 +24,9 @@ MOST_NUMBERED = 150  # sites; more are drawn as small dots, without names
 MOST_OVER_THE_ROUTE = 300  # candidates; more would hide the route, and are drawn under it
 CANDIDATE_RADIUS = 1.9
 
+STREET_WIDTH = 0.8
+SPARSE_WIDTH = 1.6  # a few lone roads would be hard to see as thin lines
+SPARSE_LENGTH = 10 * WIDTH  # a network with less line than this on the page is sparse
 MOST_SEGMENTS = 60_000  # up to 1.5 MB of SVG. A network with more is drawn as an image
 IMAGE_PIXELS_PER_UNIT = 2  # a little finer than the PNG picture of a plan
 
@@ -91,14 +94,20 @@ def _network_shapes(frame: MapFrame) -> list[Shape]:
         return []
     streets = frame.on_page(joined([street_line(network) for network in networks]))
     line = simplified(streets)
-    if len(segments_of(line)[0]) <= MOST_SEGMENTS:
-        return [Polyline(line, palette.NETWORK, width=0.8)]
+    starts, ends = segments_of(line)
+    if len(starts) > MOST_SEGMENTS:
+        return [_street_image(streets, frame)]
+    is_sparse = np.linalg.norm(ends - starts, axis=1).sum() < SPARSE_LENGTH
+    return [Polyline(line, palette.NETWORK, SPARSE_WIDTH if is_sparse else STREET_WIDTH)]
 
+
+def _street_image(streets: Array, frame: MapFrame) -> PlacedImage:
+    """Return an image that covers the map, and shows a polyline which is given on the page."""
     height = math.ceil(frame.height)
     starts, ends = segments_of(streets * IMAGE_PIXELS_PER_UNIT)
     columns = int(WIDTH) * IMAGE_PIXELS_PER_UNIT
     rows = height * IMAGE_PIXELS_PER_UNIT
-    return [PlacedImage(draw_line_image(starts, ends, columns, rows), WIDTH, height)]
+    return PlacedImage(draw_line_image(starts, ends, columns, rows), WIDTH, height)
 
 
 def _gap_shapes(result: Result, frame: MapFrame) -> list[Shape]:
@@ -123,7 +132,7 @@ def _bridge_shapes(frame: MapFrame, *, are_on_routes: bool) -> list[Shape]:
         return [Dots(middles, palette.BRIDGE, GAP_RADIUS_ON_ROUTE)]
     line = frame.on_page(joined([gap.points for gap in gaps]))
     return [
-        Polyline(line, palette.BRIDGE, width=0.8, dashed=True),
+        Polyline(line, palette.BRIDGE, STREET_WIDTH, dashed=True),
         Dots(middles, palette.BRIDGE, GAP_RADIUS_ON_NETWORK),
     ]
 
