@@ -35,7 +35,7 @@ MARKS_LEVEL = 100
 class Overlay:
     """Three items on the canvas: the ground, the route with its arrows, and the plan's marks.
 
-    The ground holds the network, and the places that no layer draws.
+    The ground holds the network with the lines over its gaps, and the places that no layer draws.
     """
 
     def __init__(self, canvas: QgsMapCanvas) -> None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 
-from dispersion_gis.engine import Array, Result
+from dispersion_gis.engine import Array, Result, Route, bridged_gaps, map_lines
 from dispersion_gis.engine.write import palette
 
 from ..core.loaded_layers import LoadedLayers
@@ -19,15 +19,17 @@ from .sketch import SketchMark, SketchStroke
 
 # More than these would be slow to draw, and could not be read.
 MOST_NAMED_MARKS = 300
-MOST_BRIDGED_GAPS = 200  # on each corridor
-MOST_NETWORK_VERTICES = 300_000  # a larger network is drawn only by its own layer
+MOST_BRIDGED_GAPS = 2_000
+MOST_NETWORK_VERTICES = 2_000_000  # a larger network is drawn only by its own layer
 
 # In pixels.
 SITE_RADIUS = 11  # which holds a number of three digits
 UNNAMED_SITE_RADIUS = 4
 EXISTING_RADIUS = 6
 SIGN_RADIUS = 7
-BRIDGE_RADIUS = 5
+BRIDGE_RADIUS_ON_ROUTE = 5  # wider than the route's line
+BRIDGE_RADIUS_ON_NETWORK = 3
+BRIDGE_WIDTH = 1
 DOT_WIDTH = 5
 NETWORK_WIDTH = 2
 PATH_WIDTH = 4
@@ -72,13 +74,16 @@ class OverlayShapes:
         return geometries
 
     def network(self) -> list[SketchStroke]:
-        """Return one stroke for the whole network; none for a route or a very large network."""
-        vertices = sum(len(network.chainage) for network in self._linework)
-        if self._survey.way.is_one_line or vertices > MOST_NETWORK_VERTICES:
+        """Return strokes for the streets and their bridged gaps; none for a route."""
+        networks = [lines for lines in self._linework if not isinstance(lines, Route)]
+        vertices = sum(len(network.points) for network in networks)
+        if not networks or vertices > MOST_NETWORK_VERTICES:
             return []
-        lines = [network.line for network in self._linework]
-        stroke = self._stroke(lines, palette.NETWORK, NETWORK_WIDTH)
-        return [stroke._replace(is_optional=True)]
+        lines = [map_lines.street_line(network) for network in networks]
+        streets = self._stroke(lines, palette.NETWORK, NETWORK_WIDTH)
+        gaps = bridged_gaps.widest_gaps(networks, MOST_BRIDGED_GAPS)
+        bridges = self._stroke([gap.points for gap in gaps], palette.BRIDGE, BRIDGE_WIDTH)
+        return [streets._replace(is_network=True), bridges]
 
     def dots(self, roles: list[str]) -> list[SketchStroke]:
         """Return dots for the demand and for the candidates, if they are among these roles."""
@@ -90,16 +95,16 @@ class OverlayShapes:
         return strokes
 
     def bridged_gaps(self) -> list[SketchMark]:
-        """Return a mark in the middle of each bridged gap in the lines, the longest gaps first."""
+        """Return a mark in the middle of each bridged gap in the lines, the widest gaps first."""
+        gaps = bridged_gaps.widest_gaps(self._linework, MOST_BRIDGED_GAPS)
+        if not gaps:
+            return []
+        is_route = self._survey.way.is_one_line
+        radius = BRIDGE_RADIUS_ON_ROUTE if is_route else BRIDGE_RADIUS_ON_NETWORK
         marks = []
-        for lines in self._linework:
-            ends = lines.chainage[lines.bridges()]  # the chainages of each gap's start and end
-            lengths = ends[:, 1] - ends[:, 0]
-            longest = np.argsort(-lengths)[:MOST_BRIDGED_GAPS]
-            middles = lines.at(ends[longest].mean(axis=1))
-            for place, length in zip(self._places(middles), lengths[longest]):
-                name = tr("bridged gap, {}").format(self._survey.surface.length_text(length))
-                marks.append(SketchMark(place, palette.BRIDGE, BRIDGE_RADIUS, name=name))
+        for gap, place in zip(gaps, self._places(np.array([gap.middle for gap in gaps]))):
+            name = tr("bridged gap, {}").format(self._survey.surface.length_text(gap.width))
+            marks.append(SketchMark(place, palette.BRIDGE, radius, name=name, is_minor=True))
         return marks
 
     def paths_and_gaps(self, preview: Preview) -> list[SketchStroke]:

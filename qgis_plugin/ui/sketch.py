@@ -9,12 +9,14 @@ import numpy as np
 from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPen, QPolygonF
 
-from dispersion_gis.engine import Array
+from dispersion_gis.engine import Array, bridged_gaps, line_image, map_lines
 from dispersion_gis.engine.write import palette
 
-MOST_PAINTED = 15_000  # dots or segments in view. More would make panning slow
+MOST_DOTS = 15_000  # in view. More would make panning slow
+MOST_NETWORK_SEGMENTS = 5_000  # in view. For more, an image is quicker to paint than lines
+MOST_MINOR_NAMES = 3  # in view. More would draw the eye away from the sites
 OUTLINE_SHARE = 1 / 7  # the width of a mark's white outline, as a share of its radius
 
 # In pixels.
@@ -35,6 +37,7 @@ class SketchMark(NamedTuple):
     number: str = ""  # or a sign, written inside the mark
     name: str = ""  # written beside the mark
     is_square: bool = False
+    is_minor: bool = False  # of such marks in view, only the first are painted, and few are named
 
 
 class SketchStroke(NamedTuple):
@@ -44,7 +47,7 @@ class SketchStroke(NamedTuple):
     colour: str
     width: float  # pixels
     is_dots: bool = False
-    is_optional: bool = False  # if so, it is left out while too much of it is in view
+    is_network: bool = False  # if so, it is painted as an image while much of it is in view
 
 
 def to_pixels(canvas: QgsMapCanvas, xy: Array) -> Array:
@@ -101,16 +104,23 @@ class Sketch(QgsMapCanvasItem):
         for stroke in self.strokes:
             self._paint_stroke(painter, stroke)
 
-        in_view = []
+        major = []
+        minor = []
         for mark in self.shown:
             centre = self.toCanvasCoordinates(mark.place)
-            if self._view.contains(centre):
-                in_view.append((mark, centre))
+            if not self._view.contains(centre):
+                continue
+            if mark.is_minor:
+                minor.append((mark, centre))
+            else:
+                major.append((mark, centre))
 
+        for mark, centre in minor[: bridged_gaps.MOST_MARKED_GAPS]:
+            self._paint_mark(painter, mark, centre)
         taken = []  # the boxes that a name must not cover
-        for mark, centre in reversed(in_view):  # so that the first mark lies on top
+        for mark, centre in reversed(major):  # so that the first mark lies on top
             taken.append(self._paint_mark(painter, mark, centre))
-        for mark, centre in in_view:
+        for mark, centre in major + minor[:MOST_MINOR_NAMES]:
             box = self._free_box_for_name(mark, centre, taken)
             if box is not None:
                 self._paint_name(painter, mark, box)
@@ -121,16 +131,16 @@ class Sketch(QgsMapCanvasItem):
         pen = QPen(QColor(stroke.colour), stroke.width)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         painter.setPen(pen)
-        pixels = to_pixels(self._canvas, stroke.xy).round()
+        pixels = to_pixels(self._canvas, stroke.xy)
         if stroke.is_dots:
-            self._paint_dots(painter, pixels, stroke)
+            self._paint_dots(painter, pixels.round(), stroke)
         else:
             self._paint_lines(painter, pixels, stroke)
 
     def _paint_dots(self, painter: QPainter, pixels: Array, stroke: SketchStroke) -> None:
         """Paint one dot in each occupied cell of a grid. The grid is coarser for very many dots."""
         pixels = pixels[self._touches_view(pixels, pixels)]
-        cell_size = 1 if len(pixels) <= MOST_PAINTED else stroke.width
+        cell_size = 1 if len(pixels) <= MOST_DOTS else stroke.width
         cells = (pixels / cell_size).round()
         # np.unique is far quicker on complex numbers than on the rows of an array.
         occupied = np.unique(cells[:, 0] + 1j * cells[:, 1])
@@ -138,15 +148,24 @@ class Sketch(QgsMapCanvasItem):
         painter.drawPoints(QPolygonF([QPointF(dot.real, dot.imag) for dot in dots]))
 
     def _paint_lines(self, painter: QPainter, pixels: Array, stroke: SketchStroke) -> None:
-        """Paint each segment that is in view and longer than a pixel. Equal ones count as one."""
-        starts = pixels[:-1]
-        ends = pixels[1:]
-        has_length = (starts != ends).any(axis=1)
-        segments = np.hstack([starts, ends])[has_length & self._touches_view(starts, ends)]
-        if len(segments) == 0 or (stroke.is_optional and len(segments) > MOST_PAINTED):
-            return
-        distinct = {tuple(segment) for segment in segments.tolist()}
-        painter.drawLines([QLineF(*segment) for segment in distinct])
+        """Paint each segment that is in view. Equal ones count as one."""
+        starts, ends = map_lines.segments_of(map_lines.simplified(pixels, cell_size=1))
+        in_view = np.flatnonzero(self._touches_view(starts, ends))
+        starts = starts.take(in_view, axis=0)
+        ends = ends.take(in_view, axis=0)
+        if stroke.is_network and len(in_view) > MOST_NETWORK_SEGMENTS:
+            self._paint_as_image(painter, starts, ends)
+        elif len(in_view):
+            distinct = {tuple(segment) for segment in np.hstack([starts, ends]).tolist()}
+            painter.drawLines([QLineF(*segment) for segment in distinct])
+
+    def _paint_as_image(self, painter: QPainter, starts: Array, ends: Array) -> None:
+        """Paint segments as one image that covers the canvas."""
+        width = int(self._view.width())
+        height = int(self._view.height())
+        content = line_image.draw_line_image(starts, ends, width, height).rgba().tobytes()
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(self._view, QImage(content, width, height, QImage.Format.Format_RGBA8888))
 
     def _touches_view(self, starts: Array, ends: Array) -> Array:
         """Return a mask of the segments whose bounding box overlaps the canvas. NaN never does."""
