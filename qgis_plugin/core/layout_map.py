@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -70,7 +71,7 @@ def add_map(
     beneath = [layer for layer in basemap if layer not in layers.values()]
     map_item = QgsLayoutItemMap(pages.layout)
     map_item.setCrs(crs)
-    map_item.setLayers([*shown.values(), *beneath])
+    map_item.setLayers([*_from_top_to_bottom(shown), *beneath])
     map_item.setKeepLayerSet(True)
     map_item.setFrameEnabled(True)
     map_item.setFrameStrokeColor(QColor(palette.CANDIDATE))
@@ -83,6 +84,15 @@ def add_map(
     if credit:
         pages.text(tr("Credit"), credit, text_format(6, palette.FAINT_INK), gap=1)
     add_legend(pages, map_item, shown)
+
+
+def _from_top_to_bottom(layers: dict[str, QgsVectorLayer]) -> list[QgsVectorLayer]:
+    """Return the plan's layers in order. A network goes last, as a city would hide all beneath."""
+    ordered = dict(layers)
+    is_network = "route" in layers and QgsWkbTypes.isMultiType(layers["route"].wkbType())
+    if is_network:
+        ordered["route"] = ordered.pop("route")
+    return list(ordered.values())
 
 
 def _credit(basemap: list[QgsMapLayer]) -> str:

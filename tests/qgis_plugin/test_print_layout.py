@@ -152,6 +152,16 @@ def test_network_has_paths_and_no_strip(tmp_path):
     assert "paths" in [one.name() for one in layout.itemById("Map").layers()]
 
 
+def test_a_network_is_drawn_beneath_the_candidates(tmp_path):
+    streets = made_up(
+        "Streets", ["LineString(0 0, 5000 0, 10000 0)", "LineString(5000 0, 5000 900)"]
+    )
+    inputs = {**road_inputs(), "route": streets}
+    layout = layout_of(tmp_path, inputs, k=3, distance="network")
+    names = [one.name() for one in layout.itemById("Map").layers()]
+    assert names.index("route") > names.index("candidates")
+
+
 def test_gaps_are_listed(tmp_path):
     inputs = road_inputs(3)
     layout = layout_of(tmp_path, inputs, max_spacing="4 km")
