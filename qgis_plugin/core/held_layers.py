@@ -17,6 +17,7 @@ ROLE_MARK = "site_dispersion/held"  # the property of a layer that is such a cop
 LOCATION_COLUMNS = ("route_id", "chainage_m", "offset_m", "side", "status")
 EXISTING_COLUMNS = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
 OURS = {  # for each role, the columns that a plan adds
+    "route": ("line_no",),
     "candidates": LOCATION_COLUMNS,
     "existing": (*LOCATION_COLUMNS, *EXISTING_COLUMNS),
     "demand": (*LOCATION_COLUMNS, "served_by"),

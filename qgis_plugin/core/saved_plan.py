@@ -48,6 +48,11 @@ class SavedPlan:
                 tr("Choose a GeoPackage that Site Dispersion wrote."),
             ) from None
 
+    @property
+    def has_input_lines(self) -> bool:
+        """Whether the file holds the lines as they were given, besides those that were measured."""
+        return self.table("input_lines").isValid()
+
     def table(self, name: str) -> QgsVectorLayer:
         """Return one table as a layer without its style. It is not valid if the file lacks it."""
         without_style = QgsVectorLayer.LayerOptions(False)

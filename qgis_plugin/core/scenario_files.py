@@ -70,7 +70,7 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
             continue
 
         inputs[role] = Input(copy.id(), copy.name())
-        if role == "route":
+        if role == "route" and not plan.has_input_lines:
             _adapt_to_copy_of_route(settings, copy, plan)
         if original is not None:
             messages.append(_attribute_missing(wanted.name))
@@ -120,7 +120,7 @@ def _has_attributes(layer: QgsVectorLayer, role: str, scenario: Scenario) -> boo
 
 def _add_copy(plan: SavedPlan, role: str, project: QgsProject) -> QgsVectorLayer | None:
     """Add the plan's copy of an input layer to the project. Return None if the file has none."""
-    layer = plan.table(role)
+    layer = plan.table("input_lines" if role == "route" and plan.has_input_lines else role)
     if not layer.isValid():
         return None
     layer.setName(f"{role_labels()[role]} ({plan.path.stem})")

@@ -37,6 +37,8 @@ def contents_of(loaded: LoadedLayers, output: Output, monitor: Monitor) -> dict[
     is_for_spread = not has_value and "gaps" not in output.tables  # as for a GeoPackage's styles
     contents = {}
     for name, table in output.tables.items():
+        if name == "input_lines":  # it serves only to open a saved plan again
+            continue
         layer = OutputLayer(loaded, table, output.names, for_file=False)
         features = list(layer.features(monitor, tr("Making the layers")))
         contents[name] = Content(layer, features, is_for_spread, has_value)

@@ -25,6 +25,7 @@ from .sketch import Sketch, SketchMark
 LINE_GEOMETRY = QgsWkbTypes.GeometryType.LineGeometry
 PLAN_MARGIN = 1.25  # the view is this much larger than the plan, to leave room for the names
 FLAT_MARGIN = 0.01  # of the longer side. QGIS refuses a view without height or without width
+DOUBT_VIEW = 60.0  # metres from a doubtful place to the edge of the view
 
 # An item with a higher level is drawn above one with a lower level.
 GROUND_LEVEL = 98
@@ -78,7 +79,8 @@ class Overlay:
             self.marks.draw(marks=self._bridges)
             return
         shapes = self._shapes(preview.loaded)
-        marks = shapes.sites(preview.result) + self._absent_sites(preview) + self._bridges
+        marks = shapes.sites(preview.result) + shapes.doubts(preview.result)
+        marks += self._absent_sites(preview) + self._bridges
         self.marks.draw(shapes.paths_and_gaps(preview), marks)
 
     def show_lost(self, compared_layers: LoadedLayers | None, rows: list[int]) -> None:
@@ -126,6 +128,15 @@ class Overlay:
         (centre,) = self._shapes(self._preview.loaded).candidate_places([rows[index]])
         usual_gap = max(extent.width(), extent.height()) / len(rows)
         self._zoom(QgsRectangle.fromCenterAndSize(centre, usual_gap / 2, usual_gap / 2))
+
+    def zoom_to_doubt(self, point: Array) -> None:
+        """Zoom so near to a doubtful place that a gap of a few metres can be seen."""
+        if self._loaded is None:
+            return
+        steps = DOUBT_VIEW * np.vstack([np.eye(3), -np.eye(3)])  # both ways along each axis
+        xy = self._shapes(self._loaded).map_xy(point + steps)
+        if np.isfinite(xy).all():
+            self._zoom(QgsRectangle(*xy.min(axis=0), *xy.max(axis=0)))
 
     def dispose(self) -> None:
         """Take the three items off the map for good."""

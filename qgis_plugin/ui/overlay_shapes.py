@@ -137,6 +137,14 @@ class OverlayShapes:
                     new.append(SketchMark(place, colour, UNNAMED_SITE_RADIUS))
         return new + existing
 
+    def doubts(self, result: Result) -> list[SketchMark]:
+        """Return a mark for each doubtful junction that changes the plan."""
+        marks = []
+        for rescored in result.rescored.values():
+            for place in self._places(rescored.points):
+                marks.append(SketchMark(place, palette.BRIDGE, SIGN_RADIUS, "?"))
+        return marks
+
     def signs(self, rows: list[int], colour: str, sign: str) -> list[SketchMark]:
         """Return a mark with a sign, such as "×", for the candidate in each of these rows."""
         if not rows:

@@ -20,6 +20,7 @@ from ..core.preview import Preview
 from ..core.qt import FOLDER, tr
 from ..core.scenario import Scenario
 from ..core.what_if import Marks
+from .doubt_offers import doubt_offers
 from .form import Form
 from .live_preview import LivePreview
 from .map_menu import MapMenu
@@ -248,10 +249,10 @@ class Panel(QgsDockWidget):
                 "changed, or a new search has found a better plan."
             )
             offer = Offer(tr("Score the stored sites"), self._score_stored_sites)
-            self.results.show_plan(preview, Message.warning("stored_sites_differ", cause), offer)
+            self.results.show_plan(preview, Message.warning("stored_sites_differ", cause), [offer])
         else:
             self.scenarios.store_plan(preview)
-            self.results.show_plan(preview, offer=self._offer_for_plan(preview.result))
+            self.results.show_plan(preview, offers=self._offers_for_plan(preview.result))
 
         spread_editor = self.form.editors["min_cost"]
         if not spread_editor.is_percentage:
@@ -270,12 +271,12 @@ class Panel(QgsDockWidget):
     def _show_error(self, error: Message) -> None:
         self.results.summary.show_error(error, self._offer_for_error(error))
 
-    def _offer_for_plan(self, result: Result) -> Offer | None:
-        """Return a button that plans on the network, if the route leaves out many branches."""
+    def _offers_for_plan(self, result: Result) -> list[Offer]:
+        """Return buttons for a route that leaves out many branches, or for doubtful junctions."""
         if not result.branches_left_out:
-            return None
+            return doubt_offers(result, self.form.editors, self.overlay)
         use_network = partial(self.form.editors["distance"].set_value, "network")
-        return Offer(tr("Plan on the whole network"), use_network)
+        return [Offer(tr("Plan on the whole network"), use_network)]
 
     def _offer_for_error(self, error: Message) -> Offer | None:
         """Return a button that helps with the error, if there is one."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from html import escape
 from typing import Any, Callable, NamedTuple
 
@@ -14,9 +16,10 @@ from dispersion_gis.engine import Message, Result
 from dispersion_gis.engine.write import Fact, facts, headline, palette
 
 from ..core.qt import in_qgis_words, tr
-from .widgets import GAP, column_in, plain_label, push_button, scroll_vertically, show_text
+from .widgets import GAP, column_in, plain_label, push_button, row_of, scroll_vertically, show_text
 
 LEAST_LINES = 4  # of text, that stay in view however small the screen is
+MOST_OFFERS = 2
 TINT_OPACITY = 45  # of 255. The text of a light and of a dark theme is readable on it
 
 
@@ -32,7 +35,7 @@ class PlanSummary(QgsScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
-        self._offer: Offer | None = None
+        self._offers: Sequence[Offer] = ()
         self.headline = plain_label()
         self.headline.setStyleSheet("font-weight: bold")
         self.advice = plain_label()
@@ -42,12 +45,14 @@ class PlanSummary(QgsScrollArea):
         self.warnings.setStyleSheet(_tinted_style(palette.EXISTING))
         self.facts = plain_label()
         self.facts.setTextFormat(Qt.TextFormat.RichText)
-        self.offer_button = push_button("", "", self._accept_offer)
+        self.offer_buttons = [
+            push_button("", "", partial(self._accept_offer, index)) for index in range(MOST_OFFERS)
+        ]
 
         content = QWidget(self)
         column = column_in(content)
         column.addWidget(self.headline)
-        column.addWidget(self.offer_button)
+        column.addLayout(row_of(*self.offer_buttons))
         self._details = (self.advice, self.error, self.warnings, self.facts)
         for label in self._details:
             column.addWidget(label)
@@ -56,34 +61,35 @@ class PlanSummary(QgsScrollArea):
         column.addStretch()
         scroll_vertically(self, content)
 
-    def show_plan(self, result: Result, warnings: list[str], offer: Offer | None) -> None:
+    def show_plan(self, result: Result, warnings: list[str], offers: Sequence[Offer]) -> None:
         """Show the plan's headline and facts, with these warnings between them."""
         texts = {self.warnings: "\n".join(warnings), self.facts: _as_html(facts(result))}
-        self._show(headline(result), texts, offer)
+        self._show(headline(result), texts, offers)
 
     def show_status(self, status: str, advice: str = "", offer: Offer | None = None) -> None:
         """Show a status such as "Working…" in place of a plan."""
-        self._show(status, {self.advice: advice}, offer)
+        self._show(status, {self.advice: advice}, [offer] if offer else [])
 
     def show_error(self, error: Message, offer: Offer | None) -> None:
-        self._show(tr("No plan."), {self.error: in_qgis_words(error)}, offer)
+        self._show(tr("No plan."), {self.error: in_qgis_words(error)}, [offer] if offer else [])
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         self._limit_height()
 
-    def _show(self, title: str, texts: dict[Any, str], offer: Offer | None) -> None:
+    def _show(self, title: str, texts: dict[Any, str], offers: Sequence[Offer]) -> None:
         """Show the title in bold and each text in its label, and hide the other labels."""
         self.headline.setText(title)
         for label in self._details:
             show_text(label, texts.get(label, ""))
-        self._offer = offer
-        show_text(self.offer_button, "" if offer is None else offer.title)
+        self._offers = offers
+        for index, button in enumerate(self.offer_buttons):
+            show_text(button, offers[index].title if index < len(offers) else "")
         self._limit_height()
 
-    def _accept_offer(self) -> None:
-        if self._offer is not None:
-            self._offer.act()
+    def _accept_offer(self, index: int) -> None:
+        if index < len(self._offers):
+            self._offers[index].act()
 
     def _limit_height(self) -> None:
         """Take no more height than the text needs, so that the table gets the rest."""

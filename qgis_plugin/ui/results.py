@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.PyQt.QtCore import QModelIndex, pyqtSignal
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
@@ -68,7 +70,7 @@ class Results(QTabWidget):
         self.removeTab(self.indexOf(page))
 
     def show_plan(
-        self, preview: Preview, first_warning: Message | None = None, offer: Offer | None = None
+        self, preview: Preview, first_warning: Message | None = None, offers: Sequence[Offer] = ()
     ) -> None:
         """Show a plan. Its warnings stand under the headline, and its notes on their own tab."""
         messages = list(preview.messages)
@@ -87,7 +89,7 @@ class Results(QTabWidget):
             warnings = [*warnings[:kept], pointer]
             notes = moved + notes
 
-        self.summary.show_plan(preview.result, warnings, offer)
+        self.summary.show_plan(preview.result, warnings, offers)
         self.table.show_listing(preview.sites)
         self._show_notes(notes)
         for page in self._working_pages:

@@ -86,11 +86,15 @@ def run(dialog):
     settle()
 
 
+def offers(dialog):
+    """Return the buttons that are shown under the headline, by their titles."""
+    buttons = dialog.results.summary.offer_buttons
+    return {button.text(): button for button in buttons if not button.isHidden()}
+
+
 def accept_offer(dialog, title):
-    """Press the button under the headline, which must have this title."""
-    button = dialog.results.summary.offer_button
-    assert button.text() == title
-    click(button)
+    """Press the button under the headline that has this title."""
+    click(offers(dialog)[title])
     settle()
 
 

@@ -18,6 +18,7 @@ from driving import (
     headline,
     listed,
     made_up,
+    offers,
     query,
     road_and_plots,
     run,
@@ -201,7 +202,7 @@ def test_one_click_takes_a_branching_layer_as_a_network(star):
     accept_offer(star, "Plan on the whole network")
     assert set(listed(star)) == {"east", "west", "north", "south"}
     assert "at least 8 km apart" in said(star)
-    assert star.results.summary.offer_button.isHidden()
+    assert offers(star) == {}
     metres_from_junction = np.linalg.norm(drawn_points(star, PATH_COLOUR), axis=1)
     assert np.count_nonzero(metres_from_junction < 1) >= 4  # each site's path passes the junction
 

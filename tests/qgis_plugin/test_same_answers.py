@@ -12,7 +12,18 @@ from driving import add, fill, query, run, said, save, settle
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
 CASES = json.loads((Path(__file__).parent / "cases.json").read_text())
 ROLES = ("route", "candidates", "demand")
-COMPARED = ("side", "neighbours", "status", "optimal", "site_value", "total_value", "served_by")
+COMPARED = (
+    "side",
+    "neighbours",
+    "status",
+    "optimal",
+    "site_value",
+    "total_value",
+    "served_by",
+    "line_no",
+    "kind",
+    "matters",
+)
 
 
 @pytest.fixture(params=CASES)

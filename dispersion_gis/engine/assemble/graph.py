@@ -97,6 +97,11 @@ class Graph:
         return unit(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]])
 
     @cached_property
+    def degrees(self) -> Array:
+        """The number of edges at each node."""
+        return np.bincount(self.edges.ravel())
+
+    @cached_property
     def tree(self) -> SegmentTree:
         """The spatial index of all the edges."""
         return self.tree_of(slice(None))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -129,7 +130,9 @@ def tradeoff_table(
             names = "; ".join(survey.candidates.label(row) for row in sites)
             figures = _figures(eligible, plan, options)
             rows.append({"route_id": corridor.id, **figures, "sites": sites, "names": names})
-        messages += _doubt_warnings(survey, options, [(corridor, eligible, one) for one in plans])
+        # Each plan claims its spread as well as its total.
+        claims = [(corridor, eligible, replace(plan, floor=plan.objective)) for plan in plans]
+        messages += _doubt_warnings(survey, options, claims)
         if not is_whole:
             cause = f"The trade-off stops at {counted(len(plans), 'plan')}."
             note = Message.note("tradeoff_cut_short", cause, "Raise [[time_limit]] for more.")
@@ -146,7 +149,7 @@ def site_counts(survey: Survey, eligibility: Eligibility, options: Options) -> l
 
 
 def _doubt_warnings(
-    survey: Survey, options: Options, plans: list[tuple[Corridor, Eligible, Answer]]
+    survey: Survey, options: Options, plans: Sequence[tuple[Corridor, Eligible, Answer]]
 ) -> list[Message]:
     """Return a warning for the first of these plans that the doubts of its network would change."""
     for corridor, eligible, answer in plans:

@@ -22,6 +22,7 @@ from ..wording import amount_text, listed
 WIDE_GAP = 100.0  # metres: a narrower gap is mostly a flaw in the drawing of a real street
 ON_PATH = 0.01  # metres: a path that comes this near to the middle of a bridged gap crosses it
 LEAST_SNAP = 2  # metres: about the default, in whole metres
+EDIT_THE_LAYER = "give the lines on two levels a shared vertex"
 
 
 def doubt_warnings(result: Result, part: CorridorPlan) -> list[Message]:
@@ -36,10 +37,15 @@ def doubt_warnings(result: Result, part: CorridorPlan) -> list[Message]:
 
 
 def joining_options(doubts: Doubts, places: Iterable[int], options: Options) -> dict[str, Any]:
-    """Return the options that join these doubtful places. ``snap`` is in whole metres."""
+    """Return the options that join these doubtful places. ``snap`` is in whole metres.
+
+    No option joins lines on two levels.
+    """
     settings: dict[str, Any] = {}
     for place in places:
         kind = doubts.kinds[place]
+        if kind is DoubtKind.TWO_LEVELS:
+            continue
         if kind is DoubtKind.CROSSING:
             settings["join_crossings"] = True
             continue
@@ -71,8 +77,13 @@ def _doubts_matter(result: Result, part: CorridorPlan, rescored: Rescored) -> Me
         f"Doubtful junctions change this result: {listed(each, len(places))}. "
         f"If the lines meet there, {_changes(result, part, rescored)}."
     )
-    settings = joining_text(joining_options(doubts, places, result.options))
-    remedy = f"To join them, set {settings}. The plan's layer of doubts lists every such place."
+    steps = []
+    settings = joining_options(doubts, places, result.options)
+    if settings:
+        steps.append(f"set {joining_text(settings)}")
+    if any(doubts.kinds[place] is DoubtKind.TWO_LEVELS for place in places):
+        steps.append(EDIT_THE_LAYER)
+    remedy = f"To join them, {', and '.join(steps)}. The plan's doubts list every such place."
     return Message.warning("doubts_matter", cause, remedy)
 
 
@@ -81,6 +92,7 @@ def _place_text(result: Result, doubts: Doubts, place: int) -> str:
     width = result.options.length_text(doubts.widths[place])
     what = {
         DoubtKind.NEAR_MISS: f"a line ends {width} from another",
+        DoubtKind.TWO_LEVELS: "a line ends at a vertex of a line on another level",
         DoubtKind.CROSSING: "two lines cross without a shared vertex",
         DoubtKind.DIVIDED_ROAD: f"two lines run {width} apart, like a divided road,",
     }[doubts.kinds[place]]

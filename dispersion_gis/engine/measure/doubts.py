@@ -12,6 +12,7 @@ NO_DOUBT = -1
 
 class DoubtKind(Enum):
     NEAR_MISS = "near miss"
+    TWO_LEVELS = "two levels"
     CROSSING = "crossing"
     DIVIDED_ROAD = "divided road"
 

@@ -58,6 +58,7 @@ def route_lines(layers: InputLayers, reprojection: Reprojection, options: Option
     ]
     return replace(
         lines,
+        rows=used_rows,
         traits=read_traits(attributes).only(used_rows),
         heights=read_heights(pieces, attributes),
         rounding_error=max(errors),

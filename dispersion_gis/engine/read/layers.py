@@ -34,6 +34,9 @@ class Lines:
     feature: Array  # for each line, the row of the layer that it belongs to
     columns: Mapping[str, Sequence[Any]]  # the attributes that by and k name; None for a null
     # Only a network needs the rest.
+    rows: Array | None = (
+        None  # for each value of ``feature``: its row among all, with a line or not
+    )
     traits: LineTraits | None = None  # of each row
     heights: Heights | None = None  # of each vertex
     rounding_error: float = 0.0  # of the coordinates, in metres
@@ -81,7 +84,7 @@ class Table:
     """A layer of the result: computed columns, beside rows of an input layer or new shapes."""
 
     columns: dict[str, Array]  # a null is NaN or None
-    source: str | None = None  # the input layer: "candidates" or "existing"
+    source: str | None = None  # the role of the input layer, such as "candidates"
     rows: Array | None = None  # of the source; None for all
     lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
     points: Array | None = None  # map coordinates

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solvers.messages import with_options
 from ..choose.result import Result
-from ..explain.doubt_warnings import joining_options, joining_text
+from ..explain.doubt_warnings import EDIT_THE_LAYER, joining_options, joining_text
 from ..measure.network import Network
 from ..read.layers import Table
 from .shared_columns import route_id_column, text_column
@@ -34,7 +34,7 @@ def doubts_table(result: Result) -> Table:
             widths.append(doubts.widths[place])
             matters.append(rank < len(important))
             remedy = joining_text(joining_options(doubts, [place], result.options))
-            remedies.append(with_options(remedy))
+            remedies.append(with_options(remedy) or EDIT_THE_LAYER)
     columns = {
         **route_id_column(result.survey, ids),
         "kind": text_column(kinds),

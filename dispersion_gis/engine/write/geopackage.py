@@ -20,7 +20,7 @@ from .staging import Inputs
 
 PLAN_LAYERS = (
     "sites", "candidates", "route", "existing", "replacements", "sweep", "summary",
-    "demand", "paths", "gaps", "tradeoff", "doubts",
+    "demand", "paths", "gaps", "tradeoff", "doubts", "input_lines",
 )  # fmt: skip
 VERSION = "1.2"  # of the GeoPackage standard: older GDAL warns of newer ones
 LOCK_TIMEOUT = 2.0  # seconds to wait for another writer

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...solvers.arrays import Array
 from ..choose.result import Result
 from ..locate.survey import Survey
 from ..measure.network import Network
@@ -27,6 +28,14 @@ def route_table(survey: Survey) -> Table:
         "bridged_m": np.array([_bridged_length(route) for route in routes]),
     }
     return Table(columns, lines=[survey.surface.line_to_map(route.line) for route in routes])
+
+
+def input_lines_table(rows: Array) -> Table:
+    """Return these rows of the layer of lines as they were given, with all their attributes.
+
+    The network can be made again from them. The layer ``route`` has lost the levels of its lines.
+    """
+    return Table({"line_no": rows + 1}, "route", rows)
 
 
 def paths_table(result: Result) -> Table:

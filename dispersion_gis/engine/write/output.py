@@ -16,7 +16,12 @@ from .field_names import safe_names
 from .summary import summary
 
 # The input layers whose attributes are copied into the output, and what people call each.
-SOURCES = {"candidates": "candidates", "existing": "existing sites", "demand": "demand"}
+SOURCES = {
+    "route": "lines",
+    "candidates": "candidates",
+    "existing": "existing sites",
+    "demand": "demand",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +60,10 @@ def plan_output(
     messages = messages_of(result)
     names = {}
     for source, given in attributes.items():
-        names[source] = safe_names(given, ours=_our_fields(layers, source))
-        messages += _renaming_notes(SOURCES[source], given, names[source])
+        our_fields = _our_fields(layers, source)
+        names[source] = safe_names(given, ours=our_fields)
+        if our_fields:  # or else no layer holds these attributes
+            messages += _renaming_notes(SOURCES[source], given, names[source])
     layers["summary"] = summary(result, messages, input_record)
     return Output(layers, names, messages)
 

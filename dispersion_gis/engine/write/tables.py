@@ -13,7 +13,7 @@ from ..locate.placed import Placed
 from ..locate.survey import Survey
 from ..read.layers import Table
 from .doubt_table import doubts_table
-from .line_tables import gaps_table, paths_table, route_table
+from .line_tables import gaps_table, input_lines_table, paths_table, route_table
 from .shared_columns import location_columns, text_column, texts_at
 
 
@@ -29,6 +29,9 @@ def plan_tables(result: Result) -> dict[str, Table]:
         tables["paths"] = paths_table(result)
     if options.way.has_junctions:
         tables["doubts"] = doubts_table(result)
+    lines = result.survey.lines
+    if lines is not None and lines.rows is not None:
+        tables["input_lines"] = input_lines_table(lines.rows)
     if options.max_spacing:
         tables["gaps"] = gaps_table(result)
     if len(result.survey.existing):

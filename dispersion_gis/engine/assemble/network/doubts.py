@@ -10,7 +10,7 @@ from ...measure.grouping import row_of_smallest
 from ...read.line_traits import LineTraits
 from ..graph import Graph
 from .crossings import level_crossings
-from .near_misses import JOINED_NEARBY, near_misses
+from .near_misses import JOINED_NEARBY, may_meet, near_misses, to_other_nodes
 from .nearby import clusters
 from .place_pairs import PlacePairs, ways_round
 
@@ -19,11 +19,26 @@ DOUBT_RADIUS = 10.0  # metres
 RADIUS_PER_ACCURACY = 2  # the radius is larger where the coordinates are coarse
 
 
-def doubtful_near_misses(graph: Graph, traits: LineTraits, accuracy: float) -> PlacePairs:
-    """Pair each dead end with the nearest line that it is close to, but not joined to."""
+def doubtful_ends(graph: Graph, traits: LineTraits, accuracy: float) -> dict[DoubtKind, PlacePairs]:
+    """Pair each dead end with the nearest line that it is close to, but not joined to.
+
+    A line on another level is in doubt only if the end is at one of its vertices. A bridge that
+    lands on a street has a vertex there. A tunnel that merely ends below one has none.
+    """
     nodes = graph.dead_ends().node
     radius = max(DOUBT_RADIUS, RADIUS_PER_ACCURACY * accuracy)
-    pairs = near_misses(graph, traits, nodes, np.full(len(nodes), radius))
+    pairs = near_misses(graph, nodes, np.full(len(nodes), radius))
+    is_near_miss = may_meet(graph, traits, pairs, radius)
+    is_at_vertex = (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
+    return {
+        DoubtKind.NEAR_MISS: _nearest_for_each_end(graph, pairs.only(is_near_miss)),
+        DoubtKind.TWO_LEVELS: _nearest_for_each_end(
+            graph, pairs.only(~is_near_miss & is_at_vertex)
+        ),
+    }
+
+
+def _nearest_for_each_end(graph: Graph, pairs: PlacePairs) -> PlacePairs:
     node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
     return pairs.only(row_of_smallest(node, pairs.widths(graph)))
 

@@ -43,7 +43,7 @@ def bridge_loose_parts(graph: Graph, traits: LineTraits, max_gap: float, touch: 
         return graph
     parts = JoinedParts(graph.node_part)
     sources = _possible_starts(graph)
-    is_dead_end = np.bincount(graph.edges.ravel())[sources] == 1
+    is_dead_end = graph.degrees[sources] == 1
     facing = _facing_ends(graph, max_gap)
     facing_costs = FACING_COST * facing.widths(graph)
 

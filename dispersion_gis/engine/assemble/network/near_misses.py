@@ -33,9 +33,10 @@ def snap_ends(graph: Graph, traits: LineTraits, snap: float, accuracy: float) ->
     node is joined only to lines within the ``accuracy`` of the drawing, however wide ``snap`` is.
     """
     nodes = np.flatnonzero(_is_piece_end(graph))
-    is_dead_end = np.bincount(graph.edges.ravel())[nodes] == 1
+    is_dead_end = graph.degrees[nodes] == 1
     radii = np.where(is_dead_end, snap, min(snap, accuracy))
-    pairs = near_misses(graph, traits, nodes, radii)
+    pairs = near_misses(graph, nodes, radii)
+    pairs = pairs.only(may_meet(graph, traits, pairs, snap))
 
     node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
     end_and_piece = node.astype(np.int64) * len(traits.level) + graph.features[pairs.edges[:, 1]]
@@ -43,38 +44,39 @@ def snap_ends(graph: Graph, traits: LineTraits, snap: float, accuracy: float) ->
     return pairs.join(graph), len(np.unique(node))
 
 
-def near_misses(graph: Graph, traits: LineTraits, nodes: Array, radii: Array) -> PlacePairs:
-    """Pair these nodes with the edges within their radii that they could join, but do not yet."""
+def near_misses(graph: Graph, nodes: Array, radii: Array) -> PlacePairs:
+    """Pair these nodes with the edges at their height and in their radii that they do not join."""
     edges, shares = places_of_nodes(graph, nodes)
     batches = []
-    pair_radii = [np.empty(0)]
+    limits = [np.empty(0)]
     for hits in edges_near(graph, graph.points[nodes], radii, np.flatnonzero(~graph.bridged)):
         is_own_edge = (graph.edges[hits.segment] == nodes[hits.point, None]).any(axis=1)
         hits = hits.only(~is_own_edge)
         batches.append(PlacePairs.of_hits(edges, shares, hits))
-        pair_radii.append(radii[hits.point])
+        limits.append(JOINED_NEARBY * radii[hits.point])
     pairs = PlacePairs.joined(batches)
-    radius = np.concatenate(pair_radii)
-
-    may_meet = _may_meet(graph, traits, pairs, radius)
-    pairs = pairs.only(may_meet)
-    limit = JOINED_NEARBY * radius[may_meet]
-    return pairs.only(ways_round(graph, pairs, limit) > limit)
+    limit = np.concatenate(limits)
+    return pairs.only((ways_round(graph, pairs, limit) > limit) & ~differ_in_height(graph, pairs))
 
 
-def _may_meet(graph: Graph, traits: LineTraits, pairs: PlacePairs, radius: Array) -> Array:
-    """Return, for each pair of an end and a place near it, whether their levels let them meet.
+def may_meet(graph: Graph, traits: LineTraits, pairs: PlacePairs, radius: float) -> Array:
+    """Return, for each near miss, whether the attributes of the two lines let them meet.
 
-    A bridge or a tunnel meets a line on the ground only where that line ends too.
+    A bridge or a tunnel meets a line on the ground only where both end, one of them as a dead end.
     """
     levels = np.sign(levels_of(graph, traits, pairs))
     is_on_one_level = levels[:, 0] == levels[:, 1]
-    if not is_on_one_level.all():
-        other_nodes = graph.edges[pairs.edges[:, 1]]
-        to_nodes = norm(graph.points[other_nodes] - pairs.points(graph, 0)[:, None])
-        is_near_end = _is_piece_end(graph)[other_nodes] & (to_nodes <= radius[:, None])
-        is_on_one_level |= is_near_end.any(axis=1)
-    return is_on_one_level & ~differ_in_height(graph, pairs)
+    if is_on_one_level.all():
+        return is_on_one_level
+    is_other_end = _is_piece_end(graph)[graph.edges[pairs.edges[:, 1]]]
+    is_near_end = (is_other_end & (to_other_nodes(graph, pairs) <= radius)).any(axis=1)
+    node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
+    return is_on_one_level | (is_near_end & (graph.degrees[node] == 1))
+
+
+def to_other_nodes(graph: Graph, pairs: PlacePairs) -> Array:
+    """Return the distances from each pair's first place to both nodes of its second edge."""
+    return norm(graph.points[graph.edges[pairs.edges[:, 1]]] - pairs.points(graph, 0)[:, None])
 
 
 def _is_piece_end(graph: Graph) -> Array:

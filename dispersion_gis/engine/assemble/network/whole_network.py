@@ -27,7 +27,7 @@ from ..linework import Linework, MapLines
 from . import notes
 from .crossings import level_crossings
 from .divided_roads import find_divided_roads
-from .doubts import collect_doubts, doubtful_crossings, doubtful_near_misses
+from .doubts import collect_doubts, doubtful_crossings, doubtful_ends
 from .levels import separate_levels
 from .loose_parts import bridge_loose_parts
 from .near_misses import default_snap, snap_ends
@@ -61,7 +61,7 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
     stretches = Stretches.of_main_part(graph)
     roads = find_divided_roads(graph, traits, stretches.edges, snap)
     found = {
-        DoubtKind.NEAR_MISS: doubtful_near_misses(graph, traits, accuracy),
+        **doubtful_ends(graph, traits, accuracy),
         DoubtKind.CROSSING: doubtful_crossings(graph, traits),
         DoubtKind.DIVIDED_ROAD: roads.doubtful,
     }
