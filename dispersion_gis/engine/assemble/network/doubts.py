@@ -29,11 +29,11 @@ def doubtful_ends(graph: Graph, traits: LineTraits, accuracy: float) -> dict[Dou
     radius = max(DOUBT_RADIUS, RADIUS_PER_ACCURACY * accuracy)
     pairs = near_misses(graph, nodes, np.full(len(nodes), radius))
     is_near_miss = may_meet(graph, traits, pairs, radius)
-    is_at_vertex = (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
+    is_at_vertex = ~is_near_miss & (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
     return {
         DoubtKind.NEAR_MISS: _nearest_for_each_end(graph, pairs.only(is_near_miss)),
         DoubtKind.TWO_LEVELS: _nearest_for_each_end(
-            graph, pairs.only(~is_near_miss & is_at_vertex)
+            graph, pairs.only(is_at_vertex)
         ),
     }
 
