@@ -22,6 +22,7 @@ from .engine.progress import Monitor
 from .engine.read.columns import find_column
 from .engine.read.guide import Guide
 from .engine.read.layer_arrays import places_by_role, route_lines
+from .engine.read.osm_tags import naming_texts
 from .engine.read.reading_order import read_in_order
 from .engine.read.row_lookup import RowFinder
 from .engine.write.output import Output, located_output
@@ -123,7 +124,8 @@ class Job:
         """Read the input of one role."""
         self._monitor.pulse(f"Reading {NOUNS[role]}")
         request = self._file_options.request(role, guide)
-        return FrameLayer(load(inputs[role], request), request)
+        texts = [*naming_texts(self.options), self._file_options.sites_where or ""]
+        return FrameLayer(load(inputs[role], request, texts), request)
 
     def _check_lines_of_feed(self) -> None:
         """Refuse to take all the lines of a GTFS feed as one route, and warn of shared lines."""

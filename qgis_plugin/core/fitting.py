@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import InputError, parsing
-from dispersion_gis.engine.read import find_column
+from dispersion_gis.engine.read import OTHER_TAGS, find_column
 
 from .expressions import referenced_fields
 from .held_layers import OURS, ROLE_MARK, own_columns
@@ -62,6 +62,8 @@ class LayerFit:
 
     def _has_field(self, name: str) -> bool:
         """Return whether the name finds one of the layer's fields."""
+        if OTHER_TAGS in self._field_names:  # which may hold a tag of any name
+            return True
         try:
             find_column(name, self._field_names, option="", layer="")
         except InputError:

@@ -100,7 +100,8 @@ def described(
 def followable(layer: Snapshot, rows: Iterable[int], name_field: str | None) -> tuple[Place, ...]:
     """Describe these rows as places that are still found after one trait has changed."""
     name_field = layer.name_field(name_field)
-    other_fields = [name for name in layer.fields.names() if name not in (name_field, "fid")]
+    left_out = (name_field, "fid", *layer.tag_fields)  # which tags are fields depends on options
+    other_fields = [name for name in layer.fields.names() if name not in left_out]
     places = described(layer, rows, name_field, other_fields)
     rows_by_key = _rows_by_key(layer, places)
 

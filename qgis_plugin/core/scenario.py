@@ -25,6 +25,7 @@ from dispersion_gis.engine import (
     check_request,
     parsing,
 )
+from dispersion_gis.engine.read import OTHER_TAGS, naming_texts
 
 from .held_layers import ROLE_MARK, as_given
 from .option_text import K_FIELD, LIST_KINDS, from_text
@@ -163,6 +164,14 @@ class Scenario:
     def uses(self, name: str) -> bool:
         """Return whether the option is set, and applies."""
         return name in self.settings and self.applies(name)
+
+    def tag_texts(self, options: Options) -> list[str]:
+        """Return the options that may name OpenStreetMap tags, which become fields on loading."""
+        for source in self.inputs.values():
+            layer = source.layer(QgsProject.instance())
+            if layer is not None and OTHER_TAGS in layer.fields().names():
+                return naming_texts(options)
+        return []
 
     def overrules_k(self) -> bool:
         """Return whether another option sets the number of sites, so that k is not used."""

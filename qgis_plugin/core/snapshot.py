@@ -29,6 +29,7 @@ from qgis.core import (
 
 from dispersion_gis.engine import Array, InputError, Message, Monitor, number
 from dispersion_gis.engine.read import (
+    OsmTags,
     TableGrid,
     TablePositions,
     check_size,
@@ -36,7 +37,7 @@ from dispersion_gis.engine.read import (
     warn_of_doubt,
 )
 
-from . import time_zones
+from . import osm_layers, time_zones
 from .expressions import RowExpression
 from .plain_table import PlainTable
 from .qt import plain, tr
@@ -59,6 +60,11 @@ class Snapshot:
     origin: tuple[Path, str] | None = None  # its file and layer, which must never be overwritten
     features: list[QgsFeature] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)  # on how it was read
+
+    # These are about OpenStreetMap data.
+    osm_dataset: str | None = None  # GDAL's name for the raw file that the layer is part of
+    tag_fields: list[str] = field(default_factory=list)  # those that were made of other_tags
+    tag_keys: list[str] = field(default_factory=list)  # of all tags in other_tags
 
     # These say which rows of the layer are used.
     where: tuple[QgsExpressionContext, str] | None = None  # a filter, with its context
@@ -105,13 +111,17 @@ class Snapshot:
             count=layer.featureCount() if selected is None else selected,
             fetch=lambda: source.getFeatures(request),
             origin=origin_of(layer),
+            osm_dataset=osm_layers.osm_dataset_of(layer),
             where=row_filter,
             is_selection=selected_only or bool(layer.subsetString()),
             limits=limits_of(layer, selected, where),
         )
 
-    def read(self, monitor: Monitor) -> None:
-        """Copy the features that match the filter. A table gets positions if they are evident."""
+    def read(self, monitor: Monitor, naming_texts: Sequence[str] = ()) -> None:
+        """Copy the features that match the filter. A table gets positions if they are evident.
+
+        ``naming_texts`` are the options that name attributes. They may name OpenStreetMap tags.
+        """
         check_size(self.count, self.name)
         stage = tr("Reading {}").format(self.name)
         for row, feature in enumerate(self.fetch()):
@@ -123,7 +133,25 @@ class Snapshot:
             time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             self._read_table()
+        filter_text = "" if self.where is None else self.where[1]
+        tags = self.tags()
+        self.tag_keys = tags.keys
+        self._add_tag_fields(tags, tags.named_in([filter_text, *naming_texts]))
         self._apply_filter()
+
+    def tags(self) -> OsmTags:
+        """Return the fields together with the OpenStreetMap tags of the present features."""
+        return OsmTags(self.fields.names(), self.values)
+
+    @property
+    def offered_names(self) -> list[str]:
+        """The names that an option may use: those of the fields, and then of the other tags."""
+        names = self.fields.names()
+        return [*names, *sorted(set(self.tag_keys).difference(names))]
+
+    def add_common_tags(self) -> None:
+        tags = self.tags()
+        self._add_tag_fields(tags, tags.common())
 
     def find_positions(self, grids: Sequence[TableGrid]) -> None:
         """Give a table the positions that fit the route. ``grids`` come from the engine's guide."""
@@ -193,6 +221,11 @@ class Snapshot:
             self.features.append(feature)
         if other.wkb_type != self.wkb_type:
             self.wkb_type = QgsWkbTypes.Type.Unknown
+
+    def _add_tag_fields(self, tags: OsmTags, keys: list[str]) -> None:
+        columns = {key: tags.values(key) for key in keys}
+        self.fields = osm_layers.add_columns(self.fields, self.features, columns)
+        self.tag_fields = [*self.tag_fields, *keys]
 
     def _read_table(self) -> None:
         """Read the features as the rows of a spreadsheet, as far as is possible without a route."""

@@ -31,13 +31,17 @@ Contexts = tuple[QgsCoordinateTransformContext, QgsExpressionContext]
 class SnapshotLayer:
     """Implements the engine's ``InputLayer``, which says what each member means."""
 
-    def __init__(self, snapshot: Snapshot, contexts: Contexts) -> None:
+    def __init__(self, snapshot: Snapshot, role: str, contexts: Contexts) -> None:
         transform_context, expression_context = contexts
         self._snapshot = snapshot
         self._expression_context = expression_context
         self.noun = f"“{snapshot.name}”"
         self.subject = self.noun
         self.columns: Sequence[Any] = snapshot.fields.names()
+        self._tags = None
+        if role == "route":  # the engine may ask for any tag of a road
+            self._tags = snapshot.tags()
+            self.columns = self._tags.columns
         self.crs: CoordinateSystem | None = QgisCrs.if_valid(snapshot.crs, transform_context)
         self.crs_is_assumed = snapshot.crs_is_assumed
         if snapshot.table is None:
@@ -54,6 +58,8 @@ class SnapshotLayer:
         return len(self._snapshot.features)
 
     def values(self, column: Any) -> list[Any]:
+        if self._tags is not None:
+            return self._tags.values(column)
         return self._snapshot.values(column)
 
     def line_pieces(self) -> LinePieces:

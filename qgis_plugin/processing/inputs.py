@@ -22,6 +22,7 @@ from qgis.core import (
 
 from dispersion_gis.engine import number
 
+from ..core.osm_layers import osm_dataset_of
 from ..core.snapshot import Snapshot, crs_of, limits_of, origin_of
 from .parameters import Values, is_given
 
@@ -96,6 +97,7 @@ def _snapshot(
         count=source.featureCount(),
         fetch=partial(source.getFeatures, QgsFeatureRequest(), unchecked),
         origin=origin_of(layer),
+        osm_dataset=osm_dataset_of(layer),
         limits=limits,
     )
 

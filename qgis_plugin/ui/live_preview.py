@@ -118,7 +118,7 @@ class LivePreview(QObject):
         try:
             scenario = self._form.scenario()
             options = self._form.options()
-            needed = (scenario.inputs, options.of_survey())
+            needed = (scenario.inputs, options.of_survey(), scenario.tag_texts(options))
             has_loading_stopped = self.loaded is None and not self.worker.busy
             if needed != self._loaded_for or has_loading_stopped:
                 self._drop_loaded()

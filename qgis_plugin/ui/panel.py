@@ -230,7 +230,7 @@ class Panel(QgsDockWidget):
         if loaded is None:
             return
         for role, layer in loaded.layers.items():
-            self.form.offer_fields(role, layer.fields.names())
+            self.form.offer_fields(role, layer.offered_names)
             self.form.layers[role].kept.select_again()
 
     def _show_plan(self, preview: Preview | None) -> None:

@@ -24,6 +24,10 @@ from .input_layer import (
 from .layer_arrays import places_by_role, route_lines
 from .layers import Lines, Places, WhatIf, check_size, line_parts, with_columns
 from .operands import expression_amounts, read_operand
+from .osm_roads import WAYS_LAYER, route_rows
+from .osm_scan import scan_osm
+from .osm_tags import OTHER_TAGS, OsmTags, naming_texts
+from .osm_ways import NODES_LAYER, OsmWays, check_lines_remain
 from .positions import PositionFinder
 from .reading_order import read_in_order
 from .reprojection import Reprojection, converted

@@ -35,7 +35,7 @@ def data_files(archive: ZipFile, members: list[str]) -> list[str]:
     """Return the members that may hold data. The folder of a file geodatabase counts as one."""
     files = [INSIDE_GEODATABASE.sub("", name) for name in members if not name.endswith("/")]
     distinct = dict.fromkeys(files)
-    return [name for name in distinct if not NO_DATA.search(name) or _is_osm(archive, name)]
+    return [name for name in distinct if not NO_DATA.search(name) or _is_osm_xml(archive, name)]
 
 
 def layer_paths(files: list[str]) -> dict[str, tuple[str, ...]]:
@@ -57,9 +57,14 @@ def member_path(name: str) -> PurePosixPath:
     return PurePosixPath(name.replace("\\", "/"))
 
 
-def _is_osm(archive: ZipFile, name: str) -> bool:
-    """Return whether a member is an .xml file with OpenStreetMap data. Most are only metadata."""
-    if not name.lower().endswith(".xml"):
+def is_osm(archive: ZipFile, name: str) -> bool:
+    """Return whether a member holds OpenStreetMap data, whatever it is called."""
+    if name not in archive.NameToInfo:  # the folder of a file geodatabase
         return False
     with archive.open(name) as file:
-        return osm.ROOT_TAG in file.read(osm.START_BYTES)
+        return osm.format_of(file) is not None
+
+
+def _is_osm_xml(archive: ZipFile, name: str) -> bool:
+    """Return whether a member is an .xml file with OpenStreetMap data. Most are only metadata."""
+    return name.lower().endswith(".xml") and is_osm(archive, name)

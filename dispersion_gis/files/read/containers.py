@@ -10,7 +10,7 @@ from zipfile import ZipFile
 from ...engine.read import separators
 from ...solvers.errors import InputError
 from .. import gdal_paths
-from . import archives, delimited, gtfs, kml, limits, osm, parquet, vector, workbook
+from . import archives, delimited, graphml, gtfs, kml, limits, osm, parquet, vector, workbook
 from .file_layer import FileLayer, LayerKind
 from .file_options import ReadingRequest
 from .reading_errors import as_input_errors, scratch_folder
@@ -22,7 +22,7 @@ READ_INSIDE_ARCHIVE = (  # GDAL reads these without unpacking them
     ".gml", ".sqlite", ".dxf", ".topojson", ".gdb",
 )  # fmt: skip
 READ_AFTER_UNPACKING = (
-    *workbook.SUFFIXES, *parquet.SUFFIXES, *ARCHIVES, ".kml", ".osm", ".pbf", ".xml",
+    *workbook.SUFFIXES, *parquet.SUFFIXES, *ARCHIVES, graphml.SUFFIX, ".kml", ".osm", ".pbf",
 )  # fmt: skip
 MOST_NESTED_ARCHIVES = 3  # without a limit, an archive that holds itself would never end
 MOST_MEMBERS_SHOWN = 20  # in an error
@@ -53,13 +53,18 @@ class Contents(ExitStack):
             return [FileLayer((path.stem,), partial(parquet.read, path, request))]
         if suffix in ARCHIVES:
             return self._of_archive(path, depth)
+        if suffix == graphml.SUFFIX:
+            return graphml.layers(path, request)
 
         with path.open("rb") as file:
             limits.check_features(file, size, path)
         if suffix == ".kml":
             return kml.layers(path, self._scratch(path), request)
-        if osm.is_small_xml(path):
-            return osm.layers(path, self._scratch(path), request)
+        with path.open("rb") as file:
+            osm_format = osm.format_of(file)
+        if osm_format is not None:
+            usable_path = self.enter_context(gdal_paths.for_reading(path))
+            return osm.layers(usable_path, osm_format, self._scratch(path), request)
         return self._listed_by_gdal(path)
 
     def _scratch(self, origin: Path) -> Path:
@@ -154,7 +159,8 @@ class Contents(ExitStack):
         """Return the layers of one file in the archive at ``path``. Some must be unpacked."""
         member = PurePosixPath(name)
         suffix = member.suffix.lower()
-        if suffix in READ_INSIDE_ARCHIVE:
+        is_osm = archives.is_osm(archive, name)
+        if suffix in READ_INSIDE_ARCHIVE and not is_osm:
             dataset = f"/vsizip/{{{path.resolve()}}}/{archives.member_path(name)}"
             return vector.layers(dataset, self._request)
 
@@ -164,6 +170,7 @@ class Contents(ExitStack):
 
         if suffix in separators.SUFFIXES:  # one layer, so it is unpacked only if it is read
             return [FileLayer((member.stem,), read_table, LayerKind.TABLE)]
-        if suffix not in READ_AFTER_UNPACKING or depth >= MOST_NESTED_ARCHIVES:
+        is_readable = is_osm or suffix in READ_AFTER_UNPACKING
+        if not is_readable or depth >= MOST_NESTED_ARCHIVES:
             raise InputError(f"{path}/{name} is not read from an archive.", "Unpack it.")
         return self.layers(Path(archive.extract(name, scratch)), depth + 1)

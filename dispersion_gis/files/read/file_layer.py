@@ -39,6 +39,7 @@ class FileLayer:
     kind: LayerKind = LayerKind.GEOMETRY
     quick_dimensions: Callable[[], frozenset[int]] | None = None  # without reading all rows
     is_notable: bool = True  # whether the user is told if it is not read
+    is_preferred: Callable[[], bool] | None = None  # whether it wins if several layers fit
     error: InputError | None = None  # why it cannot be read, once that is known
 
     @classmethod

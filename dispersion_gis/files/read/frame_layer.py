@@ -13,6 +13,7 @@ from ...engine.read.amounts import Amounts
 from ...engine.read.columns import find_column
 from ...engine.read.input_layer import CoordinateSystem, LinePieces, PlacePoints
 from ...engine.read.loose_names import matching_titles
+from ...engine.read.osm_tags import OsmTags
 from ...solvers.arrays import Array
 from . import values
 from .file_layer import AREAS, LINES
@@ -29,6 +30,10 @@ class FrameLayer:
         self.noun = request.noun
         self.subject = f"The layer of {request.noun}"
         self.columns: Sequence[Any] = source.columns
+        self._tags = None
+        if request.role == "route":  # the engine may ask for any tag of a road
+            self._tags = OsmTags(source.columns, source.values)
+            self.columns = self._tags.columns
         self.crs: CoordinateSystem | None = None
         if source.frame.crs is not None:
             self.crs = PyprojCrs(source.frame.crs)
@@ -42,6 +47,8 @@ class FrameLayer:
         return len(self.source.frame)
 
     def values(self, column: Any) -> list[Any]:
+        if self._tags is not None:
+            return self._tags.values(column)
         return self.source.values(column).tolist()
 
     def line_pieces(self) -> LinePieces:

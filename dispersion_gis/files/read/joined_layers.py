@@ -30,6 +30,7 @@ def joined(layers: NamedSources, path: Path, request: ReadingRequest) -> Source:
     _add_layer_column(table, layers)
 
     result = Source(geo_frame(table, shapes, sources[0].frame.crs))
+    result.is_osm = all(source.is_osm for source in sources)
     mixed_currencies = _mixed_currencies(sources, spellings)
     result.notes = [_joining_note(layers, path, request), *mixed_currencies.values()]
     first_row = 0

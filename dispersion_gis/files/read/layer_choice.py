@@ -63,6 +63,8 @@ class _LayerChoice:
         for kind in (LayerKind.GEOMETRY, LayerKind.TITLED_TABLE, LayerKind.TABLE):
             fitting = self._fitting([layer for layer in self._layers if layer.kind == kind])
             if len(fitting) > 1:
+                fitting = self._preferred(fitting)
+            if len(fitting) > 1:
                 raise InputError(
                     f"Several layers of {self._file} could be {self._request.noun}: "
                     f"{self._list_names(fitting)}.",
@@ -73,6 +75,22 @@ class _LayerChoice:
                 self._note_layers_not_read(chosen=fitting[0])
                 return fitting[0]
         raise self._none_fits_error()
+
+    def _preferred(self, fitting: list[FileLayer]) -> list[FileLayer]:
+        """Return the one layer that its file prefers to its others, or else all of them."""
+        preferred = [layer for layer in fitting if layer.is_preferred and layer.is_preferred()]
+        folders = {layer.path[:-1] for layer in fitting}
+        if len(preferred) != 1 or len(folders) > 1:
+            return fitting
+        others = [layer for layer in fitting if layer not in preferred]
+        note = Message.note(
+            "layers_not_read",
+            f"Of {self._file.name}, {self.names[preferred[0]]} was read as {self._request.noun}. "
+            f"Not read: {self._list_names(others)}.",
+            f"To take others, set {self._option}.",
+        )
+        self.notes.append(note)
+        return preferred
 
     def _name_of(self, path: LayerPath) -> str:
         """Return the name that users see: the path without the folders that hold every layer."""

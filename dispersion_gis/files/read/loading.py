@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ import pyproj
 import shapely
 
 from ...engine.read.layers import check_size
+from ...engine.read.osm_ways import check_lines_remain
 from ...engine.read.reading_order import may_be_empty
 from ...solvers.errors import InputError
-from . import gtfs_lines, limits, sheets
+from . import gtfs_lines, limits, osm_rows, sheets
 from .containers import Contents
 from .file_options import ReadingRequest, option_name
 from .filters import matching
@@ -25,8 +27,11 @@ from .reading_errors import as_input_errors
 from .source import Source, geo_frame
 
 
-def load(given: Any, request: ReadingRequest) -> Source:
-    """Return the rows of an input that pass its filter. There may be none."""
+def load(given: Any, request: ReadingRequest, naming_texts: Sequence[str]) -> Source:
+    """Return the rows of an input that pass its filter. There may be none.
+
+    ``naming_texts`` are the options that name attributes. They may name OpenStreetMap tags.
+    """
     stated_crs = _stated_crs(request)
     if isinstance(given, (str, os.PathLike)):
         source = _from_file(Path(given).expanduser(), request)
@@ -36,9 +41,14 @@ def load(given: Any, request: ReadingRequest) -> Source:
     limits.check_attributes(len(source.columns), request)
     if stated_crs is not None:
         source.frame = source.frame.set_crs(stated_crs, allow_override=True)
+    osm_rows.add_named_tags(source, [request.where or "", *naming_texts])
     if request.where is not None and len(source.frame):
         _apply_filter(source, request.where, request)
     gtfs_lines.keep_each_line_once(source)
+    if source.is_osm:
+        if request.role == "route":
+            osm_rows.keep_route_rows(source, request)
+        osm_rows.add_common_tags(source)
     return source
 
 
@@ -103,6 +113,8 @@ def _from_file(path: Path, request: ReadingRequest) -> Source:
 
     is_rightly_empty = may_be_empty(request.role) and not len(source.frame)
     if source.frame.geometry.isna().all() and not is_rightly_empty:
+        if request.role == "route":
+            check_lines_remain(source.notes, has_lines=False)
         from_gdal = [str(one.message) for one in caught if one.category is RuntimeWarning]
         raise _no_geometry_error(source, what, from_gdal)
     return source

@@ -1,144 +1,157 @@
-"""Read OpenStreetMap XML as Overpass and JOSM write it.
-
-GDAL needs all nodes first, then the ways and then the relations, each sorted by id. So it reads a
-copy that is put in that order.
-"""
+"""List and read the layers of a raw OpenStreetMap file: XML, PBF, or the JSON of Overpass."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import json
+import re
+from enum import Enum
+from functools import partial
 from pathlib import Path
-from xml.etree.ElementTree import Element, iterparse, tostring
+from typing import IO
+from xml.etree.ElementTree import ParseError
 
-from ...engine.wording import counted
+import shapely
+
+from ...engine.read.osm_roads import ROAD, WAYS_LAYER, line_kinds
+from ...engine.read.osm_scan import damaged_file_error, scan_osm
+from ...engine.read.osm_tags import OsmTags
+from ...engine.read.osm_ways import NODES_LAYER, OsmWays, check_lines_remain
+from ...solvers.errors import InputError
 from ...solvers.messages import Message
-from . import vector
-from .file_layer import FileLayer
+from . import limits, osm_xml, overpass_json, vector
+from .file_layer import AREAS, LINES, FileLayer
 from .file_options import ReadingRequest
+from .source import Source
 
-KINDS = ("node", "way", "relation")
-ROOT_TAG = b"<osm "
-START_BYTES = 1000  # within which the root tag is looked for
+START_BYTES = 4000  # within which the format is recognised
 MOST_SORTED_BYTES = 300_000_000  # larger files are extracts, which come sorted
-FIRST_MADE_UP_ID = 10**15  # for nodes that have no id; far above any real one
+BEFORE_TEXT = b"\xef\xbb\xbf\xff\xfe \r\n\t"  # byte order marks and white space
+
+PBF_START = re.compile(rb"\0\0..\n\tOSMHeader", re.DOTALL)
+XML_ROOT = re.compile(rb"<osm[\s>]")
+JSON_ELEMENTS = re.compile(rb'"elements"\s*:\s*\[')
+JSON_FEATURES = re.compile(rb'"(features|properties|objects)"\s*:')  # as other formats have
 
 
-def is_small_xml(path: Path) -> bool:
-    """Return whether a file is OpenStreetMap XML, and small enough to be sorted in memory.
+class OsmFormat(Enum):
+    XML = "XML"
+    PBF = "PBF"
+    JSON = "JSON"
+
+
+def format_of(file: IO[bytes]) -> OsmFormat | None:
+    """Return in which format a file holds OpenStreetMap data, or None if it holds none.
 
     The name says nothing, because Overpass calls its answer "interpreter".
     """
-    with path.open("rb") as file:
-        start = file.read(START_BYTES)
-    start = start.lstrip(b"\xef\xbb\xbf \r\n\t")  # a byte order mark and white space
-    is_osm = start.startswith(b"<") and ROOT_TAG in start
-    return is_osm and path.stat().st_size <= MOST_SORTED_BYTES
+    start = file.read(START_BYTES)
+    if PBF_START.match(start):
+        return OsmFormat.PBF
+    # Windows PowerShell saves text as UTF-16, which has a zero beside each of these letters.
+    text = start.replace(b"\0", b"").lstrip(BEFORE_TEXT)
+    if text.startswith(b"<") and XML_ROOT.search(text):
+        return OsmFormat.XML
+    elements = JSON_ELEMENTS.search(text)
+    if text.startswith(b"{") and elements and not JSON_FEATURES.search(text[: elements.start()]):
+        return OsmFormat.JSON
+    return None
 
 
-def layers(path: Path, scratch: Path, request: ReadingRequest) -> list[FileLayer]:
-    """Return the layers that GDAL finds in a sorted copy, which is written to ``scratch``."""
-    elements = _Elements()
-    warnings = []
-    for element in _children_of_root(path):
-        if element.tag in KINDS and element.get("action") != "delete":
-            elements.add(element)
-        elif element.tag == "remark":
-            remark = (element.text or "").strip()
-            cause = f"The server noted in {path.name}: {remark}"
-            warnings.append(Message.warning("osm_remark", cause))
-
-    incomplete = elements.count_incomplete_ways()
-    if incomplete:
-        warning = Message.warning(
-            "osm_nodes_missing",
-            f"{path.name} lacks nodes of {counted(incomplete, 'way')}, which are cut short or left "
-            "out.",
-            "End the Overpass query with “out geom;”.",
+def layers(
+    path: Path, osm_format: OsmFormat, scratch: Path, request: ReadingRequest
+) -> list[FileLayer]:
+    """Return the layers that GDAL finds in the file, or in a sorted copy of it in ``scratch``."""
+    is_small = path.stat().st_size <= MOST_SORTED_BYTES
+    if osm_format is OsmFormat.JSON and not is_small:
+        raise limits.SizeLimitError(
+            f"{path.name} passes the limit of 300 MB for Overpass JSON.",
+            "Ask for a smaller area, or use an extract that ends in .osm.pbf.",
         )
-        warnings.append(warning)
+    if osm_format is OsmFormat.PBF or not is_small:
+        return _OsmDataset(path, path.name, [], request).layers()
+
     copy = scratch / "ordered.osm"
-    elements.write(copy)
-    return vector.layers(str(copy), request, warnings, USE_CUSTOM_INDEXING="NO")
+    reader = overpass_json if osm_format is OsmFormat.JSON else osm_xml
+    try:
+        remarks = osm_xml.write_sorted(reader.elements_in(path), copy)
+    except (ParseError, json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise damaged_file_error(path.name, error) from error
+    except KeyError as key:
+        raise damaged_file_error(path.name, ValueError(f"an element lacks {key}")) from key
+    warnings = [_remark_warning(remark, path.name) for remark in remarks]
+    return _OsmDataset(copy, path.name, warnings, request, USE_CUSTOM_INDEXING="NO").layers()
 
 
-def _children_of_root(path: Path) -> Iterator[Element]:
-    """Yield each element directly under the root. It is emptied afterwards, to save memory."""
-    depth = 0
-    with path.open("rb") as file:
-        for event, element in iterparse(file, ("start", "end")):
-            if event == "start":
-                depth += 1
-                continue
-            depth -= 1
-            if depth == 1:
-                yield element
-                element.clear()
+def _remark_warning(remark: str, name: str) -> Message:
+    """Return the warning for a remark of the server. It makes one if it gave up on a query."""
+    return Message.warning(
+        "osm_remark",
+        f"The server noted in {name}: {remark.rstrip('.')}.",
+        "If the answer is incomplete, ask again for a smaller area or with a longer timeout.",
+    )
 
 
-class _Elements:
-    """The nodes, ways and relations of a file, each once."""
+class _OsmDataset:
+    """A file that GDAL can read. ``name`` is what messages call it."""
 
-    def __init__(self) -> None:
-        self._xml: dict[str, dict[int, bytes]] = {kind: {} for kind in KINDS}  # by kind and id
-        self._nodes_of_way: dict[int, list[int]] = {}
+    def __init__(
+        self,
+        path: Path,
+        name: str,
+        remarks: list[Message],
+        request: ReadingRequest,
+        **open_options: str,
+    ) -> None:
+        self._path = path
+        self._name = name
+        self._remarks = remarks
+        self._request = request
+        self._open_options = open_options
+        with path.open("rb") as file:  # this also finds the damage that GDAL passes over
+            self._ways = OsmWays(scan_osm(file.read, name), name)
 
-    def add(self, element: Element) -> None:
-        """Add an element, and make nodes and ways of the positions that Overpass put inside it.
+    def layers(self) -> list[FileLayer]:
+        """Return its layers. For the route, the ways are preferred to relations if any is a road."""
+        found = vector.layers(str(self._path), self._request, **self._open_options)
+        for layer in found:
+            layer.read = partial(self._read, layer.path[-1])
+            if layer.path == (WAYS_LAYER,):
+                layer.is_preferred = partial(_has_roads, layer)
+        self._explain_if_empty(found)
+        return found
 
-        "out center" gives an element a centre. It then becomes one node with the same tags.
-        "out geom" puts coordinates inside ways, and ways inside relations.
-        """
-        centre = element.find("center")
-        if centre is not None and element.find("nd[@lat]") is None:
-            node = Element("node", centre.attrib, id=self._new_node_id())
-            node.extend(element.findall("tag"))
-            self._keep(node)
+    def _read(self, layer: str) -> Source:
+        """Read one layer. Lines are cut where the file lacks their nodes."""
+        source = vector.read_layer(str(self._path), layer, self._request, **self._open_options)
+        source.is_osm = True
+        source.notes += self._remarks
+        if layer == NODES_LAYER:
+            return source
+        source.notes += self._ways.warnings()
+        if self._request.role == "route":
+            geometry = source.frame.geometry.array.copy()
+            for row, lines in self._ways.replacements(layer, source.columns, source.values).items():
+                geometry[row] = shapely.MultiLineString(lines) if lines else None
+            source.frame = source.frame.set_geometry(geometry)
+        return source
+
+    def _explain_if_empty(self, found: list[FileLayer]) -> None:
+        """Raise an error if the file holds nothing to use, and itself shows why."""
+        warnings = self._ways.warnings()
+        if not warnings and not self._remarks:
             return
-        self._extract_ways(element)
-        self._extract_nodes(element)
-        self._keep(element)
-
-    def count_incomplete_ways(self) -> int:
-        """Return the number of ways that refer to a node that is not in the file."""
-        known_nodes = self._xml["node"].keys()
-        return sum(not known_nodes >= set(nodes) for nodes in self._nodes_of_way.values())
-
-    def write(self, path: Path) -> None:
-        """Write the elements in the order that GDAL needs."""
-        with path.open("wb") as file:
-            file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n')
-            for kind in KINDS:
-                file.writelines(xml for _, xml in sorted(self._xml[kind].items()))
-            file.write(b"</osm>\n")
-
-    def _extract_ways(self, relation: Element) -> None:
-        """Move the vertices inside each member of a relation into a way of their own."""
-        for member in relation.findall("member[nd]"):
-            way = Element("way", id=member.get("ref", ""))
-            way.extend(member.findall("nd"))
-            del member[:]
-            if int(way.attrib["id"]) not in self._xml["way"]:
-                self.add(way)
-
-    def _extract_nodes(self, way: Element) -> None:
-        """Move the coordinates of each vertex of a way into a node of their own."""
-        for vertex in way.findall("nd[@lat]"):
-            node_id = vertex.get("ref") or self._new_node_id()
-            vertex.set("ref", node_id)
-            latitude = vertex.attrib.pop("lat")
-            longitude = vertex.attrib.pop("lon")
-            self._keep(Element("node", lat=latitude, lon=longitude, id=node_id))
-
-    def _new_node_id(self) -> str:
-        return str(FIRST_MADE_UP_ID + len(self._xml["node"]))
-
-    def _keep(self, element: Element) -> None:
-        """Store an element. If a query lists it twice, the copy with tags is kept."""
-        element_id = int(element.attrib["id"])
-        stored = self._xml[element.tag]
-        if element_id in stored and element.find("tag") is None:
+        dimensions = set().union(*(layer.dimensions for layer in found))
+        is_route = self._request.role == "route"
+        if dimensions & {LINES, AREAS} or (dimensions and not is_route):
             return
-        stored[element_id] = tostring(element)
-        if element.tag == "way":
-            vertices = element.findall("nd")
-            self._nodes_of_way[element_id] = [int(vertex.get("ref", 0)) for vertex in vertices]
+        if self._remarks:
+            remark = self._remarks[0]
+            cause = f"{self._name} holds nothing for {self._request.noun}. {remark.cause}"
+            raise InputError(cause, remark.remedy)
+        if is_route:
+            check_lines_remain(warnings, has_lines=False)
+
+
+def _has_roads(ways: FileLayer) -> bool:
+    source = ways.source
+    return ROAD in line_kinds(OsmTags(source.columns, source.values))

@@ -1,15 +1,17 @@
-"""Read GeoParquet, and plain Parquet whose columns hold coordinates."""
+"""Read GeoParquet, and plain Parquet whose columns hold coordinates or well-known binary."""
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pyarrow as pa
 import pyarrow.parquet
 
 from ...engine.read.layers import check_size
-from . import limits, sheets
+from . import limits, sheets, wkb_columns
 from .arrow_tables import to_pandas
 from .file_options import ReadingRequest
 from .source import Source
@@ -27,7 +29,22 @@ def read(path: Path, request: ReadingRequest) -> Source:
     if is_geoparquet:
         return Source(_read_geoparquet(path, schema))
     table = to_pandas(pyarrow.parquet.read_table(path))
+    wkb_column = wkb_columns.geometry_column(table, request, path.name)
+    if wkb_column is not None:
+        stated_crs = _crs_of_column(metadata, wkb_column)
+        return wkb_columns.with_geometry(table, wkb_column, stated_crs, request, path.name)
     return sheets.with_geometry(table, request, path.name)
+
+
+def _crs_of_column(metadata: pyarrow.parquet.FileMetaData, name: str) -> Any:
+    """Return the CRS that Parquet's own type for geometry gives a column, or None."""
+    for column in metadata.schema:
+        if column.path == name:
+            crs = json.loads(column.logical_type.to_json()).get("crs")
+            if isinstance(crs, str):
+                return crs.removeprefix("srid:") or None
+            return crs
+    return None
 
 
 def _count_attributes(schema: pa.Schema, is_geoparquet: bool) -> int:

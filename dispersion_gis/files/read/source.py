@@ -24,6 +24,8 @@ class Source:
     layers: tuple[str, ...] = ()  # the layers of the file that were read
     notes: list[Message] = field(default_factory=list)
 
+    is_osm: bool = False  # GDAL read it from a raw OpenStreetMap file
+
     # Only a table that had no geometry of its own has these.
     reasons: dict[int, str] = field(default_factory=dict)  # why a row has no geometry
     crs_is_assumed: bool = False  # the numbers were taken as degrees only because they are small
@@ -82,6 +84,13 @@ def plain_values(column: pd.Series) -> Array:
     values = column.astype(object).to_numpy(copy=True)
     values[column.isna().to_numpy()] = None
     return values
+
+
+def typed_array(cells: list[Any]) -> Any:
+    """Return a column of texts, integers or floats, with None for a null, as an array for pandas."""
+    dtype_of_type = {int: "Int64", float: "float64"}
+    first_value = next((cell for cell in cells if cell is not None), None)
+    return pd.Series(cells, dtype=dtype_of_type.get(type(first_value), object)).array
 
 
 def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -84,6 +84,21 @@ def located(
     )
 
 
+def source_with_crs(
+    table: pd.DataFrame, geometry: Array, stated_crs: Any, request: ReadingRequest
+) -> Source:
+    """Return attributes and their geometry as an input. ``stated_crs`` is the file's, or None.
+
+    If no CRS is given, small numbers are taken as degrees of WGS84.
+    """
+    if request.crs is not None:
+        stated_crs = request.crs
+    corners = shapely.bounds(geometry)[:, :2]
+    if stated_crs is not None or not could_be_degrees(corners):
+        return Source(geo_frame(table, geometry, stated_crs))
+    return Source(geo_frame(table, geometry, WGS84.native), crs_is_assumed=True)
+
+
 def _from_wkt(cells: Sequence[Any], reasons: dict[int, str]) -> Array:
     """Return the geometry in cells of well-known text. A row that fails is added to ``reasons``."""
     geometry = np.full(len(cells), None, dtype=object)
