@@ -87,6 +87,8 @@ def as_pbf(nodes, ways, relations):
     text_table = field(1, b"".join(field(1, text.encode()) for text in texts))
 
     def id_and_tags(one):
+        if not one["tags"]:  # GDAL refuses empty lists
+            return field(1, one["id"])
         keys = packed(map(texts.index, one["tags"]))
         values = packed(map(texts.index, one["tags"].values()))
         return field(1, one["id"]) + field(2, keys) + field(3, values)

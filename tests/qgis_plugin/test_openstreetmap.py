@@ -5,7 +5,7 @@ import zipfile
 import processing
 import pytest
 from driving import add, fill, headline, listed, noted, query, run, said, save, settle, warned
-from osm_files import ROAD, Town
+from osm_files import ROAD, Town, as_xml
 from planning import plugin
 from qgis.core import QgsExpressionContext, QgsProcessingException, QgsProject
 
@@ -118,3 +118,23 @@ def test_the_engine_can_ask_for_any_tag_of_the_route(tmp_path):
     route = plugin("core.snapshot_layer").SnapshotLayer(snapshot, "route", contexts)
     assert {"highway", "bridge", "layer"} <= set(route.columns)
     assert (route.values("bridge"), route.values("layer")) == (["yes"], [1])
+
+
+def test_a_selection_takes_other_lines(dialog, tmp_path):
+    lines, points = layers_of(shortcut_town(railway="rail").write(tmp_path / "town.osm"))
+    fill(dialog, lines, points, k=2, distance="network")
+    lines.selectByExpression("highway IS NULL")
+    dialog.form.layers["route"].selected_only.setChecked(True)
+    run(dialog)
+    assert "200 m apart" in headline(dialog)
+
+
+def test_nodes_after_the_ways_give_no_false_shortcut(dialog, tmp_path):
+    """Overpass writes the nodes that have tags first, and the others last."""
+    town = shortcut_town()
+    first = [town.nodes.pop(position) for position in [(0, 0), (200, 0), (-5, 0), (205, 0)]]
+    path = tmp_path / "town.osm"
+    path.write_text(as_xml([*first, *town.ways, *town.nodes.values()]))
+    plan(dialog, path)
+    assert "4.2 km apart" in headline(dialog), said(dialog)
+    assert "has nodes after its ways" in said(dialog) + noted(dialog)

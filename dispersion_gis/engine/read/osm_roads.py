@@ -68,8 +68,7 @@ def route_rows(
 
 def line_kinds(tags: OsmTags) -> list[str]:
     """Return for each line ROAD, or else a word for what it is, such as "railway"."""
-    columns = tags.columns
-    keys = [key for key in ("highway", "area", "route", *KIND_KEYS) if key in columns]
+    keys = ("highway", "area", "route", *KIND_KEYS)
     cells_by_key = [tags.values(key) for key in keys]
     return [_kind(dict(zip(keys, cells))) for cells in zip(*cells_by_key)]
 

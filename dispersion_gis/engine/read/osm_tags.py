@@ -7,14 +7,17 @@ names it, or if it is among the most common ones.
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import Any, Callable
 
 from ..options import Options
 from .loose_names import matching_titles
 from .sql import PLAIN_NUMBER
 from .tokens import is_name, tokens_of
+
+CellsOfColumn = Callable[[Any], Collection[Any]]  # takes the name of a column
 
 OTHER_TAGS = "other_tags"
 MOST_COMMON_TAGS = 20  # how many get a column although no option names them
@@ -24,8 +27,8 @@ LONGEST_NUMBER = 15  # characters; a float does not keep more digits
 NAMING_KINDS = ("k", "value", "filter", "column", "columns", "route column", "demand column")
 
 # GDAL writes "key"=>"value", with a backslash before each quote or backslash inside them.
-QUOTED = r'"([^"\\]*(?:\\.[^"\\]*)*)"'
-TAG = re.compile(f"{QUOTED}=>{QUOTED}", re.DOTALL)
+QUOTED_TEXT = r'[^"\\]*(?:\\.[^"\\]*)*'
+KEY_OF_TAG = re.compile(f'"({QUOTED_TEXT})"=>"{QUOTED_TEXT}"', re.DOTALL)
 ESCAPED = re.compile(r"\\(.)", re.DOTALL)
 
 # Keys whose values are labels, even if they have only digits: ref, addr:postcode, tiger:zip_left.
@@ -38,24 +41,23 @@ class OsmTags:
     """The attributes of a layer, together with the tags in its column other_tags.
 
     ``columns`` are the layer's own attributes, and ``values`` returns the cells of one of them.
-    A layer without other_tags has no tags.
+    A layer without other_tags has no tags. They are unpacked only when they are asked for.
     """
 
-    def __init__(self, columns: Sequence[Any], values: Callable[[Any], Sequence[Any]]) -> None:
+    def __init__(self, columns: Sequence[Any], values: CellsOfColumn) -> None:
         self._own_columns = list(columns)
         self._own_values = values
-        packed_cells = values(OTHER_TAGS) if OTHER_TAGS in self._own_columns else []
-        self._row_count = len(packed_cells)
+        cells = values(OTHER_TAGS) if OTHER_TAGS in self._own_columns else []
+        self._packed_cells = [cell if isinstance(cell, str) else "" for cell in cells]
 
-        text_by_key_and_row: dict[str, dict[int, str]] = defaultdict(dict)
-        for row, packed in enumerate(packed_cells):
-            for key, text in _unpacked(packed):
-                text_by_key_and_row[key][row] = text
-        self._texts = dict(text_by_key_and_row)
-
-        keys = [key for key in self._texts if key not in self._own_columns]
-        # The keys that are no attribute yet, with the most common first.
-        self.keys = sorted(keys, key=lambda key: (-len(self._texts[key]), key))
+    @cached_property
+    def keys(self) -> list[str]:
+        """The keys of the tags that are no attribute yet, with the most common first."""
+        counts: Counter[str] = Counter()
+        for packed in self._packed_cells:
+            counts.update(KEY_OF_TAG.findall(packed))
+        keys = [_unescaped(key) for key, _ in counts.most_common()]
+        return [key for key in keys if key not in self._own_columns]
 
     @property
     def columns(self) -> list[Any]:
@@ -63,26 +65,32 @@ class OsmTags:
         return [*self._own_columns, *self.keys]
 
     def values(self, column: Any) -> list[Any]:
-        """Return the cells of an attribute or a tag, with None for a null."""
+        """Return the cells of an attribute or a tag, with None for a null. Any key is allowed."""
         if column in self._own_columns:
             return list(self._own_values(column))
         return typed_cells(column, self.texts(column))
 
     def texts(self, key: str) -> list[str | None]:
         """Return what other_tags says of this key in each row, or None where it says nothing."""
-        text_by_row = self._texts.get(key, {})
-        return [text_by_row.get(row) for row in range(self._row_count)]
+        escaped_key = key.replace("\\", "\\\\").replace('"', '\\"')
+        start = f'"{escaped_key}"=>'
+        tag = re.compile(f'(?:^|,){re.escape(start)}"({QUOTED_TEXT})"', re.DOTALL)
+        texts: list[str | None] = []
+        for packed in self._packed_cells:
+            match = tag.search(packed) if start in packed else None  # "in" is much quicker
+            texts.append(_unescaped(match[1]) if match else None)
+        return texts
 
     def common(self) -> list[str]:
         """Return the keys of the most common tags."""
         return self.keys[:MOST_COMMON_TAGS]
 
-    def named_in(self, texts: Iterable[str]) -> list[str]:
+    def named_in(self, texts: Sequence[str]) -> list[str]:
         """Return the keys that the texts name. Each text is a name, a filter or an expression."""
-        if not self.keys:
+        if not any(texts) or not self.keys:
             return []
         columns = self.columns
-        names = set()
+        names: set[str] = set()
         for text in texts:
             names.update(str(columns[at]).lower() for at in matching_titles(text, columns))
             tokens = tokens_of(text)
@@ -127,13 +135,5 @@ def _is_number(text: str) -> bool:
     return len(text) <= LONGEST_NUMBER and PLAIN_NUMBER.fullmatch(text) is not None
 
 
-def _unpacked(packed: Any) -> list[tuple[str, str]]:
-    """Return the key and the value of each tag in a cell of other_tags."""
-    if isinstance(packed, dict):  # QGIS gives this if GDAL is set to write the tags as JSON
-        return [(key, str(text)) for key, text in packed.items()]
-    if not isinstance(packed, str):
-        return []
-    tags = TAG.findall(packed)
-    if "\\" not in packed:
-        return tags
-    return [(ESCAPED.sub(r"\1", key), ESCAPED.sub(r"\1", text)) for key, text in tags]
+def _unescaped(text: str) -> str:
+    return ESCAPED.sub(r"\1", text) if "\\" in text else text

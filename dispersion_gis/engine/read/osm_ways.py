@@ -6,7 +6,7 @@ GDAL joins the nodes that remain, and so draws a straight line where there is no
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,14 @@ from ...solvers.messages import Message
 from ..wording import counted
 from .osm_roads import WAYS_LAYER
 from .osm_scan import OsmScan
+from .osm_tags import CellsOfColumn
 
 NODES_LAYER = "points"  # the only one of GDAL's layers that is not made of ways
 STEPS_PER_DEGREE = 1e7  # GDAL rounds the vertices of ways to these
+
+# The codes of the warnings.
 NODES_MISSING = "osm_nodes_missing"
+NOT_SORTED = "osm_not_sorted"
 
 
 class OsmWays:
@@ -57,7 +61,7 @@ class OsmWays:
             warnings.append(warning)
         if self._scan.has_node_after_way:
             warning = Message.warning(
-                "osm_not_sorted",
+                NOT_SORTED,
                 f"{self._name} has nodes after its ways, so some ways may not have been read.",
                 "End an Overpass query with “(._;>;); out;”, or sort the file with “osmium sort”.",
             )
@@ -65,7 +69,7 @@ class OsmWays:
         return warnings
 
     def replacements(
-        self, layer: str, columns: Sequence[Any], values: Callable[[Any], Sequence[Any]]
+        self, layer: str, columns: Sequence[Any], values: CellsOfColumn
     ) -> dict[int, list[Array]]:
         """Return the true lines of each row that GDAL may have drawn wrongly. There may be none.
 
@@ -81,7 +85,7 @@ class OsmWays:
         return lines_by_row
 
     def _ways_of_rows(
-        self, layer: str, columns: Sequence[Any], values: Callable[[Any], Sequence[Any]]
+        self, layer: str, columns: Sequence[Any], values: CellsOfColumn
     ) -> list[list[int]]:
         """Return the ids of the ways that each row of a layer is made of."""
         ids = values("osm_id")
@@ -119,11 +123,11 @@ class OsmWays:
 
 
 def check_lines_remain(notes: Sequence[Message], *, has_lines: bool) -> None:
-    """Refuse a route that has no line, if the notes on its file show that nodes are missing."""
+    """Refuse a route that has no line, if the notes on its file show the cause."""
     if has_lines:
         return
     for note in notes:
-        if note.code == NODES_MISSING:
+        if note.code in (NODES_MISSING, NOT_SORTED):
             raise InputError(f"{note.cause} That leaves no line for the route.", note.remedy)
 
 

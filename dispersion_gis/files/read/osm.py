@@ -111,8 +111,8 @@ class _OsmDataset:
             self._ways = OsmWays(scan_osm(file.read, name), name)
 
     def layers(self) -> list[FileLayer]:
-        """Return its layers. For the route, the ways are preferred to relations if any is a road."""
-        found = vector.layers(str(self._path), self._request, **self._open_options)
+        """Return its layers. The ways are preferred to relations if any way is a road."""
+        found = vector.layers(str(self._path), self._request, (), **self._open_options)
         for layer in found:
             layer.read = partial(self._read, layer.path[-1])
             if layer.path == (WAYS_LAYER,):

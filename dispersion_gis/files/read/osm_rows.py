@@ -40,6 +40,8 @@ def keep_route_rows(source: Source, request: ReadingRequest) -> None:
 
 def _add_columns(source: Source, tags: OsmTags, keys: list[str]) -> None:
     """Add a column for each of these tags, except for one that is called like the geometry."""
+    if not keys:
+        return
     geometry_name = source.frame.geometry.name
     source.frame = source.frame.copy(deep=False)  # pandas may take filtered rows for a view
     for key in keys:

@@ -87,7 +87,7 @@ def plain_values(column: pd.Series) -> Array:
 
 
 def typed_array(cells: list[Any]) -> Any:
-    """Return a column of texts, integers or floats, with None for a null, as an array for pandas."""
+    """Return texts, integers or floats as an array for pandas. None is a null."""
     dtype_of_type = {int: "Int64", float: "float64"}
     first_value = next((cell for cell in cells if cell is not None), None)
     return pd.Series(cells, dtype=dtype_of_type.get(type(first_value), object)).array

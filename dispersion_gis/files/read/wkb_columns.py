@@ -28,11 +28,17 @@ def geometry_column(table: pd.DataFrame, request: ReadingRequest, name: str) -> 
     Places are read from columns of coordinates if the table has those too. ``name`` is what
     messages call the table.
     """
-    samples = {title: cells.dropna()[:SAMPLED_CELLS].tolist() for title, cells in table.items()}
-    found = [title for title, cells in samples.items() if shapely.is_geometry(_shapes(cells)).any()]
-    others = [title for title in samples if title not in found]
-    binary = [title for title in others if samples[title] and isinstance(samples[title][0], bytes)]
-    others = [title for title in others if title not in binary]
+    found = []
+    binary = []  # the columns that hold bytes of another kind
+    others = []
+    for title, cells in table.items():
+        sample = cells.dropna().head(SAMPLED_CELLS).tolist()
+        if shapely.is_geometry(_shapes(sample)).any():
+            found.append(title)
+        elif sample and isinstance(sample[0], bytes):
+            binary.append(title)
+        else:
+            others.append(title)
 
     is_named = named_columns(others, (request.x_field, request.y_field)) is not None
     has_coordinates = is_named or titled_columns(others) is not None
