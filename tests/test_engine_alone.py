@@ -18,7 +18,7 @@ from dispersion_gis.engine.read.layers import Lines, Places, WhatIf
 from dispersion_gis.engine.write.output import plan_output
 from dispersion_gis.engine.write.report import report_html
 
-NEED_SCIPY = r"solvers\.metric\b|network_paths"
+NEED_SCIPY = r"solvers\.metric\b|network_paths|assemble\.network\b"
 DEGREE = 111_319.4908  # metres, along the equator
 
 

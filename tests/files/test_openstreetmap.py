@@ -173,6 +173,14 @@ def test_a_number_tag_is_compared_as_numbers_even_if_one_value_is_a_word(path):
     assert says(plan.warnings, "'capacity' holds no number in 1 row")
 
 
+def test_a_tag_that_gdal_usually_drops_serves_as_value(path):
+    town = town_with((LONG_WAY, ROAD))
+    for x, height in ((0, "800"), (100, "950"), (200, "700")):
+        town.node(x, -5, {"natural": "peak", "ele": height})
+    town.write(path)
+    assert dg.select_sites(path, path, 2, value="ele", min_cost=0).total_value == 1750
+
+
 def test_only_named_and_common_tags_become_columns(path):
     cafes().write(path)
     plan = dg.select_sites(path, path, 2, require_where="key_7_3 = 'yes'")

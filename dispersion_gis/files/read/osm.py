@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 from xml.etree.ElementTree import ParseError
 
+import pyogrio
 import shapely
 
 from ...engine.read.osm_roads import ROAD, WAYS_LAYER, line_kinds
@@ -31,6 +32,7 @@ PBF_START = re.compile(rb"\0\0..\n\tOSMHeader", re.DOTALL)
 XML_ROOT = re.compile(rb"<osm[\s>]")
 JSON_ELEMENTS = re.compile(rb'"elements"\s*:\s*\[')
 JSON_FEATURES = re.compile(rb'"(features|properties|objects)"\s*:')  # as other formats have
+IGNORED_TAGS = re.compile(rb"^ignore=.*$", re.MULTILINE)  # a line of GDAL's settings
 
 
 class OsmFormat(Enum):
@@ -67,8 +69,9 @@ def layers(
             f"{path.name} passes the limit of 300 MB for Overpass JSON.",
             "Ask for a smaller area, or use an extract that ends in .osm.pbf.",
         )
+    settings = _settings_for_all_tags(scratch)
     if osm_format is OsmFormat.PBF or not is_small:
-        return _OsmDataset(path, path.name, [], request).layers()
+        return _OsmDataset(path, path.name, [], request, **settings).layers()
 
     copy = scratch / "ordered.osm"
     reader = overpass_json if osm_format is OsmFormat.JSON else osm_xml
@@ -79,7 +82,18 @@ def layers(
     except KeyError as key:
         raise damaged_file_error(path.name, ValueError(f"an element lacks {key}")) from key
     warnings = [_remark_warning(remark, path.name) for remark in remarks]
-    return _OsmDataset(copy, path.name, warnings, request, USE_CUSTOM_INDEXING="NO").layers()
+    settings["USE_CUSTOM_INDEXING"] = "NO"
+    return _OsmDataset(copy, path.name, warnings, request, **settings).layers()
+
+
+def _settings_for_all_tags(scratch: Path) -> dict[str, str]:
+    """Return the options with which GDAL also reads the tags that it usually drops, such as ele."""
+    usual = Path(pyogrio.get_gdal_data_path() or "", "osmconf.ini")
+    if not usual.is_file():
+        return {}
+    changed = scratch / usual.name
+    changed.write_bytes(IGNORED_TAGS.sub(b"", usual.read_bytes()))
+    return {"CONFIG_FILE": str(changed)}
 
 
 def _remark_warning(remark: str, name: str) -> Message:

@@ -32,9 +32,7 @@ def doubtful_ends(graph: Graph, traits: LineTraits, accuracy: float) -> dict[Dou
     is_at_vertex = ~is_near_miss & (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
     return {
         DoubtKind.NEAR_MISS: _nearest_for_each_end(graph, pairs.only(is_near_miss)),
-        DoubtKind.TWO_LEVELS: _nearest_for_each_end(
-            graph, pairs.only(is_at_vertex)
-        ),
+        DoubtKind.TWO_LEVELS: _nearest_for_each_end(graph, pairs.only(is_at_vertex)),
     }
 
 
