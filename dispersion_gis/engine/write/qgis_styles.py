@@ -27,8 +27,9 @@ from .qml_elements import (
 
 STYLED = (
     "sites", "candidates", "route", "existing", "demand", "replacements", "paths", "gaps", "doubts",
+    "input_lines",
 )  # fmt: skip
-LINE_LAYERS = ("route", "paths", "gaps")
+LINE_LAYERS = ("route", "paths", "gaps", "input_lines")
 NAMED_LAYERS = ("sites", "existing")
 
 IS_USABLE = "\"status\" IN ('available', 'selected')"
@@ -205,6 +206,9 @@ def _fixed_entries(layer: str) -> list[LegendEntry]:
         "replacements": [LegendEntry("Could replace a site", EVERY_FEATURE, diamond)],
         "paths": [LegendEntry("Way to a neighbour", EVERY_FEATURE, edged_line(palette.PATH, 0.8))],
         "gaps": [LegendEntry("Gap that stays open", EVERY_FEATURE, edged_line(palette.GAP, 1.6))],
+        "input_lines": [
+            LegendEntry("Line as given", EVERY_FEATURE, plain_line(palette.LEFT_OUT, 0.2))
+        ],
         "doubts": [
             LegendEntry(
                 "Changes the result", '"matters"', filled_marker(palette.BRIDGE, 5, "star")
