@@ -66,6 +66,10 @@ class _Planning(LocateKeywords, total=False):
     max_spacing: DistanceArgument | None
     existing_offset: DistanceArgument | None
     every: DistanceArgument | None
+    travel: Literal["car", "bike", "walk"] | None
+    measure: Literal["length", "time"] | None
+    speed: float | str | None
+    oneway: str | None
     snap: DistanceArgument | None
     join_crossings: bool | None
     value: str | None

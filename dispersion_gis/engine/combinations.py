@@ -29,6 +29,7 @@ class Setup:
     way: Way
     roles: Collection[str]  # of the layers that are given
     given: Collection[str]  # the names of the options that are set
+    is_by_time: bool = False
 
     def applies(self, option: str) -> bool:
         """Return whether the option can have an effect here."""
@@ -66,6 +67,16 @@ JUNCTIONS = Condition(
     '{option} belongs to a network, so it does not go with [[distance="{way}"]].',
     'Set [[distance="network"]], or leave {option} out.',
 )
+FOLLOWS_LINES = Condition(
+    lambda setup: setup.way.follows_lines,
+    '{option} describes travel along lines, so it does not go with [[distance="{way}"]].',
+    "Measure along a route or over a network, or leave {option} out.",
+)
+BY_TIME = Condition(
+    lambda setup: setup.is_by_time,
+    "{option} is used only for travel time.",
+    'Set [[measure="time"]], or leave {option} out.',
+)
 LINES = Condition(
     # If the way follows lines and there are none, the fault is the missing layer, not the option.
     lambda setup: "route" in setup.roles or setup.way.follows_lines,
@@ -97,6 +108,7 @@ VALUE_OR_DEMAND = Condition(
     "A trade-off weighs spread against value.",
     "Set [[value]], or give a layer of demand.",
 )
+IGNORED_IN_STRAIGHT_LINES = Condition(FOLLOWS_LINES.holds)
 IGNORED_WITHOUT_LINES = Condition(LINES.holds)
 IGNORED_WITHOUT_CANDIDATES = Condition(CANDIDATES.holds)
 
@@ -110,6 +122,10 @@ CONDITIONS: dict[str, list[Condition]] = {
     "method": [ONE_LINE],
     "snap": [JUNCTIONS],
     "join_crossings": [JUNCTIONS],
+    "travel": [FOLLOWS_LINES],
+    "speed": [FOLLOWS_LINES, BY_TIME],
+    "oneway": [FOLLOWS_LINES],
+    "measure": [IGNORED_IN_STRAIGHT_LINES],
     "max_offset": [LINES],
     "existing_offset": [LINES, EXISTING_SITES],
     "every": [LINES, NO_CANDIDATES],
@@ -133,12 +149,13 @@ def check_request(job: str, options: Options, roles: Collection[str]) -> None:
     given = list(options.changed())
     if job == "tradeoff":
         given.append("tradeoff")  # the job needs all that the option needs
-    setup = Setup(options.way, roles, given)
+    setup = Setup(options.way, roles, given, is_by_time=options.measure == "time")
 
     _check_above_zero(options)
     _check_layers(options, roles)
     for option in given:
         _check_applies(option, setup)
+    _check_time(setup)
     _check_value(options, setup)
     _check_number_of_sites(job, options, setup)
 
@@ -170,6 +187,15 @@ def _check_applies(option: str, setup: Setup) -> None:
     for condition in CONDITIONS.get(option, []):
         if condition.cause and not condition.holds(setup):
             raise InputError(condition.cause.format(**words), condition.remedy.format(**words))
+
+
+def _check_time(setup: Setup) -> None:
+    """Raise InputError if the plan is by time, but nothing says how long a way takes."""
+    if setup.is_by_time and not setup.applies("measure"):
+        raise InputError(
+            "A straight line has a length, but no travel time.",
+            'Give lengths, or give the streets and set [[distance="network"]].',
+        )
 
 
 def _check_value(options: Options, setup: Setup) -> None:

@@ -8,6 +8,7 @@ from typing import Any, Callable, NamedTuple
 
 from ..solvers.dispatch import METHODS
 from . import parsing
+from .travel_modes import TRAVEL_MODES
 from .ways import WAYS
 from .wording import UNITS
 
@@ -20,7 +21,15 @@ PLANNING = CHOOSING | SCORING
 EVERY_JOB = PLANNING | {"locate"}
 
 # The kinds of option that take one word from a list.
-CHOICES = {"method": METHODS, "metric": tuple(WAYS), "units": tuple(UNITS)}
+CHOICES = {
+    "method": METHODS,
+    "metric": tuple(WAYS),
+    "units": tuple(UNITS),
+    "travel": tuple(TRAVEL_MODES),
+    "measure": ("length", "time"),
+}
+# The kinds of option that are counted in the plan's measure: in metres, or in seconds.
+MEASURED_KINDS = ("spacing", "floor")
 
 # For each kind of option, the function that takes a value and the option's name, and returns the
 # checked value.
@@ -31,6 +40,7 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "counts": parsing.counts,
     "distance": parsing.distance,
     "tolerance": parsing.distance,  # a distance for which 0 is a setting, and not "none"
+    "spacing": parsing.distance_or_time,
     "floor": parsing.distance_or_share,
     "seconds": parsing.seconds,
     "point": parsing.point,
@@ -41,6 +51,9 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "method": partial(parsing.choice, CHOICES["method"]),
     "metric": partial(parsing.choice, CHOICES["metric"]),
     "units": partial(parsing.choice, CHOICES["units"]),
+    "travel": partial(parsing.choice, CHOICES["travel"]),
+    "measure": partial(parsing.choice, CHOICES["measure"]),
+    "speed": parsing.speed_or_column,
     "route column": parsing.text,
     "column": parsing.text,
     "columns": parsing.names,

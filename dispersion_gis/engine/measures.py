@@ -1,4 +1,4 @@
-"""What the distance between two sites is counted in. Today that is always length.
+"""What the distance between two sites is counted in: length, or travel time.
 
 A measure gives each segment of a line its weight. A site's cost, the spacing rules and the
 catchment are sums of such weights, and are called *distances*. An offset, a chainage or a gap in
@@ -10,8 +10,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..solvers.arrays import Array
-from .wording import UNITS, length_text
+from .wording import UNITS, length_text, rounded
+
+KMH_PER_METRE_A_SECOND = 3.6
+MINUTE = 60.0  # seconds
 
 
 class Measure(ABC):
@@ -35,6 +40,10 @@ class Measure(ABC):
     @abstractmethod
     def shown_unit(self, typical: float) -> tuple[str, float]:
         """Return the unit for a column or an axis of distances: its name, and its size."""
+
+    def with_speeds(self, speeds: Array | None) -> Measure:
+        """Return the measure for lines that have these speeds. Only a time depends on them."""
+        return self
 
     def field(self, name: str) -> str:
         """Return the name of a field that holds a distance, such as "cost_m" for "cost"."""
@@ -64,3 +73,31 @@ class Length(Measure):
     def shown_unit(self, typical: float) -> tuple[str, float]:
         name = self.units or ("m" if typical < 1000 else "km")
         return name, UNITS[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Time(Measure):
+    """Distance as travel time, in seconds. People read minutes.
+
+    ``speeds`` has the km/h of each row of the lines. One more comes last, for a bridged gap and
+    for the way from a place to the lines.
+
+    >>> Time().text(754), Time().text(20)
+    ('12.6 min', '0.33 min')
+    """
+
+    speeds: Array | None = None
+    stored_unit = "s"
+
+    def with_speeds(self, speeds: Array | None) -> Time:
+        return Time(speeds)
+
+    def weights(self, lengths: Array, features: Array) -> Array:
+        return lengths * KMH_PER_METRE_A_SECOND / np.asarray(self.speeds)[features]
+
+    def text(self, distance: float, *, brief: bool = False) -> str:
+        minutes = round(distance, 3) / MINUTE
+        return f"{rounded(minutes, 3 if minutes >= 1 else 2)} min"
+
+    def shown_unit(self, typical: float) -> tuple[str, float]:
+        return "min", MINUTE

@@ -6,8 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..solvers.errors import InputError
-from .declaration import CHOOSING, EVERY_JOB, PLANNING, SCORING, SELECT, TRADEOFF, Declared, option
-from .measures import Length, Measure
+from .declaration import (
+    CHOOSING,
+    EVERY_JOB,
+    MEASURED_KINDS,
+    PLANNING,
+    SCORING,
+    SELECT,
+    TRADEOFF,
+    Declared,
+    option,
+)
+from .measure_choice import chosen_measure
+from .measures import KMH_PER_METRE_A_SECOND, Length, Measure, Time
+from .travel_modes import CAR, OTHER_CLASS, TRAVEL_MODES, TravelMode
 from .ways import WAYS, Way
 from .wording import length_text
 
@@ -28,6 +40,7 @@ SPACING_PER_OFFSET = 20
 SITES = "Sites and spacing"
 VALUE = "Value"
 ROUTE = "The route"
+TRAVEL = "Travel and time"
 WHAT_IF = "What-if and names"
 SEARCH = "Search and extras"
 TEXT = "What people read"
@@ -35,7 +48,7 @@ TEXT = "What people read"
 
 @dataclass(frozen=True)
 class Options(Declared):
-    """The options of a plan. Distances are in metres, and None means that an option is not set."""
+    """The options of a plan. Distances are metres and times are seconds. None means “not set”."""
 
     k: int | str | None = option(
         topic=SITES,
@@ -59,7 +72,7 @@ class Options(Declared):
     min_spacing: float = option(
         topic=SITES,
         default=0,
-        kind="distance",
+        kind="spacing",
         jobs=PLANNING,
         label="Minimum spacing",
         help="The least distance from a new site to any other site.",
@@ -76,7 +89,7 @@ class Options(Declared):
     max_spacing: float | None = option(
         topic=SITES,
         default=None,
-        kind="distance",
+        kind="spacing",
         jobs=PLANNING,
         label="Maximum spacing",
         help="Leave no gap between sites that is longer than this. Each end of the route must be "
@@ -133,7 +146,7 @@ class Options(Declared):
     catchment: float | None = option(
         topic=VALUE,
         default=None,
-        kind="distance",
+        kind="spacing",
         jobs=PLANNING,
         label="Catchment",
         help="Demand is served if it is no farther than this from a site. The distance includes "
@@ -157,6 +170,43 @@ class Options(Declared):
         help="Measure along one route, by the shortest path over the whole network of lines, or "
         "in a straight line, which needs no lines.",
     )
+    travel: str | None = option(
+        topic=TRAVEL,
+        default=None,
+        kind="travel",
+        jobs=PLANNING,
+        label="Travel by",
+        help="Use only the lines that a car, a bicycle or a pedestrian may use, with their one-way "
+        "rules and speeds. These come from OpenStreetMap's attributes.",
+    )
+    measure: str | None = option(
+        topic=TRAVEL,
+        default=None,
+        kind="measure",
+        jobs=PLANNING,
+        label="Measure",
+        help="Count the distance between sites as length, or as travel time. The default is "
+        "length, unless a spacing or the catchment is given as a time, such as 10 min.",
+    )
+    speed: float | str | None = option(
+        topic=TRAVEL,
+        default=None,
+        kind="speed",
+        jobs=PLANNING,
+        label="Speed",
+        help="For travel time: the lines' attribute that holds their speed in km/h, or one speed "
+        "for all, such as 5 km/h.",
+    )
+    oneway: str | None = option(
+        topic=TRAVEL,
+        default=None,
+        kind="route column",
+        jobs=PLANNING,
+        label="One-way attribute",
+        help="The lines' attribute that says in which direction each may be used: 1, yes or FT as "
+        "it is drawn; -1 or TF the other way; 0, no, B or nothing for both.",
+    )
+
     start: tuple[float, float] | None = option(
         topic=ROUTE,
         default=None,
@@ -355,7 +405,12 @@ class Options(Declared):
 
     def __post_init__(self) -> None:
         """Check each value, and refuse the options that do not go with ``by``, or need it."""
+        measured = [spec.name for spec in self.specs() if spec.kind in MEASURED_KINDS]
+        as_given = {name: getattr(self, name) for name in measured}
         super().__post_init__()
+        checked = {name: getattr(self, name) for name in measured}
+        amounts = {name: as_given[name] for name in measured if _is_amount(checked[name])}
+        object.__setattr__(self, "measure", chosen_measure(self.measure, amounts))
         if isinstance(self.k, str) and self.by is None:
             raise InputError(
                 f"[[k]] must be a whole number, not {self.k!r}. It can name an attribute only "
@@ -376,7 +431,21 @@ class Options(Declared):
     @property
     def measured_by(self) -> Measure:
         """What the distances between sites are counted in."""
-        return Length(self.units)
+        return Time() if self.measure == "time" else Length(self.units)
+
+    @property
+    def travel_mode(self) -> TravelMode | None:
+        """How people travel. A plan by time that is given no speed is a plan by car."""
+        if self.travel is not None:
+            return TRAVEL_MODES[self.travel]
+        if self.measure == "time" and self.speed is None and self.way.follows_lines:
+            return CAR
+        return None
+
+    @property
+    def uses_traffic(self) -> bool:
+        """Whether the lines have speeds, directions or rules on who may use them."""
+        return not (self.travel_mode is None and self.speed is None and self.oneway is None)
 
     @property
     def offset_limit(self) -> float | None:
@@ -388,8 +457,21 @@ class Options(Declared):
         if self.max_offset is not None:
             return self.max_offset
         if self.max_spacing:
-            return self.max_spacing / SPACING_PER_OFFSET
+            return self._as_length(self.max_spacing / SPACING_PER_OFFSET)
         return None
+
+    @property
+    def catchment_length(self) -> float:
+        """About how many metres the catchment reaches; 0 without one."""
+        return self._as_length(self.catchment or 0)
+
+    def _as_length(self, distance: float) -> float:
+        """Return about how many metres a distance covers. A time is spent on a minor road."""
+        if self.measure != "time":
+            return distance
+        if isinstance(self.speed, float):
+            return distance * self.speed / KMH_PER_METRE_A_SECOND
+        return distance * (self.travel_mode or CAR).speed_on(OTHER_CLASS) / KMH_PER_METRE_A_SECOND
 
     def length_text(self, metres: float) -> str:
         """Return a length on the ground, such as an offset, in the unit that people read."""
@@ -399,8 +481,10 @@ class Options(Declared):
         """Return an option's value as a message gives it: a distance has its unit."""
         value = getattr(self, name)
         kinds = {spec.name: spec.kind for spec in self.specs()}
-        if kinds[name] in ("distance", "tolerance", "floor") and not isinstance(value, str):
+        if kinds[name] in MEASURED_KINDS and not isinstance(value, str):
             return self.measured_by.text(value)
+        if kinds[name] in ("distance", "tolerance"):
+            return self.length_text(value)
         return str(value)
 
     def route_columns(self) -> dict[str, str]:
@@ -437,6 +521,12 @@ class Options(Declared):
             "demand_field",
             "name_field",
         ]
+        names += [spec.name for spec in self.specs() if spec.topic == TRAVEL]
         names += [spec.name for spec in self.specs("locate")]
         values = [getattr(self, name) for name in names]
         return (self.route_columns(), *values)
+
+
+def _is_amount(checked: float | str | None) -> bool:
+    """Return whether an option's value needs a unit. Zero and a share such as "80%" need none."""
+    return bool(checked) and not isinstance(checked, str)

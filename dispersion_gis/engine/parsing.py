@@ -30,6 +30,16 @@ UNIT_OF_WORD = {
     "feet": "ft",
     "yard": "yd",
 }
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}  # in one of each unit
+TIME_UNIT_OF_WORD = {
+    "sec": "s",
+    "second": "s",
+    "min": "min",
+    "minute": "min",
+    "hr": "h",
+    "hour": "h",
+}
+KM_PER_HOUR = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6, "knots": 1.852}
 MOST_SWEEP_STEPS = 10_000  # a longer list is a typing mistake, and would run for days
 
 NUMBER_WITH_UNIT = re.compile(
@@ -43,6 +53,7 @@ NUMBER_WITH_UNIT = re.compile(
     """,
     re.VERBOSE,
 )
+SPEED = re.compile(r"(?P<number>-?(\d+\.?\d*|\.\d+))\s*(?P<unit>[a-z/]*)")  # "5 km/h" or "50"
 RANGE = re.compile(r"\s*(?P<first>\d+)\s*(\.\.|-)\s*(?P<last>\d+)\s*")  # "3..30" or "3-30"
 WHOLE_NUMBER = re.compile(r"\s*-?\d{1,18}\s*")  # 18 digits always fit in 64 bits
 
@@ -56,6 +67,11 @@ def distance(value: Any, name: str) -> float:
     if not isinstance(value, str):
         return checks.non_negative(value, name)
 
+    if dimension(value) == "time":
+        raise InputError(
+            f"[[{name}]] is a length on the ground, so it cannot be {value!r}.",
+            'Give a length, such as "500 m".',
+        )
     match = NUMBER_WITH_UNIT.fullmatch(value.strip().lower())
     if match is None or _unit_of(match["unit"]) not in METRES:
         raise InputError(
@@ -67,14 +83,68 @@ def distance(value: Any, name: str) -> float:
     return checks.non_negative(metres, name)
 
 
+def distance_or_time(value: Any, name: str) -> float:
+    """Return a distance in metres, or a time in seconds. ``dimension`` tells which it is.
+
+    >>> distance_or_time("10 min", "d"), distance_or_time("1.5 hours", "d")
+    (600.0, 5400.0)
+    """
+    if dimension(value) != "time":
+        return distance(value, name)
+    amount, unit = _amount_and_unit(value)
+    return checks.non_negative(amount * SECONDS[unit], name)
+
+
+def dimension(value: Any) -> str | None:
+    """Return "length" or "time" for text with such a unit, and None for anything else.
+
+    >>> [dimension(value) for value in ("5 km", "5 Minutes", "5", 5, "80%")]
+    ['length', 'time', None, None, None]
+    """
+    _, unit = _amount_and_unit(value)
+    if unit in SECONDS:
+        return "time"
+    return "length" if unit in METRES else None
+
+
+def _amount_and_unit(value: Any) -> tuple[float, str]:
+    """Return the number in a text and the short form of its unit, which may be empty."""
+    match = NUMBER_WITH_UNIT.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+    if match is None or not match["unit"]:
+        return math.nan, ""
+    return float(match["number"]), _unit_of(match["unit"])
+
+
+def speed_or_column(value: Any, name: str) -> float | str:
+    """Return a speed in km/h. Text that is no speed is taken for the name of an attribute.
+
+    >>> [speed_or_column(value, "s") for value in ("5 km/h", "10 m/s", 50, "kmh")]
+    [5.0, 36.0, 50.0, 'kmh']
+    """
+    if isinstance(value, str):
+        match = SPEED.fullmatch(value.strip().lower())
+        if match is None:
+            return text(value, name)
+        if match["unit"] and match["unit"] not in KM_PER_HOUR:
+            raise InputError(
+                f"[[{name}]] is {value!r}, which is not a speed.",
+                'Write it as in "5 km/h" or "30 mph", or name an attribute of the lines.',
+            )
+        value = float(match["number"]) * KM_PER_HOUR.get(match["unit"], 1)
+    speed = checks.non_negative(value, name)
+    if not speed:
+        raise InputError(f"[[{name}]] must be above zero.", 'Give a speed, such as "5 km/h".')
+    return speed
+
+
 def _unit_of(word: str) -> str:
     """Return the short form of a unit, such as "mi" for "miles". Other words stay as they are."""
     singular = word.rstrip("s") or word
-    return UNIT_OF_WORD.get(singular, word)
+    return {**UNIT_OF_WORD, **TIME_UNIT_OF_WORD}.get(singular, word)
 
 
 def distance_or_share(value: Any, name: str) -> float | str:
-    """Return a distance in metres, or a percentage, which stays text.
+    """Return a distance or a time as ``distance_or_time`` does, or a percentage as text.
 
     >>> distance_or_share(" 82,5 %", "d"), distance_or_share("2 km", "d")
     ('82.5%', 2000.0)
@@ -82,7 +152,7 @@ def distance_or_share(value: Any, name: str) -> float | str:
     if isinstance(value, str) and "%" in value:
         percent = 100 * checks.share(value, name)
         return f"{percent:.12g}%"
-    return distance(value, name)
+    return distance_or_time(value, name)
 
 
 def choice(choices: Sequence[str], value: Any, name: str) -> str:

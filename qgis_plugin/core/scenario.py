@@ -39,7 +39,7 @@ from .what_if import NO_MARKS, Marks
 FIRST_K = 5  # the number of sites until the user sets another
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
 TEXT_KINDS = ("ids", "points", "point", "filter", "counts", "text")  # their settings are as typed
-DISTANCE_KINDS = ("distance", "floor")
+DISTANCE_KINDS = ("distance", "spacing", "floor")
 
 
 def role_labels() -> dict[str, str]:

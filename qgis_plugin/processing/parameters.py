@@ -33,7 +33,7 @@ Values = dict[str, Any]  # of parameters, outputs or options, by name
 
 LEAST_OF_INTEGER_KIND = {"k": 1, "count": 1, "count from 0": 0}
 DECIMAL_KINDS = ("seconds", "percent")
-DISTANCE_KINDS = ("distance", "tolerance", "floor")
+DISTANCE_KINDS = ("distance", "tolerance", "spacing", "floor")
 NUMBER_KINDS = (*LEAST_OF_INTEGER_KIND, *DECIMAL_KINDS, *DISTANCE_KINDS)
 
 AS_THE_PROJECT = "project"  # the choice that leaves the units to the project

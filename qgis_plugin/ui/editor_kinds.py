@@ -32,6 +32,7 @@ EDITORS: dict[str, Callable[[Spec], Editor]] = {
     "seconds": CountEditor,
     "distance": DistanceEditor,
     "tolerance": ToleranceEditor,
+    "spacing": DistanceEditor,
     "floor": SpreadEditor,
     "point": PointEditor,
     "points": PointEditor,

@@ -19,6 +19,7 @@ from ..measure.grouping import rows_by_label
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
+from ..measures import Measure
 from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
@@ -48,7 +49,12 @@ class Corridor:
 
 
 def make_corridors(
-    lines: Lines | None, surface: Plane, options: Options, assemble: Assembler, monitor: Monitor
+    lines: Lines | None,
+    surface: Plane,
+    options: Options,
+    measure: Measure,
+    assemble: Assembler,
+    monitor: Monitor,
 ) -> list[Corridor]:
     """Return the corridors, sorted by id. One that cannot be assembled holds its error.
 
@@ -66,6 +72,7 @@ def make_corridors(
             xy=lines.xy[rows],
             piece=lines.piece[rows],
             feature=feature_of_vertex[rows],
+            traffic=lines.traffic,
             traits=lines.traits,
             heights=None if lines.heights is None else lines.heights.only(rows),
             rounding_error=lines.rounding_error,
@@ -73,7 +80,7 @@ def make_corridors(
         for rows in rows_by_label(corridor_of_feature[feature_of_vertex], len(ids))
     ]
     own_features = rows_by_label(corridor_of_feature, len(ids))
-    calls = [(assemble, map_lines, options) for map_lines in own_lines]
+    calls = [(assemble, map_lines, options, measure) for map_lines in own_lines]
     answers = monitor.each("Assembling the linework", _assemble_and_weigh, calls)
 
     corridors = []
@@ -120,14 +127,14 @@ def _id_order(name: str) -> tuple[int, str]:
 
 
 def _assemble_and_weigh(
-    assemble: Assembler, lines: MapLines, options: Options, _monitor: Monitor
+    assemble: Assembler, lines: MapLines, options: Options, measure: Measure, _monitor: Monitor
 ) -> Assembled:
     """Return one corridor's route or network with the weights of the measure, and its messages.
 
     The measure has no part in assembling: the main path, for example, is the longest in metres.
     """
     route, messages = assemble(lines, options)
-    return route.weighted(options.measured_by), messages
+    return route.weighted(measure), messages
 
 
 def _raw_segments(lines: MapLines) -> tuple[Array, Array]:

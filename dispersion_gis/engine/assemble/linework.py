@@ -14,6 +14,7 @@ from ..measure.grouping import label_equal_rows
 from ..measure.measured_lines import FEATURE_TYPE
 from ..measure.surface import MOST_VERTICES, Plane, norm
 from ..read.line_heights import Heights
+from ..read.line_traffic import Traffic
 from ..read.line_traits import LineTraits
 from ..wording import number
 
@@ -44,6 +45,7 @@ class MapLines(NamedTuple):
     piece: Array  # the number of the vertex's piece, rising
     feature: Array  # the vertex's row in the layer of lines
     # These are as in ``Lines``.
+    traffic: Traffic | None = None
     traits: LineTraits | None = None
     heights: Heights | None = None
     rounding_error: float = 0.0

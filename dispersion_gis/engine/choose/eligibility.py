@@ -174,7 +174,7 @@ class Eligibility:
         if self._options.way.follows_lines:
             offsets = np.round(survey.demand.located.offset[rows], OFFSET_DECIMALS)
             off_the_lines = np.full(len(rows), -1)
-            catchments -= self._options.measured_by.weights(offsets, off_the_lines)
+            catchments -= survey.measure.weights(offsets, off_the_lines)
         counts = (catchments >= 0) & (survey.weights[rows] > 0)
         return rows[counts], catchments[counts]
 

@@ -21,6 +21,7 @@ from ..measure.distances import AlongRoute, ByMetric
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
+from ..measures import Measure
 from ..options import NOUNS, Options
 from ..progress import Monitor
 from ..read.columns import id_text
@@ -44,6 +45,7 @@ class Survey:
 
     surface: Plane
     way: Way
+    measure: Measure  # with the speeds of the lines
     lines: Lines | None
     corridors: list[Corridor]
     candidates: Placed
@@ -211,7 +213,10 @@ def make_survey(
         require_scipy(f'[[distance="{way.name}"]]')
     _check_coordinates(surface, lines, places)
     places = {role: without_total(layer) for role, layer in places.items()}
-    corridors = make_corridors(lines, surface, options, methods.assemble, monitor)
+    measure = options.measured_by
+    if lines is not None and lines.traffic is not None:
+        measure = measure.with_speeds(lines.traffic.speeds)
+    corridors = make_corridors(lines, surface, options, measure, methods.assemble, monitor)
 
     stations = None
     if options.every:
@@ -227,7 +232,7 @@ def make_survey(
 
     # A layer is refused if none of its places lies within the last argument of the lines.
     locator = Locator(surface, corridors, candidates, way, monitor)
-    demand_reach = max(ELSEWHERE, options.catchment or 0)
+    demand_reach = max(ELSEWHERE, options.catchment_length)
     layer_warnings = [
         *check_fit(surface, locator.tree, candidates, NOUNS["candidates"], ELSEWHERE),
         *check_fit(surface, locator.tree, existing, NOUNS["existing"], np.inf),
@@ -236,6 +241,7 @@ def make_survey(
     return Survey(
         surface=surface,
         way=way,
+        measure=measure,
         lines=lines,
         corridors=corridors,
         candidates=locator.place(candidates, stations),

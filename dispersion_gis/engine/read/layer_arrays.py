@@ -19,6 +19,7 @@ from .input_layer import CoordinateSystem, InputLayer, UnusableExpressionError
 from .layers import NOT_A_PLACE, Lines, Places
 from .line_heights import read_heights
 from .line_rounding import METRES_PER_DEGREE, rounding_error
+from .line_traffic import read_traffic
 from .line_traits import Attributes, read_traits
 from .reprojection import Reprojection, trusted_crs
 
@@ -46,10 +47,13 @@ def route_lines(layers: InputLayers, reprojection: Reprojection, options: Option
         cells = route.values(find_column(name, route.columns, option, route.noun))
         columns[name] = [cells[row] for row in used_rows.tolist()]
     lines = Lines(reprojection.measured(pieces.xy, route), pieces.piece, feature, columns)
+    attributes = Attributes(route)
+    if options.uses_traffic:
+        traffic = read_traffic(attributes, options).only(used_rows)
+        lines = replace(lines, traffic=traffic, rows=used_rows)
     if not options.way.has_junctions:
         return lines
 
-    attributes = Attributes(route)
     # The coordinates may have been rounded in the layer's CRS, or earlier, as degrees.
     own_crs = trusted_crs(route, planar=reprojection.planar)
     errors = [

@@ -14,6 +14,7 @@ from ..wording import number
 from .amounts import Amounts
 from .columns import id_text
 from .line_heights import Heights
+from .line_traffic import Traffic
 from .line_traits import LineTraits
 
 MOST_ROWS = 20_000_000  # in one layer
@@ -33,6 +34,7 @@ class Lines:
     piece: Array  # for each vertex, the number of its line, in rising order
     feature: Array  # for each line, the row of the layer that it belongs to
     columns: Mapping[str, Sequence[Any]]  # the attributes that by and k name; None for a null
+    traffic: Traffic | None = None  # if the options ask for speeds or directions
     # Only a network needs the rest.
     rows: Array | None = (
         None  # for each value of ``feature``: its row among all, with a line or not
@@ -47,6 +49,8 @@ class Lines:
         if self.traits is not None:
             traits = self.traits
             arrays += [traits.level, traits.is_street, traits.direction, np.array([traits.is_osm])]
+        if self.traffic is not None:
+            arrays += [self.traffic.speeds, self.traffic.is_open]
         if self.heights is not None:
             arrays.append(self.heights.metres)
         return arrays

@@ -23,8 +23,8 @@ HIGHEST_LEVEL = 5  # in OpenStreetMap, a layer lies between -5 and 5
 NOT_SET = {"", "no", "n", "f", "false", "0", "none", "nan", "null"}
 ON_THE_GROUND = {"building_passage", "culvert", "low_water_crossing"}
 NO_STREETS = {"motorway", "motorway_link", "ferry"}
-FORWARD = {"yes", "y", "true", "1", "f", "ft"}
-BACKWARD = {"-1", "reverse", "t", "tf"}
+FORWARD = {"yes", "y", "true", "1", "f", "ft", "forward"}
+BACKWARD = {"-1", "reverse", "t", "tf", "backward"}
 # Roads of these classes have two-way traffic, unless an attribute says otherwise.
 MINOR_ROADS = {
     "bridleway", "cycleway", "footway", "living_street", "path", "pedestrian", "residential",
@@ -57,21 +57,24 @@ class Attributes:
     """A layer's attributes as text in lower case. A name matches whatever its case and signs."""
 
     def __init__(self, layer: InputLayer) -> None:
-        self._layer = layer
+        self.layer = layer
         self.titles = {}  # the layer's own title, by the plain name
         for title in reversed(layer.columns):  # of two that are alike, the first is kept
-            self.titles[re.sub(r"[\s_]", "", str(title).lower())] = title
+            self.titles[plain_name(title)] = title
 
     def has(self, *names: str) -> bool:
-        return any(name in self.titles for name in names)
+        return any(plain_name(name) in self.titles for name in names)
 
     def texts(self, *names: str) -> list[str]:
         """Return the cells of the first of these attributes that exists, or else empty texts."""
-        for name in names:
+        for name in map(plain_name, names):
             if name in self.titles:
-                cells = self._layer.values(self.titles[name])
-                return ["" if cell is None else id_text(cell).lower() for cell in cells]
-        return [""] * len(self._layer)
+                return self.texts_of(self.titles[name])
+        return [""] * len(self.layer)
+
+    def texts_of(self, title: object) -> list[str]:
+        """Return the cells of the attribute that has exactly this title."""
+        return ["" if cell is None else id_text(cell).lower() for cell in self.layer.values(title)]
 
     def is_one_of(self, name: str, wanted: set[str]) -> Array:
         """Return, for each row, whether the attribute has one of these values."""
@@ -82,6 +85,10 @@ class Attributes:
         texts = self.texts(name)
         is_number = re.compile(r"[-+]?\d+(\.\d+)?").fullmatch
         return np.array([float(text) if is_number(text) else np.nan for text in texts])
+
+
+def plain_name(title: object) -> str:
+    return re.sub(r"[\s_:]", "", str(title).lower())
 
 
 def read_traits(attributes: Attributes) -> LineTraits:

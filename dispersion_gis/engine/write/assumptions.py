@@ -8,16 +8,14 @@ from typing import Any
 
 from ..choose.result import Result
 from ..choose.solving import floor_for
-from ..declaration import Spec
+from ..declaration import MEASURED_KINDS, Spec
 from ..options import NOUNS, Options
-from ..wording import number
+from ..wording import number, rounded
 from .listing_builder import Listing
 from .output import Output
 
 ALWAYS_LISTED = ("c", "distance", "min_spacing", "max_offset", "time_limit")
 NEVER_LISTED = ("title", "date", "columns", "units")  # they change the page, and not the plan
-# These options are in the plan's measure. Other options with a unit are lengths on the ground.
-IN_THE_MEASURE = ("min_spacing", "max_spacing", "min_cost", "catchment")
 READING_LABELS = {
     "layer": "Layer",
     "where": "Filter",
@@ -71,6 +69,8 @@ def _settings_in_effect(result: Result) -> dict[str, Any]:
     settings["max_offset"] = options.offset_limit
     if survey.lines is not None and options.way.follows_lines:
         settings["max_gap"] = options.max_gap
+    if options.travel_mode is not None:
+        settings["travel"] = options.travel_mode.name
 
     existing_offsets = {part.eligible.reach for part in result.parts}
     if len(survey.existing) and len(existing_offsets) == 1:  # corridors may differ
@@ -120,15 +120,17 @@ def _setting_text(spec: Spec, value: Any, options: Options) -> str:
         return "yes" if value else "no"
     if spec.name == "distance":
         return options.way.phrase
-    is_distance = spec.kind in ("distance", "tolerance")
+    is_distance = spec.kind in ("distance", "tolerance", "spacing")
     if is_distance and value == 0:
         return "none"
     if spec.name == "min_cost" and isinstance(value, str):  # a share, such as "80%"
         return f"{value} of the widest possible"
-    if spec.name in IN_THE_MEASURE:
+    if spec.kind in MEASURED_KINDS:
         return options.measured_by.text(value)
     if is_distance:
         return options.length_text(value)
+    if spec.kind == "speed" and not isinstance(value, str):
+        return f"{rounded(value, 3)} km/h"
     if spec.kind == "counts" and _is_whole_range(value):
         return f"{value[0]} to {value[-1]}"
     if isinstance(value, float):
