@@ -18,6 +18,7 @@ GROUPS = (
     "carriageways",
     "metric",
     "junctions",
+    "drive_times",
 )
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ class Measure(ABC):
 
     stored_unit: str  # of the weights. The name of a field that holds a distance ends in it
     is_length = False  # whether a distance can be compared with the length of a straight line
+    junction_delay = 0.0  # the weight of passing through a junction of a network
 
     @abstractmethod
     def weights(self, lengths: Array, features: Array) -> Array:
@@ -41,7 +42,7 @@ class Measure(ABC):
     def shown_unit(self, typical: float) -> tuple[str, float]:
         """Return the unit for a column or an axis of distances: its name, and its size."""
 
-    def with_speeds(self, speeds: Array | None) -> Measure:
+    def with_speeds(self, speeds: Array, junction_delay: float) -> Measure:
         """Return the measure for lines that have these speeds. Only a time depends on them."""
         return self
 
@@ -87,10 +88,11 @@ class Time(Measure):
     """
 
     speeds: Array | None = None
+    junction_delay: float = 0.0
     stored_unit = "s"
 
-    def with_speeds(self, speeds: Array | None) -> Time:
-        return Time(speeds)
+    def with_speeds(self, speeds: Array, junction_delay: float) -> Time:
+        return Time(speeds, junction_delay)
 
     def weights(self, lengths: Array, features: Array) -> Array:
         return lengths * KMH_PER_METRE_A_SECOND / np.asarray(self.speeds)[features]

@@ -443,6 +443,13 @@ class Options(Declared):
         return None
 
     @property
+    def junction_delay(self) -> float:
+        """The seconds that are lost at each junction. The user's own speeds include that loss."""
+        if self.travel_mode is None or self.speed is not None:
+            return 0.0
+        return self.travel_mode.junction_delay
+
+    @property
     def uses_traffic(self) -> bool:
         """Whether the lines have speeds, directions or rules on who may use them."""
         return not (self.travel_mode is None and self.speed is None and self.oneway is None)

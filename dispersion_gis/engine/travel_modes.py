@@ -50,6 +50,7 @@ class TravelMode(NamedTuple):
     column: int  # in SPEEDS
     access_tags: tuple[str, ...]  # that allow or forbid it, the most specific first
     obeys_one_way: bool
+    junction_delay: float = 0.0  # seconds that are lost at each junction, on average
 
     def speed_on(self, road_class: str) -> float:
         """Return the usual speed in km/h on a road of this class, or CLOSED."""
@@ -62,6 +63,8 @@ CAR = TravelMode(
     column=0,
     access_tags=("motorcar", "motor_vehicle", "vehicle", "access"),
     obeys_one_way=True,
+    # Nothing is lost straight on, and a few seconds at a turn or at a traffic light.
+    junction_delay=1.0,
 )
 BIKE = TravelMode(
     "bike",

@@ -25,6 +25,7 @@ from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.layers import Lines
 from .linework import MapLines
+from .traffic_notes import traffic_notes
 
 UNNAMED = "(no value)"  # the id of the corridor whose lines have no value for ``by``
 
@@ -134,7 +135,7 @@ def _assemble_and_weigh(
     The measure has no part in assembling: the main path, for example, is the longest in metres.
     """
     route, messages = assemble(lines, options)
-    return route.weighted(measure), messages
+    return route.weighted(measure), [*traffic_notes(lines, route, options), *messages]
 
 
 def _raw_segments(lines: MapLines) -> tuple[Array, Array]:

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Array, order_by
-from ..measure.measured_lines import BRIDGE, FEATURE_TYPE
+from ..measure.grouping import row_of_smallest
+from ..measure.measured_lines import BRIDGE, FEATURE_TYPE, NO_WAY
 from ..measure.route import Route
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import Plane, dot, norm, unit
@@ -41,12 +42,15 @@ class Graph:
     drawn: Array  # 1 if drawn from its first node, -1 if towards it, 0 if both ways or neither
     features: Array  # the edge's row in the layer of lines, or BRIDGE
     heights: Array | None = None  # of the nodes, in metres, if the layer has any
+    # With traffic: the feature to use from an edge's first node, and that towards it, or NO_WAY.
+    each_way: Array | None = None
 
     @classmethod
-    def of(cls, linework: Linework) -> Graph:
+    def of(cls, linework: Linework, speeds: Array | None = None) -> Graph:
         """Return the graph in which pieces are joined wherever they share a vertex.
 
         Segments between the same two nodes become one edge, which belongs to the first of them.
+        ``speeds`` has a row for each feature: its speed as it is drawn and the other way, or 0.
         """
         is_segment = (np.diff(linework.piece) == 0) & (np.diff(linework.node) != 0)
         starts = np.flatnonzero(is_segment)
@@ -66,7 +70,12 @@ class Graph:
         features = np.empty(len(edges), FEATURE_TYPE)
         features[edge_of_segment[::-1]] = linework.feature[starts[::-1]]
         heights = None if linework.heights is None else linework.heights[vertices[first_mention]]
-        return cls(linework.surface, points, edges, drawn, features, heights)
+        each_way = None
+        if speeds is not None:
+            each_way = _fastest_each_way(
+                edge_of_segment, linework.feature[starts], runs_upward, speeds
+            )
+        return cls(linework.surface, points, edges, drawn, features, heights, each_way)
 
     @classmethod
     def along(cls, route: Route) -> Graph:
@@ -211,6 +220,7 @@ class Graph:
             drawn=np.append(self.drawn, self.drawn[cut_edges]),
             features=np.append(self.features, self.features[cut_edges]),
             heights=heights,
+            each_way=self._each_way_with(cut_edges),
         )
         return graph, nodes
 
@@ -231,12 +241,22 @@ class Graph:
             return self
         is_bridge = norm(self.points[nodes] - self.points[others]) > bridge_above
         features = np.where(is_bridge, BRIDGE, self._feature_at_nodes()[nodes])
+        each_way = self.each_way
+        if each_way is not None:  # a link is open both ways
+            each_way = np.vstack([each_way, np.full((len(nodes), 2), BRIDGE, FEATURE_TYPE)])
         return replace(
             self,
             edges=np.vstack([self.edges, np.column_stack([nodes, others])]),
             drawn=np.append(self.drawn, np.zeros(len(nodes))),
             features=np.append(self.features, features.astype(FEATURE_TYPE)),
+            each_way=each_way,
         )
+
+    def _each_way_with(self, edges: Array) -> Array | None:
+        """Return ``each_way`` with one more row for each of these edges."""
+        if self.each_way is None:
+            return None
+        return np.vstack([self.each_way, self.each_way[edges]])
 
     def _feature_at_nodes(self) -> Array:
         """Return the feature of one line at each node. A node with only bridges gets any line's."""
@@ -245,6 +265,19 @@ class Graph:
         for ends in self.edges.T:
             features[ends[is_line]] = self.features[is_line]
         return features
+
+
+def _fastest_each_way(edge: Array, feature: Array, runs_upward: Array, speeds: Array) -> Array:
+    """Return, for both directions of each edge, the fastest feature, or NO_WAY if all are closed.
+
+    The first three arrays have a value for each segment.
+    """
+    own_speeds = np.where(runs_upward[:, None] > 0, speeds[feature], speeds[feature, ::-1])
+    columns = []
+    for speed in own_speeds.T:
+        fastest = row_of_smallest(edge, -speed)
+        columns.append(np.where(speed[fastest] > 0, feature[fastest], NO_WAY))
+    return np.column_stack(columns).astype(FEATURE_TYPE)
 
 
 def pair_codes(pairs: Array, node_count: int) -> Array:

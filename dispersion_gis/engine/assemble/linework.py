@@ -50,6 +50,13 @@ class MapLines(NamedTuple):
     heights: Heights | None = None
     rounding_error: float = 0.0
 
+    def without_closed_lines(self) -> MapLines:
+        """Return only the lines that may be used. Their heights are dropped."""
+        if self.traffic is None:
+            return self
+        rows = self.traffic.is_usable[self.feature]
+        return MapLines(self.surface, self.xy[rows], self.piece[rows], self.feature[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class Linework:

@@ -39,7 +39,7 @@ LENGTH_PER_NOTED_CUT = 100  # a cut of less than the route's length divided by t
 def assemble_route(lines: MapLines, options: Options) -> tuple[Route, list[Message]]:
     """Return the route of these lines, and what the user should know about how it was found."""
     stops = Stops.from_options(options, lines.surface)
-    return _RouteAssembly(Linework.from_map(lines), stops, options).run()
+    return _RouteAssembly(Linework.from_map(lines.without_closed_lines()), stops, options).run()
 
 
 class _RouteAssembly:

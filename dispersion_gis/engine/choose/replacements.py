@@ -170,9 +170,13 @@ def _totals_after(part: CorridorPlan, swaps: Swaps) -> Array:
     totals = np.full(len(swaps.site), float(total))
     if eligible.weights is None or not len(eligible.weights):
         return totals
+    distances = eligible.distances
+    has_triangle_inequality = (
+        isinstance(distances, AlongRoute) or distances.metric.obeys_triangle_inequality
+    )
     for site in np.unique(swaps.site).tolist():
         own = swaps.site == site
-        farthest = np.abs(swaps.shift[own]).max()
+        farthest = np.abs(swaps.shift[own]).max() if has_triangle_inequality else np.inf
         totals[own] += _demand_gained(part, eligible.weights, site, swaps.candidate[own], farthest)
     return totals
 
@@ -182,7 +186,7 @@ def _demand_gained(
 ) -> Array:
     """Return how much more demand is served if each candidate replaces this site.
 
-    No candidate is farther from the site than ``farthest``.
+    No candidate is nearer to any demand than the site is by more than ``farthest``.
     """
     eligible = part.eligible
     members = part.spacing.places

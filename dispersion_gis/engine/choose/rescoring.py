@@ -95,7 +95,6 @@ def _joined_distances(
     survey: Survey, joined: Network, eligible: Eligible, chosen: Array
 ) -> tuple[PlaceGraph, ByMetric]:
     """Return the graph and the distances on the joined network. They lack the other candidates."""
-    from ...solvers.metric import GraphMetric
     from ..measure.network_paths import PlaceGraph
 
     chainages = [
@@ -103,11 +102,11 @@ def _joined_distances(
         survey.existing.located.chainage[eligible.existing],
         survey.demand.located.chainage[eligible.demand],
     ]
-    graph = PlaceGraph(joined, np.concatenate(chainages))
+    graph = PlaceGraph(joined, np.concatenate(chainages), len(chosen) + len(eligible.existing))
     places = np.concatenate([chosen, eligible.existing_places, eligible.demand_places])
     ids = np.zeros(len(eligible.rows) + len(places) - len(chosen), np.intp)
     ids[places] = np.arange(len(places))
-    return graph, ByMetric(GraphMetric(graph.graph, graph.nodes), graph.paths, ids)
+    return graph, ByMetric(graph.metric(), graph.paths, ids)
 
 
 def _sites_that_fall_short(after: Spacing, options: Options, solution: Solution) -> Array:

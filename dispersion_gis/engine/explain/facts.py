@@ -12,7 +12,7 @@ from ..measure.spacing import least
 from ..wording import amount_text, counted, share_text
 from .headline import gaps_left
 from .proof import room_to_improve
-from .terms import neighbours_phrase
+from .terms import neighbours_phrase, way_phrase
 from .versus import price_of_spacing_rule, versus
 
 
@@ -185,7 +185,8 @@ def _measured(result: Result) -> str:
     if not way.follows_lines:
         return way.phrase
     length = sum(part.route.length for part in result.parts)
-    text = f"{way.phrase} ({result.options.length_text(length)})"
+    how = way_phrase(result.options).removeprefix(way.phrase)
+    text = f"{way.phrase} ({result.options.length_text(length)}){how}"
     if result.survey.has_corridors:
         text += ", on each corridor alone"
     if result.branches_left_out:

@@ -30,11 +30,27 @@ def neighbours_phrase(c: int) -> str:
     return f"to the {c} nearest, summed"
 
 
+def way_phrase(options: Options) -> str:
+    """Return the words that complete "The distance is measured ...".
+
+    >>> way_phrase(Options(distance="network", catchment="10 min"))
+    'over the network, in free-flow time by car'
+    """
+    words = []
+    if options.measure == "time" and options.uses_traffic:
+        words.append("in free-flow time")
+    if options.travel_mode is not None:
+        words.append(options.travel_mode.phrase)
+    if not words:
+        return options.way.phrase
+    return f"{options.way.phrase}, {' '.join(words)}"
+
+
 def spread_meaning(options: Options) -> str:
     """Return the sentence that explains the word "spread", for tables that compare plans."""
     return (
         f"A plan's spread is the smallest distance from a new site {neighbours_phrase(options.c)}. "
-        f"It is measured {options.way.phrase}."
+        f"It is measured {way_phrase(options)}."
     )
 
 

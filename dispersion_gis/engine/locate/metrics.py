@@ -26,15 +26,15 @@ def network_metric(network: Network, corridor: int, layers: Sequence[Placed]) ->
     """Return the shortest distances over the network, between the places of one corridor.
 
     Rows of other corridors keep their numbers. They are put at chainage 0, and never asked about.
+    The last of the layers is the demand.
     """
-    from ...solvers.metric import GraphMetric
     from ..measure.network_paths import PlaceGraph
 
     chainages = np.concatenate([layer.located.chainage for layer in layers])
     is_on_corridor = np.concatenate([layer.corridor for layer in layers]) == corridor
-    graph = PlaceGraph(network, np.where(is_on_corridor, chainages, 0))
-    metric = GraphMetric(graph.graph, graph.nodes)
-    return ByMetric(metric, graph.paths, np.arange(len(chainages)))
+    first_demand = len(chainages) - len(layers[-1])
+    graph = PlaceGraph(network, np.where(is_on_corridor, chainages, 0), first_demand)
+    return ByMetric(graph.metric(), graph.paths, np.arange(len(chainages)))
 
 
 def straight_metric(network: Network, _corridor: int, layers: Sequence[Placed]) -> ByMetric:

@@ -215,7 +215,7 @@ def make_survey(
     places = {role: without_total(layer) for role, layer in places.items()}
     measure = options.measured_by
     if lines is not None and lines.traffic is not None:
-        measure = measure.with_speeds(lines.traffic.speeds)
+        measure = measure.with_speeds(lines.traffic.speeds, options.junction_delay)
     corridors = make_corridors(lines, surface, options, measure, methods.assemble, monitor)
 
     stations = None

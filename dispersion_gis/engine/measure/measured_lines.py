@@ -20,6 +20,7 @@ from ..measures import Measure
 from .surface import Plane
 
 BRIDGE = -1  # stands in place of the feature of a segment that was added to bridge a gap
+NO_WAY = -2  # stands in place of the feature of a segment, for a direction that is closed
 FEATURE_TYPE = np.int32  # holds any row number of a layer, in half the memory of the default
 
 
@@ -67,14 +68,14 @@ class MeasuredLines(ABC):
             return chainage  # interpolating would only add rounding errors
         return np.interp(chainage, self.chainage, self.positions)
 
-    def _weights(self, measure: Measure, lengths: Array) -> Array | None:
+    def _weights(self, measure: Measure, lengths: Array, features: Array) -> Array | None:
         """Return the weight of each segment, or None if the weights equal the lengths."""
-        weights = measure.weights(lengths, self.features)
+        weights = measure.weights(lengths, features)
         if np.array_equal(weights, lengths):
             return None
         is_usable = np.isfinite(weights) & (weights >= 0)
         if not is_usable.all():
-            feature = int(self.features[~is_usable][0])
+            feature = int(features[~is_usable][0])
             where = "a bridged gap" if feature == BRIDGE else f"row {feature + 1} of the lines"
             raise InputError(f"The distance along {where} is negative or not a number.")
         return weights

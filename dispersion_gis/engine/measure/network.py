@@ -23,7 +23,7 @@ import numpy as np
 from ...solvers.arrays import Array, expand
 from ..measures import Measure
 from .doubts import Doubts
-from .measured_lines import BRIDGE, FEATURE_TYPE, Located, MeasuredLines
+from .measured_lines import BRIDGE, FEATURE_TYPE, NO_WAY, Located, MeasuredLines
 from .spatial_index import Hits, SegmentTree
 from .surface import Plane, norm
 
@@ -44,6 +44,9 @@ class Network(MeasuredLines):
     firsts: Array  # the index of each stretch's first point
     junctions: Array  # for each stretch: the numbers of the junctions or dead ends at its two ends
     positions: Array | None = None
+    positions_back: Array | None = None  # likewise, from the weights against the stretches
+    # For each segment: the row that is used along the stretch, and that against it, or NO_WAY.
+    each_way: Array | None = None
     links: Array = field(default_factory=lambda: np.empty((0, 2)))  # pairs of chainages
     weighted_links: Array | None = None  # their weights; None if those equal their lengths
     is_street: Array | None = None  # for each segment; None if all are streets
@@ -138,19 +141,65 @@ class Network(MeasuredLines):
         """The points to draw, with a row of NaN between two stretches."""
         return np.insert(self.points, self.firsts[1:], np.nan, axis=0)
 
+    @cached_property
+    def is_directed(self) -> bool:
+        """Whether the two directions of any segment differ."""
+        return self.each_way is not None and bool(
+            (self.each_way[:, 0] != self.each_way[:, 1]).any()
+        )
+
     def weighted(self, measure: Measure) -> Network:
         """Return the network with its positions counted in this measure."""
-        steps = np.diff(self.chainage)
-        weights = self._weights(measure, steps[self._segment_starts])
-        if weights is None:
-            return self
-        steps[self._segment_starts] = weights
+        along = back = self.features
+        if self.each_way is not None:  # a closed direction needs no weight, so any will do
+            along, back = np.where(self.each_way == NO_WAY, BRIDGE, self.each_way).T
+        positions = self._positions(measure, along)
         return replace(
             self,
-            positions=np.append(0, np.cumsum(steps)),
+            positions=positions,
+            positions_back=self._positions(measure, back) if self.is_directed else positions,
             weighted_links=measure.weights(self.link_lengths, np.full(len(self.links), BRIDGE)),
             joined=None if self.joined is None else self.joined.weighted(measure),
         )
+
+    def _positions(self, measure: Measure, features: Array) -> Array | None:
+        """Return the position of each point, or None if the positions equal the chainages."""
+        steps = np.diff(self.chainage)
+        weights = self._weights(measure, steps[self._segment_starts], features)
+        if weights is None:
+            return None
+        steps[self._segment_starts] = weights
+        # Half of a junction's delay goes to the segment before it, and half to that after it.
+        is_junction = np.bincount(self.junctions.ravel())[self.junctions] > 2
+        steps[self.firsts] += is_junction[:, 0] * measure.junction_delay / 2
+        steps[self.lasts - 1] += is_junction[:, 1] * measure.junction_delay / 2
+        return np.append(0, np.cumsum(steps))
+
+    def weights_between(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """Return the weights from lower to upper chainages on one stretch, and those for back.
+
+        A direction that is closed has an infinite weight.
+        """
+        weights = []
+        for column, positions in enumerate([self.positions, self.positions_back]):
+            ends = np.array([lower, upper])
+            if positions is not None:
+                ends = np.interp(ends, self.chainage, positions)
+            weights.append(
+                np.where(self._is_closed(lower, upper, column), np.inf, ends[1] - ends[0])
+            )
+        return weights[0], weights[1]
+
+    def _is_closed(self, lower: Array, upper: Array, column: int) -> Array:
+        """Return whether any segment between two chainages is closed in this direction."""
+        if self.each_way is None:
+            return np.zeros(len(lower), dtype=bool)
+        is_closed = np.zeros(len(self.points), dtype=bool)  # for the segment that starts there
+        is_closed[self._segment_starts] = self.each_way[:, column] == NO_WAY
+        closed_before = np.cumsum(is_closed) - is_closed
+        first_point = np.searchsorted(self.chainage, lower, side="right") - 1
+        last_point = np.searchsorted(self.chainage, upper)
+        return closed_before[last_point] > closed_before[first_point]
 
     def chainage_on(self, segments: Array, shares: Array) -> Array:
         """Return the chainage at this share of each segment's length."""

@@ -14,11 +14,15 @@ that a shortest path may need.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...solvers.arrays import Array, expand
+from ...solvers.metric import GraphMetric, OneWayGraphMetric
+from ...solvers.model.metric import Metric
 from .grouping import row_of_smallest
 from .network import Network
 
@@ -29,10 +33,12 @@ NO_LINK = -1
 class PlaceGraph:
     """The graph of a network and of the places at these chainages, with the network's weights.
 
-    ``graph`` is the sparse matrix of the weights, and ``nodes`` holds each place's node.
+    ``graph`` is the sparse matrix of the weights, and ``nodes`` holds each place's node. The places
+    from ``first_demand`` on are demand, which travels towards a site.
     """
 
-    def __init__(self, network: Network, chainages: Array) -> None:
+    def __init__(self, network: Network, chainages: Array, first_demand: int) -> None:
+        self._first_demand = first_demand
         self._network = network
         ends = network.stretch_ends
         cuts = np.unique(np.append(ends, chainages))
@@ -43,9 +49,9 @@ class PlaceGraph:
         self._node_count = int(node_of_cut.max()) + 1
         self.nodes = node_of_cut[np.searchsorted(self._cuts, chainages)]
 
-        edge_cuts = _edges_between_cuts(node_of_cut, last_cuts=end_cuts[:, 1])
-        positions = network.position_at(self._cuts)
-        weights = np.abs(positions[edge_cuts[:, 1]] - positions[edge_cuts[:, 0]])
+        lower = _cuts_that_start_edges(node_of_cut, last_cuts=end_cuts[:, 1])
+        edge_cuts = np.column_stack([np.append(lower, lower + 1), np.append(lower + 1, lower)])
+        weights = np.concatenate(network.weights_between(self._cuts[lower], self._cuts[lower + 1]))
         link_of_edge = np.full(len(weights), NO_LINK)
 
         link_cuts = np.searchsorted(self._cuts, network.links[links])
@@ -59,11 +65,18 @@ class PlaceGraph:
 
         # Of several edges between the same two nodes, only the one with the least weight is kept.
         kept = row_of_smallest(codes, weights)
+        kept = kept[np.isfinite(weights[kept])]
         self._sorted_codes = codes[kept]
         self._edge_cuts = edge_cuts[kept]
         self._link_of_edge = link_of_edge[kept]
         shape = (self._node_count, self._node_count)
         self.graph = csr_matrix((weights[kept], (tails[kept], heads[kept])), shape=shape)
+
+    def metric(self) -> Metric:
+        """Return the shortest distances between the places."""
+        if self._network.is_directed:
+            return OneWayGraphMetric(self.graph, self.nodes, self._first_demand)
+        return GraphMetric(self.graph, self.nodes)
 
     def paths(self, place: int, others: Array, farthest: float) -> list[Array]:
         """Return the points in space of the shortest path from one place to each of the others.
@@ -80,16 +93,23 @@ class PlaceGraph:
         return links[links != NO_LINK]
 
     def _node_paths(self, place: int, others: Array, farthest: float) -> list[Array]:
-        """Return the nodes of the shortest path from one place to each of the others."""
+        """Return the nodes of the shortest path between one place and each of the others.
+
+        Where the directions differ, a path runs in the one that the metric counts.
+        """
         source = self.nodes[place]
         limit = farthest * (1 + ROUNDING) + ROUNDING
-        _, previous = dijkstra(self.graph, indices=source, limit=limit, return_predecessors=True)
+        search = partial(dijkstra, indices=source, limit=limit, return_predecessors=True)
+        there, previous = search(self.graph)
+        back, following = search(self.graph.T) if self._network.is_directed else (there, previous)
+
         paths = []
-        for target in self.nodes[others].tolist():
-            backwards = [target]
-            while backwards[-1] != source:
-                backwards.append(previous[backwards[-1]])
-            paths.append(np.array(backwards[::-1], dtype=np.int64))
+        for other, target in zip(others.tolist(), self.nodes[others].tolist()):
+            is_from_demand = self._network.is_directed and other >= self._first_demand
+            if is_from_demand or back[target] < there[target]:
+                paths.append(_chain(following, target, source))
+            else:
+                paths.append(_chain(previous, target, source)[::-1])
         return paths
 
     def _edge_code(self, tail: Array, head: Array | int) -> Array:
@@ -121,6 +141,14 @@ class PlaceGraph:
         return network.at(np.append(ends[0, 0], bends_and_edge_ends))
 
 
+def _chain(next_node: Array, first: int, last: int) -> Array:
+    """Return the nodes from the first to the last, where each one gives the next."""
+    nodes = [first]
+    while nodes[-1] != last:
+        nodes.append(next_node[nodes[-1]])
+    return np.array(nodes, dtype=np.int64)
+
+
 def _needed_links(links: Array, cuts: Array) -> Array:
     """Return the indices of the links that a shortest path between two cuts may need.
 
@@ -145,12 +173,10 @@ def _number_nodes(cut_count: int, end_cuts: Array, junctions: Array) -> Array:
     return np.unique(labels, return_inverse=True)[1]
 
 
-def _edges_between_cuts(node_of_cut: Array, last_cuts: Array) -> Array:
-    """Return the edges as pairs of cuts: from each cut to the next on its stretch, and back.
+def _cuts_that_start_edges(node_of_cut: Array, last_cuts: Array) -> Array:
+    """Return the cuts from which an edge leads to the next cut, which has another node.
 
-    ``last_cuts`` holds the cut at the end of each stretch. An edge to the same node is left out.
+    ``last_cuts`` holds the cut at the end of each stretch.
     """
     lower = np.delete(np.arange(len(node_of_cut)), last_cuts)
-    lower = lower[node_of_cut[lower] != node_of_cut[lower + 1]]
-    upper = lower + 1
-    return np.vstack([np.column_stack([lower, upper]), np.column_stack([upper, lower])])
+    return lower[node_of_cut[lower] != node_of_cut[lower + 1]]

@@ -102,7 +102,7 @@ class Route(MeasuredLines):
 
         Do this last. The methods that reverse, close or turn a route drop its positions.
         """
-        weights = self._weights(measure, np.diff(self.chainage))
+        weights = self._weights(measure, np.diff(self.chainage), self.features)
         if weights is None:
             return self
         return replace(self, positions=np.append(0, np.cumsum(weights)))

@@ -35,10 +35,10 @@ class Lines:
     feature: Array  # for each line, the row of the layer that it belongs to
     columns: Mapping[str, Sequence[Any]]  # the attributes that by and k name; None for a null
     traffic: Traffic | None = None  # if the options ask for speeds or directions
+    # For each value of ``feature``: its row among all rows, with a line or without. It is set if
+    # the plan depends on more of the layer than the shape of its lines.
+    rows: Array | None = None
     # Only a network needs the rest.
-    rows: Array | None = (
-        None  # for each value of ``feature``: its row among all, with a line or not
-    )
     traits: LineTraits | None = None  # of each row
     heights: Heights | None = None  # of each vertex
     rounding_error: float = 0.0  # of the coordinates, in metres

@@ -24,11 +24,17 @@ class Traffic:
     is_open: Array  # two columns: whether it may be used as it is drawn, and the other way
     speeds: Array  # in km/h. One more comes last, for ways that are on no line
     has_own_speed: Array  # from an attribute or the option, and not from its class or other lines
+    has_classes: bool  # whether the lines without a speed got that of their class
+
+    @property
+    def is_usable(self) -> Array:
+        """Whether each line is open in at least one direction."""
+        return self.is_open[:, 0] | self.is_open[:, 1]
 
     def only(self, which: Array) -> Traffic:
         """Return the traffic on the lines that an array of indices selects."""
         speeds = np.append(self.speeds[which], self.speeds[-1])
-        return Traffic(self.is_open[which], speeds, self.has_own_speed[which])
+        return Traffic(self.is_open[which], speeds, self.has_own_speed[which], self.has_classes)
 
 
 def read_traffic(attributes: Attributes, options: Options) -> Traffic:
@@ -54,13 +60,14 @@ def read_traffic(attributes: Attributes, options: Options) -> Traffic:
 
     own = _own_speeds(attributes, options, mode)
     has_own_speed = ~np.isnan(own)
+    has_classes = mode is not None and any(classes)
     if mode is None or isinstance(options.speed, float):
         usual = float(np.median(own[has_own_speed])) if has_own_speed.any() else 1.0
         speeds = np.where(has_own_speed, own, usual)
     else:
         usual = mode.speed_on(OTHER_CLASS)
         speeds = np.where(has_own_speed, own, _class_speeds(classes, mode))
-    return Traffic(is_open, np.append(speeds, usual), has_own_speed)
+    return Traffic(is_open, np.append(speeds, usual), has_own_speed, has_classes)
 
 
 def _own_speeds(attributes: Attributes, options: Options, mode: TravelMode | None) -> Array:

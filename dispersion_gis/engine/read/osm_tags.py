@@ -24,7 +24,9 @@ MOST_COMMON_TAGS = 20  # how many get a column although no option names them
 LONGEST_NUMBER = 15  # characters; a float does not keep more digits
 
 # The kinds of option whose text can name attributes.
-NAMING_KINDS = ("k", "value", "filter", "column", "columns", "route column", "demand column")
+NAMING_KINDS = (
+    "k", "value", "filter", "column", "columns", "route column", "demand column", "speed",
+)  # fmt: skip
 
 # GDAL writes "key"=>"value", with a backslash before each quote or backslash inside them.
 QUOTED_TEXT = r'[^"\\]*(?:\\.[^"\\]*)*'

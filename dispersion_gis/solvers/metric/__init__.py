@@ -17,6 +17,14 @@ from ..model.metric import Metric
 from .api import solve_in_metric
 from .spaces.graph import GraphMetric
 from .spaces.matrix import MatrixMetric
+from .spaces.one_way_graph import OneWayGraphMetric
 from .spaces.points import PointMetric
 
-__all__ = ["GraphMetric", "MatrixMetric", "Metric", "PointMetric", "solve_in_metric"]
+__all__ = [
+    "GraphMetric",
+    "MatrixMetric",
+    "Metric",
+    "OneWayGraphMetric",
+    "PointMetric",
+    "solve_in_metric",
+]

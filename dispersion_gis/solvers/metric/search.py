@@ -240,7 +240,7 @@ class MetricSearch:
                 instance, eligible, to_fixed, plan, self.clock, is_short=cells_will_do
             )
         )
-        if instance.metric.obeys_triangle_inequality and not cells_will_do:
+        if not cells_will_do:
             objective = self.incumbent.objective
             self.bound = bound_by_balls(
                 instance, eligible, to_fixed, free_count, objective, self.bound, self.clock

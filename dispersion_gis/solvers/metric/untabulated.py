@@ -65,11 +65,14 @@ def bound_by_balls(
     are t / c apart: see ``bounds.packing``. So a spacing at which that many do not fit gives a
     bound.
     """
+    metric = instance.metric.with_triangle_inequality()
+    if metric is None:
+        return bound
     c = instance.c
     if c > 1:  # a site may then be near a fixed site
         to_fixed = np.full(len(eligible), np.inf)
     places = instance.places[eligible]
-    balls = BallCover(instance.metric, places, to_fixed, math.ceil(free_count / c))
+    balls = BallCover(metric, places, to_fixed, math.ceil(free_count / c))
 
     # On a map, the plan's objective over √c is about the spacing that one in c of its sites keep.
     first_spacing = min(bound / c, FIRST_SPACING_FACTOR * objective / math.sqrt(c))

@@ -63,6 +63,10 @@ class Metric(ABC):
         """Whether the triangle inequality holds, up to the factor ``stretch``."""
         return self.stretch < math.inf
 
+    def with_triangle_inequality(self) -> Metric | None:
+        """Return a metric that obeys the triangle inequality and is nowhere smaller, if known."""
+        return self if self.obeys_triangle_inequality else None
+
     @abstractmethod
     def between(self, sources: Any, targets: Any, limit: float = math.inf) -> Array:
         """Return a row of distances for each source. Those over ``limit`` may be infinite."""

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....solvers.arrays import Array
 from ....solvers.messages import Message
 from ...measure.network import Network
 from ...options import Options
 from ...read.line_heights import Heights
 from ...wording import counted, listed, share_text
-from ..graph import Graph
+from ..graph import Graph, connected_parts
 from .levels import Separation
 from .near_misses import USUAL_SNAP
 from .nearby import clusters
@@ -73,14 +74,16 @@ def divided_roads(network: Network) -> list[Message]:
     return [Message.note("divided_roads_linked", cause, "To keep them apart, set [[snap=0]].")]
 
 
-def left_out(graph: Graph, crossings: PlacePairs) -> list[Message]:
-    """Return a message that lists the longest parts which are not connected to the network."""
-    if graph.is_connected:
+def left_out(graph: Graph, is_open: Array, is_kept: Array, crossings: PlacePairs) -> list[Message]:
+    """Return a message that lists the longest open parts which are not connected to the network."""
+    lengths = graph.drawn_lengths * is_open
+    is_loose = ~is_kept & (lengths > 0)
+    if not is_loose.any():
         return []
     surface = graph.surface
-    lengths = graph.drawn_lengths
-    is_loose = graph.edge_part != graph.main_part
-    part_lengths = np.bincount(graph.edge_part[is_loose], weights=lengths[is_loose])
+    loose_edges = graph.edges[is_loose]
+    part_of_edge = connected_parts(len(graph.points), loose_edges)[loose_edges[:, 0]]
+    part_lengths = np.bincount(part_of_edge, weights=lengths[is_loose])
     longest_first = np.argsort(-part_lengths, kind="stable")[: np.count_nonzero(part_lengths)]
     examples = (  # a part's number is that of one of its nodes
         f"{surface.length_text(part_lengths[part])} at {surface.place_text(graph.points[part])}"
@@ -93,6 +96,8 @@ def left_out(graph: Graph, crossings: PlacePairs) -> list[Message]:
     )
 
     remedy = "Raise [[max_gap]] to bridge wider gaps."
+    if (graph.edge_part[is_loose] == graph.edge_part[is_kept][0]).any():
+        remedy = "Closed lines or one-way rules leave no way there and back."
     parts = graph.edge_part[crossings.edges]
     crossing_parts = np.setdiff1d(parts[parts[:, 0] != parts[:, 1]], graph.main_part)
     if len(crossing_parts):

@@ -48,6 +48,10 @@ class PlacePairs(NamedTuple):
         """Return the pairs that a mask or an array of indices selects."""
         return PlacePairs(self.edges[which], self.shares[which])
 
+    def only_on(self, is_allowed: Array) -> PlacePairs:
+        """Return the pairs with both places on edges that a mask over all edges allows."""
+        return self.only(is_allowed[self.edges[:, 0]] & is_allowed[self.edges[:, 1]])
+
     def points(self, graph: Graph, column: int) -> Array:
         """Return the points in space of the first places (column 0), or of the second."""
         return graph.at(self.edges[:, column], self.shares[:, column])

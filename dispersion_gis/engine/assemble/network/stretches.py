@@ -26,9 +26,8 @@ class Stretches(NamedTuple):
     starts: Array  # the index of each stretch's first step
 
     @classmethod
-    def of_main_part(cls, graph: Graph) -> Stretches:
-        """Return the stretches of the part that has the greatest length."""
-        edges = np.flatnonzero(graph.edge_part == graph.main_part)
+    def of(cls, graph: Graph, edges: Array) -> Stretches:
+        """Return the stretches of these edges, which must be connected."""
         start_of_step = graph.edges[edges].ravel()
         first_step, rank = _first_steps_and_ranks(start_of_step)
 
@@ -43,9 +42,8 @@ class Stretches(NamedTuple):
     def edges(self) -> Array:
         return self.steps // 2
 
-    def with_loose_parts(self) -> Stretches:
-        """Return these stretches, followed by one for each edge outside the main part."""
-        edges = np.flatnonzero(self.graph.edge_part != self.graph.main_part)
+    def followed_by(self, edges: Array) -> Stretches:
+        """Return these stretches, and then one for each of these other edges."""
         starts = np.append(self.starts, len(self.steps) + np.arange(len(edges)))
         return Stretches(self.graph, np.append(self.steps, 2 * edges), starts)
 
@@ -57,13 +55,17 @@ class Stretches(NamedTuple):
         start_nodes = start_of_step[self.steps[self.starts]]
         end_nodes = start_of_step[opposite(self.steps[stops - 1])]
         nodes = np.insert(start_of_step[self.steps], stops, end_nodes)
-        rows = np.where(graph.bridged, graph.features, row_of_piece[graph.features])
+        each_way = None
+        if graph.each_way is not None:  # flattened, it has a value for each step
+            both_steps = np.column_stack([self.steps, opposite(self.steps)])
+            each_way = _rows_of(graph.each_way.ravel()[both_steps], row_of_piece)
         network = Network(
             graph.surface,
             points=graph.points[nodes],
-            features=rows[self.edges],
+            features=_rows_of(graph.features[self.edges], row_of_piece),
             firsts=self.starts + np.arange(len(stops)),  # each earlier one has added its end node
             junctions=np.column_stack([start_nodes, end_nodes]),
+            each_way=each_way,
         )
         return replace(network, links=self._chainages(network, links))
 
@@ -76,6 +78,11 @@ class Stretches(NamedTuple):
         return network.chainage_on(
             segments, np.where(runs_backward, 1 - pairs.shares, pairs.shares)
         )
+
+
+def _rows_of(pieces: Array, row_of_piece: Array) -> Array:
+    """Return each piece's row in the layer of lines. The codes below zero stay as they are."""
+    return np.where(pieces < 0, pieces, row_of_piece[np.maximum(pieces, 0)])
 
 
 def _first_steps_and_ranks(start_of_step: Array) -> tuple[Array, Array]:

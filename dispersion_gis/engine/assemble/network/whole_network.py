@@ -3,9 +3,13 @@
 1. Lines join where they share a vertex, unless they lie on different levels there.
 2. An end joins the lines that it misses by no more than ``snap``.
 3. With ``join_crossings``, lines that cross on one level are joined.
-4. Separate parts are bridged across gaps up to ``max_gap``. Of the rest, the longest part is kept.
-5. The two sides of a divided road are linked.
-6. The places that are still in doubt are collected.
+4. Separate parts are bridged across gaps up to ``max_gap``.
+5. The longest part in which every place can be reached from every other is kept.
+6. The two sides of a divided road are linked.
+7. The places that are still in doubt are collected.
+
+Lines that may not be used take part in the first four steps. So a street that leads on as steps is
+no dead end, and no bridge is built in place of the steps.
 """
 
 from __future__ import annotations
@@ -31,6 +35,7 @@ from .doubts import collect_doubts, doubtful_crossings, doubtful_ends
 from .levels import separate_levels
 from .loose_parts import bridge_loose_parts
 from .near_misses import default_snap, snap_ends
+from .one_way import main_edges, open_edges
 from .place_pairs import PlacePairs
 from .stretches import Stretches
 
@@ -48,8 +53,11 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
     accuracy = default_snap(linework, lines.rounding_error)
     snap = accuracy if options.snap is None else options.snap
 
+    speeds = None
+    if lines.traffic is not None:
+        speeds = (lines.traffic.is_open * lines.traffic.speeds[:-1, None])[row_of_piece]
     separation = separate_levels(linework, traits, lines.heights)
-    graph = _with_long_edges_split(Graph.of(separation.linework))
+    graph = _with_long_edges_split(Graph.of(separation.linework, speeds))
     end_count = 0
     if snap:
         graph, end_count = snap_ends(graph, traits, snap, accuracy)
@@ -58,17 +66,24 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
     if options.max_gap:
         graph = bridge_loose_parts(graph, traits, options.max_gap, linework.touch)
 
-    stretches = Stretches.of_main_part(graph)
-    roads = find_divided_roads(graph, traits, stretches.edges, snap)
+    is_open = open_edges(graph)
+    is_kept = main_edges(graph)
+    stretches = Stretches.of(graph, np.flatnonzero(is_kept))
+    # With one-way rules, the sides of a divided road are as far apart as the drive between them.
+    has_directions = options.travel_mode is not None or options.oneway is not None
+    possible_sides = np.empty(0, np.intp) if has_directions else stretches.edges
+    roads = find_divided_roads(graph, traits, possible_sides, snap)
     found = {
         **doubtful_ends(graph, traits, accuracy),
         DoubtKind.CROSSING: doubtful_crossings(graph, traits),
         DoubtKind.DIVIDED_ROAD: roads.doubtful,
     }
+    found = {kind: pairs.only_on(is_open) for kind, pairs in found.items()}
     joined = None
     all_links = PlacePairs.joined([roads.linked, *found.values()])
     if all_links.size > roads.linked.size:
-        joined = stretches.with_loose_parts().network(row_of_piece, all_links)
+        all_stretches = stretches.followed_by(np.flatnonzero(is_open & ~is_kept))
+        joined = all_stretches.network(row_of_piece, all_links)
     is_street = traits.is_street[graph.features] | graph.bridged
     network = replace(
         stretches.network(row_of_piece, roads.linked),
@@ -81,7 +96,7 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
         *notes.levels(separation, lines.heights),
         *bridge_notes(network),
         *notes.divided_roads(network),
-        *notes.left_out(graph, found[DoubtKind.CROSSING]),
+        *notes.left_out(graph, is_open, is_kept, found[DoubtKind.CROSSING]),
     ]
     return network, messages
 

@@ -40,6 +40,18 @@ def contract_chains(graph: Any, nodes: Array) -> tuple[Any, Array]:
         nodes = new_number[nodes]
 
 
+def without_dead_ends(graph: Any, nodes: Array) -> tuple[Any, Array]:
+    """Return a directed graph without the dead ends that hold no place, and the new ``nodes``."""
+    while True:
+        has_arc = sparse.csr_matrix((np.ones(graph.nnz), graph.indices, graph.indptr), graph.shape)
+        is_kept = np.diff((has_arc + has_arc.T).tocsr().indptr) > 1
+        is_kept[nodes] = True
+        if np.count_nonzero(~is_kept) <= FEW_BENDS * len(is_kept):
+            return graph, nodes
+        graph = graph[is_kept][:, is_kept]
+        nodes = (np.cumsum(is_kept, dtype=np.int64) - 1)[nodes]
+
+
 def _arcs_without_bends(graph: Any, is_bend: Array, new_number: Array) -> _Arcs:
     """Return the arcs that touch no bend, and an arc each way for each chain that leads through.
 
