@@ -32,9 +32,10 @@ NOTEBOOK_ROWS = 30  # the most sites that a notebook shows
 
 
 class Plan:
-    """The chosen sites, and what is proven about them. Distances are metres.
+    """The chosen sites, and what is proven about them. Distances are metres, or seconds.
 
-    A site's ``cost_m`` is the summed distance to its c nearest sites. Frames are in the candidates'
+    A site's ``cost_m`` is the summed distance to its c nearest sites. In a plan by time it is
+    ``cost_s``, and other distances between sites end in ``_s`` too. Frames are in the candidates'
     CRS and keep the caller's index. The constructor is not public.
     """
 

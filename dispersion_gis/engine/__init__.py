@@ -15,7 +15,7 @@ from .choose import comparisons, workflow
 from .choose.history import History, NotRecordedError, RecordedSearch
 from .choose.result import Result
 from .combinations import Setup, check_request
-from .declaration import CHOICES, Spec
+from .declaration import CHOICES, MEASURED_KINDS, Spec
 from .draw import bridged_gaps, line_image, map_lines
 from .labels import with_labels
 from .locate.survey import make_survey

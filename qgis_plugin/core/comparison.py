@@ -54,10 +54,8 @@ def side_by_side(own: ComparedPlan, other: ComparedPlan) -> list[list[str]]:
 
 def _figure_rows(own: Result, other: Result) -> list[list[str]]:
     """Return a row for each figure that either plan has, in the units of the first plan."""
-    max_spacings = {own.options.max_spacing, other.options.max_spacing}
-    spacings = sorted(spacing for spacing in max_spacings if spacing)
-    own_figures = _figures(own, spacings, own.options.units)
-    other_figures = _figures(other, spacings, own.options.units)
+    own_figures = _figures(own, _max_spacings(own, other), own.options.units)
+    other_figures = _figures(other, _max_spacings(other, own), own.options.units)
 
     rows = []
     for label in {**own_figures, **other_figures}:
@@ -65,6 +63,12 @@ def _figure_rows(own: Result, other: Result) -> list[list[str]]:
     proofs = [tr("yes") if result.optimal else tr("no") for result in (own, other)]
     rows.append([tr("Proven best"), *proofs])
     return rows
+
+
+def _max_spacings(result: Result, other: Result) -> list[float]:
+    """Return the maximum spacings of both plans that are in the first one's measure."""
+    alike = [one for one in (result, other) if one.measure.is_length == result.measure.is_length]
+    return sorted({one.options.max_spacing for one in alike if one.options.max_spacing})
 
 
 def _site_rows(own: ComparedPlan, other: ComparedPlan) -> list[list[str]]:

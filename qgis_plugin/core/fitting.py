@@ -25,7 +25,7 @@ from .plain_table import PlainTable
 from .snapshot import WGS84, moved, origin_of
 
 BOUND_TO = {  # for each role, the kinds of option that refer to its layer
-    "route": ("point", "points", "route column"),
+    "route": ("point", "points", "route column", "speed"),
     "candidates": ("column", "columns", "value", "ids", "filter"),
     "demand": ("demand column",),
 }
@@ -51,7 +51,7 @@ class LayerFit:
             return self._is_near(setting)
         if kind == "columns":
             return all(self._has_field(name) for name in setting)
-        if self._has_field(setting):
+        if self._has_field(setting) or (kind == "speed" and setting[0].isdigit()):
             return True
         if kind not in EXPRESSIONS:
             return False

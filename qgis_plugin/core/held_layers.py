@@ -15,7 +15,10 @@ from .snapshot import Snapshot
 
 ROLE_MARK = "site_dispersion/held"  # the property of a layer that is such a copy; holds its role
 LOCATION_COLUMNS = ("route_id", "chainage_m", "offset_m", "side", "status")
-EXISTING_COLUMNS = ("site_no", "cost_before_m", "cost_after_m", "demand_before", "demand_lost")
+EXISTING_COLUMNS = (
+    "site_no", "cost_before_m", "cost_after_m", "cost_before_s", "cost_after_s",
+    "demand_before", "demand_lost",
+)  # fmt: skip
 OURS = {  # for each role, the columns that a plan adds
     "route": ("line_no",),
     "candidates": LOCATION_COLUMNS,

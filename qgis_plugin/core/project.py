@@ -27,7 +27,7 @@ from .snapshot import origin_of
 
 HIDDEN = ("replacements",)  # the plan's layers that are unticked at first
 PLAN_MARK = "site_dispersion/plan"  # the property of a group that holds a plan
-FIELDS_OF_SITES = {"site_no", "cost_m", "bottleneck"}  # a layer with these holds a plan's sites
+FIELDS_OF_SITES = {"site_no", "offset_m", "bottleneck"}  # a layer with these holds a plan's sites
 INPUT_MARKER_SIZE = 1.3  # millimetres
 INPUT_LINE_WIDTH = 0.5  # millimetres
 

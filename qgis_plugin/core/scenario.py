@@ -14,6 +14,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from dispersion_gis.engine import (
+    MEASURED_KINDS,
     WAYS,
     InputError,
     Message,
@@ -152,6 +153,16 @@ class Scenario:
         """Whether the plan has a total: of the sites' values, or of the demand that they serve."""
         return self._setup().has_value
 
+    @property
+    def is_by_time(self) -> bool:
+        """Whether the settings ask for travel time, by the measure or by a spacing in minutes."""
+        if "measure" in self.settings:
+            return self.settings["measure"] == "time"
+        spacings = [
+            self.settings.get(name) for name, spec in SPECS.items() if spec.kind in MEASURED_KINDS
+        ]
+        return "time" in map(parsing.dimension, spacings)
+
     def applies(self, name: str) -> bool:
         """Return whether the option applies to this scenario.
 
@@ -219,7 +230,7 @@ class Scenario:
         # A later release may have stored a way that is unknown here. ``options`` reports that.
         default_way = WAYS[SPECS["distance"].default]
         way = WAYS.get(str(self.settings.get("distance")), default_way)
-        return Setup(way, roles=self.inputs, given=self.settings)
+        return Setup(way, roles=self.inputs, given=self.settings, is_by_time=self.is_by_time)
 
 
 def option_of(spec: Spec, setting: Any) -> Any:
@@ -245,6 +256,8 @@ def settings_of(options: dict[str, Any], units: str | None = None) -> dict[str, 
             continue
         if name == "k" and isinstance(value, str):
             settings[K_FIELD.name] = value
+        elif SPECS[name].kind in MEASURED_KINDS and options.get("measure") == "time":
+            settings[name] = value if isinstance(value, str) else _in_minutes(value)
         else:
             settings[name] = _setting_of(SPECS[name], value, units)
     return settings
@@ -257,6 +270,8 @@ def _setting_of(spec: Spec, value: Any, units: str | None) -> Any:
     if spec.kind in (*DISTANCE_KINDS, "tolerance"):
         unit = units or ("m" if value < parsing.METRES["km"] else "km")
         return f"{value / parsing.METRES[unit]:.12g} {unit}"
+    if spec.kind == "speed":
+        return f"{value:.12g} km/h"
     if spec.kind == "points":
         return "; ".join(_joined(point, ",") for point in value)
     if spec.kind in LIST_KINDS:
@@ -264,6 +279,10 @@ def _setting_of(spec: Spec, value: Any, units: str | None) -> Any:
     if spec.kind in TEXT_KINDS:
         return _joined(value, ",")
     return value
+
+
+def _in_minutes(seconds: float) -> str:
+    return f"{seconds / parsing.SECONDS['min']:.12g} min"
 
 
 def _joined(parts: Any, separator: str) -> str:

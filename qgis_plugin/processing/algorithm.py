@@ -52,7 +52,9 @@ class Algorithm(QgsProcessingAlgorithm):
     candidates_parameter = "CANDIDATES"
     html_parameter = ""  # the output that is an HTML page, if it has one
     # The options that are not under "Advanced".
-    basic_options: Sequence[str] = ("k", "c", "min_spacing", "max_offset", "value", "distance")
+    basic_options: Sequence[str] = (
+        "k", "c", "min_spacing", "max_offset", "value", "distance", "travel", "measure",
+    )  # fmt: skip
 
     def __init__(self) -> None:
         super().__init__()

@@ -23,9 +23,10 @@ from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QWidget
 from dispersion_gis.engine import InputError, parsing
 
 from ..core.qt import tr
-from .parameters import DISTANCE_WIDGET, is_given
+from .parameters import DISTANCE_WIDGET, TAKES_TIME, is_given
 
 NO_NUMBER = -1.0  # the lowest value of the spin box, for which it shows a text
+MINUTES = "min"
 LARGEST = 1e9  # more than any distance on Earth, in any of the units
 
 
@@ -47,7 +48,8 @@ class DistanceBox:
     It does not subclass QWidget: once QGIS owns such a widget, its Python slots are not called.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, takes_time: bool) -> None:
+        self._takes_time = takes_time
         self._other_value: Any = None  # a script's value that is not a distance, such as "80%"
         self.number = QgsDoubleSpinBox()
         self.number.setDecimals(3)
@@ -58,6 +60,8 @@ class DistanceBox:
         self.unit = QComboBox()
         for name, label in unit_labels().items():
             self.unit.addItem(label, name)
+        if takes_time:
+            self.unit.addItem(tr("minutes"), MINUTES)
 
         self.widget = QWidget()
         row = QHBoxLayout(self.widget)
@@ -71,18 +75,25 @@ class DistanceBox:
         self._forget_other_value()
 
     def value(self) -> Any:
-        """Return metres, or None if nothing is set, or the other value that was set."""
+        """Return metres, or a time as text, or None if nothing is set, or the other value."""
         number = self.number.value()
         if number == NO_NUMBER:
             return self._other_value
+        if self.unit.currentData() == MINUTES:
+            return f"{number} {MINUTES}"
         return number * parsing.METRES[self.unit.currentData()]
 
     def set_value(self, value: Any) -> None:
-        """Show a distance in metres. Any other value is shown as text, and the run checks it."""
+        """Show metres or minutes. Any other value is shown as text, and the run checks it."""
         self.unit.setCurrentIndex(0)
         self.number.setValue(NO_NUMBER)
         self._forget_other_value()
         if not is_given(value):
+            return
+        if self._takes_time and parsing.dimension(value) == "time":
+            self.unit.setCurrentIndex(self.unit.findData(MINUTES))
+            seconds = parsing.distance_or_time(value, "distance")
+            self.number.setValue(seconds / parsing.SECONDS[MINUTES])
             return
         try:
             self.number.setValue(parsing.distance(value, "distance"))
@@ -100,7 +111,8 @@ class DistanceWrapper(QgsAbstractProcessingParameterWidgetWrapper):
 
     def createWidget(self) -> QWidget:
         """Make the box, and tell the dialog whenever its number or its unit changes."""
-        self._box = DistanceBox()
+        takes_time = bool(self.parameterDefinition().metadata().get(TAKES_TIME))
+        self._box = DistanceBox(takes_time=takes_time)
         self._box.widget.setToolTip(self.parameterDefinition().toolTip())
         self._box.number.valueChanged.connect(self._announce_change)
         self._box.unit.currentIndexChanged.connect(self._announce_change)

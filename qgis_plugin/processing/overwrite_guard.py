@@ -14,10 +14,11 @@ from ..core.qt import tr
 from ..core.time_zones import open_vector
 from .destinations import CONTAINERS, Destination, files_of
 
-FIELDS_OF_RESULT = {  # a table with these fields is taken for an earlier result of that kind
-    "located": {"chainage_m", "offset_m"},
-    "sweep": {"k", "objective_m"},
-    "tradeoff": {"objective_m", "total_value", "sites"},
+# A table with one of these sets of fields is taken for an earlier result of that kind.
+FIELDS_OF_RESULT = {
+    "located": [{"chainage_m", "offset_m"}],
+    "sweep": [{"k", "objective_m"}, {"k", "objective_s"}],
+    "tradeoff": [{"objective_m", "total_value", "sites"}, {"objective_s", "total_value", "sites"}],
 }
 
 
@@ -122,7 +123,7 @@ class OverwriteGuard:
 
     def _check_replaceable(self, destination: Destination, fields: list[str], layer: str) -> None:
         """Refuse a table with these fields, unless it is an earlier result that may be replaced."""
-        if not FIELDS_OF_RESULT[layer].issubset(fields):
+        if not any(needed.issubset(fields) for needed in FIELDS_OF_RESULT[layer]):
             raise _not_an_earlier_result(destination)
         if not self._overwrite:
             cause = tr("{} already exists.").format(_title(destination))

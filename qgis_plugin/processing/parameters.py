@@ -24,7 +24,7 @@ from qgis.core import (
     QgsProperty,
 )
 
-from dispersion_gis.engine import CHOICES, InputError, Options, Spec
+from dispersion_gis.engine import CHOICES, MEASURED_KINDS, InputError, Options, Spec
 
 from ..core.option_text import K_FIELD, LOOP_CHOICES, from_text, hint, loop_labels
 from ..core.qt import in_qgis_words, plain, tr
@@ -36,8 +36,8 @@ DECIMAL_KINDS = ("seconds", "percent")
 DISTANCE_KINDS = ("distance", "tolerance", "spacing", "floor")
 NUMBER_KINDS = (*LEAST_OF_INTEGER_KIND, *DECIMAL_KINDS, *DISTANCE_KINDS)
 
-AS_THE_PROJECT = "project"  # the choice that leaves the units to the project
 DISTANCE_WIDGET = "site_dispersion_distance"  # the name under which our distance box is registered
+TAKES_TIME = "takes_time"  # in a parameter's metadata: whether its box offers minutes
 
 # The box for a distance cannot take "80%", so a share has a parameter of its own.
 PERCENT = Spec(
@@ -150,7 +150,8 @@ def _number_parameter(name: str, label: str, spec: Spec) -> QgsProcessingParamet
     if spec.kind in DISTANCE_KINDS:
         # It gets no default unit. So if QGIS's own box is used, that has no selector to misread.
         distance = DistanceParameter(name, label, spec.default, minValue=0)
-        distance.setMetadata({"widget_wrapper": _distance_widget()})
+        takes_time = spec.kind in MEASURED_KINDS
+        distance.setMetadata({"widget_wrapper": _distance_widget(), TAKES_TIME: takes_time})
         return distance
     decimal = NumberParameter(name, label, number_type.Double, spec.default, minValue=0)
     decimal.setMetadata({"widget_wrapper": {"decimals": 1}})
@@ -162,9 +163,14 @@ def _choice_parameter(name: str, label: str, spec: Spec) -> ChoiceParameter:
     words = list(CHOICES[spec.kind])
     default = spec.default
     if default is None:
-        default = AS_THE_PROJECT
-        words.insert(0, AS_THE_PROJECT)
+        default = _unset_choice(spec)
+        words.insert(0, default)
     return ChoiceParameter(name, label, words, defaultValue=default, usesStaticStrings=True)
+
+
+def _unset_choice(spec: Spec) -> str:
+    """Return the word that leaves an option unset. Without units, the project's are used."""
+    return "project" if spec.kind == "units" else "auto"
 
 
 def _distance_widget() -> dict[str, str]:
@@ -203,14 +209,16 @@ def value_of(
         value, _is_valid = value.value(context.expressionContext())
     if not is_given(value):
         return spec.default
-    if spec.kind == "units" and value == AS_THE_PROJECT:
+    if spec.kind in CHOICES and value == _unset_choice(spec):
         return spec.default
 
     evaluated = {parameter.name(): value}
     if spec.kind in NUMBER_KINDS:
         if _is_text_for_engine(value):
             return value
-        return QgsProcessingParameters.parameterAsDouble(parameter, evaluated, context)
+        number = QgsProcessingParameters.parameterAsDouble(parameter, evaluated, context)
+        # The box gives metres, which a plan by time must refuse and not take for seconds.
+        return f"{number!r} m" if spec.kind in MEASURED_KINDS and number > 0 else number
     if spec.kind == "point":
         point = QgsProcessingParameters.parameterAsPoint(parameter, evaluated, context, crs)
         return point.x(), point.y()

@@ -62,6 +62,8 @@ class PlanAlgorithm(Algorithm):
         number_labels = {
             "OBJECTIVE_M": tr("Spread in metres"),
             "UPPER_BOUND_M": tr("Upper limit on the spread, in metres"),
+            "OBJECTIVE_S": tr("Spread in seconds, for a plan by time"),
+            "UPPER_BOUND_S": tr("Upper limit on the spread, in seconds"),
             "TOTAL_VALUE": tr("Total value, or demand newly served"),
             "VALUE_BOUND": tr("Upper limit on the total"),
         }
@@ -143,8 +145,8 @@ def _with_rows(names: list[str], output: Output) -> list[str]:
 def _figures(result: Result) -> Values:
     """Return the plan's numbers as outputs. A plan without values has no total."""
     figures = {
-        "OBJECTIVE_M": result.objective,
-        "UPPER_BOUND_M": result.upper_bound,
+        result.measure.field("objective").upper(): result.objective,
+        result.measure.field("upper_bound").upper(): result.upper_bound,
         "TOTAL_VALUE": result.total_value,
         "VALUE_BOUND": result.value_bound,
         "OPTIMAL": result.optimal,

@@ -15,6 +15,7 @@ from .editors import (
     FilterEditor,
     FlagEditor,
     PointEditor,
+    SpeedEditor,
     TextEditor,
 )
 from .number_editors import (
@@ -41,6 +42,9 @@ EDITORS: dict[str, Callable[[Spec], Editor]] = {
     "method": ChoiceEditor,
     "metric": ChoiceEditor,
     "units": ChoiceEditor,
+    "travel": ChoiceEditor,
+    "measure": ChoiceEditor,
+    "speed": SpeedEditor,
     "filter": FilterEditor,
     "column": FieldEditor,
     "route column": FieldEditor,

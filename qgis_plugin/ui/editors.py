@@ -181,17 +181,30 @@ class FieldEditor(Editor):
         self.combo.setCurrentIndex(entries.index(self._chosen))
 
 
-class AmountEditor(FieldEditor):
-    """A field or an expression that gives each feature its value or its demand."""
+class TypedFieldEditor(FieldEditor):
+    """A field of a layer, or text that the user types in its place."""
 
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, placeholder: str) -> None:
         super().__init__(spec)
         self.combo.setEditable(True)
         self.combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.combo.setCompleter(None)
-        placeholder = tr("Field or expression") if spec.name == "value" else tr("1 each")
         self.combo.lineEdit().setPlaceholderText(placeholder)
         self.combo.lineEdit().editingFinished.connect(self._take_text)
+
+
+class SpeedEditor(TypedFieldEditor):
+    """The field with each line's speed, or one speed for all."""
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec, tr("Field, or such as 5 km/h"))
+
+
+class AmountEditor(TypedFieldEditor):
+    """A field or an expression that gives each feature its value or its demand."""
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec, tr("Field or expression") if spec.name == "value" else tr("1 each"))
         self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._open_builder)
         self.row.addWidget(self.button)
 
@@ -257,6 +270,13 @@ def _choice_labels(kind: str) -> dict[Any, str]:
             "network": tr("Over the network"),
             "straight": tr("In a straight line"),
         },
+        "travel": {
+            None: tr("Not set"),
+            "car": tr("Car"),
+            "bike": tr("Bicycle"),
+            "walk": tr("Walking"),
+        },
+        "measure": {None: tr("Auto"), "length": tr("Length"), "time": tr("Travel time")},
         "units": {
             None: tr("As in the project"),
             "km": tr("Kilometres"),

@@ -234,7 +234,7 @@ class Form(SettingTabs):
         units = self._units()
         for editor in editors.values():
             if isinstance(editor, DistanceEditor):
-                editor.suggest_unit(units)
+                editor.suggest_unit(units, is_by_time=scenario.is_by_time)
 
         c = editors["c"].value()
         if c == 1:

@@ -28,7 +28,10 @@ from .widgets import (
 )
 
 # A layer with one of these fields belongs to a saved plan.
-FIELDS_OF_PLANS = {"chainage_m", "bridged_m", "objective_m", "neighbour", "from_m", "offset_m"}
+FIELDS_OF_PLANS = {
+    "chainage_m", "bridged_m", "objective_m", "objective_s", "neighbour", "from_m", "offset_m",
+    "gap_m",
+}  # fmt: skip
 LONGEST_FILTER_SHOWN = 60  # characters
 ENCODING_SAMPLE_BYTES = 1_000_000  # of a CSV file, that are read to see whether it is UTF-8
 

@@ -8,13 +8,14 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QSizePolicy, QSlider, QSpinBox
 
-from dispersion_gis.engine import Spec, parsing
+from dispersion_gis.engine import MEASURED_KINDS, Spec, parsing
 
 from ..core.qt import tr
 from .editors import Editor
 
 UNITS = ("km", "m", "mi", "ft")
 DEFAULT_UNIT = "km"
+MINUTES = "min"
 PERCENT = "%"
 AUTO = -1  # in a box where zero is a setting
 
@@ -82,7 +83,7 @@ class _ShortSpinBox(QgsDoubleSpinBox):
 
 
 class DistanceEditor(Editor):
-    """A number and its unit. Zero reads "None"."""
+    """A number and its unit. Zero reads "None". A spacing may be in minutes too."""
 
     def __init__(self, spec: Spec) -> None:
         self.spin = _ShortSpinBox()
@@ -96,7 +97,8 @@ class DistanceEditor(Editor):
         # Without these two lines, the box would be wide enough for its largest number.
         self.spin.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.spin.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 10))
-        self.unit.addItems(UNITS)
+        self._units = (*UNITS, MINUTES) if spec.kind in MEASURED_KINDS else UNITS
+        self.unit.addItems(self._units)
         self.spin.valueChanged.connect(self.changed)
         self.unit.currentIndexChanged.connect(self.changed)
 
@@ -106,31 +108,32 @@ class DistanceEditor(Editor):
     def is_set(self) -> bool:
         """Return whether the distance differs from the option's default by more than rounding."""
         default = self.spec.default or 0
-        return abs(_metres(self.stored()) - default) > ROUNDING_METRES
+        return abs(_amount(self.stored()) - default) > ROUNDING_METRES
 
     def set_value(self, value: Any) -> None:
-        metres = _metres(value)
         unit = self._unit_for(value)
         self.unit.setCurrentText(unit)
-        self.spin.setValue(metres / parsing.METRES[unit])
+        self.spin.setValue(_amount(value) / _amount(f"1 {unit}"))
 
-    def suggest_unit(self, unit: str | None) -> None:
+    def suggest_unit(self, unit: str | None, *, is_by_time: bool = False) -> None:
         """Show this unit while the box is empty. A distance that is set keeps its own unit."""
-        unit = unit or DEFAULT_UNIT
+        unit = MINUTES if is_by_time and MINUTES in self._units else unit or DEFAULT_UNIT
         if unit == self._suggested_unit:
             return
         self._suggested_unit = unit
-        if not self.spin.value() and self.unit.currentText() in UNITS:
+        if not self.spin.value() and self.unit.currentText() in self._units:
             self.unit.setCurrentText(unit)
 
     def _unit_for(self, value: Any) -> str:
         """Return the unit to show a value in: its own if it has one, or one that suits its size."""
+        if parsing.dimension(value) == "time" and MINUTES in self._units:
+            return MINUTES
         last_word = str(value).split()[-1]
         if last_word in UNITS:
             return last_word
         if not value:
             return self._suggested_unit
-        return "m" if _metres(value) < parsing.METRES["km"] else "km"
+        return "m" if _amount(value) < parsing.METRES["km"] else "km"
 
 
 class ToleranceEditor(DistanceEditor):
@@ -157,7 +160,7 @@ class ToleranceEditor(DistanceEditor):
         else:
             super().set_value(value)
 
-    def suggest_unit(self, unit: str | None) -> None:
+    def suggest_unit(self, unit: str | None, *, is_by_time: bool = False) -> None:
         """Show metres or feet while the box reads "Auto", because the distance is short."""
         self._suggested_unit = "ft" if unit in ("mi", "ft") else "m"
         if not self.is_set():
@@ -223,9 +226,9 @@ class SpreadEditor(DistanceEditor):
         self.spin.setShowClearButton(not self.is_percentage)
 
 
-def _metres(value: Any) -> float:
-    """Return a setting such as "5 km" in metres, and 0 for an empty one."""
-    return parsing.distance(value or 0, "distance")
+def _amount(value: Any) -> float:
+    """Return a setting such as "5 km" or "5 min" in metres or seconds, and 0 for an empty one."""
+    return parsing.distance_or_time(value or 0, "distance")
 
 
 def _slider(*, maximum: int, page_step: int) -> QSlider:

@@ -20,8 +20,8 @@ LAST_TAB = "more"  # it also gets every row that is not named below
 TAB_ROWS = {
     FIRST_TAB: ("route", "candidates", "every", "existing", "aim", "k", "max_offset"),
     "route": (
-        "distance", "start", "end", "via", "snap", "join_crossings", "max_gap", "loop", "by",
-        "k_field", "planar",
+        "distance", "travel", "measure", "speed", "oneway", "start", "end", "via", "snap",
+        "join_crossings", "max_gap", "loop", "by", "k_field", "planar",
     ),
     "what if": ("rules", "require_where", "exclude_where", "require", "exclude", "id_field"),
     "report": (

@@ -26,6 +26,12 @@ def traffic_notes(lines: MapLines, measured: Route | Network, options: Options) 
     if options.oneway is not None and isinstance(measured, Route):
         cause = "Along one route both directions count alike, so [[oneway]] changes nothing."
         messages.append(Message.note("oneway_on_route", cause))
+    mode = options.travel_mode
+    obeys_one_way = mode is not None and mode.obeys_one_way and isinstance(measured, Network)
+    if obeys_one_way and (lines.traffic.is_open[:, 0] == lines.traffic.is_open[:, 1]).all():
+        cause = "No line is marked as one-way, so each can be used in both directions."
+        remedy = "If an attribute holds the directions, name it in [[oneway]]."
+        messages.append(Message.note("no_one_way", cause, remedy))
     if options.measure == "time":
         messages.append(_speeds(measured, lines.traffic, options))
     return messages

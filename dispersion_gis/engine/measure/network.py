@@ -29,6 +29,7 @@ from .surface import Plane, norm
 
 SHORTEST_SEGMENT = 1e-6  # metres: the link between two lines that touch counts as this long
 BETWEEN_STRETCHES = 1.0  # metres of chainage that are skipped
+AT_VERTEX = 0.1  # metres: more than the error of a coordinate with six decimals
 # A place is located on a street if that is at most this much farther away than a tunnel, a bridge,
 # a ferry or a motorway. It is about the depth of a large block.
 STREET_PREFERENCE = 150.0  # metres
@@ -233,8 +234,20 @@ class Network(MeasuredLines):
             return Located(chainage=unknown, offset=unknown, side=zeros, beyond=zeros)
         hits = self._prefer_streets(points, self.tree.nearest(points, pulse))
         chainage = self.chainage_on(hits.segment, hits.share)
+        if self.is_directed:
+            chainage = self._onto_near_vertices(chainage)
         offset = self.surface.distance(points, self.at(chainage))
         return Located(chainage, offset, side=zeros, beyond=zeros)
+
+    def _onto_near_vertices(self, chainage: Array) -> Array:
+        """Return the chainages, with those that are next to a vertex moved onto it.
+
+        A place at a junction must not lie a rounding error into a one-way street that leads away.
+        """
+        after = np.clip(np.searchsorted(self.chainage, chainage), 1, len(self.chainage) - 1)
+        is_before_nearer = chainage - self.chainage[after - 1] < self.chainage[after] - chainage
+        vertex = self.chainage[after - is_before_nearer]
+        return np.where(np.abs(vertex - chainage) <= AT_VERTEX, vertex, chainage)
 
     def _prefer_streets(self, points: Array, nearest: Hits) -> Hits:
         """Return the nearest places, with a street in place of any other line if one is near."""

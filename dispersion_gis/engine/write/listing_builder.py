@@ -10,7 +10,7 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...solvers.arrays import Array
-from ..measures import Length, Measure
+from ..measures import MINUTE, Length, Measure
 from ..read.columns import id_text
 from ..read.layers import Table
 from ..wording import number
@@ -160,7 +160,7 @@ def _decimals_in_unit(unit_size: float, largest: float) -> int:
         return 0
     if largest >= 10:
         return 1
-    return 3
+    return 2 if unit_size == MINUTE else 3  # about a second, or a metre
 
 
 def _attribute_text(value: Any, separator: str) -> str:

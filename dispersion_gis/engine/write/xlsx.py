@@ -123,8 +123,8 @@ def _sheet_xml(sheet: Sheet, writer: CellWriter) -> str:
 def _rows_xml(sheet: Sheet, writer: CellWriter) -> str:
     """Return the XML of a sheet's header and rows."""
     letters = [_column_letters(column) for column in range(len(sheet.header))]
-    in_metres = {name for name in sheet.own_columns if name.endswith("_m")}
-    formats = [WHOLE_NUMBER if name in in_metres else GENERAL for name in sheet.header]
+    are_distances = {name for name in sheet.own_columns if name.endswith(("_m", "_s"))}
+    formats = [WHOLE_NUMBER if name in are_distances else GENERAL for name in sheet.header]
     # Excel numbers the header 1, so the row with the index 0 has the number 2.
     bold_numbers = {1, *(index + 2 for index in sheet.heading_rows)}
 
