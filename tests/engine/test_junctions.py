@@ -61,6 +61,16 @@ def test_two_arms_that_end_together_beside_a_street_join_it():
     assert apart(lines(BLOCK, *arms), (520, 0), (500, -100)) == pytest.approx(120, abs=1.5)
 
 
+def test_a_sharp_corner_beside_a_street_is_joined_or_in_doubt():
+    def streets(gap):
+        return lines(BLOCK, [(300, 600), (500, gap), (700, 600)])
+
+    assert apart(streets(0.01), (520, 0), (500, 0.01)) == pytest.approx(20, abs=0.1)
+    plan = plan_of(streets(3), points([(520, 0), (500, 3)]))
+    assert says(needing_action(plan), "23 m apart", 'snap="4 m"')
+    assert apart(streets(3), (520, 0), (500, 3), snap="4 m") == pytest.approx(23, abs=0.1)
+
+
 def ladder():
     rails = [[(0, y), (900, y)] for y in (0, 350)]
     return turned(rails + [[(x, 0), (x, 350)] for x in range(0, 901, 150)])
@@ -161,6 +171,32 @@ def test_a_doubt_matters_if_it_changes_the_demand_served(existing, words):
     assert plan.doubts.matters.tolist() == [True]
 
 
+def test_a_doubt_matters_if_other_sites_would_then_serve_more():
+    people = points([(500, 50), (0, 500)], people=[1000, 10])
+    demand = {"demand": people, "demand_field": "people", "catchment": 200}
+    plan = plan_of(lines(BLOCK, side_street(4)), points([(520, 0), (0, 560)]), 1, **demand)
+    assert plan.total_value == 10
+    assert says(needing_action(plan), "other sites serve a demand of 1,000, not 10")
+
+
+def test_a_doubt_matters_if_it_changes_a_plan_that_is_compared():
+    streets = lines(BLOCK, side_street(4.5))
+    given = dg.evaluate(streets, PLOTS, ["W", "E"], **NETWORK)
+    assert says(needing_action(given), "that this one is compared with", 'snap="5 m"')
+    assert given.doubts.matters.tolist() == [True]
+
+    # The floor is a share of a spread that exists only through the doubt.
+    plan = plan_of(streets, PLOTS.assign(sales=[1, 1, 9, 9]), value="sales", min_cost="50%")
+    assert plan.sites.name.tolist() == ["W", "E"]
+    assert says(needing_action(plan), "that this one is compared with")
+
+
+def test_a_doubt_that_cuts_off_a_one_way_street_gets_a_warning():
+    streets = lines(BLOCK, side_street(4), direction=[0, 1])
+    assert says(needing_action(plan_of(streets, oneway="direction")), "cut off 596 m", "5 m")
+    assert not says(plan_of(streets, oneway="direction", snap=5).warnings, "cut off")
+
+
 def test_evaluate_and_the_comparisons_warn_too():
     streets = lines(BLOCK, side_street(4.5))
     assert warns_of_doubts(dg.evaluate(streets, PLOTS, ["S", "M"], **NETWORK))
@@ -235,9 +271,17 @@ def test_a_bridge_or_a_tunnel_is_neither_a_doubt_nor_joined(attributes):
     assert joined == pytest.approx(1950)
 
 
-@pytest.mark.parametrize("layer", [["roads", "paths", "roads"], [1, 2, 3]])
-def test_the_layer_of_a_drawing_is_no_level(layer):
-    streets = lines(*CROSS, layer=layer)
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"layer": ["a", "b", "a"]},
+        {"layer": [1, 2, 3]},
+        {"Layer": [0, 1, 0]},
+        {"bridge": ["no", "Unknown", "no"]},
+    ],
+)
+def test_other_attributes_are_no_levels(attributes):
+    streets = lines(*CROSS, **attributes)
     assert apart(streets, (500, 350), (550, 300), join_crossings=True) == pytest.approx(
         100, abs=0.1
     )
@@ -262,6 +306,12 @@ def test_a_bridge_that_ends_at_a_vertex_of_a_street_is_a_doubt():
     )
     assert plan.doubts.kind.tolist() == ["two levels"]
     assert says(needing_action(plan), "620 m apart, not 1.58 km", "a shared vertex")
+
+
+def test_an_end_on_a_street_at_another_height_is_a_doubt():
+    block = [(x, y, 50) for x, y in BLOCK]
+    plan = plan_of(lines(block, [(500, 600, 50), (500, 0, 54)]), PAIR)
+    assert (plan.doubts.kind.tolist(), warns_of_doubts(plan)) == (["two levels"], True)
 
 
 def test_a_bridge_joins_the_road_that_leads_onto_it():
@@ -294,7 +344,7 @@ def through_the_middle(streets):
     ],
 )
 def test_levels_at_the_ends_separate_a_shared_vertex(names):
-    streets = lines(*ARMS, **dict(zip(names, ([0, 0, 0, 1, 0], [0, 0, 1, 0, 0]))))
+    streets = lines(*ARMS, **dict(zip(names, ([0, None, 0, 1, 0], [None, 0, 1, 0, 0]))))
     plan = plan_of(streets, points([(-100, 0), (0, -100)]), join_crossings=True)
     assert (plan.objective, len(plan.doubts)) == (pytest.approx(ROUND_THE_FLYOVER), 0)
     assert says(plan.warnings, "At 1 place", " and ".join(names))
@@ -348,6 +398,7 @@ def test_a_place_is_located_on_a_street_if_one_is_near(tags):
     plan = plan_of(lines(*UNDER, **tags), points([(0, 0), (303, 9), (303, 1000)]), 3)
     assert plan.candidates.offset_m.tolist() == pytest.approx([0, 9, 3], abs=0.01)
     assert plan.objective == pytest.approx(303)
+    assert says(plan.warnings, "Located on a street", "9 m and not 3 m")
 
 
 def test_a_station_is_located_in_its_tunnel():
@@ -394,6 +445,7 @@ def test_a_link_that_no_site_needs_changes_no_distance():
     "attributes",
     [
         {"highway": ["residential"] * 2},
+        {"waterway": ["river"] * 2},
         {"oneway": ["no", "yes"]},
         {"oneway": ["yes", "-1"]},  # the traffic of both runs east
         {"tunnel": [None, "yes"]},

@@ -132,7 +132,8 @@ def test_a_part_that_only_crosses_is_left_out_and_named():
     streets = lines([(-5000, 0), (5000, 0)], [(0, -3000), (0, 0.01), (0, 3000)])
     plan = dg.select_sites(streets, along([-4000, 4000]), 2, **NETWORK)
     assert plan.route.length_m[0] == pytest.approx(10_000)
-    assert says(plan.warnings, "6 km of linework", "without a shared vertex: 1 such part")
+    assert says(plan.warnings, "6 km of linework", "left out")
+    assert says(needing_action(plan), "cut off 6 km", "join_crossings=True")
 
 
 def test_sites_that_face_each_other_across_a_median_get_a_warning():

@@ -182,7 +182,7 @@ def test_a_street_with_no_way_back_is_left_out_and_named():
     streets = lines(*SIDES, [(1000, 0), (3000, 0)], d=[0, 0, 1])
     plan = dg.select_sites(streets, along([0, 2900]), 2, oneway="d", **NETWORK)
     assert (plan.objective, plan.route.length_m[0]) == pytest.approx((1000, 3000))
-    assert says(needing_action(plan), "2 km of linework", "no way there and back")
+    assert says(needing_action(plan), "2 km of linework", "No open way leads there and back")
     with pytest.raises(dg.InputError, match="way there and back"):
         dg.select_sites(streets[2:], along([1000, 2900]), 2, oneway="d", **NETWORK)
 
@@ -287,6 +287,13 @@ def test_no_bridge_is_built_in_place_of_steps():
     assert says(plan.warnings, "5 m of linework", "may not be used by car")
 
 
+def test_a_route_that_is_bridged_over_steps_gets_a_warning():
+    pieces = [(0, 0), (2000, 0)], [(2000, 0), (2900, 0)], [(2900, 0), (5000, 0)]
+    streets = lines(*pieces, highway=["primary", "steps", "primary"])
+    plan = dg.select_sites(streets, along([0, 5000]), 2, travel="car")
+    assert says(needing_action(plan), "900 m of linework", "may not be used by car", "max_gap")
+
+
 # Speeds
 
 
@@ -297,6 +304,8 @@ def test_no_bridge_is_built_in_place_of_steps():
         ({}, {"speed": "5 km/h"}, 5),
         ({}, {"speed": "10 mph"}, 16.09344),
         ({}, {"travel": "walk"}, 5),
+        ({"v": "10 kt"}, {"speed": "v"}, 18.52),
+        ({"v": "3.6e1"}, {"speed": "v"}, 36),
         ({"v": "42,5"}, {"speed": "V"}, 42.5),
         ({"speed_mph": 30}, {"speed": "speed_mph"}, 48.28032),
         ({"highway": "primary"}, {}, 65),

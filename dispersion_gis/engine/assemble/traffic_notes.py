@@ -22,7 +22,8 @@ def traffic_notes(lines: MapLines, measured: Route | Network, options: Options) 
     """Return the notes on the traffic of a corridor, whose route or network is ``measured``."""
     if lines.traffic is None:
         return []
-    messages = _closed_lines(lines, lines.traffic, options)
+    has_bridged_route = isinstance(measured, Route) and bool(measured.bridged.any())
+    messages = _closed_lines(lines, lines.traffic, options, has_bridged_route)
     if options.oneway is not None and isinstance(measured, Route):
         cause = "Along one route both directions count alike, so [[oneway]] changes nothing."
         messages.append(Message.note("oneway_on_route", cause))
@@ -37,7 +38,9 @@ def traffic_notes(lines: MapLines, measured: Route | Network, options: Options) 
     return messages
 
 
-def _closed_lines(lines: MapLines, traffic: Traffic, options: Options) -> list[Message]:
+def _closed_lines(
+    lines: MapLines, traffic: Traffic, options: Options, has_bridged_route: bool
+) -> list[Message]:
     """Return a note with the length of the lines that may not be used, if there are any."""
     lengths = norm(np.diff(lines.surface.to_space(lines.xy), axis=0)) * (np.diff(lines.piece) == 0)
     closed = lengths[~traffic.is_usable[lines.feature[:-1]]].sum()
@@ -48,6 +51,9 @@ def _closed_lines(lines: MapLines, traffic: Traffic, options: Options) -> list[M
         f"{lines.surface.length_text(closed)} of linework ({share_text(closed / lengths.sum())}) "
         f"may not be used {how}, and is left out."
     )
+    if has_bridged_route:
+        remedy = "A gap that was bridged may be such a line. If so, lower [[max_gap]]."
+        return [Message.warning("lines_closed", cause, remedy)]
     return [Message.note("lines_closed", cause)]
 
 

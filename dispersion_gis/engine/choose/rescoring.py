@@ -2,6 +2,7 @@
 
 Joining can only shorten distances, so it cannot make any other plan wider. A plan that is best on
 the lines as drawn, and keeps its spread with all doubts joined, is therefore best in both cases.
+But other sites may then serve more demand, so for demand there is also a short search.
 """
 
 from __future__ import annotations
@@ -13,13 +14,16 @@ import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
+from ...solvers.errors import DispersionError
 from ..locate.survey import Survey
 from ..measure.distances import ByMetric
 from ..measure.doubts import NO_DOUBT, Doubts
 from ..measure.network import Network
 from ..measure.spacing import Spacing
 from ..options import Options
+from ..progress import Monitor
 from .eligible import Eligible
+from .solving import choose
 from .worth import UNSERVED, nearest_serving, served
 
 if TYPE_CHECKING:
@@ -27,6 +31,9 @@ if TYPE_CHECKING:
 
 MATTERS = 0.03  # a result that changes by a smaller share counts as the same
 MOST_TRACED = 50  # the sites or demand points whose paths are searched for the doubts on them
+# The search on the joined network only adds a remark, and cannot be cancelled.
+SEARCH_TIME_SHARE = 0.1  # of the time limit
+MOST_SEARCH_SECONDS = 3
 
 
 class Shortfall(NamedTuple):
@@ -46,6 +53,8 @@ class Rescored:
     total: float | None  # the demand that is then served
     doubts: Doubts  # all those of the network
     places: Array  # the doubtful places that make the difference, the most important first
+    has_other_sites: bool = False  # ``total`` is that of a plan that is then better
+    is_of_other_plan: bool = False  # the changes are those of a plan that this one is compared with
 
     @property
     def points(self) -> Array:
@@ -59,7 +68,7 @@ def rescore(
     if network.joined is None or network.doubts is None or not len(solution.indices):
         return None
     chosen = solution.indices
-    graph, distances = _joined_distances(survey, network.joined, eligible, chosen)
+    graph, distances = _joined_distances(survey, network.joined, eligible)
     joined = replace(eligible, distances=distances)
     after = joined.spacing(chosen, options.c)
 
@@ -82,8 +91,7 @@ def rescore(
         else:
             total = None
 
-    ids = distances.ids
-    links = [graph.links_on_paths(ids[start], ids[ends], limit) for start, ends, limit in paths]
+    links = [graph.links_on_paths(*path) for path in paths]
     places = network.doubts.place_of_link[np.concatenate([np.empty(0, np.intp), *links])]
     places = np.array(list(dict.fromkeys(places[places != NO_DOUBT].tolist())), dtype=np.intp)
     if not len(places):
@@ -91,22 +99,44 @@ def rescore(
     return Rescored(shortfall, total, network.doubts, places)
 
 
+def better_when_joined(
+    survey: Survey, options: Options, network: Network, eligible: Eligible, solution: Solution
+) -> Rescored | None:
+    """Return the higher demand that other sites serve with the doubts joined, if any is found."""
+    if network.joined is None or eligible.weights is None or not len(solution.indices):
+        return None
+    _, distances = _joined_distances(survey, network.joined, eligible)
+    joined = replace(eligible, distances=distances)
+    seconds = min(SEARCH_TIME_SHARE * options.time_limit, MOST_SEARCH_SECONDS)
+    brief = replace(options, min_cost=solution.floor or 0, time_limit=seconds)
+    try:
+        other = choose(joined, len(solution.indices), brief, (solution.indices,), Monitor())
+    except DispersionError:  # no plan keeps the rules then, which ``rescore`` reports
+        return None
+    if (other.total_value or 0) <= (1 + MATTERS) * (solution.total_value or 0):
+        return None
+
+    # The search may simply have been luckier. Only a gain that comes from the doubts counts.
+    as_drawn = replace(
+        other, total_value=float(served(eligible, other.indices).newly.sum()), floor=0
+    )
+    rescored = rescore(survey, options, network, eligible, as_drawn)
+    if rescored is None or rescored.total is None:
+        return None
+    return replace(rescored, shortfall=None, has_other_sites=True)
+
+
 def _joined_distances(
-    survey: Survey, joined: Network, eligible: Eligible, chosen: Array
+    survey: Survey, joined: Network, eligible: Eligible
 ) -> tuple[PlaceGraph, ByMetric]:
-    """Return the graph and the distances on the joined network. They lack the other candidates."""
+    """Return the graph of the joined network, and the distances between the eligible places."""
     from ..measure.network_paths import PlaceGraph
 
-    chainages = [
-        eligible.located.chainage[chosen],
-        survey.existing.located.chainage[eligible.existing],
-        survey.demand.located.chainage[eligible.demand],
-    ]
-    graph = PlaceGraph(joined, np.concatenate(chainages), len(chosen) + len(eligible.existing))
-    places = np.concatenate([chosen, eligible.existing_places, eligible.demand_places])
-    ids = np.zeros(len(eligible.rows) + len(places) - len(chosen), np.intp)
-    ids[places] = np.arange(len(places))
-    return graph, ByMetric(graph.metric(), graph.paths, ids)
+    existing = survey.existing.located.chainage[eligible.existing]
+    demand = survey.demand.located.chainage[eligible.demand]
+    chainages = np.concatenate([eligible.located.chainage, existing, demand])
+    graph = PlaceGraph(joined, chainages, first_demand=len(chainages) - len(demand))
+    return graph, ByMetric(graph.metric(), graph.paths, np.arange(len(chainages)))
 
 
 def _sites_that_fall_short(after: Spacing, options: Options, solution: Solution) -> Array:

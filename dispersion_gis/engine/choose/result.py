@@ -30,7 +30,7 @@ from ..read.columns import find_column
 from ..read.layers import Table
 from .eligibility import Eligibility
 from .eligible import Eligible
-from .rescoring import Rescored, rescore
+from .rescoring import Rescored, better_when_joined, rescore
 from .rules import open_gaps
 from .solving import Answer, floor_for
 from .worth import Served, served
@@ -157,14 +157,28 @@ class Result:
     @cached_property
     def rescored(self) -> dict[CorridorPlan, Rescored]:
         """For each plan that the doubts of its network would change: how they would."""
-        changed = {}
-        for part in self.parts:
-            if not isinstance(part.route, Network):
-                continue
-            rescored = rescore(self.survey, self.options, part.route, part.eligible, part.solution)
-            if rescored is not None:
-                changed[part] = rescored
-        return changed
+        changes = {part: self._change_by_doubts(part) for part in self.parts}
+        return {part: change for part, change in changes.items() if change is not None}
+
+    def _change_by_doubts(self, part: CorridorPlan) -> Rescored | None:
+        """Return how the doubts change this plan, or else a plan that it is compared with."""
+        if not isinstance(part.route, Network):
+            return None
+        inputs = (self.survey, self.options, part.route, part.eligible)
+        own = rescore(*inputs, part.solution)
+        if own is None and not self.evaluated:
+            own = better_when_joined(*inputs, part.solution)
+        if own is not None:
+            return own
+
+        other = None
+        if self.optimum is not None:
+            by_corridor = {best.corridor: change for best, change in self.optimum.rescored.items()}
+            other = by_corridor.get(part.corridor)
+        if other is None and part.solution.floor and self.floor_share and part.solution.widest:
+            for_spread = replace(part.eligible, weights=None)
+            other = rescore(self.survey, self.options, part.route, for_spread, part.solution.widest)
+        return None if other is None else replace(other, is_of_other_plan=True)
 
     @cached_property
     def rows(self) -> Array:

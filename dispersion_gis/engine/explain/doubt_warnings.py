@@ -1,9 +1,7 @@
-"""Warnings that a plan rests on junctions which may be missing, or on gaps that were bridged."""
+"""Warnings that a plan rests on a guess about its network, such as a missing junction."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,16 +10,16 @@ from ...solvers.arrays import Array
 from ...solvers.messages import Message
 from ..choose.rescoring import MATTERS, Rescored
 from ..choose.result import CorridorPlan, Result
-from ..measure.doubts import DoubtKind, Doubts
+from ..measure.doubts import LEAST_SNAP, DoubtKind, Doubts, snap_for
 from ..measure.network import Network
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
 from ..options import Options
 from ..wording import amount_text, listed
 
+FAR_MOVE = 50.0  # metres: a site that is moved farther to a street may belong to the other line
 WIDE_GAP = 100.0  # metres: a narrower gap is mostly a flaw in the drawing of a real street
 ON_PATH = 0.01  # metres: a path that comes this near to the middle of a bridged gap crosses it
-LEAST_SNAP = 2  # metres: about the default, in whole metres
 EDIT_THE_LAYER = "give the lines on two levels a shared vertex"
 
 
@@ -30,29 +28,33 @@ def doubt_warnings(result: Result, part: CorridorPlan) -> list[Message]:
     if not isinstance(part.route, Network) or part.route.doubts is None:
         return []
     messages = _wide_gaps_on_paths(result, part, part.route)
+    messages += _moved_to_streets(result, part, part.route)
     rescored = result.rescored.get(part)
     if rescored is not None:
         messages.insert(0, _doubts_matter(result, part, rescored))
     return messages
 
 
-def joining_options(doubts: Doubts, places: Iterable[int], options: Options) -> dict[str, Any]:
+def joining_options(doubts: Doubts, places: list[int], options: Options) -> dict[str, Any]:
     """Return the options that join these doubtful places. ``snap`` is in whole metres.
 
     No option joins lines on two levels.
     """
+    # A missing junction can make two streets look like a divided road, so it is joined first.
+    first_kinds = (DoubtKind.NEAR_MISS, DoubtKind.CROSSING)
+    first_places = [place for place in places if doubts.kinds[place] in first_kinds]
     settings: dict[str, Any] = {}
-    for place in places:
+    for place in first_places or places:
         kind = doubts.kinds[place]
         if kind is DoubtKind.TWO_LEVELS:
             continue
         if kind is DoubtKind.CROSSING:
             settings["join_crossings"] = True
             continue
-        needed = math.floor(round(doubts.widths[place], 2)) + 1
+        needed = snap_for(doubts.widths[place])
         if kind is DoubtKind.DIVIDED_ROAD and options.snap == 0:
             needed = LEAST_SNAP  # any snap above 0 links a road that is clearly divided
-        settings["snap"] = max(needed, LEAST_SNAP, settings.get("snap", 0))
+        settings["snap"] = max(needed, settings.get("snap", 0))
     return settings
 
 
@@ -92,7 +94,7 @@ def _place_text(result: Result, doubts: Doubts, place: int) -> str:
     width = result.options.length_text(doubts.widths[place])
     what = {
         DoubtKind.NEAR_MISS: f"a line ends {width} from another",
-        DoubtKind.TWO_LEVELS: "a line ends at a vertex of a line on another level",
+        DoubtKind.TWO_LEVELS: "a line ends on a line of another level",
         DoubtKind.CROSSING: "two lines cross without a shared vertex",
         DoubtKind.DIVIDED_ROAD: f"two lines run {width} apart, like a divided road,",
     }[doubts.kinds[place]]
@@ -102,6 +104,8 @@ def _place_text(result: Result, doubts: Doubts, place: int) -> str:
 def _changes(result: Result, part: CorridorPlan, rescored: Rescored) -> str:
     """Return in words what the plan achieves with the doubts joined."""
     text = result.measure.text
+    if rescored.is_of_other_plan:
+        return "the best plan that this one is compared with changes"
     changes = []
     if rescored.shortfall is not None:
         site, neighbour, before, after = rescored.shortfall
@@ -113,7 +117,10 @@ def _changes(result: Result, part: CorridorPlan, rescored: Rescored) -> str:
             changes.append(f"{label} and {other} are {text(after)} apart, not {text(before)}")
     if rescored.total is not None:
         claimed = amount_text(part.solution.total_value or 0)
-        changes.append(f"the demand served is {amount_text(rescored.total)}, not {claimed}")
+        what = (
+            "other sites serve a demand of" if rescored.has_other_sites else "the demand served is"
+        )
+        changes.append(f"{what} {amount_text(rescored.total)}, not {claimed}")
     return ", and ".join(changes)
 
 
@@ -146,3 +153,25 @@ def _wide_gaps_on_paths(result: Result, part: CorridorPlan, network: Network) ->
     )
     remedy = "If there is no way across, lower [[max_gap]]."
     return [Message.warning("wide_gap_on_path", cause, remedy)]
+
+
+def _moved_to_streets(result: Result, part: CorridorPlan, network: Network) -> list[Message]:
+    """Name the sites that are located on a street, although another kind of line is nearer."""
+    candidates = result.survey.candidates
+    offsets = candidates.located.offset[part.rows]
+    nearest = network.tree.nearest(candidates.points[part.rows]).distance
+    moved = np.flatnonzero(offsets > nearest + 1)
+    if not len(moved):
+        return []
+    text = result.options.length_text
+    each = (
+        f"{result.label(part, site)}, {text(offsets[site])} and not {text(nearest[site])}"
+        for site in moved.tolist()
+    )
+    cause = (
+        "Located on a street, although a tunnel, a bridge, a ferry or a motorway is nearer: "
+        f"{listed(each, len(moved))}."
+    )
+    remedy = "If such a site belongs to the nearer line, filter out the streets."
+    is_far = (offsets - nearest).max() > FAR_MOVE
+    return [(Message.warning if is_far else Message.note)("moved_to_street", cause, remedy)]

@@ -107,5 +107,7 @@ def _closer_than_they_seem(result: Result) -> list[Message]:
                 f"Close in a straight line, though {reason}: {listed(pairs.values(), len(pairs))}."
             )
             remedy = "Rule one out if they would compete."
+            if result.options.way.has_junctions and pairs is on_one_corridor:
+                remedy += " Or a junction may be missing from the lines."
             messages.append(Message.warning("close_in_straight_line", cause, remedy))
     return messages

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
 from ...solvers.arrays import Array
 
 NO_DOUBT = -1
+LEAST_SNAP = 2  # metres: about the default, in whole metres
 
 
 class DoubtKind(Enum):
@@ -25,3 +27,12 @@ class Doubts:
     points: Array  # in space
     widths: Array  # how far apart the two lines are, in metres
     place_of_link: Array  # for each link of ``Network.joined``: its place, or NO_DOUBT
+
+
+def snap_for(width: float) -> int:
+    """Return a value for the option ``snap``, in whole metres, that joins a gap of this width.
+
+    >>> snap_for(0.3), snap_for(4.0), snap_for(4.5)
+    (2, 5, 5)
+    """
+    return max(math.floor(round(width, 2)) + 1, LEAST_SNAP)

@@ -31,8 +31,8 @@ SHORTEST_SEGMENT = 1e-6  # metres: the link between two lines that touch counts 
 BETWEEN_STRETCHES = 1.0  # metres of chainage that are skipped
 AT_VERTEX = 0.1  # metres: more than the error of a coordinate with six decimals
 # A place is located on a street if that is at most this much farther away than a tunnel, a bridge,
-# a ferry or a motorway. It is about the depth of a large block.
-STREET_PREFERENCE = 150.0  # metres
+# a ferry or a motorway. It is about the depth of a block.
+STREET_PREFERENCE = 100.0  # metres
 
 
 @dataclass(frozen=True, eq=False)

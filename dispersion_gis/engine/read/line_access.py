@@ -15,7 +15,7 @@ from ...solvers.errors import InputError
 from ..travel_modes import BIKE, CLOSED, SPEEDS, TravelMode
 from ..wording import listed
 from .columns import find_column
-from .line_traits import BACKWARD, CLASS_NAMES, FORWARD, NOT_SET, Attributes
+from .line_traits import BACKWARD, CLASS_NAMES, FORWARD, NOT_SET, Attributes, one_way_tags
 
 NO_ROAD = "no road"  # the class of a line that nobody may use
 NO_ROADS = {
@@ -95,7 +95,7 @@ def open_directions(attributes: Attributes, classes: list[str], mode: TravelMode
 
 def _one_way_rules(attributes: Attributes, classes: list[str], mode: TravelMode) -> Array:
     """Return the directions that the tag ``oneway`` allows, or that the kind of road implies."""
-    oneway = attributes.texts("oneway")
+    oneway = one_way_tags(attributes)
     is_forward = np.array([text in FORWARD for text in oneway])
     is_backward = np.array([text in BACKWARD for text in oneway])
 
@@ -140,7 +140,7 @@ def given_directions(attributes: Attributes, name: str) -> Array:
     if unknown:
         values = listed(map(repr, unknown), len(unknown))
         raise InputError(
-            f"The attribute {column!r} of [[oneway]] has values that are no direction: {values}.",
+            f"[[oneway]] names {column!r}, which has values that are no direction: {values}.",
             "Use 1, yes or FT for one-way as drawn, -1 or TF for the other way, and 0, no, B or "
             "nothing for both.",
         )

@@ -35,10 +35,12 @@ def read_heights(pieces: LinePieces, attributes: Attributes) -> Heights | None:
     names = _names_of_end_levels(attributes)
     if names is not None:
         at_ends = np.column_stack([attributes.numbers(name) for name in names])
-        if _varies(at_ends):
+        if _varies(np.nan_to_num(at_ends)):
             known = at_ends[~np.isnan(at_ends)]
             are_levels = bool((known % 1 == 0).all() and np.abs(known).max() <= HIGHEST_CODE)
-            metres = _between_ends(pieces, at_ends * (LEVEL_HEIGHT if are_levels else 1))
+            if are_levels:  # an empty cell stands for the ground
+                at_ends = np.nan_to_num(at_ends) * LEVEL_HEIGHT
+            metres = _between_ends(pieces, at_ends)
             source = " and ".join(str(attributes.titles[name]) for name in names)
             return Heights(metres, source, are_levels)
     if _varies(pieces.z):

@@ -22,6 +22,7 @@ SAMPLED_VERTICES = 100_000
 # Rounding gives each last digit about as often, so a fifth of the values are multiples of five
 # steps. A sketch has few values, most of them rounder than that, and lines along the grid's axes.
 FEWEST_VALUES = 12
+MOST_IN_SKETCH = 100
 MOST_ROUNDER = 0.45
 MOST_ALONG_AXES = 0.5
 
@@ -35,7 +36,7 @@ def rounding_error(xy: Array, piece: Array, metres_per_unit: float) -> float:
     values = np.unique(xy)
     if len(values) < FEWEST_VALUES or not np.isfinite(values).all():
         return 0.0
-    if _runs_along_axes(xy, piece[:SAMPLED_VERTICES]):
+    if len(values) < MOST_IN_SKETCH and _runs_along_axes(xy, piece[:SAMPLED_VERTICES]):
         return 0.0
     for step in STEPS:
         cell = step * metres_per_unit

@@ -16,8 +16,9 @@ from .line_traits import Attributes
 
 FASTEST = 500  # km/h. A higher number is a code, such as 999 for "no limit"
 # A number, perhaps with a decimal comma. OSMnx writes a list of them for a line that it merged.
-NUMBER = re.compile(r"(?<![\w:.-])\d+(?:\.\d+|,\d+(?=\s*[a-z/]*$))?")
-UNIT = re.compile(r"mph|m/s|knots")
+NUMBER = re.compile(r"(?<![\w:.-])\d+(?:\.\d+|,\d+(?=\s*[a-z/]*$))?(?:e[+-]?\d+)?")
+UNIT = re.compile(r"mph|mi/h|m/s|knots|k[nt]\b")
+USUAL_NAME = {"mi/h": "mph", "kn": "knots", "kt": "knots"}
 OVERTURE_LIMIT = re.compile(r"max_speed\W+(?P<limit>[^}]*)")  # {"max_speed": {"value": 30, ...}}
 
 
@@ -56,7 +57,7 @@ def speed_in(text: str, usual_unit: str) -> float:
     [nan, nan, nan, nan, nan]
     """
     unit = UNIT.search(text)
-    factor = KM_PER_HOUR[unit[0] if unit else usual_unit]
+    factor = KM_PER_HOUR[USUAL_NAME.get(unit[0], unit[0]) if unit else usual_unit]
     speeds = [factor * float(number.replace(",", ".")) for number in NUMBER.findall(text)]
     speeds = [speed for speed in speeds if 0 < speed <= FASTEST]
     return sum(speeds) / len(speeds) if speeds else math.nan

@@ -20,7 +20,7 @@ CLASS_NAMES = ("highway", "fclass", "class")
 OSM_NAMES = ("highway", "railway", "waterway", "fclass", "osmid", "connectors", "roadflags")
 HIGHEST_LEVEL = 5  # in OpenStreetMap, a layer lies between -5 and 5
 
-NOT_SET = {"", "no", "n", "f", "false", "0", "none", "nan", "null"}
+NOT_SET = {"", "no", "n", "f", "false", "0", "none", "nan", "null", "unknown", "n/a", "-"}
 ON_THE_GROUND = {"building_passage", "culvert", "low_water_crossing"}
 NO_STREETS = {"motorway", "motorway_link", "ferry"}
 FORWARD = {"yes", "y", "true", "1", "f", "ft", "forward"}
@@ -121,7 +121,9 @@ def _levels(attributes: Attributes) -> Array:
 
     layer = np.nan_to_num(attributes.numbers("layer"))
     # Other data uses the name "layer" for the layer of a drawing, and gives every line one.
-    is_about_height = attributes.has(*OSM_NAMES, "bridge", "tunnel") or (layer == 0).any()
+    is_spelled_as_tag = attributes.titles.get("layer") == "layer"
+    is_about_height = attributes.has(*OSM_NAMES, "bridge", "tunnel")
+    is_about_height |= is_spelled_as_tag and bool((layer == 0).any())
     if not is_about_height:
         return level
     is_given = (layer != 0) & (np.abs(layer) <= HIGHEST_LEVEL)
@@ -130,21 +132,28 @@ def _levels(attributes: Attributes) -> Array:
 
 def _directions(attributes: Attributes, road_class: list[str]) -> Array:
     """Return each row's direction, as ``LineTraits`` counts it."""
-    oneway = attributes.texts("oneway")
+    oneway = one_way_tags(attributes)
     direction = np.full(len(oneway), np.nan)
     direction[_is_one_of(road_class, MINOR_ROADS)] = 0
     is_forward = _is_one_of(oneway, FORWARD)
     is_backward = _is_one_of(oneway, BACKWARD)
-    if "t" in oneway and set(oneway) <= {"t", "f"} and not attributes.has("fclass"):
-        return direction  # these may be true and false, or they may be "to" and "from"
-
-    if attributes.has("oneway"):
+    direction[~attributes.is_one_of("waterway", NOT_SET)] = 0  # a river has no carriageways
+    if any(oneway):
         # A motorway is one-way without saying so. But nothing then shows that it was drawn so.
         is_implied = _is_one_of(oneway, {""}) & _is_one_of(road_class, NO_STREETS)
         direction[~is_implied] = 0
     direction[is_forward] = 1
     direction[is_backward] = -1
     return direction
+
+
+def one_way_tags(attributes: Attributes) -> list[str]:
+    """Return the cells of the attribute ``oneway``. All are empty if their meaning is unclear."""
+    oneway = attributes.texts("oneway")
+    # Alone, "T" and "F" may be true and false. Geofabrik's "to" and "from" come with "B", for both.
+    if set(oneway) <= {"t", "f", ""} and not attributes.has("fclass"):
+        return [""] * len(oneway)
+    return oneway
 
 
 def _is_one_of(texts: list[str], wanted: set[str]) -> Array:

@@ -10,7 +10,8 @@ from ...measure.grouping import row_of_smallest
 from ...read.line_traits import LineTraits
 from ..graph import Graph
 from .crossings import level_crossings
-from .near_misses import JOINED_NEARBY, may_meet, near_misses, to_other_nodes
+from .levels import differ_in_height, levels_of
+from .near_misses import JOINED_NEARBY, loose_ends, may_meet, near_misses, to_other_nodes
 from .nearby import clusters
 from .place_pairs import PlacePairs, ways_round
 
@@ -20,19 +21,20 @@ RADIUS_PER_ACCURACY = 2  # the radius is larger where the coordinates are coarse
 
 
 def doubtful_ends(graph: Graph, traits: LineTraits, accuracy: float) -> dict[DoubtKind, PlacePairs]:
-    """Pair each dead end with the nearest line that it is close to, but not joined to.
-
-    A line on another level is in doubt only if the end is at one of its vertices. A bridge that
-    lands on a street has a vertex there. A tunnel that merely ends below one has none.
-    """
-    nodes = graph.dead_ends().node
+    """Pair each loose end with the nearest line that it is close to, but not joined to."""
     radius = max(DOUBT_RADIUS, RADIUS_PER_ACCURACY * accuracy)
-    pairs = near_misses(graph, nodes, np.full(len(nodes), radius))
+    pairs = near_misses(graph, *loose_ends(graph, radius, accuracy))
+    node = graph.nearer_node(pairs.edges[:, 0], pairs.shares[:, 0])
     is_near_miss = may_meet(graph, traits, pairs, radius)
-    is_at_vertex = ~is_near_miss & (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
+
+    # A line may well end over a tunnel or under a bridge. But a bridge does not end in the air, a
+    # measured height may be wrong, and a vertex of the other line suggests a junction.
+    is_odd = (levels_of(graph, traits, pairs)[:, 0] > 0) | differ_in_height(graph, pairs)
+    is_odd |= (to_other_nodes(graph, pairs) <= accuracy).any(axis=1)
+    is_odd &= ~is_near_miss & (pairs.widths(graph) <= accuracy) & (graph.degrees[node] == 1)
     return {
         DoubtKind.NEAR_MISS: _nearest_for_each_end(graph, pairs.only(is_near_miss)),
-        DoubtKind.TWO_LEVELS: _nearest_for_each_end(graph, pairs.only(is_at_vertex)),
+        DoubtKind.TWO_LEVELS: _nearest_for_each_end(graph, pairs.only(is_odd)),
     }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....solvers.arrays import Array
 from ....solvers.messages import Message
+from ...measure.doubts import DoubtKind, snap_for
 from ...measure.network import Network
 from ...options import Options
 from ...read.line_heights import Heights
@@ -14,9 +15,11 @@ from ..graph import Graph, connected_parts
 from .levels import Separation
 from .near_misses import USUAL_SNAP
 from .nearby import clusters
+from .one_way import main_edges
 from .place_pairs import PlacePairs
 
 MUCH_LEFT_OUT = 0.1  # of the linework: leaving out more may mislead, and gets a warning
+MUCH_CUT_OFF = 0.03  # of the network; as for the change of a result
 
 
 def joining(network: Network, end_count: int, snap: float, options: Options) -> list[Message]:
@@ -74,7 +77,7 @@ def divided_roads(network: Network) -> list[Message]:
     return [Message.note("divided_roads_linked", cause, "To keep them apart, set [[snap=0]].")]
 
 
-def left_out(graph: Graph, is_open: Array, is_kept: Array, crossings: PlacePairs) -> list[Message]:
+def left_out(graph: Graph, is_open: Array, is_kept: Array) -> list[Message]:
     """Return a message that lists the longest open parts which are not connected to the network."""
     lengths = graph.drawn_lengths * is_open
     is_loose = ~is_kept & (lengths > 0)
@@ -97,15 +100,39 @@ def left_out(graph: Graph, is_open: Array, is_kept: Array, crossings: PlacePairs
 
     remedy = "Raise [[max_gap]] to bridge wider gaps."
     if (graph.edge_part[is_loose] == graph.edge_part[is_kept][0]).any():
-        remedy = "Closed lines or one-way rules leave no way there and back."
-    parts = graph.edge_part[crossings.edges]
-    crossing_parts = np.setdiff1d(parts[parts[:, 0] != parts[:, 1]], graph.main_part)
-    if len(crossing_parts):
-        remedy += (
-            " Crossing another line without a shared vertex: "
-            f"{counted(len(crossing_parts), 'such part')}. "
-            "If those crossings are junctions, set [[join_crossings=True]]."
-        )
+        remedy = "No open way leads there and back."
     if share > MUCH_LEFT_OUT:
         return [Message.warning("not_connected", cause, remedy)]
     return [Message.note("not_connected", cause, remedy)]
+
+
+def cut_off_by_doubts(
+    graph: Graph, is_kept: Array, found: dict[DoubtKind, PlacePairs]
+) -> list[Message]:
+    """Warn if joining the doubtful places would add much to the network.
+
+    The places on those lines are now located elsewhere, so rescoring a plan cannot show that.
+    """
+    beside = {kind: pairs.only(~pairs.are_on(is_kept)) for kind, pairs in found.items()}
+    pairs = PlacePairs.joined([beside[DoubtKind.NEAR_MISS], beside[DoubtKind.CROSSING]])
+    if not pairs.size:
+        return []
+    joined = pairs.join(graph, bridge_above=0)
+    kept_length = graph.drawn_lengths[is_kept].sum()
+    gain = joined.drawn_lengths[main_edges(joined)].sum() - kept_length
+    if gain <= MUCH_CUT_OFF * kept_length:
+        return []
+
+    surface = graph.surface
+    settings = []
+    if beside[DoubtKind.NEAR_MISS].size:
+        widest = beside[DoubtKind.NEAR_MISS].widths(graph).max()
+        settings.append(f'[[snap="{snap_for(widest)} m"]]')
+    if beside[DoubtKind.CROSSING].size:
+        settings.append("[[join_crossings=True]]")
+    cause = (
+        f"Doubtful junctions cut off {surface.length_text(gain)} of the lines, as at "
+        f"{surface.place_text(pairs.points(graph, 0)[0])}. Places there are located on other lines."
+    )
+    remedy = f"If the lines meet there, set {' and '.join(settings)}."
+    return [Message.warning("cut_off_by_doubts", cause, remedy)]

@@ -35,6 +35,7 @@ def main_edges(graph: Graph) -> Array:
     if not part_lengths.any():
         raise InputError(
             "Nowhere on these lines is there a way there and back again.",
-            "Check [[travel]] and [[oneway]], or give more of the streets around them.",
+            'For a single road, set [[distance="route"]]. Otherwise give more of the streets '
+            "around them, or leave out [[travel]] and [[oneway]].",
         )
     return is_inside & (parts[:, 0] == part_lengths.argmax())

@@ -48,9 +48,9 @@ class PlacePairs(NamedTuple):
         """Return the pairs that a mask or an array of indices selects."""
         return PlacePairs(self.edges[which], self.shares[which])
 
-    def only_on(self, is_allowed: Array) -> PlacePairs:
-        """Return the pairs with both places on edges that a mask over all edges allows."""
-        return self.only(is_allowed[self.edges[:, 0]] & is_allowed[self.edges[:, 1]])
+    def are_on(self, is_selected: Array) -> Array:
+        """Return, for each pair, whether a mask over all edges selects both its edges."""
+        return is_selected[self.edges[:, 0]] & is_selected[self.edges[:, 1]]
 
     def points(self, graph: Graph, column: int) -> Array:
         """Return the points in space of the first places (column 0), or of the second."""

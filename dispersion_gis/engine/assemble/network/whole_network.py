@@ -78,7 +78,7 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
         DoubtKind.CROSSING: doubtful_crossings(graph, traits),
         DoubtKind.DIVIDED_ROAD: roads.doubtful,
     }
-    found = {kind: pairs.only_on(is_open) for kind, pairs in found.items()}
+    found = {kind: pairs.only(pairs.are_on(is_open)) for kind, pairs in found.items()}
     joined = None
     all_links = PlacePairs.joined([roads.linked, *found.values()])
     if all_links.size > roads.linked.size:
@@ -96,7 +96,8 @@ def assemble_network(lines: MapLines, options: Options) -> tuple[Network, list[M
         *notes.levels(separation, lines.heights),
         *bridge_notes(network),
         *notes.divided_roads(network),
-        *notes.left_out(graph, is_open, is_kept, found[DoubtKind.CROSSING]),
+        *notes.left_out(graph, is_open, is_kept),
+        *notes.cut_off_by_doubts(graph, is_kept, found),
     ]
     return network, messages
 
