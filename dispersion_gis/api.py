@@ -18,6 +18,7 @@ from .keywords import (
     Ids,
     LayerArgument,
     LocateKeywords,
+    MatrixArgument,
     SelectKeywords,
     SweepKeywords,
     TradeoffKeywords,
@@ -41,6 +42,7 @@ def select_sites(
     *,
     existing: LayerArgument | None = None,
     demand: LayerArgument | None = None,
+    matrix: MatrixArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[SelectKeywords],
 ) -> Plan:
@@ -57,6 +59,9 @@ def select_sites(
         A GeoDataFrame, a GeoSeries or a path, each in any CRS. Existing sites count as
         neighbours, but not towards ``k``. The route may be None with ``distance="straight"``,
         and the candidates with ``every``.
+    matrix
+        A path or a DataFrame with the times or lengths that a routing tool found, long or square.
+        They are then the distances, and the route may be None. See ``matrix_unit``.
     executor
         Spreads the corridors of ``by``, and the values of a sweep, over its workers.
 
@@ -69,7 +74,7 @@ def select_sites(
     {'a': 500.0, 'c': 400.0, 'd': 400.0}
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
-    job = Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
+    job = Job("select", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor), matrix)
     return job.select()
 
 
@@ -82,6 +87,7 @@ def evaluate(
     *,
     existing: LayerArgument | None = None,
     demand: LayerArgument | None = None,
+    matrix: MatrixArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[EvaluateKeywords],
 ) -> Plan:
@@ -89,7 +95,7 @@ def evaluate(
 
     Parameters
     ----------
-    route, candidates, existing, demand, executor
+    route, candidates, existing, demand, matrix, executor
         As for :func:`select_sites`.
     sites
         A layer, a path, or a list of the candidates' ids. Without it, the sites are the
@@ -109,7 +115,7 @@ def evaluate(
         "demand": demand,
         "sites": layer,
     }
-    job = Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor))
+    job = Job("evaluate", inputs, {"c": c, **options}, Monitor(executor=executor), matrix)
     return job.evaluate(ids)
 
 
@@ -122,6 +128,7 @@ def sweep(
     *,
     existing: LayerArgument | None = None,
     demand: LayerArgument | None = None,
+    matrix: MatrixArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[SweepKeywords],
 ) -> pd.DataFrame:
@@ -135,7 +142,7 @@ def sweep(
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
     counts = parsing.counts(k, "k")
-    job = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor))
+    job = Job("sweep", inputs, {"c": c, **options}, Monitor(executor=executor), matrix)
     frame, output = job.compare(counts)
     return _with_warnings(frame, output.messages)
 
@@ -149,6 +156,7 @@ def tradeoff(
     *,
     existing: LayerArgument | None = None,
     demand: LayerArgument | None = None,
+    matrix: MatrixArgument | None = None,
     executor: Executor | None = None,
     **options: Unpack[TradeoffKeywords],
 ) -> pd.DataFrame:
@@ -164,7 +172,7 @@ def tradeoff(
     Notes and warnings are issued as Python warnings, and kept in ``attrs["warnings"]``.
     """
     inputs = {"route": route, "candidates": candidates, "existing": existing, "demand": demand}
-    job = Job("tradeoff", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor))
+    job = Job("tradeoff", inputs, {"k": k, "c": c, **options}, Monitor(executor=executor), matrix)
     frame, output = job.compare()
     return _with_warnings(frame, output.messages)
 

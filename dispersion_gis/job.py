@@ -22,6 +22,9 @@ from .engine.progress import Monitor
 from .engine.read.columns import find_column
 from .engine.read.guide import Guide
 from .engine.read.layer_arrays import places_by_role, route_lines
+from .engine.read.layers import Places
+from .engine.read.matrix.reading import MATRIX_ROLES, read_matrix
+from .engine.read.matrix.travel import TravelMatrix
 from .engine.read.osm_tags import naming_texts
 from .engine.read.reading_order import read_in_order
 from .engine.read.row_lookup import RowFinder
@@ -32,6 +35,7 @@ from .files.read.frame_layer import FrameLayer
 from .files.read.frame_reprojection import FrameReprojection
 from .files.read.gtfs_lines import warn_of_shared_lines
 from .files.read.loading import load
+from .files.read.matrix_files import id_columns_of, load_matrix, matrix_path
 from .files.read.pyproj_crs import WGS84
 from .files.read.sheets import check_named_columns
 from .files.read.source import geo_frame, stacked
@@ -48,21 +52,28 @@ class Job:
     """The inputs and options of one run. The inputs are read and checked as the job is made."""
 
     def __init__(
-        self, kind: str, inputs: dict[str, Any], keywords: dict[str, Any], monitor: Monitor
+        self,
+        kind: str,
+        inputs: dict[str, Any],
+        keywords: dict[str, Any],
+        monitor: Monitor,
+        matrix: Any = None,
     ) -> None:
         """Check the options, and read the inputs.
 
         ``kind`` is the name of the job, such as "select". ``inputs`` holds a path, a frame or None
         for each role. ``keywords`` holds the options of both ``Options`` and ``FileOptions``.
+        ``matrix`` is a path, a frame or None.
         """
         _check_option_names(kind, keywords)
         for_files, point_frames, for_engine = _split_keywords(keywords)
         self._file_options = FileOptions(**for_files)
-        self.options = Options(**for_engine)
+        self.options = Options(**for_engine, has_matrix=matrix is not None)
         self._monitor = monitor
 
         given = {role: layer for role, layer in inputs.items() if layer is not None}
-        check_request(kind, self.options, list(given))
+        roles = list(given) if matrix is None else [*given, "matrix"]
+        check_request(kind, self.options, roles)
         self._file_options.check_against(given)
 
         self._layers = read_in_order(given, partial(self._read, given), WGS84, self.options)
@@ -72,12 +83,22 @@ class Job:
         self._reprojection = FrameReprojection(self._layers, planar=self.options.planar)
         self.options = replace(self.options, **self._measured_points(point_frames))
 
+        self._matrix_path = matrix_path(matrix)
+        self._matrix_table = None
+        self._matrix_layer = ""
+        if matrix is not None:
+            monitor.pulse("Reading the matrix")
+            encoding = self._file_options.encoding
+            self._matrix_table, self._matrix_layer = load_matrix(matrix, encoding)
+
     @property
     def inputs(self) -> list[tuple[Path, str]]:
         """Each file and layer that was read. These must never be overwritten."""
         inputs = []
         for source in self._sources.values():
             inputs += source.inputs
+        if self._matrix_path is not None:
+            inputs.append((self._matrix_path, self._matrix_layer))
         return inputs
 
     def select(self) -> Plan:
@@ -154,7 +175,10 @@ class Job:
         reprojection = self._reprojection
         lines = route_lines(self._layers, reprojection, options)
         places = places_by_role(self._layers, reprojection, options)
-        survey = make_survey(reprojection.surface, lines, places, options, self._monitor)
+        matrix = self._matrix(places)
+        if matrix is not None:
+            options = self.options = matrix.settled(options)
+        survey = make_survey(reprojection.surface, lines, places, options, self._monitor, matrix)
         if options.every:
             made = reprojection.made_source(survey.candidates.places, survey.offered)
             self._sources["candidates"] = made
@@ -164,6 +188,18 @@ class Job:
             for name in options.columns:
                 find_column(name, self._sources["candidates"].columns, "columns", "the candidates")
         return survey
+
+    def _matrix(self, places: dict[str, Places]) -> TravelMatrix | None:
+        """Return the matrix, matched to these places, or None if the job has none."""
+        if self._matrix_table is None:
+            return None
+        id_columns = {
+            role: id_columns_of(layer, role, self.options.id_field)
+            for role, layer in self._layers.items()
+            if role in MATRIX_ROLES
+        }
+        surface = self._reprojection.surface
+        return read_matrix(self._matrix_table, id_columns, places, surface, self.options)
 
     def _row_finder(self) -> RowFinder:
         """Return what finds candidates by id or by filter. A frame's index counts as ids."""
@@ -202,9 +238,11 @@ class Job:
     def _plan(self, result: Result) -> Plan:
         """Return the result as a plan, with the notes on reading and a record of what was read."""
         record = {role: one.path.name for role, one in self._sources.items() if one.path}
+        if self.options.has_matrix:
+            record["matrix"] = self._matrix_path.name if self._matrix_path else "a DataFrame"
         record.update(self._file_options.changed())
         result = replace(result, notes=(*self._notes(), *result.notes))
-        return Plan(result, self._sources, self._reprojection, record)
+        return Plan(result, self._sources, self._reprojection, record, self.inputs)
 
 
 def is_layer(given: Any) -> bool:
@@ -219,7 +257,7 @@ def _check_option_names(kind: str, keywords: dict[str, Any]) -> None:
     if not unknown:
         return
     if kind != "locate":
-        known += ["existing", "demand"]  # these inputs are given by keyword too
+        known += ["existing", "demand", "matrix"]  # these inputs are given by keyword too
     similar = get_close_matches(unknown[0], known, n=1)
     if similar:
         remedy = f"Did you mean [[{similar[0]}]]?"

@@ -34,6 +34,7 @@ class Crs(Protocol):
 
 
 LayerArgument = Union[str, "os.PathLike[str]", Frame, Geometry]
+MatrixArgument = Union[str, "os.PathLike[str]", Frame]
 DistanceArgument = Union[float, str]
 Place = Union[str, Iterable[float], Geometry, Frame]
 Ids = Union[Hashable, Iterable[Hashable]]
@@ -70,6 +71,7 @@ class _Planning(LocateKeywords, total=False):
     measure: Literal["length", "time"] | None
     speed: float | str | None
     oneway: str | None
+    matrix_unit: str | None
     snap: DistanceArgument | None
     join_crossings: bool | None
     value: str | None

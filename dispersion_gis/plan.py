@@ -45,12 +45,14 @@ class Plan:
         sources: dict[str, Source],
         reprojection: FrameReprojection,
         input_record: dict[str, Any],
+        input_files: list[tuple[Path, str]],
     ) -> None:
         candidates = sources["candidates"]
         self._result = result.with_columns(candidates.columns, candidates.values)
         self._sources = sources
         self._reprojection = reprojection
         self._input_record = input_record
+        self._input_files = input_files  # each with its layer. They must never be overwritten
         self._frames: dict[str, pd.DataFrame] = {}
 
     @property
@@ -149,7 +151,9 @@ class Plan:
         optimum = self._result.optimum
         if optimum is None:
             return None
-        return Plan(optimum, self._sources, self._reprojection, self._input_record)
+        return Plan(
+            optimum, self._sources, self._reprojection, self._input_record, self._input_files
+        )
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the plan, in the format that the ending of the file's name gives.
@@ -211,9 +215,7 @@ class Plan:
         """Do the work of ``to_file``. The command calls this with its own monitor."""
         suffix = path.suffix.lower()
         layers = self._output.tables
-        inputs = []
-        for source in self._sources.values():
-            inputs += source.inputs
+        inputs = self._input_files
         targets.check_kind(path, targets.FOR_PLAN)
         targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
 

@@ -13,6 +13,7 @@ from .made_up import ROOT
 
 OPTIONS = {spec.name for spec in (*Options.specs(), *FileOptions.specs())}
 OTHER_ARGUMENTS = {"route", "candidates", "existing", "demand", "sites", "site", "overwrite"}
+OTHER_ARGUMENTS |= {"matrix"}
 MESSAGE_MAKER = re.compile(r"Message\.(note|warning)|\w*(Input|Output|Infeasible|Dispersion)Error")
 
 

@@ -25,6 +25,10 @@ EXISTING = file_flag(
 DEMAND = file_flag(
     "--demand", "Points or areas with people, jobs or traffic. The plan serves as much as it can."
 )
+MATRIX = file_flag(
+    "--matrix",
+    "A table of times or lengths between the places, long or square, as a routing tool wrote it.",
+)
 REPORT = file_flag("--report", "Write a report that works offline.", metavar="FILE.html")
 SITES = file_flag("--sites", "A file with the sites to score.")
 SITE = click.Option(
@@ -93,7 +97,7 @@ def _command(
     "select",
     endings=targets.FOR_PLAN,
     example="-k 9 --value population -o plan.gpkg",
-    own_flags=[EXISTING, DEMAND, REPORT],
+    own_flags=[EXISTING, DEMAND, MATRIX, REPORT],
 )
 def select(**keywords: Any) -> None:
     """Choose k of the CANDIDATES, spread as well as possible along the ROUTE.
@@ -102,7 +106,8 @@ def select(**keywords: Any) -> None:
     the nearest, summed. With --value or --demand, it makes the total as high as possible while the
     sites stay well spread.
 
-    With --every, give only the ROUTE. With --distance straight, the CANDIDATES are enough.
+    With --every, give only the ROUTE. With --matrix or --distance straight, the CANDIDATES are
+    enough.
     """
     from . import runs
 
@@ -113,7 +118,7 @@ def select(**keywords: Any) -> None:
     "evaluate",
     endings=targets.FOR_PLAN,
     example="--sites ours.csv",
-    own_flags=[SITES, SITE, EXISTING, DEMAND, REPORT],
+    own_flags=[SITES, SITE, EXISTING, DEMAND, MATRIX, REPORT],
 )
 def evaluate(**keywords: Any) -> None:
     """Score your own sites, and compare them with the best choice of as many CANDIDATES.
@@ -129,7 +134,7 @@ def evaluate(**keywords: Any) -> None:
     "sweep",
     endings=targets.FOR_PLANS,
     example="-k 3..30 -o curve.png",
-    own_flags=[VALUES_OF_K, EXISTING, DEMAND],
+    own_flags=[VALUES_OF_K, EXISTING, DEMAND, MATRIX],
 )
 def sweep(**keywords: Any) -> None:
     """Show how the spread, or the total value, changes as k grows."""
@@ -142,7 +147,7 @@ def sweep(**keywords: Any) -> None:
     "tradeoff",
     endings=targets.FOR_PLANS,
     example="-k 9 --value population -o curve.png",
-    own_flags=[EXISTING, DEMAND],
+    own_flags=[EXISTING, DEMAND, MATRIX],
 )
 def tradeoff(**keywords: Any) -> None:
     """List the plans from the widest spread to the best value."""

@@ -35,6 +35,7 @@ PLACEHOLDERS = {
     "layers": "NAME",
     "text": "NAME",
     "crs": "CRS",
+    "unit": "UNIT",
     **{kind: "|".join(choices) for kind, choices in CHOICES.items()},
 }
 REPEATABLE_KINDS = ("points", "ids", "layers")
@@ -43,6 +44,7 @@ ARGUMENTS = ("route", "candidates")  # these are given by their position, and ha
 # The heading under which the help lists each flag.
 TOPICS = {spec.name: spec.topic for spec in (*Options.specs(), *FileOptions.specs())}
 TOPICS["demand"] = TOPICS["value"]
+TOPICS["matrix"] = TOPICS["matrix_unit"]
 FIRST_TOPICS = (TOPICS["k"], TOPICS["value"])
 TOPIC_OF_OTHER_FLAGS = "Files"
 

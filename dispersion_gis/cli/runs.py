@@ -41,6 +41,7 @@ class _CommandLine:
         self._command = command
         self.options = dict(keywords)
         self.layers = {role: self.options.pop(role, None) for role in NOUNS}
+        self._matrix: Path | None = self.options.pop("matrix", None)
         self.overwrite: bool = self.options.pop("overwrite", False)
         self.as_json: bool = self.options.pop("as_json", False)
         self._report: Path | None = self.options.pop("report", None)
@@ -61,7 +62,7 @@ class _CommandLine:
         """
         for path in self.paths:
             targets.check_kind(path, (".html",) if path == self._report else endings)
-        job = Job(self._command, self.layers, self.options, monitor)
+        job = Job(self._command, self.layers, self.options, monitor, self._matrix)
         for path in self.paths:
             targets.check_target(path, new_layers, overwrite=self.overwrite, inputs=job.inputs)
         return job
@@ -78,6 +79,8 @@ class _CommandLine:
         """Return whether just one file is given, for a way of measuring that needs no lines."""
         if self.layers["candidates"] is not None or "every" in self.options:
             return False
+        if self._matrix is not None:
+            return True
         way = WAYS.get(self.options.get("distance", ""))
         return way is not None and not way.follows_lines
 

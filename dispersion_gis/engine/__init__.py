@@ -23,5 +23,5 @@ from .measure.route import Route
 from .measures import Measure
 from .options import NOUNS, Options
 from .progress import Monitor, Stage
-from .ways import WAYS, Way
+from .ways import MATRIX, WAYS, Way
 from .wording import amount_text, length_text, number, use_marks

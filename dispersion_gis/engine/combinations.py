@@ -13,7 +13,7 @@ from typing import Callable, NamedTuple
 
 from ..solvers.errors import InputError
 from .options import Options
-from .ways import Way
+from .ways import NETWORK, Way
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,19 @@ VALUE_OR_DEMAND = Condition(
     "A trade-off weighs spread against value.",
     "Set [[value]], or give a layer of demand.",
 )
+HAS_MATRIX = Condition(
+    lambda setup: "matrix" in setup.roles,
+    "{option} describes a matrix, but there is none.",
+    "Give [[matrix]], or leave {option} out.",
+)
+NO_MATRIX = Condition(
+    lambda setup: "matrix" not in setup.roles,
+    "{option} does not go with [[matrix]], which already gives the distances between its places.",
+    "Leave one of the two out.",
+)
+NO_MATRIX_OR_DEMAND = NO_MATRIX._replace(
+    holds=lambda setup: "matrix" not in setup.roles or "demand" in setup.roles
+)
 IGNORED_IN_STRAIGHT_LINES = Condition(FOLLOWS_LINES.holds)
 IGNORED_WITHOUT_LINES = Condition(LINES.holds)
 IGNORED_WITHOUT_CANDIDATES = Condition(CANDIDATES.holds)
@@ -138,7 +151,13 @@ CONDITIONS: dict[str, list[Condition]] = {
     "demand_field": [DEMAND],
     "catchment": [DEMAND],
     "tradeoff": [VALUE_OR_DEMAND],
+    "matrix_unit": [HAS_MATRIX],
+    "distance": [NO_MATRIX_OR_DEMAND],  # with demand, the sites may be spaced in straight lines
 }
+# Whatever needs lines to measure along does not go with a matrix, and that is its first fault.
+for _conditions in CONDITIONS.values():
+    if any(one in _conditions for one in (ONE_LINE, JUNCTIONS, FOLLOWS_LINES, NO_CANDIDATES)):
+        _conditions.insert(0, NO_MATRIX)
 
 
 def check_request(job: str, options: Options, roles: Collection[str]) -> None:
@@ -152,6 +171,7 @@ def check_request(job: str, options: Options, roles: Collection[str]) -> None:
     setup = Setup(options.way, roles, given, is_by_time=options.measure == "time")
 
     _check_above_zero(options)
+    _check_matrix(options, setup)
     _check_layers(options, roles)
     for option in given:
         _check_applies(option, setup)
@@ -167,6 +187,21 @@ def _check_above_zero(options: Options) -> None:
             raise InputError(
                 f"[[{option}]] must be above zero.", "Give a distance, or leave it out."
             )
+
+
+def _check_matrix(options: Options, setup: Setup) -> None:
+    """Refuse a unit without a matrix, and a matrix with a network or without candidates."""
+    if options.matrix_unit is not None:
+        _check_applies("matrix_unit", setup)
+    if "matrix" not in setup.roles:
+        return
+    if options.distance == NETWORK.name:
+        cause = NO_MATRIX.cause.format(option='[[distance="network"]]')
+        raise InputError(cause, NO_MATRIX.remedy)
+    if "candidates" not in setup.roles:
+        raise InputError(
+            "A matrix needs the layer of candidates that it was made for.", "Give that layer."
+        )
 
 
 def _check_layers(options: Options, roles: Collection[str]) -> None:
@@ -191,7 +226,7 @@ def _check_applies(option: str, setup: Setup) -> None:
 
 def _check_time(setup: Setup) -> None:
     """Raise InputError if the plan is by time, but nothing says how long a way takes."""
-    if setup.is_by_time and not setup.applies("measure"):
+    if setup.is_by_time and not setup.applies("measure") and "matrix" not in setup.roles:
         raise InputError(
             "A straight line has a length, but no travel time.",
             'Give lengths, or give the streets and set [[distance="network"]].',

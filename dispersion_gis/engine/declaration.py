@@ -8,6 +8,7 @@ from typing import Any, Callable, NamedTuple
 
 from ..solvers.dispatch import METHODS
 from . import parsing
+from .matrix_units import checked_unit
 from .travel_modes import TRAVEL_MODES
 from .ways import WAYS
 from .wording import UNITS
@@ -54,6 +55,7 @@ PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "travel": partial(parsing.choice, CHOICES["travel"]),
     "measure": partial(parsing.choice, CHOICES["measure"]),
     "speed": parsing.speed_or_column,
+    "unit": checked_unit,
     "route column": parsing.text,
     "column": parsing.text,
     "columns": parsing.names,
@@ -96,7 +98,8 @@ class Declared:
     @classmethod
     def specs(cls, job: str | None = None) -> list[Spec]:
         """Return the declarations of the options that a job takes, or of all options."""
-        specs = [Spec(one.name, one.default, **one.metadata) for one in fields(cls)]
+        declared = [one for one in fields(cls) if one.metadata]
+        specs = [Spec(one.name, one.default, **one.metadata) for one in declared]
         if job is None:
             return specs
         return [spec for spec in specs if job in spec.jobs]

@@ -9,6 +9,7 @@ from ..solvers.messages import Message, with_options
 from .options import Options
 
 LABELS = {spec.name: spec.label for spec in Options.specs()}
+LABELS["matrix"] = "Matrix"
 
 
 def with_labels(

@@ -17,10 +17,12 @@ from .declaration import (
     Declared,
     option,
 )
+from .matrix_units import dimension_of_unit
 from .measure_choice import chosen_measure
 from .measures import KMH_PER_METRE_A_SECOND, Length, Measure, Time
+from .parsing import dimension
 from .travel_modes import CAR, OTHER_CLASS, TRAVEL_MODES, TravelMode
-from .ways import WAYS, Way
+from .ways import MATRIX, MATRIX_FOR_DEMAND, WAYS, Way
 from .wording import length_text
 
 # What a message calls each layer, by the layer's role.
@@ -205,6 +207,15 @@ class Options(Declared):
         label="One-way attribute",
         help="The lines' attribute that says in which direction each may be used: 1, yes or FT as "
         "it is drawn; -1 or TF the other way; 0, no, B or nothing for both.",
+    )
+    matrix_unit: str | None = option(
+        topic=TRAVEL,
+        default=None,
+        kind="unit",
+        jobs=PLANNING,
+        label="Unit of the matrix",
+        help="The unit of the numbers in the matrix: s, min, h, m, km, mi or ft. It is needed "
+        "unless the title of their column gives it. It also picks between a time and a length.",
     )
 
     start: tuple[float, float] | None = option(
@@ -403,6 +414,12 @@ class Options(Declared):
         "address,rent.",
     )
 
+    # These are not options. A front sets the first, and ``TravelMatrix.settled`` the second.
+    has_matrix: bool = False
+    has_straight_spacing: bool = False  # the matrix gives only the way from the demand to a site
+    # With a matrix: each spacing or catchment, and whether it was written as a length or a time.
+    written_as: tuple[tuple[str, str | None], ...] | None = None
+
     def __post_init__(self) -> None:
         """Check each value, and refuse the options that do not go with ``by``, or need it."""
         measured = [spec.name for spec in self.specs() if spec.kind in MEASURED_KINDS]
@@ -410,7 +427,11 @@ class Options(Declared):
         super().__post_init__()
         checked = {name: getattr(self, name) for name in measured}
         amounts = {name: as_given[name] for name in measured if _is_amount(checked[name])}
-        object.__setattr__(self, "measure", chosen_measure(self.measure, amounts))
+        if not self.has_matrix:
+            object.__setattr__(self, "measure", chosen_measure(self.measure, amounts))
+        elif self.written_as is None:  # the measure is chosen once the matrix has been read
+            written = [(name, dimension(one) or self.measure) for name, one in amounts.items()]
+            object.__setattr__(self, "written_as", tuple(written))
         if isinstance(self.k, str) and self.by is None:
             raise InputError(
                 f"[[k]] must be a whole number, not {self.k!r}. It can name an attribute only "
@@ -426,7 +447,25 @@ class Options(Declared):
     @property
     def way(self) -> Way:
         """The way from one site to another."""
+        if self.has_matrix:
+            return MATRIX_FOR_DEMAND if self.has_straight_spacing else MATRIX
         return WAYS[self.distance]
+
+    @property
+    def matrix_dimension(self) -> str | None:
+        """Whether the options ask a matrix for "time" or for "length". None if they do not say."""
+        if not self.has_matrix:
+            return None
+        if self.matrix_unit is not None:
+            return dimension_of_unit(self.matrix_unit)
+        written = {name: own for name, own in self.written_as or () if own}
+        return self.measure or written.get("catchment") or next(iter(written.values()), None)
+
+    @property
+    def catchment_text(self) -> str:
+        """The catchment as people read it. With a matrix, it may be a time in a plan by length."""
+        measure = Time() if self.matrix_dimension == "time" else self.measured_by
+        return measure.text(self.catchment or 0)
 
     @property
     def measured_by(self) -> Measure:
@@ -531,7 +570,7 @@ class Options(Declared):
         names += [spec.name for spec in self.specs() if spec.topic == TRAVEL]
         names += [spec.name for spec in self.specs("locate")]
         values = [getattr(self, name) for name in names]
-        return (self.route_columns(), *values)
+        return (self.route_columns(), self.matrix_dimension, *values)
 
 
 def _is_amount(checked: float | str | None) -> bool:

@@ -73,13 +73,13 @@ def distance(value: Any, name: str) -> float:
             'Give a length, such as "500 m".',
         )
     match = NUMBER_WITH_UNIT.fullmatch(value.strip().lower())
-    if match is None or _unit_of(match["unit"]) not in METRES:
+    if match is None or unit_of(match["unit"]) not in METRES:
         raise InputError(
             f"[[{name}]] is {value!r}, which is not a distance.",
             "Write a number of zero or more, with a decimal point and no grouping, and a unit "
             f'({", ".join(METRES)}), as in "2.5 km".',
         )
-    metres = float(match["number"]) * METRES[_unit_of(match["unit"])]
+    metres = float(match["number"]) * METRES[unit_of(match["unit"])]
     return checks.non_negative(metres, name)
 
 
@@ -112,7 +112,7 @@ def _amount_and_unit(value: Any) -> tuple[float, str]:
     match = NUMBER_WITH_UNIT.fullmatch(value.strip().lower()) if isinstance(value, str) else None
     if match is None or not match["unit"]:
         return math.nan, ""
-    return float(match["number"]), _unit_of(match["unit"])
+    return float(match["number"]), unit_of(match["unit"])
 
 
 def speed_or_column(value: Any, name: str) -> float | str:
@@ -137,7 +137,7 @@ def speed_or_column(value: Any, name: str) -> float | str:
     return speed
 
 
-def _unit_of(word: str) -> str:
+def unit_of(word: str) -> str:
     """Return the short form of a unit, such as "mi" for "miles". Other words stay as they are."""
     singular = word.rstrip("s") or word
     return {**UNIT_OF_WORD, **TIME_UNIT_OF_WORD}.get(singular, word)

@@ -26,3 +26,10 @@ NETWORK = Way("network", "over the network", "network", follows_lines=True, is_o
 STRAIGHT = Way("straight", "in a straight line", "network", follows_lines=False, is_one_line=False)
 
 WAYS = {way.name: way for way in (ROUTE, NETWORK, STRAIGHT)}
+
+# These two are no values of ``distance``. A plan takes one of them if it is given a matrix.
+MATRIX = STRAIGHT._replace(name="matrix", phrase="by the matrix, in the shorter direction")
+MATRIX_FOR_DEMAND = STRAIGHT._replace(
+    name="matrix for demand",
+    phrase="in a straight line between sites, and by the matrix for demand",
+)

@@ -18,6 +18,7 @@ from ..options import Options
 from ..read.layers import WhatIf
 from ..wording import counted, listed, number
 from .eligible import OFFSET_DECIMALS, Eligible
+from .missing_pairs import check_forced_sites, left_out_by_matrix, missing_pairs
 from .rules import min_spacing_rule
 
 USE_NETWORK = 'To plan on all the lines, set [[distance="network"]].'
@@ -48,6 +49,7 @@ class Eligibility:
         self.required = _mask(what_if.required, len(candidates))
         self.excluded = _mask(what_if.excluded, len(candidates))
         self._check_required()
+        check_forced_sites(survey, np.flatnonzero(self.required))
         self.no_value = np.isnan(amounts.values) if amounts else np.zeros(len(candidates), bool)
 
         limit = np.inf if options.offset_limit is None else options.offset_limit
@@ -56,6 +58,7 @@ class Eligibility:
         self.too_far = self.far & ~is_exempt
 
         self.left_out = self.too_far | self.excluded | self.no_value
+        self.left_out[list(left_out_by_matrix(survey, "candidates"))] = True
         self.each = [self._eligible(index) for index in range(len(survey.corridors))]
 
     def messages(self) -> list[Message]:
@@ -66,6 +69,7 @@ class Eligibility:
                 message = replace(message, remedy=f"{message.remedy} {USE_NETWORK}")
             messages.append(message)
         messages += self._far_candidates()
+        messages += _plain_number_notes(self._options)
         for index, corridor in enumerate(self._survey.corridors):
             messages += map(corridor.about, self._far_existing_sites(index))
         return messages
@@ -137,6 +141,7 @@ class Eligibility:
         existing = survey.existing.along[index]
         is_far = survey.existing.located.offset[existing] > reach
         existing = existing[~is_far] if corridor.route else existing[:0]
+        existing = existing[~np.isin(existing, list(left_out_by_matrix(survey, "existing")))]
 
         demand, catchments = self._demand_in_reach(index)
         return Eligible(
@@ -152,6 +157,7 @@ class Eligibility:
             reach=reach,
             left_out=self._left_out_text(on_corridor),
             error=corridor.error,
+            missing_pairs=missing_pairs(survey, rows),
         )
 
     def _reach_of_existing(self, corridor: Corridor) -> float:
@@ -185,6 +191,7 @@ class Eligibility:
             "ruled out": np.count_nonzero(self.excluded[rows] & ~self.too_far[rows]),
             "without a usable position": len(self._survey.candidates.reasons),
             "without a usable value": np.count_nonzero(self.no_value[rows]),
+            "that the matrix leaves out": len(left_out_by_matrix(self._survey, "candidates")),
         }
         return ", ".join(f"{number(count)} {reason}" for reason, count in counts.items() if count)
 
@@ -230,6 +237,18 @@ class Eligibility:
         if self._limit_is_default and self._options.existing_offset is None:
             return [Message.warning(code, f"{left_out} ({DEFAULT_LIMIT}): {names}.", remedy)]
         return [Message.note(code, f"{left_out}: {names}.", remedy)]
+
+
+def _plain_number_notes(options: Options) -> list[Message]:
+    """Say how a spacing or a catchment without a unit was read, if the matrix has another unit."""
+    notes = []
+    for name, written in options.written_as or ():
+        if written is None and options.matrix_unit not in ("m", "s"):
+            text = options.catchment_text if name == "catchment" else options.setting_text(name)
+            cause = f"[[{name}]] has no unit, so it is in metres or seconds: {text}."
+            remedy = f"If you mean {options.matrix_unit}, write that unit after the number."
+            notes.append(Message.note("plain_number", cause, remedy))
+    return notes
 
 
 def _mask(rows: Array, count: int) -> Array:

@@ -37,6 +37,7 @@ class Eligible:
     reach: float  # how far from the route an existing site may be, in metres
     left_out: str  # how many candidates were left out and why, for an error message
     error: DispersionError | None  # why there is no route
+    missing_pairs: Array | None = None  # a mask of the candidates' pairs that a matrix lacks
 
     @property
     def has_value(self) -> bool:

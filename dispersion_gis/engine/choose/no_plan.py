@@ -74,9 +74,10 @@ def _floor_too_high(error: FloorError, k: int | None, options: Options) -> Infea
 def _rules_conflict(problem: Problem, options: Options) -> InfeasibleError:
     """Return the error that lists the rules, where no single one is known to be the cause."""
     names = ["min_spacing", *(rule.option for rule in problem.side_rules), "min_cost"]
-    rules = [
-        f"[[{name}]] ({options.setting_text(name)})" for name in names if getattr(options, name)
-    ]
+    set_names = [name for name in names if name != "matrix" and getattr(options, name)]
+    rules = [f"[[{name}]] ({options.setting_text(name)})" for name in set_names]
+    if "matrix" in names:
+        rules.append("the pairs that the matrix has")
     plan = f"No plan with {problem.k} sites" if problem.k else "No plan"
     return InfeasibleError(
         f"{plan} keeps to {' and '.join(rules) or 'the rules'}.",

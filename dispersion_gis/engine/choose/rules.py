@@ -14,6 +14,7 @@ from ...solvers.rules import MaxSpacing, MinCost, MinSpacing, Required, Rule, Sc
 from ..measure.distances import RELATIVE_ERROR, AlongRoute
 from ..options import Options
 from .eligible import Eligible
+from .missing_pairs import KnownPairsOnly
 
 
 def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
@@ -23,6 +24,8 @@ def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
         min_spacing_rule(options),
         max_spacing_rule(eligible, options.max_spacing),
     ]
+    if eligible.missing_pairs is not None:
+        rules.append(KnownPairsOnly(eligible.missing_pairs))
     return tuple(rule for rule in rules if rule is not None)
 
 

@@ -63,7 +63,7 @@ def _demand_served(result: Result) -> str:
         amount += f" ({result.options.demand_field})"
     else:
         amount += " places"
-    catchment = result.measure.text(result.options.catchment or 0)
+    catchment = result.options.catchment_text
     text = f"{share_text(after / whole)} of {amount}, within {catchment} of a site"
     if result.existing_count:
         text += f"; {share_text(before / whole)} before"

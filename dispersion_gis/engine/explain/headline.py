@@ -65,6 +65,8 @@ def _proof(result: Result) -> str:
         return "as given" if result.evaluated else "not proven best"
     if result.rescored:
         return "proven best only if no junction is missing"
+    if any(part.eligible.missing_pairs is not None for part in result.parts):
+        return "proven best only without the pairs that the matrix lacks"
     if result.has_what_if_rules:
         return "proven best under your what-if rules"
     return "proven best"

@@ -47,12 +47,12 @@ def _free_count_warnings(result: Result) -> Iterator[Message]:
 def _demand_warnings(result: Result) -> Iterator[Message]:
     """Yield the warnings that the plan counts less demand than the user may expect."""
     if len(result.rows) and not result.total_value:
-        catchment = result.measure.text(result.options.catchment or 0)
+        catchment = result.options.catchment_text
         cause = f"The sites newly serve no demand within {catchment}."
         remedy = "Check [[catchment]], and where the demand lies."
         yield Message.warning("no_demand_served", cause, remedy)
 
-    if not (result.survey.has_corridors and result.members):
+    if not (result.survey.has_corridors and result.members) or result.options.has_matrix:
         return
     amount = _demand_near_other_corridors(result)
     if amount:

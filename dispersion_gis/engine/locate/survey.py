@@ -9,11 +9,12 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...solvers.arrays import Array
+from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ...solvers.scipy_check import require_scipy
 from ..assemble.corridors import Corridor, make_corridors
@@ -21,16 +22,18 @@ from ..measure.distances import AlongRoute, ByMetric
 from ..measure.network import Network
 from ..measure.route import Route
 from ..measure.surface import Plane
-from ..measures import Measure
+from ..measures import Length, Measure
 from ..options import NOUNS, Options
 from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
 from ..read.layers import Lines, Places, with_columns
+from ..read.matrix.travel import TravelMatrix
 from ..read.totals import without_total
 from ..ways import Way
 from ..wording import counted, listed
+from .matrix_metric import matrix_metric
 from .placed import NO_CORRIDOR, Placed
 from .placing import Locator
 from .stations import make_stations
@@ -53,6 +56,7 @@ class Survey:
     demand: Placed
     given: GivenSites | None  # the layer of sites to evaluate, among the candidates
     layer_warnings: list[Message]  # about whole layers that may be in the wrong place
+    matrix: TravelMatrix | None = None
     _metrics: dict[Corridor, ByMetric] = field(default_factory=dict)  # made when first needed
 
     @property
@@ -108,6 +112,9 @@ class Survey:
             if layer.places.amounts is not None:
                 arrays.append(layer.places.amounts.values)
 
+        if self.matrix is not None:
+            arrays += self.matrix.arrays
+
         digest = hashlib.sha256(repr(texts).encode())
         for array in arrays:
             digest.update(repr(array.shape).encode())
@@ -143,6 +150,8 @@ class Survey:
         """Return the distances between these rows of each layer, from the corridor's metric."""
         if corridor not in self._metrics:
             make_metric = WAY_METHODS[self.way].make_metric
+            if self.matrix is not None:
+                make_metric = partial(matrix_metric, self.matrix)
             # Every way that assembles a network has a metric.
             assert make_metric is not None  # nosec B101
             index = self.corridors.index(corridor)
@@ -164,6 +173,8 @@ class Survey:
         if self.given is not None:
             messages += self.given.notes
         messages += self.layer_warnings
+        if self.matrix is not None:
+            messages += self.matrix.messages
         for corridor in self.corridors:
             messages += [corridor.about(message) for message in corridor.messages]
         messages += self.candidates.messages(noun)
@@ -200,23 +211,26 @@ def make_survey(
     places: Mapping[str, Places],
     options: Options,
     monitor: Monitor,
+    matrix: TravelMatrix | None = None,
 ) -> Survey:
     """Check the layers, assemble the lines into corridors, and locate every place on them.
 
     ``places`` holds the layers by role: "candidates", "existing", "demand", and "sites" for those
-    to evaluate. With the option ``every``, the candidates are created here.
+    to evaluate. With the option ``every``, the candidates are created here. With a ``matrix``,
+    the options must be those that it has settled.
     """
     surface = surface.with_units(options.units)
     way = options.way
     methods = WAY_METHODS[way]
     if methods.needs_scipy:
-        require_scipy(f'[[distance="{way.name}"]]')
+        require_scipy("[[matrix]]" if matrix else f'[[distance="{way.name}"]]')
     _check_coordinates(surface, lines, places)
     places = {role: without_total(layer) for role, layer in places.items()}
     measure = options.measured_by
     if lines is not None and lines.traffic is not None:
         measure = measure.with_speeds(lines.traffic.speeds, options.junction_delay)
-    corridors = make_corridors(lines, surface, options, measure, methods.assemble, monitor)
+    of_lines = measure if matrix is None else Length()  # beside a matrix, lines have no speeds
+    corridors = make_corridors(lines, surface, options, of_lines, methods.assemble, monitor)
 
     stations = None
     if options.every:
@@ -227,6 +241,12 @@ def make_survey(
     given = None
     if "sites" in places:
         candidates, given = merge_sites(surface, candidates, places["sites"])
+        if matrix is not None and len(given.added):
+            raise InputError(
+                f"Row {given.added[0] + 1} of the sites to evaluate lies on no candidate, so the "
+                "matrix has no distances for it.",
+                "Add it to the candidates, with the id that it has in the matrix.",
+            )
     existing = places.get("existing", NO_PLACES)
     demand = places.get("demand", NO_PLACES)
 
@@ -249,6 +269,7 @@ def make_survey(
         demand=locator.place(demand),
         given=given,
         layer_warnings=layer_warnings,
+        matrix=matrix,
     )
 
 

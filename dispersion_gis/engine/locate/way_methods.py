@@ -15,7 +15,7 @@ from ..assemble.unjoined import keep_unjoined
 from ..measure.distances import ByMetric
 from ..measure.network import Network
 from ..options import Options
-from ..ways import NETWORK, ROUTE, STRAIGHT
+from ..ways import MATRIX, MATRIX_FOR_DEMAND, NETWORK, ROUTE, STRAIGHT
 from .metrics import network_metric, straight_metric
 from .placed import Placed
 
@@ -45,4 +45,7 @@ WAY_METHODS = {
     ROUTE: WayMethods(assemble_route, make_metric=None),
     NETWORK: WayMethods(assemble_network, network_metric),
     STRAIGHT: WayMethods(keep_unjoined, straight_metric),
+    # The survey puts the amounts of its matrix in place of the straight lines.
+    MATRIX: WayMethods(keep_unjoined, straight_metric),
+    MATRIX_FOR_DEMAND: WayMethods(keep_unjoined, straight_metric),
 }

@@ -23,6 +23,10 @@ from .input_layer import (
 )
 from .layer_arrays import places_by_role, route_lines
 from .layers import Lines, Places, WhatIf, check_size, line_parts, with_columns
+from .matrix.ids import IdColumn, id_columns
+from .matrix.reading import MATRIX_ROLES, read_matrix
+from .matrix.table import MatrixTable, table_from_rows
+from .matrix.travel import TravelMatrix
 from .operands import expression_amounts, read_operand
 from .osm_roads import WAYS_LAYER, route_rows
 from .osm_scan import scan_osm

@@ -125,6 +125,8 @@ def _setting_text(spec: Spec, value: Any, options: Options) -> str:
         return "none"
     if spec.name == "min_cost" and isinstance(value, str):  # a share, such as "80%"
         return f"{value} of the widest possible"
+    if spec.name == "catchment":
+        return options.catchment_text
     if spec.kind in MEASURED_KINDS:
         return options.measured_by.text(value)
     if is_distance:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...solvers import Solution
 from ...solvers.arrays import Array
+from ..choose.missing_pairs import left_out_by_matrix, missing_pairs
 from ..choose.replacements import replacements
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
@@ -109,11 +110,19 @@ def _statuses(result: Result, placed: Placed, usual: str) -> Array:
     return statuses
 
 
+def _add_matrix_statuses(statuses: Array, result: Result, role: str, usual: str) -> None:
+    """Give the rows that a matrix leaves out their status, if they still have the usual one."""
+    for row, status in left_out_by_matrix(result.survey, role).items():
+        if statuses[row] == usual:
+            statuses[row] = status
+
+
 def _candidates(result: Result) -> Table:
     """Return the layer of all candidates, with what became of each."""
     placed = result.survey.candidates
     is_on_a_corridor = placed.corridor >= 0
     statuses = _statuses(result, placed, usual="available")
+    _add_matrix_statuses(statuses, result, "candidates", "available")
     statuses[result.eligibility.too_far] = "beyond max_offset"
     statuses[result.eligibility.excluded & is_on_a_corridor] = "excluded"
     statuses[result.rows] = "selected"
@@ -124,6 +133,7 @@ def _existing(result: Result) -> Table:
     """Return the layer of all existing sites, with their costs before and after the plan."""
     placed = result.survey.existing
     statuses = _statuses(result, placed, usual="too far from the route")
+    _add_matrix_statuses(statuses, result, "existing", "too far from the route")
     numbers = np.full(len(placed), None, dtype=object)
     costs_before = np.full(len(placed), np.nan)
     costs_after = np.full(len(placed), np.nan)
@@ -136,6 +146,10 @@ def _existing(result: Result) -> Table:
         if len(rows) > result.options.c:  # with fewer, none had c neighbours before
             no_new_sites = np.empty(0, dtype=rows.dtype)
             costs_before[rows] = part.eligible.spacing(no_new_sites, result.options.c).costs
+        is_missing = missing_pairs(result.survey, len(result.survey.candidates) + rows)
+        if is_missing is not None:  # a site's nearest neighbour is then not known
+            costs_before[rows[is_missing.any(axis=1)]] = np.nan
+            costs_after[rows[is_missing.any(axis=1)]] = np.nan
 
     columns = {
         "site_no": numbers,
@@ -166,6 +180,7 @@ def _demand(result: Result) -> Table:
     # Every other reason for a missing weight has been given its own status by now.
     is_negative = (statuses == "not served") & np.isnan(result.survey.weights)
     statuses[is_negative] = "no value: below zero"
+    _add_matrix_statuses(statuses, result, "demand", "not served")
 
     served_by = np.full(len(placed), None, dtype=object)
     for part in result.parts:
@@ -187,6 +202,9 @@ def _replacements(result: Result) -> Table:
     of_corridors = [replacements(part, result.options) for part in result.parts]
     joined = [np.concatenate(pieces) for pieces in zip(*of_corridors)]
     site_numbers, rows, shifts, objectives, totals = joined
+    matrix = result.survey.matrix
+    if matrix is not None and matrix.is_unknown is not None:
+        shifts[matrix.is_unknown[result.rows[site_numbers - 1], rows]] = np.nan
     columns = {
         "replaces": site_numbers,
         **location_columns(result.survey, result.survey.candidates, rows),

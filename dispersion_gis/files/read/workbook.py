@@ -33,7 +33,7 @@ def is_workbook(path: Path) -> bool:
 
 def layers(path: Path, request: ReadingRequest) -> list[FileLayer]:
     """Return a layer for each sheet of the workbook."""
-    rows_by_title = _read_sheets(path)
+    rows_by_title = read_sheets(path)
     found = []
     for title, rows in rows_by_title.items():
         name = path.name if len(rows_by_title) == 1 else f"{title!r} of {path.name}"
@@ -67,7 +67,7 @@ def _count_filled(cells: list[Any]) -> int:
     return len(cells) - cells.count("")
 
 
-def _read_sheets(path: Path) -> dict[str, CellRows]:
+def read_sheets(path: Path) -> dict[str, CellRows]:
     """Return the rows of each sheet by its title. The file's content decides the format."""
     members = []
     if zipfile.is_zipfile(path):
