@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from dispersion_gis.engine import Measure, Result, amount_text, number
+from dispersion_gis.engine import Measure, Options, Result, amount_text, number
 from dispersion_gis.engine.write import value_noun
 
 from .loaded_layers import LoadedLayers
@@ -96,12 +96,12 @@ def _figures(result: Result, spacings: list[float], units: str | None) -> dict[s
             unserved = result.unserved_length(spacing)
             figures[label] = options.length_text(unserved) if unserved else tr("none")
     if result.total_value is not None:
-        figures[_total_label(result, measure)] = amount_text(result.total_value)
+        figures[_total_label(result, options)] = amount_text(result.total_value)
     figures.update(_spreads(result, measure))
     return figures
 
 
-def _total_label(result: Result, measure: Measure) -> str:
+def _total_label(result: Result, options: Options) -> str:
     """Return the label of the plan's total, such as "Total population".
 
     For demand it names the catchment, so that totals for different catchments get their own rows.
@@ -109,7 +109,7 @@ def _total_label(result: Result, measure: Measure) -> str:
     noun = value_noun(result.options)
     label = noun[0].upper() + noun[1:]
     if result.survey.has_demand:
-        catchment = measure.text(result.options.catchment or 0)
+        catchment = options.catchment_text
         return tr("{} within {}").format(label, catchment)
     return label
 

@@ -27,6 +27,7 @@ from dispersion_gis.engine.read import RowFinder, WhatIf
 from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
 
 from .layer_reading import read_layers, reading_notes
+from .matrix_layer import matched_matrix
 from .places import LOST, Place, find
 from .qt import tr
 from .snapshot import Snapshot
@@ -50,11 +51,18 @@ class LoadedLayers:
     ) -> None:
         transform_context, expression_context = contexts
         self._expression_context = expression_context
-        self.layers = layers
+        self._all_layers = layers
+        layers = {role: layer for role, layer in layers.items() if role != "matrix"}
+        self.layers = layers  # those that have places or lines
         arrays = read_layers(layers, options, contexts, monitor)
         self.reprojection = arrays.reprojection
         surface = self.reprojection.surface
-        self.survey = make_survey(surface, arrays.lines, arrays.places, options, monitor)
+        matrix = None
+        if "matrix" in self._all_layers:
+            table = self._all_layers["matrix"]
+            matrix = matched_matrix(table, layers, arrays, options, contexts, monitor)
+            options = matrix.settled(options)
+        self.survey = make_survey(surface, arrays.lines, arrays.places, options, monitor, matrix)
 
         # Every row of the survey's candidates needs a feature.
         if options.every:
@@ -66,12 +74,22 @@ class LoadedLayers:
     @property
     def notes(self) -> list[Message]:
         """The messages from reading and reprojecting the layers."""
-        return reading_notes(self.layers.values())
+        return reading_notes(self._inputs.values())
 
     @property
     def inputs(self) -> list[tuple[Path, str]]:
         """The file and the layer name of each input that comes from a file."""
-        return [layer.origin for layer in self.layers.values() if layer.origin]
+        return [layer.origin for layer in self._inputs.values() if layer.origin]
+
+    @property
+    def _inputs(self) -> dict[str, Snapshot]:
+        """The layers and the matrix, by role."""
+        return {**self._all_layers, **self.layers}
+
+    def settled(self, options: Options) -> Options:
+        """Return the options with the unit and the measure of the matrix, if there is one."""
+        matrix = self.survey.matrix
+        return options if matrix is None else matrix.settled(options)
 
     def plan(
         self,
@@ -81,6 +99,7 @@ class LoadedLayers:
         history: History | None = None,
     ) -> Result:
         """Choose the sites, or score the given ones, and then make the user's swaps."""
+        options = self.settled(options)
         messages: list[Message] = []
         picked = {}  # the names of the places that were picked on the map, by kind of rule
         if marks.scored:
@@ -117,12 +136,15 @@ class LoadedLayers:
     def presented(self, result: Result, options: Options) -> Result:
         """Return the same plan under options that differ only in what people read."""
         layer = self.layers["candidates"]
-        return replace(result, options=options).with_columns(layer.fields.names(), layer.values)
+        return replace(result, options=self.settled(options)).with_columns(
+            layer.fields.names(), layer.values
+        )
 
     def compare(
         self, job: str, options: Options, monitor: Monitor, marks: Marks = NO_MARKS
     ) -> tuple[Table, list[Message]]:
         """Run the job "sweep" or "tradeoff". Return its table of plans, and its messages."""
+        options = self.settled(options)
         rule_messages: list[Message] = []
         what_if = self.what_if(options, marks, rule_messages)
         run_job = comparisons.sweep if job == "sweep" else comparisons.tradeoff
@@ -138,7 +160,7 @@ class LoadedLayers:
         """Return the plan's tables. The summary records what was read, and the scenario."""
         attributes = {}
         input_record: dict[str, Any] = {}
-        for role, layer in self.layers.items():
+        for role, layer in self._inputs.items():
             if role in SOURCES:
                 attributes[role] = layer.written_names
             input_record[role] = layer.name

@@ -191,15 +191,9 @@ class PlainTable:
         QGIS takes the separator and the number of columns from the first line, even from a title.
         """
         try:
-            content = path.read_bytes()
+            text, is_unicode = text_of_file(path)
         except OSError:
             return None
-        is_unicode = True
-        try:
-            text = content.decode(separators.evident_encoding(content[:TELLING_BYTES]) or "utf-8")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
-            is_unicode = False
         separator, top_rows, layout = separators.find_separator(text)
         if layout.header is None or len(top_rows[layout.header]) == field_count:
             return None
@@ -210,6 +204,15 @@ class PlainTable:
             cause = tr("{} is not Unicode, and was read as Western European.")
             self._notes.append(Message.note("encoding_guessed", cause.format(self._name)))
         return list(separators.split_rows(text, separator)), layout
+
+
+def text_of_file(path: Path) -> tuple[str, bool]:
+    """Return the text of a file, and whether it is Unicode. If not, it is read as Western."""
+    content = path.read_bytes()
+    try:
+        return content.decode(separators.evident_encoding(content[:TELLING_BYTES]) or "utf-8"), True
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace"), False
 
 
 def _cell_rows(fields: QgsFields, features: list[QgsFeature]) -> CellRows:

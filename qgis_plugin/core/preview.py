@@ -77,7 +77,8 @@ def stored_preview(
     rows = loaded.found(scenario.sites)
     if len(rows) == len(scenario.sites):
         with suppress(DispersionError):  # raised if the stored sites do not suit these options
-            result = workflow.as_given(loaded.survey, for_sites_only(options), np.array(rows))
+            plain_options = for_sites_only(loaded.settled(options))
+            result = workflow.as_given(loaded.survey, plain_options, np.array(rows))
             preview = _preview_of(result, loaded, scenario, options)
             return replace(preview, is_provisional=True)
 

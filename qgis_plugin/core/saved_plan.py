@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from dispersion_gis.engine import InputError
+from dispersion_gis.engine import InputError, parsing
 
 from .held_layers import own_columns
 from .places import Place, described
@@ -35,6 +35,7 @@ class SavedPlan:
         self.files: dict[str, Any] = {}  # by role: the record of the original layer's file
         try:
             parameters = json.loads(self.summary[0]["parameters"])
+            self.matrix_unit = parameters.get("matrix_unit")  # None for a plan without a matrix
             record = parameters.get(SCENARIO_KEY)
             self.is_from_panel = bool(record)
             if record:
@@ -85,6 +86,10 @@ class SavedPlan:
             "demand": "catchment" in settings,
         }
         inputs = {role: Input("") for role, is_used in is_role_used.items() if is_used}
+        if "matrix" in parameters:
+            inputs["matrix"] = Input("", str(parameters["matrix"]))
+            if "catchment" in settings and self.matrix_unit in parsing.SECONDS:
+                settings["catchment"] = f"{options['catchment'] / parsing.SECONDS['min']:.12g} min"
 
         sites = self._places("sites", "TRUE", name_field)
         were_sites_given = self.summary[0]["method"] == "given"

@@ -14,6 +14,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from dispersion_gis.engine import (
+    MATRIX,
     MEASURED_KINDS,
     WAYS,
     InputError,
@@ -39,7 +40,7 @@ from .what_if import NO_MARKS, Marks
 
 FIRST_K = 5  # the number of sites until the user sets another
 SPECS = {spec.name: spec for spec in (*Options.specs("select"), K_FIELD)}
-TEXT_KINDS = ("ids", "points", "point", "filter", "counts", "text")  # their settings are as typed
+TEXT_KINDS = ("ids", "points", "point", "filter", "counts", "text", "unit")  # kept as typed
 DISTANCE_KINDS = ("distance", "spacing", "floor")
 
 
@@ -50,6 +51,7 @@ def role_labels() -> dict[str, str]:
         "candidates": tr("Candidates"),
         "existing": tr("Existing sites"),
         "demand": tr("Demand"),
+        "matrix": tr("Matrix"),
     }
 
 
@@ -170,6 +172,8 @@ class Scenario:
         """
         if name == K_FIELD.name:
             return self.uses("by")
+        if name == "matrix_unit" and name in self.settings:
+            return True  # so that a plan which has lost its matrix is not made in another way
         return self._setup().applies(name)
 
     def uses(self, name: str) -> bool:
@@ -204,7 +208,7 @@ class Scenario:
         if self.overrules_k():
             given["k"] = k_field  # None if min_cost sets the number of sites
 
-        options = Options(**given)
+        options = Options(**given, has_matrix="matrix" in self.inputs)
         job = "evaluate" if self.marks.scored else "select"
         check_request(job, options, self.inputs)
         return options
@@ -230,6 +234,8 @@ class Scenario:
         # A later release may have stored a way that is unknown here. ``options`` reports that.
         default_way = WAYS[SPECS["distance"].default]
         way = WAYS.get(str(self.settings.get("distance")), default_way)
+        if "matrix" in self.inputs:
+            way = MATRIX
         return Setup(way, roles=self.inputs, given=self.settings, is_by_time=self.is_by_time)
 
 

@@ -62,6 +62,11 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
                 messages.append(Message.note("saved_layer_source", remark))
             continue
 
+        if role == "matrix":  # the file holds no copy of it
+            messages.append(_matrix_missing(wanted.name))
+            settings["matrix_unit"] = plan.matrix_unit  # with this, the panel insists on a matrix
+            continue
+
         copy = _add_copy(plan, role, project)
         if copy is None:  # the plan cannot be made again, but its sites can be scored
             messages.append(_layer_missing(role))
@@ -86,6 +91,12 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
 def _layer_missing(role: str) -> Message:
     cause = tr("The file lacks the layer for “{}”, so its sites are scored without it.")
     return Message.warning("saved_layer_missing", cause.format(role_labels()[role]))
+
+
+def _matrix_missing(name: str) -> Message:
+    cause = tr("The plan was made from a matrix ({}), which its file does not hold.")
+    remedy = tr("Choose that table as [[matrix]], on the tab “Route”.")
+    return Message.warning("saved_matrix_missing", cause.format(name), remedy)
 
 
 def _attribute_missing(layer_name: str) -> Message:

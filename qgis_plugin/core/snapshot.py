@@ -122,13 +122,7 @@ class Snapshot:
 
         ``naming_texts`` are the options that name attributes. They may name OpenStreetMap tags.
         """
-        check_size(self.count, self.name)
-        stage = tr("Reading {}").format(self.name)
-        for row, feature in enumerate(self.fetch()):
-            if row % FEATURES_PER_REPORT == 0:
-                monitor.pulse(stage, row / max(self.count, row + 1))
-            self.features.append(feature)
-        self.fetch = list  # releases the data source
+        self._copy_features(monitor)
         if self.origin is not None:
             time_zones.restore(self.features, self.fields, self.origin)
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
@@ -137,6 +131,11 @@ class Snapshot:
         tags = self.tags()
         self.tag_keys = tags.keys
         self._add_tag_fields(tags, tags.named_in([filter_text, *naming_texts]))
+        self._apply_filter()
+
+    def read_without_positions(self, monitor: Monitor) -> None:
+        """Copy the features that match the filter, and leave their fields as QGIS shows them."""
+        self._copy_features(monitor)
         self._apply_filter()
 
     def tags(self) -> OsmTags:
@@ -221,6 +220,16 @@ class Snapshot:
             self.features.append(feature)
         if other.wkb_type != self.wkb_type:
             self.wkb_type = QgsWkbTypes.Type.Unknown
+
+    def _copy_features(self, monitor: Monitor) -> None:
+        """Fetch all features, and report the progress."""
+        check_size(self.count, self.name)
+        stage = tr("Reading {}").format(self.name)
+        for row, feature in enumerate(self.fetch()):
+            if row % FEATURES_PER_REPORT == 0:
+                monitor.pulse(stage, row / max(self.count, row + 1))
+            self.features.append(feature)
+        self.fetch = list  # releases the data source
 
     def _add_tag_fields(self, tags: OsmTags, keys: list[str]) -> None:
         columns = {key: tags.values(key) for key in keys}

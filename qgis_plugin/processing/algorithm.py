@@ -36,6 +36,9 @@ from .parameters import (
 )
 from .run import Run
 
+# These layers stand just before their first option, and not with the other layers.
+ROLE_BEFORE_OPTION = {"demand_field": "demand", "matrix_unit": "matrix"}
+
 _running: list[QgsProcessingFeedback] = []  # the feedback of each run that is under way
 
 
@@ -81,7 +84,7 @@ class Algorithm(QgsProcessingAlgorithm):
             "route": LayerInput(
                 "ROUTE",
                 tr("Route or network"),
-                tr("The lines to plan along. Only straight distances need none."),
+                tr("The lines to plan along. Straight distances and a matrix need none."),
             ),
             "candidates": LayerInput(
                 self.candidates_parameter,
@@ -97,6 +100,11 @@ class Algorithm(QgsProcessingAlgorithm):
                 in_qgis_words(
                     tr("Points or areas of people, jobs or traffic to serve within [[catchment]].")
                 ),
+            ),
+            "matrix": LayerInput(
+                "MATRIX",
+                tr("Matrix"),
+                tr("Times or lengths between the places, as a routing tool wrote them."),
             ),
         }
 
@@ -115,8 +123,8 @@ class Algorithm(QgsProcessingAlgorithm):
         for spec in self.specs():
             parameter = self.parameterDefinition(spec.name.upper())
             given[spec.name] = value_of(spec, parameter, values, context, crs)
-        options = self.options(given)
         roles = [role for role, layer in self.layers().items() if layer.is_set(values, context)]
+        options = self.options({**given, "has_matrix": "matrix" in roles})
         check_request(self.job, options, roles)
         return options
 
@@ -142,14 +150,15 @@ class Algorithm(QgsProcessingAlgorithm):
         """Declare the layers, the options and the outputs, in the order of the dialog."""
         layers = self.layers()
         for role, layer in layers.items():
-            if role != "demand":
+            if role not in ROLE_BEFORE_OPTION.values():
                 self.addParameter(layer.parameter(role))
 
         for spec in self.specs():
             advanced = spec.name not in self.basic_options
-            if spec.name == "demand_field":  # the layer of demand comes just before its options
-                demand = layers["demand"].parameter("demand")
-                self.addParameter(as_advanced(demand) if advanced else demand)
+            if spec.name in ROLE_BEFORE_OPTION:
+                role = ROLE_BEFORE_OPTION[spec.name]
+                source = layers[role].parameter(role)
+                self.addParameter(as_advanced(source) if advanced else source)
             parameter = parameter_for(spec, advanced=advanced, places=self.candidates_parameter)
             self.addParameter(parameter)
 

@@ -188,7 +188,7 @@ class ComparisonAlgorithm(TableAlgorithm):
         output = Output({self.table_name: table}, {}, messages)
         results = {"OUTPUT": self.write(run, destination, loaded, output)}
         if chart is not None:
-            page = plans_html(self.table_name, table, run.options, messages)
+            page = plans_html(self.table_name, table, loaded.settled(run.options), messages)
             staging.write_bytes(chart, page.encode(errors="replace"))
             results["CHART"] = str(chart)
         return results

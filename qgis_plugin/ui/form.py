@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
-from dispersion_gis.engine import WAYS, InputError, Message, Options, Way
+from dispersion_gis.engine import MATRIX, WAYS, InputError, Message, Options, Way
 
 from ..core.fitting import BOUND_TO
 from ..core.option_text import K_FIELD
@@ -51,6 +51,7 @@ class Form(SettingTabs):
         self._c_in_words = plain_label()
         self._c_in_words.setStyleSheet("font-style: italic")
         self._unfitting = UnfittingSettings(self.layers, self.editors)
+        self.editors["matrix_unit"].edit.setPlaceholderText(tr("Such as min, s, km or m"))
         self._add_rows()
         self._connect()
 
@@ -97,6 +98,8 @@ class Form(SettingTabs):
     @property
     def way(self) -> Way:
         """The way in which distances are measured."""
+        if "matrix" in self._scenario.inputs:
+            return MATRIX
         return WAYS[self.editors["distance"].value()]
 
     def scenario(self) -> Scenario:
@@ -214,7 +217,7 @@ class Form(SettingTabs):
         hidden.discard("value")  # its aim shows it even before candidates are chosen
         if "route" not in scenario.inputs:
             hidden.add("every")
-        in_use = set(scenario.settings)
+        in_use = set(scenario.settings) | {"matrix"}.intersection(scenario.inputs)
         if scenario.marks != NO_MARKS:
             in_use.add("rules")
         self.arrange(self.aim.current, hidden, in_use)
@@ -271,7 +274,8 @@ class Form(SettingTabs):
         if not self.guesses_layers or any(row.is_opening_file for row in rows):
             return
         taken = [row.layer for row in rows]
-        self.layers["route"].guess(taken)
+        if self.layers["matrix"].layer is None:
+            self.layers["route"].guess(taken)
         if not self.editors["every"].is_set():
             self.layers["candidates"].guess(taken)
 
@@ -284,6 +288,8 @@ class Form(SettingTabs):
         if role in ("route", "candidates"):
             self.layer_replaced.emit()
         self.offer_fields(role)
+        if role == "matrix" and self.layers["route"].layer is self.layers[role].layer:
+            self.layers["route"].combo.setLayer(None)  # its lines were guessed to be the route
         if not self._is_filling:
             with self._filling():
                 warning = self._unfitting.fit_to_layer(role)

@@ -225,6 +225,8 @@ def _layer_combo(role: str) -> QgsMapLayerComboBox:
     kind = QgsMapLayerProxyModel.Filter
     if role == "route":
         kinds = kind.LineLayer | kind.PolygonLayer
+    elif role == "matrix":  # some tools draw a line for each pair
+        kinds = kind.NoGeometry | kind.LineLayer | kind.PointLayer
     else:
         kinds = kind.PointLayer | kind.NoGeometry | kind.PolygonLayer
 

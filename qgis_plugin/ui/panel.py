@@ -284,7 +284,7 @@ class Panel(QgsDockWidget):
         if not inputs:
             return self._sample_offer()
 
-        if "route" not in inputs and self.form.way.follows_lines:
+        if "route" not in inputs and self.form.way.follows_lines and "matrix" not in error.options:
             use_straight_lines = partial(self.form.editors["distance"].set_value, "straight")
             return Offer(tr("Measure in straight lines"), use_straight_lines)
 

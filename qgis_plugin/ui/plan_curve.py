@@ -94,7 +94,7 @@ class PlanCurve(Curve):
             return self.search(loaded, request, monitor)
 
         def show(plans: Table) -> None:
-            points = self.points_of(plans, request.options)
+            points = self.points_of(plans, loaded.settled(request.options))
             self.show_points(points, why_empty=tr("No plan suits every corridor."))
 
         self._started = request

@@ -21,7 +21,7 @@ TAB_ROWS = {
     FIRST_TAB: ("route", "candidates", "every", "existing", "aim", "k", "max_offset"),
     "route": (
         "distance", "travel", "measure", "speed", "oneway", "start", "end", "via", "snap",
-        "join_crossings", "max_gap", "loop", "by", "k_field", "planar",
+        "join_crossings", "max_gap", "loop", "by", "k_field", "planar", "matrix", "matrix_unit",
     ),
     "what if": ("rules", "require_where", "exclude_where", "require", "exclude", "id_field"),
     "report": (

@@ -162,7 +162,9 @@ def test_demand_and_sites_that_both_count_from_one():
         numbered_demand(Town(demand=9))
 
 
-@pytest.mark.parametrize("code", ["NULL", "", "-1", "999999", "inf", "1.79e308", "no route", "0"])
+@pytest.mark.parametrize(
+    "code", ["NULL", "", "-1", "999", "999999", "inf", "1.79e308", "no route", "0"]
+)
 def test_a_code_for_no_way_is_neither_near_nor_far(code):
     town = Town(8)
     first, second, _ = sorted(select(LONG).sites.id)

@@ -19,7 +19,7 @@ from .missing_pairs import KnownPairsOnly
 
 def rules_of(eligible: Eligible, options: Options) -> tuple[Rule, ...]:
     """Return the rules for one corridor. Each limit on a distance allows for rounding errors."""
-    rules = [
+    rules: list[Rule | None] = [
         Required(eligible.space, eligible.required),
         min_spacing_rule(options),
         max_spacing_rule(eligible, options.max_spacing),

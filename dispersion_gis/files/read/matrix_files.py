@@ -82,7 +82,7 @@ def _of_file(path: Path, encoding: str | None) -> tuple[MatrixTable, str]:
         name = _only_matrix({name: list(info["fields"]) for name, info in infos.items()}, path)
         check_matrix_rows(infos[name]["features"])
         _, table = pyogrio.read_arrow(dataset, layer=name, read_geometry=False)
-    return _of_frame(to_pandas(table))._replace(index=None), name
+    return _of_frame(to_pandas(table))._replace(row_labels=None), name
 
 
 def _of_text_file(path: Path, encoding: str | None) -> MatrixTable:

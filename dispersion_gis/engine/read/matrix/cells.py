@@ -17,8 +17,10 @@ from ..no_data import code_text
 from ..numerals import is_missing
 
 LONGEST_TRUE_AMOUNT = 999_999_998  # in any unit. Routing tools write more for "no way"
-# 999, 9999.9, 1000000 and the limits of 16 bits. Each could also be a true amount.
-POSSIBLE_CODE = re.compile(r"9{3,}(\.9+)?|10{4,}|32767|65535")
+# 9999, 99999.9 and the limits of 16 bits. Such a number is a code if no amount is larger.
+LIKELY_CODE = re.compile(r"9{4,}(\.9+)?|32767|65535")
+# 999 and 10000, 100000 and so on. Each could well be a true amount.
+POSSIBLE_CODE = re.compile(r"999(\.9+)?|10{4,}")
 CODE_RATIO = 2  # such a number is a code if it is over this many times every other amount
 SAMPLED_CELLS = 1000  # that show whether a column holds numbers
 
@@ -94,6 +96,7 @@ def _is_code(amounts: Array) -> Array:
         largest = others.max(initial=0)
         next_largest = others[others < largest].max(initial=0)
         stands_out = 0 < CODE_RATIO * next_largest < largest
-        if not (stands_out and POSSIBLE_CODE.fullmatch(code_text(largest))):
+        text = code_text(largest)
+        if not (LIKELY_CODE.fullmatch(text) or (stands_out and POSSIBLE_CODE.fullmatch(text))):
             return is_code
         is_code |= amounts == largest

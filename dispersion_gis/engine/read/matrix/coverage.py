@@ -50,7 +50,7 @@ class Coverage:
         is_unknown[:, is_isolated] = False
 
         count = self._candidate_count
-        lacks_existing = is_unknown[:count, count:].any(axis=1)
+        lacks_existing = is_unknown[:count, count:].sum(axis=1) > 0
         self._leave_out(lacks_existing, NO_WAY_TO_EXISTING)
         rows = np.flatnonzero(~is_isolated[:count] & ~lacks_existing)
         if not len(rows):
@@ -66,7 +66,7 @@ class Coverage:
         """Count the missing pairs of demand and site. Mark the places that have no pair at all."""
         is_known = np.isfinite(from_demand)
         if is_spacing_straight:
-            self._leave_out(~is_known.any(axis=0), UNREACHABLE)
+            self._leave_out(is_known.sum(axis=0) == 0, UNREACHABLE)
         for row in np.flatnonzero(~is_known.any(axis=1)).tolist():
             self.left_out["demand"].setdefault(row, UNREACHABLE)
 

@@ -117,11 +117,11 @@ def _split_name(name: str, known_ids: Collection[str]) -> tuple[str, str]:
 def _square_form(table: MatrixTable, known_ids: Collection[str]) -> Form:
     """Return the form that has a row for each origin and a column for each destination."""
     first = 1 if table.titles[0].lower() in ROW_KEYS and _has_labels(table, 1, known_ids) else 0
-    if table.index is None or _has_labels(table, first, known_ids):
+    if table.row_labels is None or _has_labels(table, first, known_ids):
         labels = table.columns[first]
         others = list(range(first + 1, len(table.titles)))
     else:
-        labels = table.index
+        labels = table.row_labels
         others = list(range(len(table.titles)))
 
     origins, origin_of_row = coded(labels)
@@ -139,7 +139,7 @@ def _square_form(table: MatrixTable, known_ids: Collection[str]) -> Form:
 
 def _has_labels(table: MatrixTable, at: int, known_ids: Collection[str]) -> bool:
     """Return whether a column of a square table holds the ids of the rows, and not amounts."""
-    has_text_index = table.index is not None and isinstance(table.index[0], str)
+    has_text_index = table.row_labels is not None and isinstance(table.row_labels[0], str)
     if has_text_index or as_number(table.titles[at]) in known_ids:
         return False
     labels = [id_text(cell) for cell in table.columns[at]]

@@ -78,4 +78,4 @@ def _rank_correlation(one: Array, other: Array) -> float:
     ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
     if not (ranks[0].any() and ranks[1].any()):
         return 1.0
-    return float(np.corrcoef(ranks)[0, 1])
+    return float(np.asarray(np.corrcoef(ranks))[0, 1])

@@ -93,7 +93,7 @@ def _matched_form(
     """Return the first form of the table whose ids match the layers, and how they match."""
     if not table.columns or not len(table.columns[0]):
         raise InputError("The matrix is empty.", "Give a table that has a row for each pair.")
-    known_ids = set()
+    known_ids: set[str] = set()
     for columns in id_columns.values():
         for column in columns:
             known_ids.update(map(as_number, set(column.texts)))

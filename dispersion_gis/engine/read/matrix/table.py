@@ -22,7 +22,7 @@ class MatrixTable(NamedTuple):
 
     titles: list[str]
     columns: list[Any]  # each is a list or an array of cells
-    index: Sequence[Any] | None = None  # of a DataFrame
+    row_labels: Sequence[Any] | None = None  # the index of a DataFrame
     notes: tuple[Message, ...] = ()  # on how it was read
 
 
@@ -86,7 +86,7 @@ def _append_rows(columns: list[list[Any]], rows: list[Sequence[Any]]) -> None:
             "If the numbers have decimal commas, separate the cells with semicolons; otherwise "
             "name every column.",
         )
-    empty = ("",) * len(rows)
-    for column, cells in zip_longest(columns, new_columns[: len(columns)], fillvalue=empty):
+    new_columns += [("",) * len(rows)] * (len(columns) - len(new_columns))
+    for column, cells in zip(columns, new_columns):
         # An id is repeated in many rows. With intern, its text is held only once.
-        column += [sys.intern(cell) if type(cell) is str else cell for cell in cells]
+        column.extend([sys.intern(cell) if type(cell) is str else cell for cell in cells])

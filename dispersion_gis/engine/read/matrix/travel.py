@@ -25,7 +25,7 @@ class TravelMatrix:
     """The *sites* are all rows of the candidates, followed by all rows of the existing sites."""
 
     unit: str  # that the table was written in
-    # The shorter direction between each two sites, or NaN. None if they are spaced in straight lines.
+    # The shorter direction between each two sites, or NaN. None for spacing in straight lines.
     among_sites: Array | None
     from_demand: Array  # a row for each demand point and a column for each site; may be infinite
     left_out: dict[str, dict[int, str]]  # by role and by row: the status of a place
