@@ -11,7 +11,7 @@ from ....solvers.errors import InputError
 from ....solvers.messages import Message
 from ...wording import counted, listed, number, share_text
 from ..layers import Places
-from .forms import Form
+from .forms import TableForm
 from .ids import ABSENT
 from .matching import SIDES, Fits
 from .travel import NO_WAY_TO_EXISTING, NOT_IN_MATRIX, UNREACHABLE
@@ -92,7 +92,7 @@ class Coverage:
                 rows = [row for row, own in statuses.items() if own == status]
                 names = listed((self._label(role, row) for row in rows), len(rows))
                 cause = f"{effect} ({status}): {counted(len(rows), ROW_NOUNS[role])}: {names}."
-                remedy = "Add their pairs to the matrix if they should count."
+                remedy = "If they should count, add them to the matrix, each with an id of its own."
                 warnings.append(Message.warning("matrix_lacks_places", cause, remedy))
         return warnings
 
@@ -129,7 +129,7 @@ class Coverage:
         return self._places[role].name(row) or f"row {row + 1}"
 
 
-def unmatched_id_warnings(form: Form, fits: Fits) -> list[Message]:
+def unmatched_id_warnings(form: TableForm, fits: Fits) -> list[Message]:
     """Return a warning that names the ids of the matrix which mean no place, if there are any."""
     unmatched: dict[str, None] = {}
     for side, ids in zip(SIDES, (form.origins, form.destinations)):

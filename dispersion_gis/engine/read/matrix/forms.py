@@ -20,7 +20,7 @@ KNOWN_SHARE = 0.5  # of an untitled column's texts must be ids, for it to count 
 SAMPLED_CELLS = 5000  # that show whether a column holds ids
 
 
-class Form(NamedTuple):
+class TableForm(NamedTuple):
     """One way to read a table as pairs."""
 
     origins: IdList
@@ -32,7 +32,7 @@ class Form(NamedTuple):
     is_square: bool = False  # if so, the pairs run down each of the other columns in turn
 
 
-def possible_forms(table: MatrixTable, known_ids: Collection[str]) -> Iterator[Form]:
+def possible_forms(table: MatrixTable, known_ids: Collection[str]) -> Iterator[TableForm]:
     """Yield the ways to read the table, the most likely first.
 
     ``known_ids`` are all texts that may identify a row of a layer, as ``as_number`` gives them.
@@ -73,18 +73,20 @@ def amount_cells(table: MatrixTable, columns: list[int]) -> Sequence[Any] | Arra
     return list(chain.from_iterable(chosen))
 
 
-def _long_form(table: MatrixTable, origin: int, destination: int, id_columns: list[int]) -> Form:
+def _long_form(
+    table: MatrixTable, origin: int, destination: int, id_columns: list[int]
+) -> TableForm:
     """Return the form that has a row for each pair, with its ids in these two columns."""
     origins, origin_of_pair = coded(table.columns[origin])
     destinations, destination_of_pair = coded(table.columns[destination])
     text = f"from {table.titles[origin]!r} to {table.titles[destination]!r}"
     others = _columns_besides(table, id_columns)
-    return Form(origins, destinations, origin_of_pair, destination_of_pair, text, others)
+    return TableForm(origins, destinations, origin_of_pair, destination_of_pair, text, others)
 
 
 def _forms_with_joined_names(
     table: MatrixTable, known_ids: Collection[str], id_columns: list[int]
-) -> Iterator[Form]:
+) -> Iterator[TableForm]:
     """Yield the form whose column "Name" holds both ids of each pair, if there is one."""
     for at, title in enumerate(table.titles):
         cells = table.columns[at]
@@ -95,7 +97,7 @@ def _forms_with_joined_names(
         destinations, destination_of_pair = coded(seconds)
         text = f"from the first to the second part of {title!r}"
         others = _columns_besides(table, [at, *id_columns])
-        yield Form(origins, destinations, origin_of_pair, destination_of_pair, text, others)
+        yield TableForm(origins, destinations, origin_of_pair, destination_of_pair, text, others)
 
 
 def _split_name(name: str, known_ids: Collection[str]) -> tuple[str, str]:
@@ -114,7 +116,7 @@ def _split_name(name: str, known_ids: Collection[str]) -> tuple[str, str]:
     return max(splits, key=lambda ids: sum(as_number(one) in known_ids for one in ids))
 
 
-def _square_form(table: MatrixTable, known_ids: Collection[str]) -> Form:
+def _square_form(table: MatrixTable, known_ids: Collection[str]) -> TableForm:
     """Return the form that has a row for each origin and a column for each destination."""
     first = 1 if table.titles[0].lower() in ROW_KEYS and _has_labels(table, 1, known_ids) else 0
     if table.row_labels is None or _has_labels(table, first, known_ids):
@@ -126,7 +128,7 @@ def _square_form(table: MatrixTable, known_ids: Collection[str]) -> Form:
 
     origins, origin_of_row = coded(labels)
     destinations, destination_of_column = coded([table.titles[at] for at in others])
-    return Form(
+    return TableForm(
         origins,
         destinations,
         origin_of_pair=np.tile(origin_of_row, len(others)),

@@ -18,7 +18,7 @@ from ....solvers.errors import InputError
 from ...measure.surface import norm
 from ...options import NOUNS
 from ...wording import listed
-from .forms import Form
+from .forms import TableForm
 from .ids import ABSENT, IdColumn
 
 SIDES = (0, 1)  # the origins and the destinations
@@ -60,7 +60,7 @@ Fits = dict[str, Fit]  # by role. The existing sites have none if the matrix lac
 
 
 def match_ids(
-    form: Form, columns: Mapping[str, list[IdColumn]], points: Mapping[str, Array]
+    form: TableForm, columns: Mapping[str, list[IdColumn]], points: Mapping[str, Array]
 ) -> Fits:
     """Return how each layer matches the ids. Raise an InputError if none does, or several do.
 
@@ -87,7 +87,7 @@ def match_ids(
     return best
 
 
-def _fits(form: Form, columns: list[IdColumn]) -> list[Fit]:
+def _fits(form: TableForm, columns: list[IdColumn]) -> list[Fit]:
     """Return the best fits of a layer's columns. Of those that match alike, one is kept."""
     sides = (form.origins, form.destinations)
     counts: dict[bytes, float] = {}
@@ -106,7 +106,7 @@ def _fits(form: Form, columns: list[IdColumn]) -> list[Fit]:
 
 
 def _combinations(
-    form: Form, fits: Mapping[str, list[Fit]], points: Mapping[str, Array]
+    form: TableForm, fits: Mapping[str, list[Fit]], points: Mapping[str, Array]
 ) -> Iterator[Fits]:
     """Yield each choice of one fit for each layer in which no id means two places."""
     has_same_ids_on_both_sides = set(form.origins.texts) == set(form.destinations.texts)
@@ -149,7 +149,7 @@ def _has_clash(fits: Fits, points: Mapping[str, Array]) -> bool:
     return False
 
 
-def _score(form: Form, fits: Fits) -> tuple[float, float]:
+def _score(form: TableForm, fits: Fits) -> tuple[float, float]:
     """Return how many ids the fits explain, and then how many each explains alone, summed."""
     explained = 0.0
     summed = 0.0
@@ -177,7 +177,7 @@ def _check_repeated_ids(fit: Fit, role: str, points: Array) -> None:
             )
 
 
-def _unmatched_error(form: Form, role: str) -> UnmatchedIdsError:
+def _unmatched_error(form: TableForm, role: str) -> UnmatchedIdsError:
     """Return the error for a layer that has too few of the ids of the matrix."""
     origins = listed(map(repr, form.origins.texts), len(form.origins))
     destinations = listed(map(repr, form.destinations.texts), len(form.destinations))

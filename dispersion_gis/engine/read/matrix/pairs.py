@@ -8,7 +8,7 @@ from ....solvers.arrays import Array
 from ....solvers.errors import InputError
 from ...wording import number
 from ..no_data import code_text
-from .forms import Form
+from .forms import TableForm
 from .ids import ABSENT
 
 MOST_CELLS = 50_000_000  # in one array of amounts, which then takes 400 MB
@@ -21,7 +21,7 @@ class PairAmounts:
     the origins and among the destinations, or ABSENT.
     """
 
-    def __init__(self, form: Form, amounts: Array) -> None:
+    def __init__(self, form: TableForm, amounts: Array) -> None:
         self._form = form
         self._amounts = amounts
         self._check_repeated_pairs()

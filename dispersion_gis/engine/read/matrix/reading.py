@@ -17,7 +17,7 @@ from ...wording import listed
 from ..layers import Places
 from .cells import holds_numbers, read_cells
 from .coverage import Coverage, unmatched_id_warnings
-from .forms import Form, amount_cells, possible_forms
+from .forms import TableForm, amount_cells, possible_forms
 from .ids import ABSENT, IdColumn, as_number
 from .matching import Fits, UnmatchedIdsError, match_ids
 from .pairs import PairAmounts, have_same_id
@@ -89,7 +89,7 @@ def _points(surface: Plane, places: Places) -> Array:
 
 def _matched_form(
     table: MatrixTable, id_columns: Mapping[str, list[IdColumn]], points: Mapping[str, Array]
-) -> tuple[Form, Fits]:
+) -> tuple[TableForm, Fits]:
     """Return the first form of the table whose ids match the layers, and how they match."""
     if not table.columns or not len(table.columns[0]):
         raise InputError("The matrix is empty.", "Give a table that has a row for each pair.")
@@ -116,7 +116,7 @@ def _matched_form(
 
 
 def _read_amounts(
-    table: MatrixTable, form: Form, options: Options
+    table: MatrixTable, form: TableForm, options: Options
 ) -> tuple[PairAmounts, str, list[Message]]:
     """Return the amounts in metres or seconds, the unit that they had, and the messages."""
     title = ""

@@ -110,7 +110,7 @@ def unit_of_amounts(title: str, given: str | None) -> str:
         raise InputError(
             f"[[matrix_unit]] is {given!r}, but the matrix has its amounts under {title!r}, which "
             f"says {titled!r}.",
-            f'Set [[matrix_unit="{titled}"]], or correct that title.',
+            f"Set [[matrix_unit]] to {titled!r}, or correct that title.",
         )
     unit = given or titled
     if unit is None:
