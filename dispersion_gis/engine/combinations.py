@@ -126,22 +126,23 @@ IGNORED_WITHOUT_LINES = Condition(LINES.holds)
 IGNORED_WITHOUT_CANDIDATES = Condition(CANDIDATES.holds)
 
 # An option applies if all its conditions hold. One that is not listed always applies.
+# The first condition that does not hold gives the error.
 CONDITIONS: dict[str, list[Condition]] = {
-    "start": [ONE_LINE],
-    "end": [ONE_LINE],
-    "via": [ONE_LINE],
-    "loop": [ONE_LINE],
-    "max_spacing": [ONE_LINE],
-    "method": [ONE_LINE],
-    "snap": [JUNCTIONS],
-    "join_crossings": [JUNCTIONS],
-    "travel": [FOLLOWS_LINES],
-    "speed": [FOLLOWS_LINES, BY_TIME],
-    "oneway": [FOLLOWS_LINES],
+    "start": [NO_MATRIX, ONE_LINE],
+    "end": [NO_MATRIX, ONE_LINE],
+    "via": [NO_MATRIX, ONE_LINE],
+    "loop": [NO_MATRIX, ONE_LINE],
+    "max_spacing": [NO_MATRIX, ONE_LINE],
+    "method": [NO_MATRIX, ONE_LINE],
+    "snap": [NO_MATRIX, JUNCTIONS],
+    "join_crossings": [NO_MATRIX, JUNCTIONS],
+    "travel": [NO_MATRIX, FOLLOWS_LINES],
+    "speed": [NO_MATRIX, FOLLOWS_LINES, BY_TIME],
+    "oneway": [NO_MATRIX, FOLLOWS_LINES],
     "measure": [IGNORED_IN_STRAIGHT_LINES],
     "max_offset": [LINES],
     "existing_offset": [LINES, EXISTING_SITES],
-    "every": [LINES, NO_CANDIDATES],
+    "every": [NO_MATRIX, LINES, NO_CANDIDATES],
     "by": [LINES],
     "max_gap": [IGNORED_WITHOUT_LINES],
     "value": [CANDIDATES],
@@ -154,10 +155,6 @@ CONDITIONS: dict[str, list[Condition]] = {
     "matrix_unit": [HAS_MATRIX],
     "distance": [NO_MATRIX_OR_DEMAND],  # with demand, the sites may be spaced in straight lines
 }
-# Whatever needs lines to measure along does not go with a matrix, and that is its first fault.
-for _conditions in CONDITIONS.values():
-    if any(one in _conditions for one in (ONE_LINE, JUNCTIONS, FOLLOWS_LINES, NO_CANDIDATES)):
-        _conditions.insert(0, NO_MATRIX)
 
 
 def check_request(job: str, options: Options, roles: Collection[str]) -> None:

@@ -503,15 +503,15 @@ class Options(Declared):
         if self.max_offset is not None:
             return self.max_offset
         if self.max_spacing:
-            return self._as_length(self.max_spacing / SPACING_PER_OFFSET)
+            return self.as_length(self.max_spacing / SPACING_PER_OFFSET)
         return None
 
     @property
     def catchment_length(self) -> float:
         """About how many metres the catchment reaches; 0 without one."""
-        return self._as_length(self.catchment or 0)
+        return self.as_length(self.catchment or 0)
 
-    def _as_length(self, distance: float) -> float:
+    def as_length(self, distance: float) -> float:
         """Return about how many metres a distance covers. A time is spent on a minor road."""
         if self.measure != "time":
             return distance

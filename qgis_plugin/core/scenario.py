@@ -157,8 +157,11 @@ class Scenario:
 
     @property
     def is_by_time(self) -> bool:
-        """Whether the settings ask for travel time, by the measure or by a spacing in minutes."""
-        if "measure" in self.settings:
+        """Whether the settings ask for time: by a matrix's unit, the measure or a spacing."""
+        if "matrix" in self.inputs:
+            if "matrix_unit" in self.settings:
+                return self.settings["matrix_unit"] in parsing.SECONDS
+        elif "measure" in self.settings:
             return self.settings["measure"] == "time"
         spacings = [
             self.settings.get(name) for name, spec in SPECS.items() if spec.kind in MEASURED_KINDS

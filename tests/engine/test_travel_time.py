@@ -204,6 +204,13 @@ def test_a_doubt_is_measured_in_time_and_with_the_directions():
     assert says(needing_action(plan), "are 1 min apart, not 2.67 min")
 
 
+def test_sites_that_only_a_detour_keeps_apart_get_a_warning():
+    streets = lines([(0, 0), (5000, 0), (5000, 300), (0, 300)])
+    for end, is_close in (((0, 300), True), ((5000, 0), False)):
+        plan = dg.select_sites(streets, points([(0, 0), end]), 2, speed=90, **BY_TIME)
+        assert says(needing_action(plan), "Close in a straight line", "300 m") == is_close
+
+
 # Who may use a line
 
 

@@ -111,6 +111,13 @@ def test_a_sweep_and_a_refusal_in_processing(tmp_path):
         processing.run("dispersion:sweep", {**given, "MATRIX_UNIT": "km", "OUTPUT": "memory:"})
 
 
+def test_the_boxes_follow_the_unit_of_the_matrix(dialog, tmp_path):
+    fill(dialog, candidates=plots(), k=3)
+    choose_matrix(dialog, table(tmp_path, long_text()))
+    fill(dialog, matrix_unit="s")
+    assert dialog.form.editors["min_spacing"].unit.currentText() == "min"
+
+
 def test_a_plan_from_the_panel_opens_with_its_matrix(dialog, tmp_path):
     fill(dialog, candidates=moved_to_file(plots(), tmp_path / "plots.gpkg"), k=3)
     choose_matrix(dialog, table(tmp_path, long_text()))

@@ -66,7 +66,7 @@ def _speeds(measured: Route | Network, traffic: Traffic, options: Options) -> Me
     mode = options.travel_mode
     how = "" if mode is None else f" {mode.phrase}"
     cause = f"Times are free-flow estimates{how}, without traffic, waiting or parking."
-    remedy = "For real times, give a table from a routing tool as the matrix."
+    remedy = "For real times, give a table from a routing tool as [[matrix]]."
 
     if isinstance(options.speed, float):
         cause += f" Every line is taken at {rounded(options.speed, 3)} km/h."

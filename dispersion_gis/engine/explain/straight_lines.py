@@ -18,9 +18,11 @@ SPACING_SLACK = 1e-4  # the share of the minimum spacing that is forgiven, as no
 
 def straight_line_warnings(result: Result) -> list[Message]:
     """Return the warnings about sites that are closer in a straight line than in the plan."""
-    if not result.measure.is_length:
+    if result.measure.is_length:
+        return _inside_min_spacing(result) + _closer_than_they_seem(result)
+    if result.options.has_matrix:  # nothing says how far a minute goes
         return []
-    return _inside_min_spacing(result) + _closer_than_they_seem(result)
+    return _closer_than_they_seem(result)
 
 
 def _inside_min_spacing(result: Result) -> list[Message]:
@@ -78,7 +80,9 @@ def _closer_than_they_seem(result: Result) -> list[Message]:
     """Warn of sites that are close across a bend or a river, or on two corridors."""
     nearest, straight = result.nearest_in_straight_line
     planned = np.concatenate([part.spacing.nearest_gap for part in result.parts])
-    is_warned_of_already = straight < result.options.min_spacing * (1 - SPACING_SLACK)
+    planned = planned * result.options.as_length(1)
+    warned_below = result.options.min_spacing if result.measure.is_length else 0
+    is_warned_of_already = straight < warned_below * (1 - SPACING_SLACK)
     close = np.flatnonzero((straight < CLOSE_ACROSS_CORRIDORS * planned) & ~is_warned_of_already)
 
     # The text for each pair. A set is the key, so that a pair is listed once.
