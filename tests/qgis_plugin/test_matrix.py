@@ -141,3 +141,17 @@ def test_a_plan_without_its_matrix_asks_for_it(dialog, tmp_path):
     choose_matrix(dialog, matrix)
     run(dialog)
     assert sorted(listed(dialog)) == BEST_NAMES
+
+
+def test_demand_by_time_with_spacing_in_straight_lines(tmp_path):
+    homes = [["h1", 10], ["h2", 20], ["h3", 40]]
+    shapes = ["Point(0 500)", "Point(2000 500)", "Point(4000 500)"]
+    demand = made_up("Homes", shapes, "&field=code:string&field=people:integer", homes)
+    matrix = table(tmp_path, ",a,b,c,d,e\nh1,1,3,5,7,9\nh2,5,4,1,6,7\nh3,9,8,7,5,1\n")
+    given = {"CANDIDATES": plots(), "MATRIX": matrix, "MATRIX_UNIT": "min", "K": 2}
+    given |= {"DEMAND": demand, "DEMAND_FIELD": "people", "CATCHMENT": "4 min", "MIN_COST": 0}
+    path = tmp_path / "plan.gpkg"
+    processing.run("dispersion:selectsites", {**given, "OUTPUT": str(path)})
+    assert sites_in(path) == ["b", "e"]
+    ((total, spacing),) = query(path, "SELECT total_value, objective_m FROM summary")
+    assert (total, spacing) == (70, pytest.approx(3000, rel=1e-3))
