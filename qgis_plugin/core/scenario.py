@@ -265,11 +265,18 @@ def settings_of(options: dict[str, Any], units: str | None = None) -> dict[str, 
             continue
         if name == "k" and isinstance(value, str):
             settings[K_FIELD.name] = value
-        elif SPECS[name].kind in MEASURED_KINDS and options.get("measure") == "time":
+        elif _is_time(name, options):
             settings[name] = value if isinstance(value, str) else _in_minutes(value)
         else:
             settings[name] = _setting_of(SPECS[name], value, units)
     return settings
+
+
+def _is_time(name: str, options: dict[str, Any]) -> bool:
+    """Return whether an option is a time. A matrix may give times for the demand alone."""
+    if name == "catchment" and options.get("matrix_unit") in parsing.SECONDS:
+        return True
+    return SPECS[name].kind in MEASURED_KINDS and options.get("measure") == "time"
 
 
 def _setting_of(spec: Spec, value: Any, units: str | None) -> Any:

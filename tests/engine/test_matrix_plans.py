@@ -78,6 +78,17 @@ def test_replacements_are_scored_by_the_matrix():
         assert row.objective_s == pytest.approx(town.spread(sites))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_demand_of_a_replacement_is_counted_by_the_matrix(seed):
+    town = Town(seed)
+    plan = serve(town)
+    assert len(plan.replacements)
+    for row in plan.replacements.itertuples():
+        sites = list(plan.sites.id)
+        sites[row.replaces - 1] = row.id
+        assert row.total_value == town.served(sites, 15)
+
+
 @pytest.mark.filterwarnings("ignore:The matrix", "ignore:The ids")
 def test_sweep_trade_off_and_evaluate():
     town = Town(2)

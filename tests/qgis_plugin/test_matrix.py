@@ -143,7 +143,7 @@ def test_a_plan_without_its_matrix_asks_for_it(dialog, tmp_path):
     assert sorted(listed(dialog)) == BEST_NAMES
 
 
-def test_demand_by_time_with_spacing_in_straight_lines(tmp_path):
+def test_demand_by_time_with_spacing_in_straight_lines(dialog, tmp_path):
     homes = [["h1", 10], ["h2", 20], ["h3", 40]]
     shapes = ["Point(0 500)", "Point(2000 500)", "Point(4000 500)"]
     demand = made_up("Homes", shapes, "&field=code:string&field=people:integer", homes)
@@ -155,3 +155,8 @@ def test_demand_by_time_with_spacing_in_straight_lines(tmp_path):
     assert sites_in(path) == ["b", "e"]
     ((total, spacing),) = query(path, "SELECT total_value, objective_m FROM summary")
     assert (total, spacing) == (70, pytest.approx(3000, rel=1e-3))
+
+    open_saved(dialog, path)
+    choose_matrix(dialog, matrix)
+    run(dialog)
+    assert sorted(listed(dialog)) == ["b", "e"]
