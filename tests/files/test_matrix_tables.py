@@ -52,6 +52,16 @@ TOOLS = {
     "ArcGIS names": ({**ARCGIS_NAMES, "Total_TravelTime": MINUTES}, "min", SECONDS),
     "ArcGIS numbers": ({**ARCGIS_OIDS, "Total_Kilometers": KM}, None, METRES),
     "ArcGIS both": ({**ARCGIS_OIDS, "Total_Minutes": MINUTES, "Total_Length": KM}, "km", METRES),
+    "ArcGIS service": (
+        {**ARCGIS_NAMES, "Total_TravelTime": MINUTES, "Total_TimeAt1KPH": KM * 60},
+        "min",
+        SECONDS,
+    ),
+    "ArcGIS shapefile": (
+        {"Name": FROM + " - " + TO, "OriginID": 99, "Destinatio": 98, "Total_Minu": MINUTES},
+        "min",
+        SECONDS,
+    ),
     "QGIS": ({"InputID": FROM, "TargetID": TO, "Distance": KM * 1000}, "m", METRES),
     "other titles": ({"von": FROM, "nach": TO, "Fahrzeit": MINUTES}, "min", SECONDS),
 }
@@ -63,6 +73,12 @@ def test_the_tables_of_routing_tools(tool, tmp_path):
     pd.DataFrame(columns).to_csv(tmp_path / "od.csv", index=False)
     plan = select(tmp_path / "od.csv", unit)
     assert plan.objective == pytest.approx(expected)
+    assert not needing_action(plan)
+
+
+def test_an_accent_may_be_a_character_of_its_own():
+    candidates = TOWN.candidates.replace({"id": {"C0": "M\u00fchle"}})
+    plan = select(LONG.replace("C0", "Mu\u0308hle"), candidates=candidates)
     assert not needing_action(plan)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....solvers.arrays import Array
 from ..columns import id_text
-from .ids import IdList, as_number, coded
+from .ids import IdList, coded, plain_id
 from .table import MatrixTable
 from .titles import amount_title, is_destination, is_origin
 
@@ -35,7 +35,7 @@ class TableForm(NamedTuple):
 def possible_forms(table: MatrixTable, known_ids: Collection[str]) -> Iterator[TableForm]:
     """Yield the ways to read the table, the most likely first.
 
-    ``known_ids`` are all texts that may identify a row of a layer, as ``as_number`` gives them.
+    ``known_ids`` are all texts that may identify a row of a layer, as ``plain_id`` gives them.
     """
     positions = range(len(table.titles))
     origins = [at for at in positions if is_origin(table.titles[at])]
@@ -113,7 +113,7 @@ def _split_name(name: str, known_ids: Collection[str]) -> tuple[str, str]:
     ]
     if len(splits) == 1:
         return splits[0]
-    return max(splits, key=lambda ids: sum(as_number(one) in known_ids for one in ids))
+    return max(splits, key=lambda ids: sum(plain_id(one) in known_ids for one in ids))
 
 
 def _square_form(table: MatrixTable, known_ids: Collection[str]) -> TableForm:
@@ -142,7 +142,7 @@ def _square_form(table: MatrixTable, known_ids: Collection[str]) -> TableForm:
 def _has_labels(table: MatrixTable, at: int, known_ids: Collection[str]) -> bool:
     """Return whether a column of a square table holds the ids of the rows, and not amounts."""
     has_text_index = table.row_labels is not None and isinstance(table.row_labels[0], str)
-    if has_text_index or as_number(table.titles[at]) in known_ids:
+    if has_text_index or plain_id(table.titles[at]) in known_ids:
         return False
     labels = [id_text(cell) for cell in table.columns[at]]
     return len(set(labels)) == len(labels) and _has_known_id(labels, known_ids)
@@ -154,12 +154,12 @@ def _may_hold_ids(table: MatrixTable, at: int, known_ids: Collection[str]) -> bo
     if not title or title.lower() in ROW_KEYS or amount_title(title):
         return False
     sample = {id_text(cell) for cell in table.columns[at][:SAMPLED_CELLS]}
-    known_count = sum(as_number(text) in known_ids for text in sample)
+    known_count = sum(plain_id(text) in known_ids for text in sample)
     return known_count >= KNOWN_SHARE * len(sample)
 
 
 def _has_known_id(texts: Collection[str], known_ids: Collection[str]) -> bool:
-    return any(as_number(text) in known_ids for text in texts)
+    return any(plain_id(text) in known_ids for text in texts)
 
 
 def _columns_besides(table: MatrixTable, id_columns: list[int]) -> list[int]:

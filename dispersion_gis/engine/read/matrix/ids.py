@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -32,7 +33,7 @@ class IdList:
     def __init__(self, texts: list[str]) -> None:
         self.texts = texts
         self._by_text = {text: position for position, text in enumerate(texts)}
-        self._by_number = _unique_numbers(texts)
+        self._by_plain_id = _unique_plain_ids(texts)
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -40,29 +41,29 @@ class IdList:
     def positions(self, texts: list[str]) -> Array:
         """Return the position of each text among the ids, or ABSENT.
 
-        The same number in another spelling counts too, unless that could mean two ids.
+        The same id in another spelling counts too, unless that could mean two ids.
 
         >>> IdList(["7", "1.1", "A"]).positions(["007", "1.1", "1.10", "B"]).tolist()
         [0, 1, -1, -1]
         """
         different = list(dict.fromkeys(texts))
         found = {}
-        for number, at in _unique_numbers(different).items():
-            found[different[at]] = self._by_number.get(number, ABSENT)
+        for plain, at in _unique_plain_ids(different).items():
+            found[different[at]] = self._by_plain_id.get(plain, ABSENT)
         found.update(self._by_text)
         found[""] = ABSENT
         return np.array([found.get(text, ABSENT) for text in texts], dtype=np.intp)
 
 
-def as_number(text: str) -> str:
-    """Return an id without leading zeros, and without zeros at the end of its decimals.
+def plain_id(text: str) -> str:
+    """Return an id in one spelling: a number without spare zeros, or a text with composed accents.
 
-    >>> [as_number(text) for text in ("007", "7.0", "060750479.10", "A07")]
+    >>> [plain_id(text) for text in ("007", "7.0", "060750479.10", "A07")]
     ['7', '7', '60750479.1', 'A07']
     """
     match = DECIMAL_ID.fullmatch(text)
     if match is None:
-        return text
+        return unicodedata.normalize("NFC", text)
     whole = match["whole"].lstrip("0") or "0"
     fraction = (match["fraction"] or "").rstrip("0")
     return f"{whole}.{fraction}" if fraction else whole
@@ -108,8 +109,8 @@ def _texts(cells: Iterable[Any]) -> list[str]:
     return [id_text(cell) for cell in cells]
 
 
-def _unique_numbers(texts: list[str]) -> dict[str, int]:
-    """Return the position of each text by its form as a number, if no other text has that form."""
-    numbers = [as_number(text) for text in texts]
-    counts = Counter(numbers)
-    return {number: at for at, number in enumerate(numbers) if counts[number] == 1}
+def _unique_plain_ids(texts: list[str]) -> dict[str, int]:
+    """Return the position of each text by its plain id, if no other text has the same one."""
+    plain_ids = [plain_id(text) for text in texts]
+    counts = Counter(plain_ids)
+    return {plain: at for at, plain in enumerate(plain_ids) if counts[plain] == 1}

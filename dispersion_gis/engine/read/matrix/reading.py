@@ -18,7 +18,7 @@ from ..layers import Places
 from .cells import holds_numbers, read_cells
 from .coverage import Coverage, unmatched_id_warnings
 from .forms import TableForm, amount_cells, possible_forms
-from .ids import ABSENT, IdColumn, as_number
+from .ids import ABSENT, IdColumn, plain_id
 from .matching import Fits, UnmatchedIdsError, match_ids
 from .pairs import PairAmounts, have_same_id
 from .plausibility import clear_false_zeros, map_warnings
@@ -96,7 +96,7 @@ def _matched_form(
     known_ids: set[str] = set()
     for columns in id_columns.values():
         for column in columns:
-            known_ids.update(map(as_number, set(column.texts)))
+            known_ids.update(map(plain_id, set(column.texts)))
     known_ids.discard("")
 
     errors = []

@@ -20,8 +20,8 @@ DESTINATION = re.compile(
 TIME_WORDS = {"time", "times", "duration", "durations", "traveltime", "drivetime"}
 LENGTH_WORDS = {"dist", "distance", "distances", "length"}
 COST_WORDS = {"cost", "impedance"}  # these may be a time or a length
-# Columns with these words describe the drawn line, or one part of the way.
-OTHER_WORDS = {"shape", "entry", "exit", "rank", "departure", "arrival"}
+# Columns with these words describe the drawn line, one part of the way, or the time at 1 km/h.
+OTHER_WORDS = {"shape", "entry", "exit", "rank", "departure", "arrival", "kph"}
 
 SET_UNIT = 'Set [[matrix_unit]] to the unit of its numbers, such as "min", "s", "km" or "m".'
 
@@ -81,7 +81,7 @@ def amount_column(titles: Mapping[int, str], unit: str | None, dimension: str | 
         [at for at, one in meanings.items() if unit and one.unit == unit],
     ]
     if dimension or len({one.dimension for one in meanings.values()}) == 1:
-        preferences.append([at for at in meanings if "total" in _words(titles[at])])
+        preferences.append([at for at in possible if "total" in _words(titles[at])])
     for preferred in preferences:
         possible = [at for at in possible if at in preferred] or possible
     if len(possible) == 1:
