@@ -372,6 +372,14 @@ def test_along_a_route_time_is_the_coordinate():
     assert "3 sites, at least 6 min apart (proven best)" in repr(plan)
 
 
+def test_a_gap_has_a_length_and_a_time():
+    plan = dg.select_sites(ROAD, along([0, 6000]), max_spacing="6 min", speed="kmh")
+    # The site at 6 km serves three minutes: two to the slow part, and one within it.
+    assert plan.gaps.length_s.tolist() == pytest.approx([300])
+    assert plan.gaps.length_m.tolist() == pytest.approx([1000 * 5 / 6])
+    assert says(needing_action(plan), "5 min long, starting at 9.17 km")
+
+
 @pytest.mark.parametrize(
     ("options", "count"),
     [

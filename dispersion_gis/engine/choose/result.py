@@ -272,6 +272,10 @@ class Result:
         sites = part.solution.indices if own else None
         return part.route.chainage_at(open_gaps(part.eligible, self.options.max_spacing, sites))
 
+    def open_gap_sizes(self, part: CorridorPlan) -> Array:
+        """Return the size of each stretch that no candidate could serve, in the plan's measure."""
+        return np.diff(open_gaps(part.eligible, self.options.max_spacing, None)).ravel()
+
     def unserved_length(self, max_spacing: float) -> float:
         """Return the metres of route that are more than half of this spacing from every site."""
         length = 0.0

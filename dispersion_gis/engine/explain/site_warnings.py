@@ -38,11 +38,11 @@ def _open_gaps(result: Result, part: CorridorPlan) -> list[Message]:
     gaps = result.open_gaps(part)
     if not len(gaps):
         return []
-    text = result.options.length_text
-    starts = gaps[:, 0]
-    lengths = gaps[:, 1] - starts
-    longest_first = np.argsort(-lengths)
-    each = (f"{text(lengths[gap])} long, starting at {text(starts[gap])}" for gap in longest_first)
+    text = result.measure.text
+    starts = [result.options.length_text(start) for start in gaps[:, 0]]
+    sizes = result.open_gap_sizes(part)
+    longest_first = np.argsort(-sizes)
+    each = (f"{text(sizes[gap])} long, starting at {starts[gap]}" for gap in longest_first)
 
     if result.eligibility.excluded.any():
         candidate = "remaining candidate"
@@ -51,7 +51,7 @@ def _open_gaps(result: Result, part: CorridorPlan) -> list[Message]:
         candidate = "candidate"
         remedy = "Add candidates there"
     cause = (
-        f"No {candidate} or existing site can serve {text(lengths.sum())} of the route, in "
+        f"No {candidate} or existing site can serve {text(sizes.sum())} of the route, in "
         f"{counted(len(gaps), 'gap')}: {listed(each, len(gaps))}."
     )
     remedy += ", or raise [[max_offset]] or [[max_spacing]]."

@@ -68,11 +68,13 @@ def gaps_table(result: Result) -> Table:
     starts = []
     ends = []
     lengths = []
+    sizes: list[float] = []
     lines = []
     for part in result.parts:
         route = part.route
         if not isinstance(route, Route):
             continue
+        sizes += result.open_gap_sizes(part).tolist()
         for start, stop in result.open_gaps(part).tolist():
             passes_start_of_loop = stop > route.length
             ids.append(part.corridor.id)
@@ -86,6 +88,8 @@ def gaps_table(result: Result) -> Table:
         "to_m": np.array(ends),
         "length_m": np.array(lengths),
     }
+    if not result.measure.is_length:
+        columns[result.measure.field("length")] = np.array(sizes)
     return Table(columns, lines=lines)
 
 

@@ -95,6 +95,8 @@ def gaps(table: Table, options: Options, most: int) -> Listing:
     builder.add_lengths("From", "from_m")
     builder.add_lengths("To", "to_m")
     builder.add_lengths("Length", "length_m")
+    if options.measure == "time":
+        builder.add_distances("Time", "length")
     return builder.listing()
 
 
