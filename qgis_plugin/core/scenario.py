@@ -265,6 +265,8 @@ def settings_of(options: dict[str, Any], units: str | None = None) -> dict[str, 
             continue
         if name == "k" and isinstance(value, str):
             settings[K_FIELD.name] = value
+        elif name == "min_cost" and value == 0 and options.get("k") is not None:
+            settings[name] = "0%"  # a distance of zero would mean "not set", and so the default
         elif _is_time(name, options):
             settings[name] = value if isinstance(value, str) else _in_minutes(value)
         else:

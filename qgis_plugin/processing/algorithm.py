@@ -55,9 +55,7 @@ class Algorithm(QgsProcessingAlgorithm):
     candidates_parameter = "CANDIDATES"
     html_parameter = ""  # the output that is an HTML page, if it has one
     # The options that are not under "Advanced".
-    basic_options: Sequence[str] = (
-        "k", "c", "min_spacing", "max_offset", "value", "distance", "travel", "measure",
-    )  # fmt: skip
+    basic_options: Sequence[str] = ("k", "c", "min_spacing", "max_offset", "value", "distance")
 
     def __init__(self) -> None:
         super().__init__()
