@@ -56,4 +56,4 @@ def test_places_on_the_ground_stay_in_metres():
     assert plan.sites.chainage_m.tolist() == pytest.approx([3000, 9500])
     gaps = plan.gaps[["from_m", "to_m", "length_m"]].to_numpy()
     assert gaps.ravel() == pytest.approx([6000, 9000, 3000], abs=0.01)
-    assert "3 km long, starting at 6 km" in repr(plan)
+    assert "600 s long, starting at 6 km" in repr(plan)
