@@ -222,7 +222,7 @@ def _check_applies(option: str, setup: Setup) -> None:
 
 
 def _check_time(setup: Setup) -> None:
-    """Raise InputError if the plan is by time, but nothing says how long a way takes."""
+    """Raise InputError if the plan is by time, but is measured in straight lines."""
     if setup.is_by_time and not setup.applies("measure") and "matrix" not in setup.roles:
         raise InputError(
             "A straight line has a length, but no travel time.",

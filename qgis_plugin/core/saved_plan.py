@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from dispersion_gis.engine import InputError, parsing
+from dispersion_gis.engine import InputError
 
 from .held_layers import own_columns
 from .places import Place, described
@@ -88,8 +88,6 @@ class SavedPlan:
         inputs = {role: Input("") for role, is_used in is_role_used.items() if is_used}
         if "matrix" in parameters:
             inputs["matrix"] = Input("", str(parameters["matrix"]))
-            if "catchment" in settings and self.matrix_unit in parsing.SECONDS:
-                settings["catchment"] = f"{options['catchment'] / parsing.SECONDS['min']:.12g} min"
 
         sites = self._places("sites", "TRUE", name_field)
         were_sites_given = self.summary[0]["method"] == "given"

@@ -10,7 +10,7 @@ from ...solvers.arrays import Array
 from ...solvers.messages import Message
 from ..choose.rescoring import MATTERS, Rescored
 from ..choose.result import CorridorPlan, Result
-from ..measure.doubts import LEAST_SNAP, DoubtKind, Doubts, snap_for
+from ..measure.doubts import LEAST_SNAP, DoubtKind, Doubts, joining_text, snap_for
 from ..measure.network import Network
 from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
@@ -56,18 +56,6 @@ def joining_options(doubts: Doubts, places: list[int], options: Options) -> dict
             needed = LEAST_SNAP  # any snap above 0 links a road that is clearly divided
         settings["snap"] = max(needed, settings.get("snap", 0))
     return settings
-
-
-def joining_text(settings: dict[str, Any]) -> str:
-    """Return options from ``joining_options``, marked for a message.
-
-    >>> joining_text({"snap": 4, "join_crossings": True})
-    '[[snap="4 m"]] and [[join_crossings=True]]'
-    """
-    texts = []
-    for name, value in settings.items():
-        texts.append(f'[[snap="{value} m"]]' if name == "snap" else f"[[{name}={value}]]")
-    return " and ".join(texts)
 
 
 def _doubts_matter(result: Result, part: CorridorPlan, rescored: Rescored) -> Message:

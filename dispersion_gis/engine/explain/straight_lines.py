@@ -80,7 +80,8 @@ def _closer_than_they_seem(result: Result) -> list[Message]:
     """Warn of sites that are close across a bend or a river, or on two corridors."""
     nearest, straight = result.nearest_in_straight_line
     planned = np.concatenate([part.spacing.nearest_gap for part in result.parts])
-    planned = planned * result.options.as_length(1)
+    metres_per_unit = result.options.as_length(1)  # for a time: the metres of one second
+    planned = planned * metres_per_unit
     warned_below = result.options.min_spacing if result.measure.is_length else 0
     is_warned_of_already = straight < warned_below * (1 - SPACING_SLACK)
     close = np.flatnonzero((straight < CLOSE_ACROSS_CORRIDORS * planned) & ~is_warned_of_already)

@@ -28,7 +28,7 @@ from ..progress import Monitor
 from ..read.columns import id_text
 from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
-from ..read.layers import Lines, Places, with_columns
+from ..read.layers import NO_PLACES, Lines, Places, with_columns
 from ..read.matrix.travel import TravelMatrix
 from ..read.totals import without_total
 from ..ways import Way
@@ -38,8 +38,6 @@ from .placed import NO_CORRIDOR, Placed
 from .placing import Locator
 from .stations import make_stations
 from .way_methods import WAY_METHODS
-
-NO_PLACES = Places(np.empty((0, 2)))  # for a layer that was not given
 
 
 @dataclass(frozen=True, eq=False)

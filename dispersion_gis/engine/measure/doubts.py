@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from ...solvers.arrays import Array
 
@@ -36,3 +37,15 @@ def snap_for(width: float) -> int:
     (2, 5, 5)
     """
     return max(math.floor(round(width, 2)) + 1, LEAST_SNAP)
+
+
+def joining_text(settings: dict[str, Any]) -> str:
+    """Return the options that join doubtful places, marked for a message.
+
+    >>> joining_text({"snap": 4, "join_crossings": True})
+    '[[snap="4 m"]] and [[join_crossings=True]]'
+    """
+    texts = []
+    for name, value in settings.items():
+        texts.append(f'[[snap="{value} m"]]' if name == "snap" else f"[[{name}={value}]]")
+    return " and ".join(texts)

@@ -75,6 +75,9 @@ class Places:
         return id_text(self.names[row])
 
 
+NO_PLACES = Places(np.empty((0, 2)))  # for a layer that was not given
+
+
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     """The rows of the candidates that must be in the plan, and those that must not."""

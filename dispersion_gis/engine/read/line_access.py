@@ -15,7 +15,15 @@ from ...solvers.errors import InputError
 from ..travel_modes import BIKE, CLOSED, SPEEDS, TravelMode
 from ..wording import listed
 from .columns import find_column
-from .line_traits import BACKWARD, CLASS_NAMES, FORWARD, NOT_SET, Attributes, one_way_tags
+from .line_traits import (
+    BACKWARD,
+    CLASS_NAMES,
+    FORWARD,
+    NOT_SET,
+    Attributes,
+    are_among,
+    one_way_tags,
+)
 
 NO_ROAD = "no road"  # the class of a line that nobody may use
 NO_ROADS = {
@@ -78,8 +86,8 @@ def open_directions(attributes: Attributes, classes: list[str], mode: TravelMode
     is_open_by_class = is_open.copy()
     for tag in reversed(mode.access_tags):
         texts = attributes.texts(tag)
-        is_forbidden = np.array([text in FORBIDDEN for text in texts])
-        is_allowed = np.array([text in ALLOWED for text in texts])
+        is_forbidden = are_among(texts, FORBIDDEN)
+        is_allowed = are_among(texts, ALLOWED)
         if tag in ("access", "vehicle"):  # "access=yes" does not open a footway to cars
             is_allowed &= is_open_by_class
         is_open = (is_open & ~is_forbidden) | is_allowed
@@ -96,8 +104,8 @@ def open_directions(attributes: Attributes, classes: list[str], mode: TravelMode
 def _one_way_rules(attributes: Attributes, classes: list[str], mode: TravelMode) -> Array:
     """Return the directions that the tag ``oneway`` allows, or that the kind of road implies."""
     oneway = one_way_tags(attributes)
-    is_forward = np.array([text in FORWARD for text in oneway])
-    is_backward = np.array([text in BACKWARD for text in oneway])
+    is_forward = are_among(oneway, FORWARD)
+    is_backward = are_among(oneway, BACKWARD)
 
     is_implied = attributes.is_one_of("junction", ONE_WAY_BY_ITSELF)
     if attributes.has("oneway"):  # a layer without it may have one line for a whole motorway
@@ -144,8 +152,8 @@ def given_directions(attributes: Attributes, name: str) -> Array:
             "Use 1, yes or FT for one-way as drawn, -1 or TF for the other way, and 0, no, B or "
             "nothing for both.",
         )
-    is_forward = np.array([text in FORWARD for text in texts])
-    is_backward = np.array([text in BACKWARD for text in texts])
+    is_forward = are_among(texts, FORWARD)
+    is_backward = are_among(texts, BACKWARD)
     # Beside "FT" and "TF", as ArcGIS writes them, "N" means that neither direction is open.
     is_closed = np.array([text == "n" for text in texts]) & bool({"ft", "tf"} & set(texts))
     return np.column_stack([~is_backward, ~is_forward]) & ~is_closed[:, None]

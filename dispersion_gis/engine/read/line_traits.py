@@ -78,7 +78,7 @@ class Attributes:
 
     def is_one_of(self, name: str, wanted: set[str]) -> Array:
         """Return, for each row, whether the attribute has one of these values."""
-        return _is_one_of(self.texts(name), wanted)
+        return are_among(self.texts(name), wanted)
 
     def numbers(self, name: str) -> Array:
         """Return the cells of an attribute as numbers, with NaN for any other cell."""
@@ -96,7 +96,7 @@ def read_traits(attributes: Attributes) -> LineTraits:
     road_class = attributes.texts(*CLASS_NAMES)
     level = _levels(attributes)
 
-    is_closed_to_places = (level != 0) | _is_one_of(road_class, NO_STREETS)
+    is_closed_to_places = (level != 0) | are_among(road_class, NO_STREETS)
     is_closed_to_places |= attributes.is_one_of("route", {"ferry"})
     # A station may well lie in a tunnel, and a gauge at a culvert.
     is_rail_or_river = ~attributes.is_one_of("railway", NOT_SET)
@@ -134,13 +134,13 @@ def _directions(attributes: Attributes, road_class: list[str]) -> Array:
     """Return each row's direction, as ``LineTraits`` counts it."""
     oneway = one_way_tags(attributes)
     direction = np.full(len(oneway), np.nan)
-    direction[_is_one_of(road_class, MINOR_ROADS)] = 0
-    is_forward = _is_one_of(oneway, FORWARD)
-    is_backward = _is_one_of(oneway, BACKWARD)
+    direction[are_among(road_class, MINOR_ROADS)] = 0
+    is_forward = are_among(oneway, FORWARD)
+    is_backward = are_among(oneway, BACKWARD)
     direction[~attributes.is_one_of("waterway", NOT_SET)] = 0  # a river has no carriageways
     if any(oneway):
         # A motorway is one-way without saying so. But nothing then shows that it was drawn so.
-        is_implied = _is_one_of(oneway, {""}) & _is_one_of(road_class, NO_STREETS)
+        is_implied = are_among(oneway, {""}) & are_among(road_class, NO_STREETS)
         direction[~is_implied] = 0
     direction[is_forward] = 1
     direction[is_backward] = -1
@@ -156,5 +156,5 @@ def one_way_tags(attributes: Attributes) -> list[str]:
     return oneway
 
 
-def _is_one_of(texts: list[str], wanted: set[str]) -> Array:
+def are_among(texts: list[str], wanted: set[str]) -> Array:
     return np.array([text in wanted for text in texts], dtype=bool)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...solvers.messages import with_options
 from ..choose.result import Result
-from ..explain.doubt_warnings import EDIT_THE_LAYER, joining_options, joining_text
+from ..explain.doubt_warnings import EDIT_THE_LAYER, joining_options
+from ..measure.doubts import joining_text
 from ..measure.network import Network
 from ..read.layers import Table
 from .shared_columns import route_id_column, text_column

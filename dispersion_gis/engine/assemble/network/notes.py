@@ -6,7 +6,7 @@ import numpy as np
 
 from ....solvers.arrays import Array
 from ....solvers.messages import Message
-from ...measure.doubts import DoubtKind, snap_for
+from ...measure.doubts import DoubtKind, joining_text, snap_for
 from ...measure.network import Network
 from ...options import Options
 from ...read.line_heights import Heights
@@ -124,15 +124,15 @@ def cut_off_by_doubts(
         return []
 
     surface = graph.surface
-    settings = []
+    settings = {}
     if beside[DoubtKind.NEAR_MISS].size:
         widest = beside[DoubtKind.NEAR_MISS].widths(graph).max()
-        settings.append(f'[[snap="{snap_for(widest)} m"]]')
+        settings["snap"] = snap_for(widest)
     if beside[DoubtKind.CROSSING].size:
-        settings.append("[[join_crossings=True]]")
+        settings["join_crossings"] = True
     cause = (
         f"Doubtful junctions cut off {surface.length_text(gain)} of the lines, as at "
         f"{surface.place_text(pairs.points(graph, 0)[0])}. Places there are located on other lines."
     )
-    remedy = f"If the lines meet there, set {' and '.join(settings)}."
+    remedy = f"If the lines meet there, set {joining_text(settings)}."
     return [Message.warning("cut_off_by_doubts", cause, remedy)]

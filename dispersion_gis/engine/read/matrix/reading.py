@@ -14,7 +14,7 @@ from ...measure.surface import Plane
 from ...options import NOUNS, Options
 from ...ways import STRAIGHT
 from ...wording import listed
-from ..layers import Places
+from ..layers import NO_PLACES, Places
 from .cells import holds_numbers, read_cells
 from .coverage import Coverage, unmatched_id_warnings
 from .forms import TableForm, amount_cells, possible_forms
@@ -40,8 +40,7 @@ def read_matrix(
     options: Options,
 ) -> TravelMatrix:
     """Return the matrix for these layers. ``id_columns`` and ``places`` are by role."""
-    no_places = Places(np.empty((0, 2)))
-    places = {role: places.get(role, no_places) for role in MATRIX_ROLES}
+    places = {role: places.get(role, NO_PLACES) for role in MATRIX_ROLES}
     points = {role: _points(surface, layer) for role, layer in places.items()}
     form, fits = _matched_form(table, id_columns, points)
     pairs, unit, messages = _read_amounts(table, form, options)

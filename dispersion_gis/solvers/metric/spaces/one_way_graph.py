@@ -60,9 +60,8 @@ class OneWayGraphMetric(Metric):
         there[~is_from_demand & is_to_demand] = np.inf
         back[is_from_demand & ~is_to_demand] = np.inf
         distances = np.minimum(there, back)
-        distances[distances > limit] = (
-            np.inf
-        )  # only the longer direction may have been in the cache
+        # Beyond the limit, a value may be the longer direction, which came from the cache.
+        distances[distances > limit] = np.inf
         return distances
 
     def diameter_bound(self) -> float:
