@@ -17,7 +17,7 @@ from ..engine.draw.site_markers import marked_as_closest
 from ..engine.explain.terms import neighbours_phrase
 from ..engine.measure.network import Network
 from ..engine.measure.surface import Earth
-from ..engine.read.layers import Table
+from ..engine.result_table import Table
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
 from .web_lines import simplified_paths, street_layer, web_polyline

@@ -13,7 +13,7 @@ import numpy as np
 from ..engine.draw import palette
 from ..engine.draw.line_image import draw_line_image
 from ..engine.draw.map_lines import segments_of, simplified
-from ..engine.read.layers import line_parts
+from ..engine.result_table import line_parts
 from ..solvers.arrays import Array
 
 if TYPE_CHECKING:

@@ -15,7 +15,8 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import Array
-from dispersion_gis.engine.read import Places, Reprojection, converted, line_parts
+from dispersion_gis.engine.read import Places, Reprojection, converted
+from dispersion_gis.engine.write import line_parts
 
 from .qgis_crs import QgisCrs, line_through
 from .qt import make_field, tr

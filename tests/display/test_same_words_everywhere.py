@@ -15,7 +15,7 @@ from dispersion_gis.engine.explain.facts import facts
 from dispersion_gis.engine.explain.headline import headline
 from dispersion_gis.engine.labels import with_labels
 from dispersion_gis.engine.options import Options
-from dispersion_gis.engine.read.layers import Table
+from dispersion_gis.engine.result_table import Table
 from dispersion_gis.engine.write import listing
 
 from ..made_up import along, lines, road

@@ -21,7 +21,8 @@ from ..measure.network import Network
 from ..options import Options
 from ..progress import Monitor
 from ..read.columns import id_text
-from ..read.layers import Table, WhatIf
+from ..read.layers import WhatIf
+from ..result_table import Table
 from ..wording import counted, number
 from .eligibility import Eligibility
 from .eligible import Eligible

@@ -27,7 +27,7 @@ from ..measure.surface import norm
 from ..measures import Measure
 from ..options import Options
 from ..read.columns import find_column
-from ..read.layers import Table
+from ..result_table import Table
 from .eligibility import Eligibility
 from .eligible import Eligible
 from .rescoring import Rescored, better_when_joined, rescore

@@ -10,7 +10,7 @@ from ...solvers.arrays import Array
 from ..choose.result import Result
 from ..explain.terms import neighbours_phrase, value_noun
 from ..options import Options
-from ..read.layers import Table
+from ..result_table import Table
 from ..wording import amount_text, number
 from . import palette
 from .axes import (

@@ -22,7 +22,7 @@ from .input_layer import (
     warn_of_doubt,
 )
 from .layer_arrays import places_by_role, route_lines
-from .layers import Lines, Places, WhatIf, check_size, line_parts, with_columns
+from .layers import Lines, Places, WhatIf, check_size, with_columns
 from .matrix.ids import IdColumn, id_columns
 from .matrix.reading import MATRIX_ROLES, read_matrix
 from .matrix.table import MatrixTable, table_from_rows

@@ -7,7 +7,7 @@ from ..explain.facts import Fact, facts
 from ..explain.headline import headline
 from ..explain.plan_messages import messages_of
 from ..explain.terms import date_of, spread_meaning, title_of, value_noun
-from ..read.layers import Table
+from ..result_table import Table, line_parts
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions
 from .field_names import safe_names

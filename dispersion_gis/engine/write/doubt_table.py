@@ -9,7 +9,7 @@ from ..choose.result import Result
 from ..explain.doubt_warnings import EDIT_THE_LAYER, joining_options
 from ..measure.doubts import joining_text
 from ..measure.network import Network
-from ..read.layers import Table
+from ..result_table import Table
 from .shared_columns import route_id_column, text_column
 
 

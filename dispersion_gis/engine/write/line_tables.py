@@ -9,7 +9,7 @@ from ..choose.result import Result
 from ..locate.survey import Survey
 from ..measure.network import Network
 from ..measure.route import Route
-from ..read.layers import Table
+from ..result_table import Table
 from .shared_columns import route_id_column, text_column
 
 

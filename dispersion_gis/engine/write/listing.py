@@ -19,7 +19,7 @@ from ..labels import with_labels
 from ..locate.survey import Survey
 from ..measures import Length
 from ..options import Options
-from ..read.layers import Table
+from ..result_table import Table
 from ..wording import at_most_higher
 from . import tables
 from .listing_builder import Listing, ListingBuilder

@@ -12,7 +12,7 @@ import numpy as np
 from ...solvers.arrays import Array
 from ..measures import MINUTE, Length, Measure
 from ..read.columns import id_text
-from ..read.layers import Table
+from ..result_table import Table
 from ..wording import number
 from .shown_numbers import ShownNumber, decimals_for, shown_amount, shown_count, shown_share
 

@@ -10,7 +10,7 @@ from ...solvers.messages import Message
 from ..choose.result import Result
 from ..explain.plan_messages import messages_of
 from ..locate.survey import Survey
-from ..read.layers import Table
+from ..result_table import Table
 from . import tables
 from .field_names import safe_names
 from .summary import summary

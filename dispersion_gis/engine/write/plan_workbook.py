@@ -14,7 +14,7 @@ from ..explain.headline import headline
 from ..explain.terms import date_of, title_of
 from ..labels import with_labels
 from ..options import Options
-from ..read.layers import Table
+from ..result_table import Table
 from . import listing
 from .assumptions import assumptions
 from .field_names import safe_names

@@ -15,7 +15,7 @@ from ..explain.headline import headline
 from ..explain.terms import date_of, neighbours_phrase, spread_meaning, title_of
 from ..labels import with_labels
 from ..options import Options
-from ..read.layers import Table
+from ..result_table import Table
 from . import html_parts, listing
 from .assumptions import assumptions
 from .listing_builder import Listing

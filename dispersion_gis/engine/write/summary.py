@@ -14,7 +14,7 @@ from ...solvers.arrays import Array
 from ...solvers.messages import Message
 from ...version import FORMAT_VERSION, VERSION
 from ..choose.result import CorridorPlan, Result
-from ..read.layers import Table
+from ..result_table import Table
 from .shared_columns import route_id_column, text_column
 
 Item = TypeVar("Item")

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solvers import Solution
 from ...solvers.arrays import Array
-from ..choose.missing_pairs import left_out_by_matrix, missing_pairs
+from ..choose.missing_pairs import missing_pairs
 from ..choose.replacements import replacements
 from ..choose.result import CorridorPlan, Result
 from ..choose.worth import site_values
-from ..locate.placed import Placed
 from ..locate.survey import Survey
-from ..read.layers import Table
+from ..result_table import Table
+from .demand_table import demand_table
 from .doubt_table import doubts_table
 from .line_tables import gaps_table, input_lines_table, paths_table, route_table
-from .shared_columns import location_columns, text_column, texts_at
+from .shared_columns import location_columns, text_column
+from .statuses import add_matrix_statuses, row_statuses
 
 
 def plan_tables(result: Result) -> dict[str, Table]:
@@ -38,7 +38,7 @@ def plan_tables(result: Result) -> dict[str, Table]:
     if len(result.survey.existing):
         tables["existing"] = _existing(result)
     if result.survey.has_demand:
-        tables["demand"] = _demand(result)
+        tables["demand"] = demand_table(result)
     if options.replacements:
         tables["replacements"] = _replacements(result)
     if result.sweep is not None:
@@ -96,33 +96,12 @@ def _neighbour_numbers(part: CorridorPlan) -> Array:
     return text_column(", ".join(map(part.number, of_site)) for of_site in neighbours)
 
 
-def _statuses(result: Result, placed: Placed, usual: str) -> Array:
-    """Return a status for each row of a layer: why it could not be used, or else ``usual``."""
-    of_corridors = [
-        usual if isinstance(answer, Solution) else "corridor failed" for answer in result.answers
-    ]
-    statuses = texts_at(of_corridors, placed.corridor)
-    if placed.places.amounts:
-        for row, reason in placed.places.amounts.reasons.items():
-            statuses[row] = f"no value: {reason}"
-    for row, reason in placed.reasons.items():
-        statuses[row] = f"no position: {reason}"
-    return statuses
-
-
-def _add_matrix_statuses(statuses: Array, result: Result, role: str, usual: str) -> None:
-    """Give the rows that a matrix leaves out their status, if they still have the usual one."""
-    for row, status in left_out_by_matrix(result.survey, role).items():
-        if statuses[row] == usual:
-            statuses[row] = status
-
-
 def _candidates(result: Result) -> Table:
     """Return the layer of all candidates, with what became of each."""
     placed = result.survey.candidates
     is_on_a_corridor = placed.corridor >= 0
-    statuses = _statuses(result, placed, usual="available")
-    _add_matrix_statuses(statuses, result, "candidates", "available")
+    statuses = row_statuses(result, placed, usual="available")
+    add_matrix_statuses(statuses, result, "candidates", "available")
     statuses[result.eligibility.too_far] = "beyond max_offset"
     statuses[result.eligibility.excluded & is_on_a_corridor] = "excluded"
     statuses[result.rows] = "selected"
@@ -132,8 +111,8 @@ def _candidates(result: Result) -> Table:
 def _existing(result: Result) -> Table:
     """Return the layer of all existing sites, with their costs before and after the plan."""
     placed = result.survey.existing
-    statuses = _statuses(result, placed, usual="too far from the route")
-    _add_matrix_statuses(statuses, result, "existing", "too far from the route")
+    statuses = row_statuses(result, placed, usual="too far from the route")
+    add_matrix_statuses(statuses, result, "existing", "too far from the route")
     numbers = np.full(len(placed), None, dtype=object)
     costs_before = np.full(len(placed), np.nan)
     costs_after = np.full(len(placed), np.nan)
@@ -171,30 +150,6 @@ def _demand_of_existing(result: Result) -> dict[str, Array]:
         before[part.eligible.existing] = part.served.before
         lost[part.eligible.existing] = part.served.lost
     return {"demand_before": before, "demand_lost": lost}
-
-
-def _demand(result: Result) -> Table:
-    """Return the layer of all demand, with the site that serves each row."""
-    placed = result.survey.demand
-    statuses = _statuses(result, placed, usual="not served")
-    # Every other reason for a missing weight has been given its own status by now.
-    is_negative = (statuses == "not served") & np.isnan(result.survey.weights)
-    statuses[is_negative] = "no value: below zero"
-    _add_matrix_statuses(statuses, result, "demand", "not served")
-
-    served_by = np.full(len(placed), None, dtype=object)
-    for part in result.parts:
-        rows = part.eligible.demand
-        site_numbers = map(part.number, range(len(part.spacing.places)))
-        served_by[rows] = texts_at(site_numbers, part.served.by)
-        statuses[rows[part.served.by >= 0]] = "newly served"
-        statuses[rows[part.served.was_served]] = "served before"
-    columns = {
-        **location_columns(result.survey, placed),
-        "status": statuses,
-        "served_by": served_by,
-    }
-    return Table(columns, "demand")
 
 
 def _replacements(result: Result) -> Table:
