@@ -12,7 +12,7 @@ from .engine.explain.facts import facts
 from .engine.explain.headline import headline
 from .engine.progress import Monitor
 from .engine.write import report, staging
-from .engine.write.output import SOURCES, Output, plan_output
+from .engine.write.output import SOURCES, Output, plan_output, with_catchments
 from .engine.write.plan_workbook import plan_workbook
 from .engine.write.spreadsheet import check_excel_rows
 from .files.read.frame_reprojection import FrameReprojection
@@ -79,6 +79,12 @@ class Plan:
     def demand(self) -> gpd.GeoDataFrame | None:
         """The demand, if any, with its ``status`` and the site that it is ``served_by``."""
         return self._frame("demand")
+
+    @property
+    def catchments(self) -> gpd.GeoDataFrame | None:
+        """With ``demand``: the area in reach of each new and existing site. None with a matrix."""
+        self._add_catchments(Monitor())
+        return self._frame("catchments")
 
     @property
     def replacements(self) -> gpd.GeoDataFrame | None:
@@ -202,6 +208,10 @@ class Plan:
         }
         return plan_output(self._result, attributes, self._input_record)
 
+    def _add_catchments(self, monitor: Monitor) -> None:
+        """Add the layer of the catchments to the output, if the plan has any."""
+        self._output = with_catchments(self._output, self._result, monitor)
+
     def _frame(self, layer: str) -> Any:
         """Return a layer as a frame, or None if the plan has no such layer.
 
@@ -214,14 +224,23 @@ class Plan:
     def _write(self, path: Path, overwrite: bool, monitor: Monitor) -> None:
         """Do the work of ``to_file``. The command calls this with its own monitor."""
         suffix = path.suffix.lower()
-        layers = self._output.tables
         inputs = self._input_files
         targets.check_kind(path, targets.FOR_PLAN)
+        if suffix not in targets.SPREADSHEETS:
+            self._add_catchments(monitor)
+        layers = self._output.tables
         targets.check_target(path, layers, overwrite=overwrite, inputs=inputs)
 
         if suffix == ".gpkg":
             frames = {layer: self._frame(layer) for layer in layers}
-            write_geopackage(path, frames, overwrite=overwrite, inputs=inputs, monitor=monitor)
+            write_geopackage(
+                path,
+                frames,
+                overwrite=overwrite,
+                inputs=inputs,
+                monitor=monitor,
+                weight_field=self._output.weight_field,
+            )
         elif suffix == ".html":
             page = report.report_html(self._result, self._output)
             staging.write_bytes(path, page.encode(errors="replace"))

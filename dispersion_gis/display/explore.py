@@ -12,6 +12,7 @@ import numpy as np
 from ..engine.choose.result import CorridorPlan, Result
 from ..engine.draw import palette
 from ..engine.draw.bridged_gaps import widest_gaps
+from ..engine.draw.map_content import served_area, shows_candidates, shows_paths
 from ..engine.draw.map_lines import joined, street_line
 from ..engine.draw.site_markers import marked_as_closest
 from ..engine.explain.terms import neighbours_phrase
@@ -20,6 +21,7 @@ from ..engine.measure.surface import Earth
 from ..engine.result_table import Table
 from ..solvers.arrays import Array
 from ..solvers.errors import InputError
+from .web_demand import add_demand
 from .web_lines import simplified_paths, street_layer, web_polyline
 
 if TYPE_CHECKING:
@@ -39,7 +41,7 @@ MARKER_HTML = (
 
 
 def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None) -> folium.Map:
-    """Return a map with a plan's candidates, lines and sites. ``tiles`` names the basemap."""
+    """Return a map with a plan's places, lines and catchments. ``tiles`` names the basemap."""
     try:
         import folium
     except ImportError:
@@ -50,14 +52,17 @@ def interactive_map(result: Result, layers: dict[str, Table], tiles: str | None)
 
     positions = _WebPositions(result)
     web_map = folium.Map(tiles=tiles, control_scale=True, prefer_canvas=True)
-    _candidate_group(result, positions).add_to(web_map)
+    bounds = _bounds(result, positions)
     for layer in _line_layers(result, layers, positions):
         layer.add_to(web_map)
+    if result.survey.has_demand:
+        add_demand(web_map, result, positions.of_points, np.array(bounds))
+    _candidate_group(result, positions).add_to(web_map)
     for part in result.parts:
         for marker in _site_markers(result, part, positions):
             marker.add_to(web_map)
     folium.LayerControl().add_to(web_map)
-    web_map.fit_bounds(_bounds(result, positions))
+    web_map.fit_bounds(bounds)
     return web_map
 
 
@@ -101,11 +106,13 @@ def _candidate_group(result: Result, positions: _WebPositions) -> folium.Feature
     step = len(all_rows) // MOST_CANDIDATES + 1
     rows = all_rows[::step]
 
-    group = folium.FeatureGroup("Candidates" if step == 1 else f"Candidates (1 in {step})")
+    name = "Candidates" if step == 1 else f"Candidates (1 in {step})"
+    group = folium.FeatureGroup(name, show=shows_candidates(result))
+    colour = palette.INK if result.survey.has_demand else palette.CANDIDATE  # grey is for demand
     for row, position in zip(rows, positions.of_points(candidates.points[rows]).tolist()):
         tooltip = _escaped(candidates.label(row))
         dot = folium.CircleMarker(
-            position, radius=3, tooltip=tooltip, color=palette.CANDIDATE, fill=True, weight=1
+            position, radius=3, tooltip=tooltip, color=colour, fill=True, weight=1
         )
         dot.add_to(group)
     return group
@@ -127,7 +134,7 @@ def _line_layers(
             continue
         lines = [positions.of_line(xy) for xy in layers[name].lines or ()]
         if name == "paths":
-            lines = simplified_paths(lines)
+            lines = simplified_paths(lines) if shows_paths(result) else []
         shown += [web_polyline(line, colour, width) for line in lines]
     if any(network.bridged.any() for network in networks):
         shown.append(_bridge_group(result, networks, positions))
@@ -186,9 +193,10 @@ def _site_tooltip(result: Result, part: CorridorPlan, member: int) -> str:
 
 
 def _bounds(result: Result, positions: _WebPositions) -> list[list[float]]:
-    """Return the south-west and north-east corners of a box round all routes and sites."""
+    """Return the south-west and north-east corners of a box round the whole plan."""
     points = [part.route.points for part in result.parts]
     points += [result.points(part) for part in result.parts]
+    points.append(served_area(result))
     shown = positions.of_points(np.vstack(points))
     return [shown.min(axis=0).tolist(), shown.max(axis=0).tolist()]
 

@@ -9,6 +9,8 @@ from typing import Any, Callable
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from ..engine.choose.result import Result
@@ -31,6 +33,7 @@ from ..engine.draw.shapes import (
 )
 from ..engine.draw.strip import draw_strips
 from ..engine.explain.facts import Fact
+from ..engine.result_table import line_parts
 
 POINTS_PER_UNIT = 0.8  # typographic points for one unit of a drawing's page
 POINTS_PER_INCH = 72
@@ -89,8 +92,8 @@ def picture_bytes(drawings: Sequence[Drawing], suffix: str) -> bytes:
 def _draw_shape(axes: Axes, shape: Shape, **common: Any) -> None:
     """Draw a shape of any kind. ``common`` has the Matplotlib keywords that all kinds take."""
     if isinstance(shape, FilledArea):
-        x, y = shape.xy.T
-        axes.fill(x, y, color=shape.colour, linewidth=0, **common)
+        rings = Path.make_compound_path(*map(Path, line_parts(shape.xy)))
+        axes.add_artist(PathPatch(rings, color=shape.colour, linewidth=0, **common))
     elif isinstance(shape, Polyline):
         _draw_polyline(axes, shape, **common)
     elif isinstance(shape, Dots):

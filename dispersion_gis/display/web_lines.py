@@ -40,13 +40,13 @@ def street_layer(positions: Array) -> folium.FeatureGroup:
     if not _has_too_many_segments(positions):
         return _layer("Network", web_polyline(positions, palette.ROUTE, NETWORK_WIDTH))
 
-    xy = _to_mercator(positions)
+    xy = to_mercator(positions)
     pixel_size = _pixel_size(xy)
     simpler_xy = simplified(xy, pixel_size)
     if _has_too_many_segments(simpler_xy):
         return _layer("Network (image)", _image(xy, pixel_size))
 
-    line = web_polyline(_from_mercator(simpler_xy), palette.ROUTE, NETWORK_WIDTH)
+    line = web_polyline(from_mercator(simpler_xy), palette.ROUTE, NETWORK_WIDTH)
     return _layer("Network (simplified)", line)
 
 
@@ -54,9 +54,9 @@ def simplified_paths(paths: list[Array]) -> list[Array]:
     """Return the positions of paths. They are simplified if together they have too many points."""
     if sum(len(path) for path in paths) <= MOST_SEGMENTS:
         return paths
-    lines = [_to_mercator(path) for path in paths]
+    lines = [to_mercator(path) for path in paths]
     pixel_size = _pixel_size(np.vstack(lines))
-    return [_from_mercator(simplified(xy, pixel_size)) for xy in lines]
+    return [from_mercator(simplified(xy, pixel_size)) for xy in lines]
 
 
 def _pixel_size(xy: Array) -> float:
@@ -90,18 +90,18 @@ def _image(xy: Array, pixel_size: float) -> folium.raster_layers.ImageOverlay:
     image = draw_line_image(*segments_of(pixels), width, height, weight=IMAGE_WEIGHT)
 
     bottom_left_and_top_right = top_left + np.array([(0, height), (width, 0)]) * pixel_size
-    bounds = _from_mercator(bottom_left_and_top_right).tolist()
+    bounds = from_mercator(bottom_left_and_top_right).tolist()
     return ImageOverlay(image.url(), bounds, pixelated=False)
 
 
-def _to_mercator(positions: Array) -> Array:
+def to_mercator(positions: Array) -> Array:
     """Return x and y in Web Mercator, on a sphere of radius 1. As on a page, y runs downwards."""
     latitudes = np.radians(np.clip(positions[:, 0], -GREATEST_LATITUDE, GREATEST_LATITUDE))
     longitudes = np.radians(positions[:, 1])
     return np.column_stack([longitudes, -np.arcsinh(np.tan(latitudes))])
 
 
-def _from_mercator(xy: Array) -> Array:
-    """Return the positions of points that ``_to_mercator`` gave."""
+def from_mercator(xy: Array) -> Array:
+    """Return the positions of points that ``to_mercator`` gave."""
     latitudes = np.arctan(np.sinh(-xy[:, 1]))
     return np.degrees(np.column_stack([latitudes, xy[:, 0]]))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers.arrays import Array
+from .measure.contours import Rings
 
 SITE_NUMBER_COLUMNS = ("site_no", "replaces")
 
@@ -21,6 +22,7 @@ class Table:
     rows: Array | None = None  # of the source; None for all
     lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
     points: Array | None = None  # map coordinates
+    polygons: list[list[Rings]] | None = None  # map coordinates; each row may have several
 
     def __len__(self) -> int:
         first_column = next(iter(self.columns.values()))

@@ -98,6 +98,6 @@ def _rules_on_map(layer: QgsVectorLayer, map_item: QgsLayoutItemMap) -> list[int
             request.setFilterExpression(f"NOT ({any_condition})")
         else:
             request.setFilterExpression(rule.filterExpression() or "TRUE")
-        if list(layer.getFeatures(request)):
+        if rule.active() and list(layer.getFeatures(request)):
             indices.append(index)
     return indices

@@ -35,7 +35,14 @@ GAPS_HEIGHT = 1.5  # the gaps below the map and below the legend
 FRAME_WIDTH = 0.15
 
 # The features that the map must show. Far candidates would only make the plan small.
-FEATURES_IN_VIEW = {"sites": "TRUE", "route": "TRUE", "existing": "\"status\" = 'counted'"}
+FEATURES_IN_VIEW = {
+    "sites": "TRUE",
+    "route": "TRUE",
+    "existing": "\"status\" = 'counted'",
+    "catchments": "TRUE",
+}
+# A plan by a matrix has no catchments, so the demand that it serves takes their place.
+SERVED_DEMAND = '"served_by" IS NOT NULL'
 BORDER_SHARE = 0.08  # of the plan's longer side; it leaves room for the sites' names
 BORDER_OF_POINT = 1000  # map units, for a plan that is a single point
 BORDER_OF_POINT_DEGREES = 0.01  # about as much, in a geographic CRS
@@ -118,8 +125,11 @@ def _extent(
     project: QgsProject, layers: dict[str, QgsVectorLayer], crs: QgsCoordinateReferenceSystem
 ) -> QgsRectangle:
     """Return the extent of the plan in this CRS, with a border."""
+    conditions = dict(FEATURES_IN_VIEW)
+    if "catchments" not in layers:
+        conditions["demand"] = SERVED_DEMAND
     boxes = []
-    for name, condition in FEATURES_IN_VIEW.items():
+    for name, condition in conditions.items():
         if name not in layers:
             continue
         transform = QgsCoordinateTransform(layers[name].crs(), crs, project)

@@ -13,7 +13,9 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
+    QgsMultiPolygon,
     QgsPointXY,
+    QgsPolygon,
     QgsWkbTypes,
 )
 
@@ -22,6 +24,7 @@ from dispersion_gis.engine.write import Table
 
 from . import time_zones
 from .loaded_layers import LoadedLayers
+from .qgis_crs import line_through
 from .qt import enum_number, has_zone, make_field, plain
 from .snapshot import Snapshot, moved
 
@@ -98,6 +101,8 @@ class OutputLayer:
                 geometry = self._line(table.lines[row])
             elif table.points is not None:
                 geometry = QgsGeometry.fromPointXY(QgsPointXY(*points[row]))
+            elif table.polygons is not None:
+                geometry = self._multipolygon(table.polygons[row])
 
             feature = QgsFeature(self.fields)
             feature.setAttributes(values)
@@ -114,6 +119,20 @@ class OutputLayer:
         if QgsWkbTypes.isMultiType(self.wkb_type):
             geometry.convertToMultiType()
         return geometry
+
+    def _multipolygon(self, polygons: list[list[Array]]) -> QgsGeometry:
+        """Return polygons as one geometry in the output's CRS. Each is its shell and its holes."""
+        multipolygon = QgsMultiPolygon()
+        for rings in polygons:
+            shell, *holes = [
+                line_through(self._reprojection.projected(xy, self.crs)) for xy in rings
+            ]
+            polygon = QgsPolygon()
+            polygon.setExteriorRing(shell)
+            for hole in holes:
+                polygon.addInteriorRing(hole)
+            multipolygon.addGeometry(polygon)
+        return QgsGeometry(multipolygon)
 
 
 class _UserColumns:
@@ -166,6 +185,8 @@ def _type_of_geometry(table: Table) -> QgsWkbTypes.Type:
     """Return the geometry type of a table's own shapes. A row of NaN separates a line's parts."""
     if table.points is not None:
         return QgsWkbTypes.Type.Point
+    if table.polygons is not None:
+        return QgsWkbTypes.Type.MultiPolygon
     if table.lines is None:
         return QgsWkbTypes.Type.NoGeometry
     if any(np.isnan(vertices).any() for vertices in table.lines):

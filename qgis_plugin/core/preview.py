@@ -21,13 +21,21 @@ from dispersion_gis.engine import (
     Route,
     workflow,
 )
-from dispersion_gis.engine.write import Listing, listing, messages_of, tables
+from dispersion_gis.engine.write import (
+    Listing,
+    demand_dots,
+    listing,
+    map_content,
+    messages_of,
+    tables,
+)
 
 from .loaded_layers import LoadedLayers
 from .places import described
 from .scenario import Scenario
 
 MOST_LISTED_SITES = 1000  # a longer table would make the sliders slow
+MOST_DEMAND_POINTS = 50_000  # more would make panning slow. Close points are merged to this number
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +50,8 @@ class Preview:
     paths: list[Array]  # lines from each site to its neighbours, in Earth-centred coordinates
     gaps: list[Array]  # stretches of route that are too far from a site, likewise
     ruled_out: list[int]  # rows of the candidates
+    demand: demand_dots.WeightedPoints  # in Earth-centred coordinates too
+    catchments: list[map_content.CatchmentRings]
     is_provisional: bool = False  # these are stored sites, shown until a new search has ended
 
 
@@ -79,7 +89,7 @@ def stored_preview(
         with suppress(DispersionError):  # raised if the stored sites do not suit these options
             plain_options = for_sites_only(loaded.settled(options))
             result = workflow.as_given(loaded.survey, plain_options, np.array(rows))
-            preview = _preview_of(result, loaded, scenario, options)
+            preview = _preview_of(result, loaded, scenario, options, monitor)
             return replace(preview, is_provisional=True)
 
     return searched_preview(loaded, scenario, options, monitor)
@@ -99,18 +109,18 @@ def _plan(
     """
     result = loaded.plan(for_sites_only(options), monitor, scenario.marks, history)
     scenario = replace(scenario, searches=tuple(history.used))
-    return _preview_of(result, loaded, scenario, options)
+    return _preview_of(result, loaded, scenario, options, monitor)
 
 
 def _preview_of(
-    result: Result, loaded: LoadedLayers, scenario: Scenario, options: Options
+    result: Result, loaded: LoadedLayers, scenario: Scenario, options: Options, monitor: Monitor
 ) -> Preview:
-    """Work out the table, the messages and the lines on the map for a finished plan."""
+    """Work out the table, the messages and the shapes on the map for a finished plan."""
     result = loaded.presented(result, options)
     sites = described(loaded.layers["candidates"], result.rows.tolist(), options.name_field)
 
     paths = []
-    if len(sites) <= MOST_LISTED_SITES:
+    if len(sites) <= MOST_LISTED_SITES and map_content.shows_paths(result):
         paths = [path for part in result.parts for path in part.paths]
 
     if scenario.marks.swapped_in:
@@ -128,6 +138,8 @@ def _preview_of(
         paths=paths,
         gaps=_unserved_stretches(result),
         ruled_out=ruled_out.tolist(),
+        demand=demand_dots.demand_points(result).at_most(MOST_DEMAND_POINTS),
+        catchments=map_content.catchment_rings(result, monitor),
     )
 
 

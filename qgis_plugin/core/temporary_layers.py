@@ -25,6 +25,8 @@ class Content(NamedTuple):
     features: list[QgsFeature]
     is_for_spread: bool  # if so, the style shows the closest sites in red
     has_value: bool  # if so, the style sizes the sites by their values
+    has_demand: bool
+    weight_field: str | None  # by which the style sizes the demand
 
     def cells(self, field: str) -> list[Any]:
         """Return each feature's value of this field."""
@@ -41,7 +43,9 @@ def contents_of(loaded: LoadedLayers, output: Output, monitor: Monitor) -> dict[
             continue
         layer = OutputLayer(loaded, table, output.names, for_file=False)
         features = list(layer.features(monitor, tr("Making the layers")))
-        contents[name] = Content(layer, features, is_for_spread, has_value)
+        contents[name] = Content(
+            layer, features, is_for_spread, has_value, loaded.survey.has_demand, output.weight_field
+        )
     return contents
 
 
@@ -77,6 +81,8 @@ def _style(name: str, content: Content) -> QDomDocument:
         site_values,
         content.cells,
         is_for_spread=content.is_for_spread,
+        has_demand=content.has_demand,
+        weight_field=content.weight_field,
     )
     style = QDomDocument()
     style.setContent(qml)

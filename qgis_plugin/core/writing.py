@@ -39,7 +39,12 @@ def write_geopackage(
 ) -> None:
     """Write every table of the output to a GeoPackage. Other layers in that file are kept."""
     with geopackage.writing(
-        path, output.tables, overwrite=overwrite, inputs=loaded.inputs, in_use=True
+        path,
+        output.tables,
+        overwrite=overwrite,
+        inputs=loaded.inputs,
+        in_use=True,
+        weight_field=output.weight_field,
     ) as draft:
         for name, table in output.tables.items():
             options = _save_options("GPKG", name)
@@ -66,6 +71,7 @@ def export(
             write_file(sites, "sites", draft, path, monitor)
             staging.move_into_place(draft, path)
     else:
+        result.catchments(monitor)  # the map needs them, and here the work can be cancelled
         staging.write_bytes(path, report_html(result, output).encode(errors="replace"))
 
 

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import Result
-from dispersion_gis.engine.write import Output, title_of
+from dispersion_gis.engine.write import Output, title_of, with_catchments
 
 from ..core import project, writing
 from ..core.qt import tr
@@ -80,7 +80,7 @@ class PlanAlgorithm(Algorithm):
 
         loaded = run.load_layers()
         result = loaded.plan(run.options, run.monitor)
-        output = loaded.output(result)
+        output = with_catchments(loaded.output(result), result, run.monitor)
         writing.write_geopackage(loaded, output, path, run.overwrite, run.monitor)
         self.written_file = path
         results = {"OUTPUT": str(path), **_figures(result)}

@@ -15,10 +15,11 @@ from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtWidgets import QGraphicsItem
 
 from dispersion_gis.engine import Array, Route
-from dispersion_gis.engine.write import palette
+from dispersion_gis.engine.write import map_content, palette
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
+from .demand_sketch import DemandSketch
 from .overlay_shapes import OverlayShapes
 from .sketch import Sketch, SketchMark
 
@@ -28,13 +29,14 @@ FLAT_MARGIN = 0.01  # of the longer side. QGIS refuses a view without height or 
 DOUBT_VIEW = 60.0  # metres from a doubtful place to the edge of the view
 
 # An item with a higher level is drawn above one with a lower level.
-GROUND_LEVEL = 98
+GROUND_LEVEL = 97
+DEMAND_LEVEL = 98
 ROUTE_LEVEL = 99
 MARKS_LEVEL = 100
 
 
 class Overlay:
-    """Three items on the canvas: the ground, the route with its arrows, and the plan's marks.
+    """Four items on the canvas: the ground, the demand, the route, and the plan's marks.
 
     The ground holds the network with the lines over its gaps, and the places that no layer draws.
     """
@@ -49,11 +51,12 @@ class Overlay:
         self._lost_rows: list[int] = []  # among the candidates of the compared layers
 
         self.ground = Sketch(canvas, GROUND_LEVEL)
+        self.demand = DemandSketch(canvas, DEMAND_LEVEL)
         self.marks = Sketch(canvas, MARKS_LEVEL)
         self.route = QgsRubberBand(canvas, LINE_GEOMETRY)
         self.route.setSymbol(_line_with_arrows())
         self.route.setZValue(ROUTE_LEVEL)
-        for item in (self.ground, self.route):  # they need no repainting while the sites move
+        for item in (self.ground, self.demand, self.route):  # so that they are seldom painted
             item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         canvas.destinationCrsChanged.connect(self._redraw)
 
@@ -73,12 +76,14 @@ class Overlay:
         self.show_plan(None)
 
     def show_plan(self, preview: Preview | None) -> None:
-        """Draw a plan's sites, paths and gaps, and the candidates that are ruled out or lost."""
+        """Draw a plan with its demand, and the candidates that are ruled out or lost."""
         self._preview = preview
         if preview is None:
+            self.demand.show_demand(None)
             self.marks.draw(marks=self._bridges)
             return
         shapes = self._shapes(preview.loaded)
+        self.demand.show_demand(shapes.demand(preview))
         marks = shapes.sites(preview.result) + shapes.doubts(preview.result)
         marks += self._absent_sites(preview) + self._bridges
         self.marks.draw(shapes.paths_and_gaps(preview), marks)
@@ -91,7 +96,7 @@ class Overlay:
             self.show_plan(self._preview)
 
     def set_visible(self, is_visible: bool) -> None:
-        for item in (self.route, self.ground, self.marks):
+        for item in (self.route, self.ground, self.demand, self.marks):
             item.setVisible(is_visible)
 
     def in_map_crs(self, loaded: LoadedLayers, xy: Array) -> Array:
@@ -99,10 +104,10 @@ class Overlay:
         return self._shapes(loaded).in_map_crs(xy)
 
     def extent(self) -> QgsRectangle | None:
-        """Return the box around the plan's sites and routes, or None if none is on the map."""
+        """Return the box around the plan and all that it serves, or None if that is off the map."""
         if self._preview is None:
             return None
-        points = []
+        points = [map_content.served_area(self._preview.result)]
         for part in self._preview.result.parts:
             points.append(self._preview.result.points(part))
             if isinstance(part.route, Route):
@@ -139,9 +144,9 @@ class Overlay:
             self._zoom(QgsRectangle(*xy.min(axis=0), *xy.max(axis=0)))
 
     def dispose(self) -> None:
-        """Take the three items off the map for good."""
+        """Take the four items off the map for good."""
         self._canvas.destinationCrsChanged.disconnect(self._redraw)
-        for item in (self.route, self.ground, self.marks):
+        for item in (self.route, self.ground, self.demand, self.marks):
             self._canvas.scene().removeItem(item)
 
     def _shapes(self, loaded: LoadedLayers) -> OverlayShapes:

@@ -10,11 +10,12 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 
 from dispersion_gis.engine import Array, Result, Route, bridged_gaps, map_lines
-from dispersion_gis.engine.write import palette
+from dispersion_gis.engine.write import line_parts, palette
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
 from ..core.qt import tr
+from .demand_sketch import DemandOnMap
 from .sketch import SketchMark, SketchStroke
 
 # More than these would be slow to draw, and could not be read.
@@ -31,11 +32,11 @@ BRIDGE_RADIUS_ON_ROUTE = 5  # wider than the route's line
 BRIDGE_RADIUS_ON_NETWORK = 3
 BRIDGE_WIDTH = 1
 DOT_WIDTH = 5
+DOT_WIDTH_BESIDE_DEMAND = 3
 NETWORK_WIDTH = 2
 PATH_WIDTH = 4
 GAP_WIDTH = 6
 
-DOT_COLOURS = {"demand": palette.NETWORK, "candidates": palette.CANDIDATE}  # from bottom to top
 LINE_BREAK = np.full((1, 2), np.nan)  # the row between two lines of a stroke
 
 
@@ -86,13 +87,13 @@ class OverlayShapes:
         return [streets._replace(is_network=True), bridges]
 
     def dots(self, roles: list[str]) -> list[SketchStroke]:
-        """Return dots for the demand and for the candidates, if they are among these roles."""
-        strokes = []
-        for role, colour in DOT_COLOURS.items():
-            if role in roles and role in self._loaded.layers:
-                map_xy = self.in_map_crs(getattr(self._survey, role).places.xy)
-                strokes.append(SketchStroke(map_xy, colour, DOT_WIDTH, is_dots=True))
-        return strokes
+        """Return dots for the candidates, if they are among these roles."""
+        if "candidates" not in roles or "candidates" not in self._loaded.layers:
+            return []
+        map_xy = self.in_map_crs(self._survey.candidates.places.xy)
+        if self._survey.has_demand:  # grey dots would be taken for demand
+            return [SketchStroke(map_xy, palette.INK, DOT_WIDTH_BESIDE_DEMAND, is_dots=True)]
+        return [SketchStroke(map_xy, palette.CANDIDATE, DOT_WIDTH, is_dots=True)]
 
     def bridged_gaps(self) -> list[SketchMark]:
         """Return a mark in the middle of each bridged gap in the lines, the widest gaps first."""
@@ -112,6 +113,17 @@ class OverlayShapes:
         paths = self._stroke(preview.paths, palette.PATH, PATH_WIDTH)
         gaps = self._stroke(preview.gaps, palette.GAP, GAP_WIDTH)
         return [paths, gaps]
+
+    def demand(self, preview: Preview) -> DemandOnMap | None:
+        """Return the plan's demand and its catchments, or None if it has no demand."""
+        if not self._survey.has_demand:
+            return None
+        points = preview.demand._replace(places=self.map_xy(preview.demand.places))
+        catchments = []
+        for group in preview.catchments:
+            rings = line_parts(self.in_map_crs(map_lines.joined(group.rings)))
+            catchments.append(group._replace(rings=rings))
+        return DemandOnMap(points, catchments, preview.result.options)
 
     def sites(self, result: Result) -> list[SketchMark]:
         """Return marks for the new sites, and then for the existing ones.

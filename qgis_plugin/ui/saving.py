@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from dispersion_gis.engine import DispersionError, Monitor, Result
-from dispersion_gis.engine.write import Output, geopackage
+from dispersion_gis.engine.write import Output, geopackage, with_catchments
 
 from ..core import plan_layers, plan_layouts, project, temporary_layers, writing
 from ..core.preview import Preview
@@ -199,7 +199,7 @@ def _write_geopackage(
 ) -> FinishedPlan:
     """Write the plan, with the record of its scenario, into the file."""
     result = _with_comparisons(preview, monitor)
-    output = preview.loaded.output(result, record)
+    output = with_catchments(preview.loaded.output(result, record), result, monitor)
     writing.write_geopackage(preview.loaded, output, path, overwrite=overwrite, monitor=monitor)
     return FinishedPlan(result, output, contents={})
 
@@ -214,6 +214,6 @@ def _export(preview: Preview, path: Path, monitor: Monitor) -> Path:
 def _prepare_temporary_layers(preview: Preview, monitor: Monitor) -> FinishedPlan:
     """Make the features of the plan's layers. Only the main thread may make the layers."""
     result = _with_comparisons(preview, monitor)
-    output = preview.loaded.output(result)
+    output = with_catchments(preview.loaded.output(result), result, monitor)
     contents = temporary_layers.contents_of(preview.loaded, output, monitor)
     return FinishedPlan(result, output, contents)

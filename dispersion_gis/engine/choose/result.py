@@ -18,6 +18,7 @@ from ...solvers.arrays import Array, order_by, run_starts
 from ...solvers.messages import Message
 from ..assemble.corridors import Corridor
 from ..locate.survey import Survey
+from ..measure.contours import Rings
 from ..measure.distances import RELATIVE_ERROR, ByMetric
 from ..measure.network import Network
 from ..measure.route import Route
@@ -26,8 +27,10 @@ from ..measure.spatial_index import SegmentTree
 from ..measure.surface import norm
 from ..measures import Measure
 from ..options import Options
+from ..progress import Monitor
 from ..read.columns import find_column
 from ..result_table import Table
+from .catchments import SitesOnCorridor, outline_catchments
 from .eligibility import Eligibility
 from .eligible import Eligible
 from .rescoring import Rescored, better_when_joined, rescore
@@ -115,6 +118,7 @@ class Result:
     notes: tuple[Message, ...] = ()  # from reading the layers, and from the steps around the search
     columns: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # to show beside the sites
     picked: Mapping[str, list[str]] = field(default_factory=dict)  # rules made on a map, by kind
+    _catchments: list[list[Rings]] = field(default_factory=list, init=False)  # made on first use
 
     def with_columns(self, names: Sequence[Any], values: Callable[[Any], Any]) -> Result:
         """Return the result with the attributes that the option ``columns`` asks for.
@@ -308,6 +312,31 @@ class Result:
     def members(self) -> list[tuple[CorridorPlan, int]]:
         """Every new and existing site, corridor after corridor."""
         return [(part, member) for part in self.parts for member in range(len(part.spacing.places))]
+
+    @property
+    def is_new(self) -> Array:
+        """For each of ``members``: true for a new site, and false for an existing one."""
+        return np.array([member < part.spacing.new for part, member in self.members], dtype=bool)
+
+    @property
+    def has_catchments(self) -> bool:
+        """Whether the sites serve areas. A matrix gives distances only for its own places."""
+        return self.survey.has_demand and self.survey.matrix is None
+
+    def catchments(self, monitor: Monitor) -> list[list[Rings]]:
+        """Return the polygons in reach of each of ``members``, or nothing if no areas are known.
+
+        Only the first call does the work.
+        """
+        if self.has_catchments and not self._catchments:
+            index_of = self.survey.corridors.index
+            sites = [
+                SitesOnCorridor(index_of(part.corridor), part.rows, part.eligible.existing)
+                for part in self.parts
+            ]
+            catchment = self.options.catchment or 0
+            self._catchments[:] = outline_catchments(self.survey, catchment, sites, monitor)
+        return self._catchments
 
     @cached_property
     def nearest_in_straight_line(self) -> tuple[Array, Array]:

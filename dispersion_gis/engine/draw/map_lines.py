@@ -16,7 +16,6 @@ from . import palette
 from .shapes import FilledArea
 
 FINEST_GRID = 0.5  # page units; smaller detail cannot be seen
-BREAK = np.full((1, 3), np.nan)  # the row between two strokes in space
 
 ARROW_HALF_LENGTH = 7.0
 ARROW_WIDTH_SHARE = 0.8  # of its length
@@ -45,10 +44,11 @@ def segments_of(line: Array) -> tuple[Array, Array]:
 
 
 def joined(lines: Sequence[Array]) -> Array:
-    """Return lines in space as one polyline."""
-    pieces = [BREAK[:0]]
+    """Return one or more lines as one polyline. They may be in space or on a map."""
+    line_break = np.full((1, lines[0].shape[1]), np.nan)
+    pieces = []
     for line in lines:
-        pieces += [BREAK, line]
+        pieces += [line_break, line]
     return np.vstack(pieces)[1:]
 
 

@@ -8,6 +8,15 @@ CANDIDATE = "#7d8a94"  # grey
 LEFT_OUT = "#d5dade"  # light grey: candidates that could not be chosen
 REPLACEMENT = "#2a9d8f"  # green: candidates that could replace a site
 
+# Demand. The three differ in lightness, so they suit a grey print and colour-blind readers.
+NEWLY_SERVED = "#0f8168"  # dark green
+NOT_SERVED = "#a99ea5"  # medium grey
+SERVED_ALREADY = "#f7c65a"  # light amber
+
+# The insides of catchments. Their outlines have the colours of the sites.
+NEW_CATCHMENT = "#dcefea"  # pale green
+EXISTING_CATCHMENT = "#fdf3dc"  # pale amber
+
 # Lines.
 ROUTE = "#4a9cc7"  # blue
 NETWORK = "#b5cfdf"  # light blue

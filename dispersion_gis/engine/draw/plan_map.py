@@ -1,4 +1,4 @@
-"""The map of a plan: its routes, its candidates, and its numbered and named sites."""
+"""The map of a plan: its routes, demand, catchments, candidates, and numbered and named sites."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from ..measure.route import Route
 from . import palette
 from .bridged_gaps import MOST_MARKED_GAPS, widest_gaps
 from .line_image import draw_line_image
+from .map_content import shows_candidates, shows_paths
 from .map_frame import MapFrame
-from .map_legend import LEGEND_HEIGHT, legend, scale_bar
+from .map_legend import legend, legend_height, scale_bar
 from .map_lines import direction_arrows, joined, segments_of, simplified, street_line
 from .map_names import site_names
 from .shapes import WIDTH, Dots, Drawing, FilledArea, PlacedImage, Polyline, Shape, points_of
-from .site_markers import site_markers
+from .site_markers import candidate_squares, site_markers
 
 MOST_NUMBERED = 150  # sites; more are drawn as small dots, without names
 MOST_OVER_THE_ROUTE = 300  # candidates; more would hide the route, and are drawn under it
 CANDIDATE_RADIUS = 1.9
+CATCHMENT_WIDTH = 1.0
 
 STREET_WIDTH = 0.8
 SPARSE_WIDTH = 1.6  # a few lone roads would be hard to see as thin lines
@@ -38,14 +40,19 @@ def draw_map(result: Result) -> Drawing:
     """Return the map of a plan, with its legend and scale bar."""
     frame = MapFrame(result)
     routes = _route_lines(frame)
-    paths = _path_lines(result, frame)
+    paths = _path_lines(result, frame) if shows_paths(result) else []
     usable, left_out = _candidate_dots(result, frame)
 
-    drawing = Drawing("Map of the route and the sites", frame.height + LEGEND_HEIGHT)
+    drawing = Drawing("Map of the route and the sites", frame.height + legend_height(frame))
     corners = points_of((0, 0), (WIDTH, 0), (WIDTH, frame.height), (0, frame.height))
-    drawing.add(FilledArea(corners, palette.LAND), left_out)
+    drawing.add(FilledArea(corners, palette.LAND))
+    outlines = [(group, frame.outline(group)) for group in frame.catchments]
+    drawing.add(*(FilledArea(xy, group.fill) for group, xy in outlines), left_out)
 
-    lines = _network_shapes(frame)
+    # The demand would hide a route, but a network would hide the demand.
+    lines = [*_network_shapes(frame), *frame.demand.shapes]
+    for group, xy in outlines:
+        lines.append(Polyline(xy, group.colour, CATCHMENT_WIDTH, dashed=not group.is_new))
     for route in routes:
         lines += [Polyline(route, palette.ROUTE, width=2.4), *direction_arrows(route)]
     lines += _gap_shapes(result, frame)
@@ -77,10 +84,12 @@ def _path_lines(result: Result, frame: MapFrame) -> list[Array]:
 def _candidate_dots(result: Result, frame: MapFrame) -> tuple[Dots, Dots]:
     """Return the dots of the candidates that could be chosen, and of those that were left out."""
     candidates = result.survey.candidates
-    has_place = candidates.corridor >= 0
+    is_shown = (candidates.corridor >= 0) & shows_candidates(result)
     is_left_out = result.eligibility.left_out
-    usable = frame.visible_dots(candidates.points[has_place & ~is_left_out])
-    left_out = frame.visible_dots(candidates.points[has_place & is_left_out])
+    usable = frame.visible_dots(candidates.points[is_shown & ~is_left_out])
+    left_out = frame.visible_dots(candidates.points[is_shown & is_left_out])
+    if result.survey.has_demand:  # grey dots would be taken for demand
+        return candidate_squares(usable), Dots(left_out[:0], palette.LEFT_OUT, CANDIDATE_RADIUS)
     return (
         Dots(usable, palette.CANDIDATE, CANDIDATE_RADIUS),
         Dots(left_out, palette.LEFT_OUT, CANDIDATE_RADIUS),

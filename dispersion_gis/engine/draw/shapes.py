@@ -38,7 +38,7 @@ class Polyline(NamedTuple):
 
 
 class FilledArea(NamedTuple):
-    xy: Array  # the corners
+    xy: Array  # the corners. A row of NaN starts another ring; a hole runs the other way round
     colour: str
 
 

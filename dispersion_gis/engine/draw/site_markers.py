@@ -11,6 +11,7 @@ from .shapes import Dots, PlacedText, Shape, points_of
 
 NUMBERED_RADIUS = 10.0
 EXISTING_RADIUS = 4.5
+CANDIDATE_SQUARE_RADIUS = 2.0
 DIGIT_SIZE = 11  # for a site number of one or two digits
 SMALL_DIGIT_SIZE = 8.5  # for a longer number
 
@@ -23,6 +24,11 @@ def marked_as_closest(result: Result, part: CorridorPlan) -> Array:
     if result.is_for_spread:
         return part.bottleneck
     return np.zeros(part.spacing.new, dtype=bool)
+
+
+def candidate_squares(xy: Array) -> Dots:
+    """Return the markers of candidates on a map whose dots are demand."""
+    return Dots(xy, palette.INK, CANDIDATE_SQUARE_RADIUS, square=True, ringed=True)
 
 
 def site_markers(result: Result, part: CorridorPlan, xy: Array, *, numbered: bool) -> list[Shape]:

@@ -1,6 +1,6 @@
 """Step 6, write: a result's tables, the GeoPackage, spreadsheets and the report."""
 
-from ..draw import palette
+from ..draw import demand_dots, demand_legend, map_content, palette
 from ..draw.strip import draw_strips
 from ..explain.doubt_warnings import joining_options
 from ..explain.facts import Fact, facts
@@ -12,7 +12,7 @@ from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions
 from .field_names import safe_names
 from .listing_builder import Listing
-from .output import SOURCES, Output, located_output, plan_output
+from .output import SOURCES, Output, located_output, plan_output, with_catchments
 from .plan_workbook import plan_workbook
 from .report import plans_html, report_html
 from .xlsx import Sheet, workbook_bytes

@@ -20,7 +20,7 @@ from .staging import Inputs
 
 PLAN_LAYERS = (
     "sites", "candidates", "route", "existing", "replacements", "sweep", "summary",
-    "demand", "paths", "gaps", "tradeoff", "doubts", "input_lines",
+    "demand", "paths", "gaps", "tradeoff", "doubts", "input_lines", "catchments",
 )  # fmt: skip
 VERSION = "1.2"  # of the GeoPackage standard: older GDAL warns of newer ones
 LOCK_TIMEOUT = 2.0  # seconds to wait for another writer
@@ -43,12 +43,19 @@ def earlier_layers(path: Path) -> list[str]:
 
 @contextmanager
 def writing(
-    path: Path, layers: Iterable[str], *, overwrite: bool, inputs: Inputs, in_use: bool = False
+    path: Path,
+    layers: Iterable[str],
+    *,
+    overwrite: bool,
+    inputs: Inputs,
+    in_use: bool = False,
+    weight_field: str | None = None,
 ) -> Iterator[Path]:
     """Yield the path of a draft for the front to add the layers to, and then save the draft.
 
     The draft does not exist yet if the file is new. ``in_use`` says that a program has the file
     open. Such a file cannot be swapped for the draft, so the draft's content is copied into it.
+    The style of the demand takes its sizes from ``weight_field``.
     """
     names = list(layers)
     with ExitStack() as lock:
@@ -63,7 +70,7 @@ def writing(
             yield draft
 
             with closing(_connect(draft)) as connection:
-                geopackage_sql.mark_and_style(connection, names)
+                geopackage_sql.mark_and_style(connection, names, weight_field)
             if must_stay_in_place:
                 lock.close()  # our own lock would block the copying
                 _copy_content(draft, path)

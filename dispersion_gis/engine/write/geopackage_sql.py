@@ -66,7 +66,7 @@ def remove_layers(draft: sqlite3.Connection, layers: list[str]) -> None:
     draft.execute("COMMIT")
 
 
-def mark_and_style(draft: sqlite3.Connection, layers: list[str]) -> None:
+def mark_and_style(draft: sqlite3.Connection, layers: list[str], weight_field: str | None) -> None:
     """Mark the layers that a front has added to a draft as ours, and store their QGIS styles."""
     draft.execute(NO_WRITE_AHEAD_LOG)
     draft.execute("BEGIN")
@@ -74,7 +74,7 @@ def mark_and_style(draft: sqlite3.Connection, layers: list[str]) -> None:
         update = "UPDATE gpkg_contents SET description = ? WHERE table_name = ?"
         if draft.execute(update, [MARK, layer]).rowcount != 1:
             raise sqlite3.DatabaseError(f"the layer {layer} is missing")
-    _store_styles(draft, layers)
+    _store_styles(draft, layers, weight_field)
     draft.execute("COMMIT")
 
 
@@ -92,7 +92,7 @@ def _drop_spatial_index(draft: sqlite3.Connection, name: str) -> None:
             draft.execute(f'DROP TABLE IF EXISTS "{name}_{part}"')
 
 
-def _store_styles(draft: sqlite3.Connection, layers: list[str]) -> None:
+def _store_styles(draft: sqlite3.Connection, layers: list[str], weight_field: str | None) -> None:
     """Store a default QGIS style for each of these layers that is shown on a map."""
     query = "SELECT table_name, geometry_type_name FROM gpkg_geometry_columns"
     geometry_types = dict(draft.execute(query))
@@ -113,6 +113,8 @@ def _store_styles(draft: sqlite3.Connection, layers: list[str]) -> None:
             values,
             cells=partial(_cells, draft, layer),
             is_for_spread=is_for_spread,
+            has_demand="demand" in layers,
+            weight_field=weight_field,
         )
         draft.execute(INSERT_STYLE, [layer, style])
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...solvers.messages import Message
 from ..choose.result import Result
 from ..explain.plan_messages import messages_of
 from ..locate.survey import Survey
+from ..progress import Monitor
+from ..read.loose_names import matching_titles
 from ..result_table import Table
 from . import tables
+from .catchment_table import catchments_table
 from .field_names import safe_names
 from .summary import summary
 
@@ -31,6 +34,7 @@ class Output:
     tables: dict[str, Table]  # by the name of the layer
     names: dict[str, list[str]]  # for each source, what its attributes are called in the output
     messages: list[Message]
+    weight_field: str | None = None  # the field of the layer "demand" that holds each row's weight
 
     @property
     def warnings(self) -> list[Message]:
@@ -65,7 +69,16 @@ def plan_output(
         if our_fields:  # or else no layer holds these attributes
             messages += _renaming_notes(SOURCES[source], given, names[source])
     layers["summary"] = summary(result, messages, input_record)
-    return Output(layers, names, messages)
+    return Output(layers, names, messages, _weight_field(result, layers, attributes, names))
+
+
+def with_catchments(output: Output, result: Result, monitor: Monitor) -> Output:
+    """Return a plan's output with the layer "catchments", if the plan has any."""
+    if not result.has_catchments:
+        return output
+    return replace(
+        output, tables={**output.tables, "catchments": catchments_table(result, monitor)}
+    )
 
 
 def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Message]) -> Output:
@@ -82,6 +95,21 @@ def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Messag
             messages.append(corridor.about(Message.warning("no_route", error.cause, error.remedy)))
     messages += _renaming_notes("points", attributes, names)
     return Output({"located": table}, {"candidates": names}, messages)
+
+
+def _weight_field(
+    result: Result,
+    layers: dict[str, Table],
+    attributes: Mapping[str, Sequence[Any]],
+    names: dict[str, list[str]],
+) -> str | None:
+    """Return the field of the layer "demand" that holds the weights, or None if no field does."""
+    if "demand" in layers and "demand" in layers["demand"].columns:
+        return "demand"
+    if not result.options.demand_field:
+        return None
+    matches = matching_titles(result.options.demand_field, attributes.get("demand", ()))
+    return names["demand"][matches[0]] if matches else None  # an expression matches no name
 
 
 def _our_fields(layers: dict[str, Table], source: str) -> set[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Callable
 
 from ...solvers.messages import Message
@@ -14,7 +15,6 @@ from ..explain.headline import headline
 from ..explain.terms import date_of, title_of
 from ..labels import with_labels
 from ..options import Options
-from ..result_table import Table
 from . import listing
 from .assumptions import assumptions
 from .field_names import safe_names
@@ -41,7 +41,7 @@ def plan_workbook(
         _summary_sheet(result, output, listing.summary(for_columns, output.tables["summary"])),
         _assumptions_sheet(result, output),
         _messages_sheet(output),
-        *_optional_sheets(output, options),
+        *_optional_sheets(for_columns, output),
     ]
     return workbook_bytes(sheets)
 
@@ -99,17 +99,21 @@ def _message_rows(messages: list[Message]) -> list[list[str]]:
     return [[with_labels(message)] for message in messages]
 
 
-def _optional_sheets(output: Output, options: Options) -> list[Sheet]:
-    """Return the sheets of the gaps, the trade-off and the sweep, for those that have rows."""
-    listers: dict[str, Callable[[Table, Options, int], Listing]] = {
-        "gaps": listing.gaps,
-        "tradeoff": listing.plans,
-        "sweep": listing.plans,
+def _optional_sheets(result: Result, output: Output) -> list[Sheet]:
+    """Return a sheet for each further table of the report, if it has rows."""
+    listers: dict[str, Callable[..., Listing]] = {
+        "existing": partial(listing.existing, result),
+        "replacements": partial(listing.replacements, result),
+        "gaps": partial(listing.gaps, options=result.options),
+        "tradeoff": partial(listing.plans, options=result.options),
+        "sweep": partial(listing.plans, options=result.options),
     }
     sheets = []
     for name, make_listing in listers.items():
         table = output.tables.get(name)
-        if table is not None and len(table):
-            shown = make_listing(table, options, len(table))
+        if table is None:
+            continue
+        shown = make_listing(table, most=len(table))
+        if shown.rows:
             sheets.append(Sheet(name, shown.header, shown.rows))
     return sheets

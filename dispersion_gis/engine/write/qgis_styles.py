@@ -7,13 +7,16 @@ are in millimetres, and were chosen by eye.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable
 
 import numpy as np
 
 from ..draw import palette
+from ..draw.map_content import MOST_CANDIDATES_OVER_DEMAND
 from ..read.columns import name_column
+from .demand_styles import catchment_entries, demand_entries
 from .qml_elements import (
+    LegendEntry,
     computed_properties,
     edged_line,
     element,
@@ -27,9 +30,10 @@ from .qml_elements import (
 
 STYLED = (
     "sites", "candidates", "route", "existing", "demand", "replacements", "paths", "gaps", "doubts",
-    "input_lines",
+    "input_lines", "catchments",
 )  # fmt: skip
 LINE_LAYERS = ("route", "paths", "gaps", "input_lines")
+FILLED_LAYERS = ("demand", "catchments")  # their polygons are coloured, and get no marker
 NAMED_LAYERS = ("sites", "existing")
 
 IS_USABLE = "\"status\" IN ('available', 'selected')"
@@ -50,28 +54,23 @@ ROUND_JOINS = 128
 BOLD = 75
 
 
-class LegendEntry(NamedTuple):
-    """One kind of feature in a layer, and how it is drawn."""
-
-    label: str
-    condition: str  # a QGIS expression; "ELSE" takes the features that no other entry takes
-    symbol_layers: str
-
-
 def qml(
     layer: str,
     fields: Sequence[str],
     geometry_type: str,
-    values: Sequence[Any] = (),
-    cells: Callable[[str], Sequence[Any]] | None = None,
+    values: Sequence[Any],
+    cells: Callable[[str], Sequence[Any]],
     *,
-    is_for_spread: bool = True,
+    is_for_spread: bool,
+    has_demand: bool,
+    weight_field: str | None,
 ) -> str:
     """Return the style of a layer, whose name is one of ``STYLED``.
 
     ``geometry_type`` is a name from WKT. For the sites, ``values`` has each site's value, or None
     for each. ``cells`` returns the values of a field, so that a constant field is not taken for
     the labels. The closest sites are red only if the plan ``is_for_spread`` and has no values.
+    Points of demand are sized by their ``weight_field``.
     """
     geometry_type = geometry_type.upper()
     is_area = "POLYGON" in geometry_type
@@ -79,9 +78,17 @@ def qml(
         entries = _site_entries(values, is_for_spread)
     elif layer == "route":
         entries = [_route_entry(is_network=geometry_type == "MULTILINESTRING")]
+    elif layer == "demand":
+        entries = demand_entries(cells, weight_field, is_area=is_area)
+    elif layer == "catchments":
+        entries = catchment_entries()
+    elif layer == "candidates" and has_demand:
+        entries = [_candidates_over_demand(len(cells("status")))]
+    elif layer == "paths" and has_demand:  # they would be taken for the ways that people travel
+        entries = [entry._replace(is_ticked=False) for entry in _fixed_entries(layer)]
     else:
         entries = _fixed_entries(layer)
-    renderer = _renderer(entries, is_line=layer in LINE_LAYERS, is_area=is_area)
+    renderer = _renderer(layer, entries, is_area=is_area)
 
     labels = ""
     if layer in NAMED_LAYERS:
@@ -97,18 +104,27 @@ def qml(
     )
 
 
-def _renderer(entries: list[LegendEntry], *, is_line: bool, is_area: bool) -> str:
+def _renderer(layer: str, entries: list[LegendEntry], *, is_area: bool) -> str:
     """Return a rule-based renderer, with a rule and a symbol for each entry of the legend."""
     rules = ""
     symbols = ""
     for index, entry in enumerate(entries):
         rules += element(
-            "rule", key=f"rule{index}", symbol=index, label=entry.label, filter=entry.condition
+            "rule",
+            key=f"rule{index}",
+            symbol=index,
+            label=entry.label,
+            filter=entry.condition,
+            checkstate=int(entry.is_ticked),
         )
-        if is_area:
+        if is_area and layer in FILLED_LAYERS:
+            symbols += symbol("fill", index, entry.symbol_layers)
+        elif is_area:
             symbols += _area_symbol(index, entry.symbol_layers)
         else:
-            symbols += symbol("line" if is_line else "marker", index, entry.symbol_layers)
+            symbols += symbol(
+                "line" if layer in LINE_LAYERS else "marker", index, entry.symbol_layers
+            )
     body = element("rules", rules, key="root") + element("symbols", symbols)
     return element("renderer-v2", body, type="RuleRenderer")
 
@@ -198,11 +214,6 @@ def _fixed_entries(layer: str) -> list[LegendEntry]:
             LegendEntry("Existing site", IS_COUNTED, filled_marker(palette.EXISTING, 3, "square")),
             LegendEntry("Existing, not counted", "ELSE", hollow_marker(1.8, "square")),
         ],
-        "demand": [
-            _demand_entry("Demand newly served", "newly served", palette.REPLACEMENT),
-            _demand_entry("Served before", "served before", palette.EXISTING),
-            _demand_entry("Not served", "not served", palette.GAP),
-        ],
         "replacements": [LegendEntry("Could replace a site", EVERY_FEATURE, diamond)],
         "paths": [LegendEntry("Way to a neighbour", EVERY_FEATURE, edged_line(palette.PATH, 0.8))],
         "gaps": [LegendEntry("Gap that stays open", EVERY_FEATURE, edged_line(palette.GAP, 1.6))],
@@ -219,8 +230,10 @@ def _fixed_entries(layer: str) -> list[LegendEntry]:
     return entries[layer]
 
 
-def _demand_entry(label: str, status: str, colour: str) -> LegendEntry:
-    return LegendEntry(label, f"\"status\" = '{status}'", filled_marker(colour, 1.8, "triangle"))
+def _candidates_over_demand(count: int) -> LegendEntry:
+    """Return the legend of the candidates on a map whose dots are demand. Many would hide it."""
+    square = filled_marker(palette.INK, 1.2, "square")
+    return LegendEntry("Candidate", IS_USABLE, square, count <= MOST_CANDIDATES_OVER_DEMAND)
 
 
 def _labels(field: str, *, is_new: bool, is_area: bool) -> str:

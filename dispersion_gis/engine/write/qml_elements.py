@@ -6,13 +6,22 @@ A symbol is made of symbol layers, which are drawn one over the other. Sizes are
 from __future__ import annotations
 
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..draw import palette
 
 OPAQUE = 255
 FROM_EXPRESSION = 3  # QGIS's code for a property that an expression gives
 OUTLINE_PER_SIZE = 1 / 16  # the white ring round a marker
+
+
+class LegendEntry(NamedTuple):
+    """One kind of feature in a layer, and how it is drawn."""
+
+    label: str
+    condition: str  # a QGIS expression; "ELSE" takes the features that no other entry takes
+    symbol_layers: str
+    is_ticked: bool = True  # if not, it is drawn only after the user has ticked it
 
 
 def element(tag: str, body: str = "", /, **attributes: Any) -> str:

@@ -19,7 +19,10 @@ from .statuses import add_matrix_statuses, row_statuses
 
 
 def plan_tables(result: Result) -> dict[str, Table]:
-    """Return the layers of a plan by name, except the summary, which needs all messages first."""
+    """Return the layers of a plan by name, except two that ``output.py`` adds.
+
+    The summary needs all messages first, and the catchments are made only when they are needed.
+    """
     options = result.options
     tables = {
         "sites": sites(result),
@@ -59,7 +62,7 @@ def sites(result: Result) -> Table:
     parts = result.parts
     field = result.measure.field
     # These arrays cover all sites. On each corridor, the existing sites follow the new ones.
-    is_new = np.concatenate([_is_new(part) for part in parts])
+    is_new = result.is_new
     costs = np.concatenate([part.spacing.costs for part in parts])
     gaps_before, gaps_after = np.hstack([part.gaps_beside for part in parts])
     _, straight_lengths = result.nearest_in_straight_line
@@ -83,11 +86,6 @@ def sites(result: Result) -> Table:
     if result.eligibility.required.any() and not result.evaluated:
         columns["required"] = result.eligibility.required[result.rows]
     return Table(columns, "candidates", result.rows)
-
-
-def _is_new(part: CorridorPlan) -> Array:
-    """Return a flag for each site of a corridor: true for a new site, false for an existing one."""
-    return np.arange(len(part.spacing.places)) < part.spacing.new
 
 
 def _neighbour_numbers(part: CorridorPlan) -> Array:

@@ -27,9 +27,12 @@ def write_geopackage(
     overwrite: bool,
     inputs: staging.Inputs,
     monitor: Monitor,
+    weight_field: str | None = None,
 ) -> None:
     """Write the layers into a draft, which replaces the GeoPackage only if all succeed."""
-    guard = geopackage.writing(path, layers, overwrite=overwrite, inputs=inputs)
+    guard = geopackage.writing(
+        path, layers, overwrite=overwrite, inputs=inputs, weight_field=weight_field
+    )
     with guard as draft, gdal_paths.for_writing(draft) as draft_for_gdal:
         for done, (name, frame) in enumerate(layers.items()):
             monitor.pulse(f"Writing {name}", done / len(layers))

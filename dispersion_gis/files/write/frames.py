@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import pandas as pd
+import shapely
 
+from ...engine.measure.contours import Rings
 from ...engine.write.output import Output
+from ...solvers.arrays import Array
 from ..read.frame_reprojection import FrameReprojection
 from ..read.source import Source, geo_frame
 
@@ -21,6 +24,9 @@ def frame_of(
     if table.points is not None:
         points = reprojection.point_geometry(table.points)
         return geo_frame(our_columns, points, reprojection.output_crs)
+    if table.polygons is not None:
+        areas = _multipolygons(table.polygons, reprojection)
+        return geo_frame(our_columns, areas, reprojection.output_crs)
     if "sites" in table.columns:
         # A trade-off lists the sites of each plan. Row numbers become the user's own index.
         index = sources["candidates"].frame.index
@@ -38,3 +44,11 @@ def frame_of(
     frame = geo_frame(columns, shapes, reprojection.output_crs, source.frame.geometry.name)
     frame.index = attributes.index
     return frame
+
+
+def _multipolygons(rows: list[list[Rings]], reprojection: FrameReprojection) -> Array:
+    """Return the polygons of each row as one geometry, in the output's CRS."""
+    measured = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in row]) for row in rows]
+    return shapely.transform(
+        measured, lambda xy: shapely.get_coordinates(reprojection.point_geometry(xy))
+    )
