@@ -15,6 +15,7 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -48,6 +49,7 @@ ROWS_KEPT_WITH_HEADING = 4
 
 # Estimates of heights, for sharing out a page before its items are made.
 STRIP_HEIGHT = 41.0
+CAPTION_HEIGHT = 10.0
 ROW_HEIGHT = 4.7
 HEADING_HEIGHT = 13.0  # a table's title and its header row
 
@@ -172,7 +174,11 @@ def _add_map_and_sites(
     strip_height = STRIP_HEIGHT if has_one_strip else 0
     table_height = HEADING_HEIGHT + ROW_HEIGHT * len(sites.rows)
     room_wanted = [strip_height + table_height, strip_height]
+    if result.survey.has_demand:  # a large map then matters more than a table on the same page
+        room_wanted = [strip_height + CAPTION_HEIGHT]
     add_map(pages, layers, basemap, result.options.units, room_wanted)
+    if "demand" in layers:
+        _add_footnote(pages, _demand_caption(result, output, layers["demand"]))
     if has_one_strip:
         pages.picture(tr("Strip diagram"), strips[0])
 
@@ -188,6 +194,17 @@ def _add_map_and_sites(
         if left_out > 0:
             text = tr("The report has the diagrams of {} more corridors.")
             _add_footnote(pages, text.format(number(left_out)))
+
+
+def _demand_caption(result: Result, output: Output, demand: QgsVectorLayer) -> str:
+    """Return what the legend cannot say about the demand and the catchments."""
+    sentence = tr("Demand is served if it is within {} of a site.")
+    sentences = [sentence.format(result.options.catchment_text)]
+    if demand.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        sentences.append(tr("The colours of a partly served area are mixed by its shares."))
+    elif output.weight_field is not None:
+        sentences.append(tr("A larger dot has more demand."))
+    return " ".join(sentences)
 
 
 def _add_titled_table(pages: PageFlow, title: str, table: Listing) -> None:

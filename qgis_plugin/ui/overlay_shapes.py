@@ -10,7 +10,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 
 from dispersion_gis.engine import Array, Result, Route, bridged_gaps, map_lines
-from dispersion_gis.engine.write import line_parts, palette
+from dispersion_gis.engine.write import line_parts, map_content, palette
 
 from ..core.loaded_layers import LoadedLayers
 from ..core.preview import Preview
@@ -91,9 +91,12 @@ class OverlayShapes:
         if "candidates" not in roles or "candidates" not in self._loaded.layers:
             return []
         map_xy = self.in_map_crs(self._survey.candidates.places.xy)
-        if self._survey.has_demand:  # grey dots would be taken for demand
-            return [SketchStroke(map_xy, palette.INK, DOT_WIDTH_BESIDE_DEMAND, is_dots=True)]
-        return [SketchStroke(map_xy, palette.CANDIDATE, DOT_WIDTH, is_dots=True)]
+        if not self._survey.has_demand:
+            return [SketchStroke(map_xy, palette.CANDIDATE, DOT_WIDTH, is_dots=True)]
+        # Grey dots would be taken for demand, and many dark ones would hide its colours.
+        are_few = len(map_xy) <= map_content.MOST_CANDIDATES_OVER_DEMAND
+        colour = palette.INK if are_few else palette.LEFT_OUT
+        return [SketchStroke(map_xy, colour, DOT_WIDTH_BESIDE_DEMAND, is_dots=True)]
 
     def bridged_gaps(self) -> list[SketchMark]:
         """Return a mark in the middle of each bridged gap in the lines, the widest gaps first."""

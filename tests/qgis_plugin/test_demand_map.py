@@ -22,7 +22,16 @@ def panel(dialog):
     ours = made_up("Ours", ["Point(1000 0)"], "&field=name:string", [["old"]])
     shapes = ["Point(5000 400)", "Point(1000 400)", "Point(9000 400)"]
     homes = made_up("Homes", shapes, "&field=People:integer", [[400], [100], [25]])
-    fill(dialog, *road_and_plots(), ours, homes, k=1, catchment=800, demand_field="People")
+    fill(
+        dialog,
+        *road_and_plots(),
+        ours,
+        homes,
+        k=1,
+        catchment=800,
+        demand_field="People",
+        min_cost="10%",
+    )
     run(dialog)
     return dialog
 

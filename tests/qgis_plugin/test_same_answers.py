@@ -20,6 +20,7 @@ COMPARED = (
     "site_value",
     "total_value",
     "served_by",
+    "demand_served",
     "line_no",
     "kind",
     "matters",

@@ -19,7 +19,7 @@ UNWEIGHTED_SHARE = 0.3  # of the largest size, for points that have no weights
 LEGEND_SIZE = 2.4
 
 DOT_ALPHA = 220  # of 255
-AREA_ALPHA = 200
+AREA_ALPHA = 225
 CATCHMENT_ALPHA = 18
 HALF_SERVED = "#5c9086"  # stands for the mixed colours in the legend
 
@@ -44,8 +44,7 @@ def demand_entries(
     ]
     if "partly served" in cells("status"):
         mixed = _mixed_colour(AREA_ALPHA if is_area else DOT_ALPHA)
-        label = "Partly served, shaded by share"
-        entries.append(entry(label, "partly served", HALF_SERVED, fillColor=mixed))
+        entries.append(entry("Partly served", "partly served", HALF_SERVED, fillColor=mixed))
     return entries
 
 
@@ -54,8 +53,8 @@ def catchment_entries() -> list[LegendEntry]:
     new = _catchment(palette.SITE, "solid")
     existing = _catchment(palette.EXISTING, "dash")
     return [
-        LegendEntry("In reach of a new site", '"is_new"', new),
-        LegendEntry("In reach of an existing site", 'NOT "is_new"', existing),
+        LegendEntry("Catchment", '"is_new"', new),
+        LegendEntry("Existing catchment", 'NOT "is_new"', existing),
     ]
 
 

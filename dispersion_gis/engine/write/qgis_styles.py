@@ -38,11 +38,13 @@ NAMED_LAYERS = ("sites", "existing")
 
 IS_USABLE = "\"status\" IN ('available', 'selected')"
 IS_COUNTED = "\"status\" = 'counted'"
+MATTERS = '"matters"'
 EVERY_FEATURE = ""
 
 # A site's marker shrinks from the first size to the second as the sites grow in number.
 SITE_COUNTS = (15, 70)
 SITE_SIZES = (6, 3.8)
+SITE_SIZE_BESIDE_DEMAND = 4.2
 DIGIT_SIZE = 0.54  # of the marker's size, for a site number of one or two digits
 SMALL_DIGIT_SIZE = 0.42  # for a longer number
 
@@ -74,18 +76,17 @@ def qml(
     """
     geometry_type = geometry_type.upper()
     is_area = "POLYGON" in geometry_type
-    if layer == "sites":
-        entries = _site_entries(values, is_for_spread)
-    elif layer == "route":
-        entries = [_route_entry(is_network=geometry_type == "MULTILINESTRING")]
-    elif layer == "demand":
+    is_network = layer == "route" and geometry_type == "MULTILINESTRING"
+    if layer == "demand":
         entries = demand_entries(cells, weight_field, is_area=is_area)
     elif layer == "catchments":
         entries = catchment_entries()
-    elif layer == "candidates" and has_demand:
-        entries = [_candidates_over_demand(len(cells("status")))]
-    elif layer == "paths" and has_demand:  # they would be taken for the ways that people travel
-        entries = [entry._replace(is_ticked=False) for entry in _fixed_entries(layer)]
+    elif has_demand and (is_network or layer in ("sites", "candidates", "paths", "doubts")):
+        entries = _entries_beside_demand(layer, cells)
+    elif layer == "sites":
+        entries = _site_entries(values, is_for_spread)
+    elif layer == "route":
+        entries = [_route_entry(is_network=is_network)]
     else:
         entries = _fixed_entries(layer)
     renderer = _renderer(layer, entries, is_area=is_area)
@@ -221,19 +222,27 @@ def _fixed_entries(layer: str) -> list[LegendEntry]:
             LegendEntry("Line as given", EVERY_FEATURE, plain_line(palette.LEFT_OUT, 0.2))
         ],
         "doubts": [
-            LegendEntry(
-                "Changes the result", '"matters"', filled_marker(palette.BRIDGE, 5, "star")
-            ),
-            LegendEntry("Does not change it", "ELSE", filled_marker(palette.BRIDGE, 1.2)),
+            LegendEntry("Doubt that matters", MATTERS, filled_marker(palette.BRIDGE, 5, "star")),
+            LegendEntry("Harmless doubt", "ELSE", filled_marker(palette.BRIDGE, 1.2)),
         ],
     }
     return entries[layer]
 
 
-def _candidates_over_demand(count: int) -> LegendEntry:
-    """Return the legend of the candidates on a map whose dots are demand. Many would hide it."""
-    square = filled_marker(palette.INK, 1.2, "square")
-    return LegendEntry("Candidate", IS_USABLE, square, count <= MOST_CANDIDATES_OVER_DEMAND)
+def _entries_beside_demand(layer: str, cells: Callable[[str], Sequence[Any]]) -> list[LegendEntry]:
+    """Return the legend of a layer whose usual look would hide the demand, or be taken for it."""
+    if layer == "sites":
+        marker = _numbered_marker(palette.SITE, SITE_SIZE_BESIDE_DEMAND)
+        return [LegendEntry("Site", EVERY_FEATURE, marker)]
+    if layer == "route":
+        return [LegendEntry("Network", EVERY_FEATURE, plain_line(palette.NETWORK, 0.2))]
+    if layer == "candidates":
+        are_few = len(cells("status")) <= MOST_CANDIDATES_OVER_DEMAND
+        square = filled_marker(palette.INK, 1.2, "square")
+        return [LegendEntry("Candidate", IS_USABLE, square, is_ticked=are_few)]
+    # Of the paths and the doubts, only the doubts that matter are drawn at first.
+    entries = _fixed_entries(layer)
+    return [entry._replace(is_ticked=entry.condition == MATTERS) for entry in entries]
 
 
 def _labels(field: str, *, is_new: bool, is_area: bool) -> str:
