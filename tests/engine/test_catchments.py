@@ -213,6 +213,13 @@ def test_a_later_plan_without_demand_removes_the_layer(plan, tmp_path):
     assert "catchments" not in gpd.list_layers(tmp_path / "plan.gpkg").name.tolist()
 
 
+def test_a_catchment_of_zero_is_empty(tmp_path):
+    plan = dg.select_sites(road(), along([0, 5000]), 2, demand=along([0]), catchment=0)
+    assert plan.catchments.is_empty.tolist() == [True, True]
+    plan.to_file(tmp_path / "plan.html")
+    assert "of a new site" not in (tmp_path / "plan.html").read_text("utf-8")
+
+
 def test_a_matrix_gives_no_areas():
     table = pd.DataFrame({"from": ["p", "p"], "to": ["a", "b"], "metres": [10, 900]})
     plan = dg.select_sites(

@@ -1,5 +1,6 @@
 """The demand and the catchments in the preview, the saved styles and the PDF."""
 
+import numpy as np
 import pytest
 from driving import ORIGIN, fill, made_up, pixel_of, query, road_and_plots, run, save, settle
 from planning import plugin
@@ -58,6 +59,22 @@ def test_the_preview_colours_the_demand_and_shows_the_catchments(panel, monkeypa
     assert (
         painted(panel.overlay.demand).pixelColor(pixel_of(ORIGIN[0] + 5000, ORIGIN[1])).alpha() == 0
     )
+
+
+def test_the_preview_outlines_only_the_sites_that_have_changed(panel):
+    def shells():
+        return [polygons[0][0] for polygons in panel.live.preview.result.catchments(None)]
+
+    new, existing = shells()
+    fill(panel, k=2)
+    settle()
+    same_new, _added, same_existing = shells()
+    assert same_new is new
+    assert same_existing is existing
+
+    fill(panel, catchment=1600)
+    settle()
+    assert np.ptp(shells()[-1][:, 1]) == pytest.approx(2 * np.ptp(existing[:, 1]), rel=0.02)
 
 
 def test_saved_catchments_are_valid_areas(panel, tmp_path):

@@ -229,7 +229,7 @@ def test_unloading_in_mid_run(busy):
     items = len(iface.mapCanvas().scene().items())
     assert utils.unloadPlugin("site_dispersion")
     settle()
-    assert len(iface.mapCanvas().scene().items()) == items - 3
+    assert len(iface.mapCanvas().scene().items()) == items - 4
     assert QgsApplication.processingRegistry().providerById("dispersion") is None
 
 

@@ -11,7 +11,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -39,12 +41,23 @@ GRID_MARGIN = 1.05  # a grid reaches this much farther than its catchment can
 SLACK_CELLS = 2
 
 
-class SitesOnCorridor(NamedTuple):
-    """The new and the existing sites of one corridor, as rows of their layers."""
+class SiteRow(NamedTuple):
+    """A site of a plan, as a row of the candidates or of the existing sites."""
 
     corridor: int  # its index
-    new: Array
-    existing: Array
+    is_existing: bool
+    row: int
+
+
+class _Outlined(NamedTuple):
+    """The catchments of one plan."""
+
+    settings: tuple[float, int]  # the catchment, and the cells along each side of a grid
+    polygons: dict[SiteRow, list[Rings]]
+
+
+# Of each survey's latest plan. When a slider moves, most sites stay, and are not outlined again.
+_latest: WeakKeyDictionary[Survey, _Outlined] = WeakKeyDictionary()
 
 
 class _Probed(NamedTuple):
@@ -57,48 +70,66 @@ class _Probed(NamedTuple):
 
 
 def outline_catchments(
-    survey: Survey, catchment: float, corridors: list[SitesOnCorridor], monitor: Monitor
+    survey: Survey, catchment: float, sites: list[SiteRow], monitor: Monitor
 ) -> list[list[Rings]]:
-    """Return the polygons of each site in map coordinates. On a corridor, new sites come first."""
-    site_count = sum(len(sites.new) + len(sites.existing) for sites in corridors)
-    half_cells = math.sqrt(USUAL_PROBES / max(site_count, 1)) / 2
+    """Return the polygons of each site in map coordinates."""
+    half_cells = math.sqrt(USUAL_PROBES / max(len(sites), 1)) / 2
     cells = min(max(2 * int(half_cells), FEWEST_CELLS), MOST_CELLS)  # even: a probe is on the site
-    most_slack = SLACK_CELLS * 2 * catchment / cells
 
+    latest = _latest.get(survey)
+    known = latest.polygons if latest and latest.settings == (catchment, cells) else {}
+    polygons = {site: known[site] for site in sites if site in known}
+    missing = [site for site in sites if site not in known]
+    for site, outline in _outlines(survey, catchment, missing, cells, monitor):
+        polygons[site] = outline
+        monitor.pulse(STAGE, len(polygons) / len(sites))
+    _latest[survey] = _Outlined((catchment, cells), polygons)
+    return [polygons[site] for site in sites]
+
+
+def _outlines(
+    survey: Survey, catchment: float, sites: list[SiteRow], cells: int, monitor: Monitor
+) -> Iterator[tuple[SiteRow, list[Rings]]]:
+    """Yield each site with its polygons. The monitor is only asked whether to cancel."""
+    most_slack = SLACK_CELLS * 2 * catchment / cells
     only_cancelling = Monitor(cancelled=monitor.cancelled)
     places = survey.candidates.places
     locator = Locator(survey.surface, survey.corridors, places, survey.way, only_cancelling)
-    outlines: list[list[Rings]] = []
-    for sites in corridors:
-        prober = _Prober(survey, locator, sites, catchment, limit=catchment + most_slack)
-        for probed in prober.probe(prober.radii(only_cancelling), cells):
-            monitor.pulse(STAGE, len(outlines) / site_count)
+    for _, group in groupby(sorted(sites), key=lambda site: site.corridor):
+        on_corridor = list(group)
+        prober = _Prober(survey, locator, on_corridor, catchment, limit=catchment + most_slack)
+        radii = prober.radii(only_cancelling)
+        for site, probed in zip(on_corridor, prober.probe(radii, cells)):
             slack = catchment - probed.to_lines - probed.to_site
-            outlines.append(probed.grid.polygons(np.clip(slack, -most_slack, most_slack)))
-    return outlines
+            yield site, probed.grid.polygons(np.clip(slack, -most_slack, most_slack))
 
 
 class _Prober:
-    """Measures from grids of probes to the sites of one corridor, up to the distance ``limit``."""
+    """Measures from grids of probes to the sites of one corridor, up to the distance ``limit``.
+
+    The new sites must come before the existing ones.
+    """
 
     def __init__(
         self,
         survey: Survey,
         locator: Locator,
-        sites: SitesOnCorridor,
+        sites: list[SiteRow],
         catchment: float,
         limit: float,
     ) -> None:
         self._survey = survey
         self._locator = locator
-        self._sites = sites
+        self._new = np.array([site.row for site in sites if not site.is_existing], dtype=np.intp)
+        self._existing = np.array([site.row for site in sites if site.is_existing], dtype=np.intp)
         self._catchment = catchment
         self._limit = limit
-        self._corridor = survey.corridors[sites.corridor]
+        self._corridor_index = sites[0].corridor
+        self._corridor = survey.corridors[self._corridor_index]
         self._lines = self._corridor.route if survey.way.follows_lines else None
 
         # A way along the lines ends at the site's nearest place on them.
-        layers = [(survey.candidates, sites.new), (survey.existing, sites.existing)]
+        layers = [(survey.candidates, self._new), (survey.existing, self._existing)]
         if self._lines is None:
             self._centres = np.vstack([layer.points[rows] for layer, rows in layers])
         else:
@@ -151,12 +182,11 @@ class _Prober:
             off_the_lines = np.full(len(probes), BRIDGE)
             to_lines = self._survey.measure.weights(probes.located.offset, off_the_lines)
         # Like demand, a probe can only use the corridor that is nearest to it.
-        to_lines[probes.corridor != self._sites.corridor] = np.inf
+        to_lines[probes.corridor != self._corridor_index] = np.inf
 
         with_probes = replace(self._survey, demand=probes, _metrics={})
         rows = np.arange(len(probes))
-        sites = self._sites
-        distances = with_probes.distances(self._corridor, sites.new, sites.existing, rows)
+        distances = with_probes.distances(self._corridor, self._new, self._existing, rows)
         ends = np.cumsum([len(xy) for xy in xy_of_grids])
         for index, (grid, own_rows) in enumerate(zip(grids, np.split(rows, ends[:-1]))):
             site = np.array([first_site + index])

@@ -30,7 +30,7 @@ from ..options import Options
 from ..progress import Monitor
 from ..read.columns import find_column
 from ..result_table import Table
-from .catchments import SitesOnCorridor, outline_catchments
+from .catchments import SiteRow, outline_catchments
 from .eligibility import Eligibility
 from .eligible import Eligible
 from .rescoring import Rescored, better_when_joined, rescore
@@ -329,11 +329,11 @@ class Result:
         Only the first call does the work.
         """
         if self.has_catchments and not self._catchments:
-            index_of = self.survey.corridors.index
-            sites = [
-                SitesOnCorridor(index_of(part.corridor), part.rows, part.eligible.existing)
-                for part in self.parts
-            ]
+            sites = []
+            for part in self.parts:
+                corridor = self.survey.corridors.index(part.corridor)
+                sites += [SiteRow(corridor, False, row) for row in part.rows.tolist()]
+                sites += [SiteRow(corridor, True, row) for row in part.eligible.existing.tolist()]
             catchment = self.options.catchment or 0
             self._catchments[:] = outline_catchments(self.survey, catchment, sites, monitor)
         return self._catchments

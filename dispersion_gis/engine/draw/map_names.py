@@ -65,7 +65,8 @@ def _possible_places(
     else:
         name = f"{part.number(member)} {name}".strip()  # its marker has no room for the number
         size = 11
-        colour = palette.EXISTING
+        # Amber could not be read over the demand that an existing site serves.
+        colour = palette.INK if result.survey.has_demand else palette.EXISTING
     if not name:
         return []
 

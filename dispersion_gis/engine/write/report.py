@@ -34,6 +34,7 @@ def report_html(result: Result, output: Output) -> str:
         html_parts.labelled_lines(fact_lines),
         _message_section("Warnings", output.warnings),
         draw_map(result).svg(),
+        _catchment_caption(result),
         *(strip.svg() for strip in draw_strips(result)),
         _sites_section(result, output),
         _gaps_section(result, output),
@@ -72,6 +73,18 @@ def summary_html(result: Result, output: Output, most_rows: int) -> str:
         html_parts.bullets([f"Note: {note}" for note in output.notes], "notes"),
     ]
     return f"<div>{''.join(pieces)}</div>"
+
+
+def _catchment_caption(result: Result) -> str:
+    """Return a sentence that says why the catchments are no circles, or nothing if they are."""
+    way = result.options.way
+    if not (result.has_catchments and way.follows_lines):
+        return ""
+    text = (
+        f"A place is within {result.options.catchment_text} of a site if that is enough to go "
+        f"straight to the {way.lines_noun}, and then {way.phrase} to the site."
+    )
+    return html_parts.paragraph(text, "aside")
 
 
 def _sites_section(result: Result, output: Output) -> str:
