@@ -239,6 +239,8 @@ CONTRAFLOW = {"access_type": "allowed", "when": {"heading": "backward", "mode": 
         ({"highway": "steps"}, NEITHER, NEITHER, BOTH),
         ({"highway": "cycleway"}, NEITHER, BOTH, BOTH),
         ({"highway": "construction"}, NEITHER, NEITHER, NEITHER),
+        ({"highway": "dismantled"}, NEITHER, NEITHER, NEITHER),
+        ({"highway": "rest_area"}, NEITHER, NEITHER, NEITHER),
         ({"highway": None, "waterway": "canal"}, NEITHER, NEITHER, NEITHER),
         ({"highway": "motorway", "oneway": None}, EAST, NEITHER, NEITHER),
         ({"highway": "motorway", "oneway": "no"}, BOTH, NEITHER, NEITHER),

@@ -24,12 +24,10 @@ from .line_traits import (
     are_among,
     one_way_tags,
 )
+from .osm_roads import NOT_ROADS
 
 NO_ROAD = "no road"  # the class of a line that nobody may use
-NO_ROADS = {
-    "abandoned", "bus_guideway", "busway", "construction", "disused", "escape", "planned",
-    "platform", "proposed", "raceway", "razed",
-}  # fmt: skip
+NO_ROADS = NOT_ROADS | {"bus_guideway", "busway", "escape"}  # the last three are not for the public
 SAME_AS = {
     "corridor": "footway",
     "elevator": "steps",
