@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import partial
@@ -21,11 +23,12 @@ from .engine.options import NOUNS, Options
 from .engine.progress import Monitor
 from .engine.read.columns import find_column
 from .engine.read.guide import Guide
-from .engine.read.layer_arrays import places_by_role, route_lines
+from .engine.read.layer_arrays import lines_and_places
 from .engine.read.layers import Places
 from .engine.read.matrix.reading import MATRIX_ROLES, read_matrix
 from .engine.read.matrix.travel import TravelMatrix
 from .engine.read.osm_tags import naming_texts
+from .engine.read.raster import RasterBand, check_raster_allowed
 from .engine.read.reading_order import read_in_order
 from .engine.read.row_lookup import RowFinder
 from .engine.write.output import Output, located_output
@@ -37,6 +40,7 @@ from .files.read.gtfs_lines import warn_of_shared_lines
 from .files.read.loading import load
 from .files.read.matrix_files import id_columns_of, load_matrix, matrix_path
 from .files.read.pyproj_crs import WGS84
+from .files.read.rasters import opened_raster, raster_path
 from .files.read.sheets import check_named_columns
 from .files.read.source import geo_frame, stacked
 from .files.write.frames import frame_of
@@ -76,6 +80,11 @@ class Job:
         check_request(kind, self.options, roles)
         self._file_options.check_against(given)
 
+        # A raster is read later, when it is known which part of it is needed.
+        self._raster_path = raster_path(given.get("demand"))
+        if self._raster_path is not None:
+            check_raster_allowed(self.options)
+            del given["demand"]
         self._layers = read_in_order(given, partial(self._read, given), WGS84, self.options)
         self._sources = {role: layer.source for role, layer in self._layers.items()}
         self._check_lines_of_feed()
@@ -99,6 +108,8 @@ class Job:
             inputs += source.inputs
         if self._matrix_path is not None:
             inputs.append((self._matrix_path, self._matrix_layer))
+        if self._raster_path is not None:
+            inputs.append((self._raster_path, ""))
         return inputs
 
     def select(self) -> Plan:
@@ -173,12 +184,13 @@ class Job:
         """Locate all places along the route. With ``every``, this also makes the candidates."""
         options = self.options
         reprojection = self._reprojection
-        lines = route_lines(self._layers, reprojection, options)
-        places = places_by_role(self._layers, reprojection, options)
+        lines, places = lines_and_places(self._layers, reprojection, options)
         matrix = self._matrix(places)
         if matrix is not None:
             options = self.options = matrix.settled(options)
-        survey = make_survey(reprojection.surface, lines, places, options, self._monitor, matrix)
+        with self._raster_band() as band:
+            surface = reprojection.surface
+            survey = make_survey(surface, lines, places, options, self._monitor, matrix, band)
         if options.every:
             made = reprojection.made_source(survey.candidates.places, survey.offered)
             self._sources["candidates"] = made
@@ -188,6 +200,16 @@ class Job:
             for name in options.columns:
                 find_column(name, self._sources["candidates"].columns, "columns", "the candidates")
         return survey
+
+    @contextmanager
+    def _raster_band(self) -> Iterator[RasterBand | None]:
+        """Yield the band that holds the demand, or None if the demand is no raster."""
+        if self._raster_path is None:
+            yield None
+            return
+        request = self._file_options.request("demand", Guide(WGS84))
+        with opened_raster(self._raster_path, request) as raster:
+            yield RasterBand(raster, self._reprojection, self.options)
 
     def _matrix(self, places: dict[str, Places]) -> TravelMatrix | None:
         """Return the matrix, matched to these places, or None if the job has none."""
@@ -240,6 +262,8 @@ class Job:
         record = {role: one.path.name for role, one in self._sources.items() if one.path}
         if self.options.has_matrix:
             record["matrix"] = self._matrix_path.name if self._matrix_path else "a DataFrame"
+        if self._raster_path is not None:
+            record["demand"] = self._raster_path.name
         record.update(self._file_options.changed())
         result = replace(result, notes=(*self._notes(), *result.notes))
         return Plan(result, self._sources, self._reprojection, record, self.inputs)

@@ -23,7 +23,8 @@ EXISTING = file_flag(
     "--existing", "Sites that are open already. They count as neighbours, but not towards k."
 )
 DEMAND = file_flag(
-    "--demand", "Points or areas with people, jobs or traffic. The plan serves as much as it can."
+    "--demand",
+    "People or jobs to serve: points, areas, a raster, or a table of grid cells.",
 )
 MATRIX = file_flag(
     "--matrix",

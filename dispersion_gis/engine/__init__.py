@@ -18,7 +18,7 @@ from .combinations import Setup, check_request
 from .declaration import CHOICES, MEASURED_KINDS, Spec
 from .draw import bridged_gaps, line_image, map_lines
 from .labels import with_labels
-from .locate.survey import make_survey
+from .locate.survey import Survey, make_survey
 from .measure.route import Route
 from .measures import Measure
 from .options import NOUNS, Options

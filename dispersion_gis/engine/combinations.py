@@ -83,11 +83,6 @@ LINES = Condition(
     "{option} needs a route.",
     "Give one, or leave {option} out.",
 )
-CANDIDATES = Condition(
-    lambda setup: "candidates" in setup.roles,
-    "{option} names an attribute, and candidates made by [[every]] have none.",
-    "Give a layer of demand instead.",
-)
 NO_CANDIDATES = Condition(
     lambda setup: "candidates" not in setup.roles,
     "{option} makes the candidates, so it does not go with a layer of them.",
@@ -123,7 +118,7 @@ NO_MATRIX_OR_DEMAND = NO_MATRIX._replace(
 )
 IGNORED_IN_STRAIGHT_LINES = Condition(FOLLOWS_LINES.holds)
 IGNORED_WITHOUT_LINES = Condition(LINES.holds)
-IGNORED_WITHOUT_CANDIDATES = Condition(CANDIDATES.holds)
+IGNORED_WITHOUT_CANDIDATES = Condition(lambda setup: "candidates" in setup.roles)
 
 # An option applies if all its conditions hold. One that is not listed always applies.
 # The first condition that does not hold gives the error.
@@ -145,7 +140,6 @@ CONDITIONS: dict[str, list[Condition]] = {
     "every": [NO_MATRIX, LINES, NO_CANDIDATES],
     "by": [LINES],
     "max_gap": [IGNORED_WITHOUT_LINES],
-    "value": [CANDIDATES],
     "id_field": [IGNORED_WITHOUT_CANDIDATES],
     "name_field": [IGNORED_WITHOUT_CANDIDATES],
     "columns": [IGNORED_WITHOUT_CANDIDATES],

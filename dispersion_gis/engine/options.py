@@ -122,8 +122,9 @@ class Options(Declared):
         kind="value",
         jobs=PLANNING,
         label="Value",
-        help="The candidates' attribute to get the highest total of, such as population, while "
-        "the sites stay well spread. It may be an expression, such as sales - rent.",
+        help="The attribute to get the highest total of, while the sites stay well spread. It is "
+        "the candidates', such as population, or the route's, such as a traffic count. It may be "
+        "an expression, such as sales - rent.",
     )
     min_cost: float | str | None = option(
         topic=VALUE,
@@ -143,7 +144,7 @@ class Options(Declared):
         jobs=PLANNING,
         label="Demand attribute",
         help="The attribute that says how much demand each feature has, such as people. Without "
-        "it, each feature counts as 1.",
+        "it, each feature counts as 1. For a raster with several bands, it names the band.",
     )
     catchment: float | None = option(
         topic=VALUE,
@@ -541,20 +542,6 @@ class Options(Declared):
         if isinstance(self.k, str):
             columns["k"] = self.k
         return columns
-
-    def amount_column(self, role: str) -> tuple[str, str] | None:
-        """Return the option that gives a layer's amounts, and its attribute or expression.
-
-        The amounts are the candidates' values or the demand's weights. Return None if the layer
-        has none.
-        """
-        if role == "existing":
-            return None
-        name = "demand_field" if role == "demand" else "value"
-        column = getattr(self, name)
-        if column is None:
-            return None
-        return name, column
 
     def of_survey(self) -> tuple[Any, ...]:
         """Return the settings that a survey depends on. While they are the same, it is reused."""

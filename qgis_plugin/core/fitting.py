@@ -13,6 +13,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
@@ -22,6 +23,7 @@ from dispersion_gis.engine.read import OTHER_TAGS, find_column
 from .expressions import referenced_fields
 from .held_layers import OURS, ROLE_MARK, own_columns
 from .plain_table import PlainTable
+from .raster_snapshot import attribute_names
 from .snapshot import WGS84, moved, origin_of
 
 BOUND_TO = {  # for each role, the kinds of option that refer to its layer
@@ -34,19 +36,26 @@ EXPRESSIONS = ("value", "demand column", "filter")  # the kinds that may hold an
 HEADER_ROWS = 200  # a sheet's header is looked for in this many rows
 
 
+def fits_route(kind: str, setting: Any, route: QgsVectorLayer | None) -> bool:
+    """Return whether a setting is a value that the candidates can take from this route."""
+    return kind == "value" and route is not None and LayerFit(route).fits(kind, setting)
+
+
 class LayerFit:
     """Tests settings against one layer. Use it only on the main thread.
 
     If it cannot tell, it says that the setting fits. The run will then report any fault.
     """
 
-    def __init__(self, layer: QgsVectorLayer) -> None:
+    def __init__(self, layer: QgsVectorLayer | QgsRasterLayer) -> None:
         self._layer = layer
 
     def fits(self, kind: str, setting: Any) -> bool:
         """Return whether a setting of this kind, as the editors store it, applies to the layer."""
         if not setting or not self._layer.isValid() or kind == "ids":
             return True
+        if isinstance(self._layer, QgsRasterLayer):
+            return kind == "demand column" and setting in attribute_names(self._layer)
         if kind in POINTS:
             return self._is_near(setting)
         if kind == "columns":

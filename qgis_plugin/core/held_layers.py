@@ -23,7 +23,7 @@ OURS = {  # for each role, the columns that a plan adds
     "route": ("line_no",),
     "candidates": LOCATION_COLUMNS,
     "existing": (*LOCATION_COLUMNS, *EXISTING_COLUMNS),
-    "demand": (*LOCATION_COLUMNS, "served_by"),
+    "demand": (*LOCATION_COLUMNS, "served_by", "share_served", "share_new"),
 }
 
 

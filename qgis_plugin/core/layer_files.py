@@ -9,17 +9,29 @@ import os
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 
 from dispersion_gis.engine.write import staging
 
 from .qt import plain, tr
 from .scenario import Input
 
-FROM_FILES = ("ogr", "delimitedtext", "gpx")  # the sources of other providers may hold passwords
+FROM_FILES = (
+    "ogr",
+    "delimitedtext",
+    "gpx",
+    "gdal",
+)  # the sources of other providers may hold passwords
 
 
-def record_of(layer: QgsVectorLayer, folder: Path) -> dict[str, Any] | None:
+def record_of(layer: QgsMapLayer, folder: Path) -> dict[str, Any] | None:
     """Return how to open the layer from a plan in this folder. None if it is not from a file."""
     provider = layer.providerType()
     if provider not in FROM_FILES:
@@ -31,15 +43,15 @@ def record_of(layer: QgsVectorLayer, folder: Path) -> dict[str, Any] | None:
     return {
         "source": parts,
         "provider": provider,
-        "subset": layer.subsetString(),
-        "encoding": layer.dataProvider().encoding(),
+        "subset": _subset_of(layer),
+        "encoding": layer.dataProvider().encoding() if isinstance(layer, QgsVectorLayer) else "",
         "crs": layer.crs().authid() or layer.crs().toWkt(),
     }
 
 
 def find_layer(
     wanted: Input, record: dict[str, Any] | None, folder: Path, project: QgsProject
-) -> tuple[QgsVectorLayer | None, str]:
+) -> tuple[QgsMapLayer | None, str]:
     """Return the layer that a plan in this folder means, and a remark that may be empty.
 
     The remark says where the layer is read from, if that could surprise the user. A layer that is
@@ -70,10 +82,12 @@ def find_layer(
     return _opened(wanted.name, parts, record), remark
 
 
-def _usable_layer(wanted: Input, project: QgsProject) -> QgsVectorLayer | None:
+def _usable_layer(wanted: Input, project: QgsProject) -> QgsMapLayer | None:
     """Return the project's layer for this input, unless it is missing, broken or empty."""
     layer = wanted.layer(project)
-    if layer is None or not layer.isValid() or not layer.featureCount():
+    if layer is None or not layer.isValid():
+        return None
+    if isinstance(layer, QgsVectorLayer) and not layer.featureCount():
         return None
     return layer
 
@@ -82,26 +96,33 @@ def _remark(wanted: Input, place: str) -> str:
     return tr("“{}” is read from {}.").format(wanted.name, place)
 
 
-def _opened(name: str, parts: dict[str, Any], record: dict[str, Any]) -> QgsVectorLayer | None:
+def _opened(name: str, parts: dict[str, Any], record: dict[str, Any]) -> QgsMapLayer | None:
     """Return a new layer with the recorded encoding, CRS and filter, or None if it is invalid."""
     source = QgsProviderRegistry.instance().encodeUri(record["provider"], parts)
-    layer = QgsVectorLayer(source, name, record["provider"])
+    layer_class = QgsRasterLayer if record["provider"] == "gdal" else QgsVectorLayer
+    layer = layer_class(source, name, record["provider"])
     if not layer.isValid():
         return None
-    layer.setProviderEncoding(record["encoding"])
+    if isinstance(layer, QgsVectorLayer):
+        layer.setProviderEncoding(record["encoding"])
     layer.setCrs(QgsCoordinateReferenceSystem(record["crs"]))
-    if record["subset"] != layer.subsetString():
+    if record["subset"] != _subset_of(layer):
         layer.setSubsetString(record["subset"])
     return layer
 
 
-def _reads(layer: QgsVectorLayer, path: Path, subset: str) -> bool:
+def _reads(layer: QgsMapLayer, path: Path, subset: str) -> bool:
     """Return whether the layer reads this file, through this filter."""
     own = _path_of(layer)
-    return bool(own) and staging.same_file(Path(own), path) and layer.subsetString() == subset
+    return bool(own) and staging.same_file(Path(own), path) and _subset_of(layer) == subset
 
 
-def _path_of(layer: QgsVectorLayer) -> str:
+def _subset_of(layer: QgsMapLayer) -> str:
+    """Return the layer's own filter. A raster has none."""
+    return layer.subsetString() if isinstance(layer, QgsVectorLayer) else ""
+
+
+def _path_of(layer: QgsMapLayer) -> str:
     """Return the path of the layer's file. It is empty if the layer is not from a file."""
     return _parts(layer.providerType(), layer.source()).get("path", "")
 

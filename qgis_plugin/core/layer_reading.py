@@ -13,10 +13,9 @@ from dispersion_gis.engine.read import (
     Lines,
     Places,
     check_lines_remain,
+    lines_and_places,
     naming_texts,
-    places_by_role,
     read_in_order,
-    route_lines,
     route_rows,
 )
 
@@ -55,8 +54,7 @@ def read_layers(
 
     layers = read_in_order(snapshots, as_layer, QgisCrs.wgs84(transform_context), options)
     reprojection = SnapshotReprojection(layers, transform_context, planar=options.planar)
-    lines = route_lines(layers, reprojection, options)
-    places = places_by_role(layers, reprojection, options)
+    lines, places = lines_and_places(layers, reprojection, options)
     for role, of_role in places.items():
         _warn_of_garbled_names(snapshots[role], of_role)
     return LayerArrays(reprojection, lines, places)

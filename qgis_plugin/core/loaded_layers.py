@@ -19,17 +19,19 @@ from dispersion_gis.engine import (
     Monitor,
     Options,
     Result,
+    Survey,
     comparisons,
     make_survey,
     workflow,
 )
-from dispersion_gis.engine.read import RowFinder, WhatIf
+from dispersion_gis.engine.read import RasterBand, RowFinder, WhatIf, check_raster_allowed
 from dispersion_gis.engine.write import SOURCES, Output, Table, located_output, plan_output
 
 from .layer_reading import read_layers, reading_notes
 from .matrix_layer import matched_matrix
 from .places import LOST, Place, find
 from .qt import tr
+from .raster_snapshot import RasterSnapshot
 from .snapshot import Snapshot
 from .what_if import NO_MARKS, Marks, rows_of
 
@@ -39,7 +41,8 @@ FEWEST_TO_SCORE = 2  # one site has no neighbour to be measured against
 class LoadedLayers:
     """The layers by role, and the engine's survey of them.
 
-    Making one does the slow work. It does not change after that, so several tasks can share it.
+    Making one does the slow work. Several tasks can share it: only the survey for the latest
+    catchment is replaced after that.
     """
 
     def __init__(
@@ -52,17 +55,28 @@ class LoadedLayers:
         transform_context, expression_context = contexts
         self._expression_context = expression_context
         self._all_layers = layers
-        layers = {role: layer for role, layer in layers.items() if role != "matrix"}
+        demand = layers.get("demand")
+        raster = demand if isinstance(demand, RasterSnapshot) else None
+        layers = {
+            role: one for role, one in layers.items() if role != "matrix" and one is not raster
+        }
         self.layers = layers  # those that have places or lines
         arrays = read_layers(layers, options, contexts, monitor)
         self.reprojection = arrays.reprojection
         surface = self.reprojection.surface
+        band = None
+        if raster is not None:
+            check_raster_allowed(options)
+            band = RasterBand(raster.raster(transform_context), self.reprojection, options)
         matrix = None
         if "matrix" in self._all_layers:
             table = self._all_layers["matrix"]
             matrix = matched_matrix(table, layers, arrays, options, contexts, monitor)
             options = matrix.settled(options)
-        self.survey = make_survey(surface, arrays.lines, arrays.places, options, monitor, matrix)
+        self.survey = make_survey(
+            surface, arrays.lines, arrays.places, options, monitor, matrix, band
+        )
+        self._latest_survey = self.survey
 
         # Every row of the survey's candidates needs a feature.
         if options.every:
@@ -91,6 +105,12 @@ class LoadedLayers:
         matrix = self.survey.matrix
         return options if matrix is None else matrix.settled(options)
 
+    def survey_for(self, options: Options, monitor: Monitor) -> Survey:
+        """Return the survey for the catchment of these options, which decides how areas are cut."""
+        survey = self._latest_survey.for_catchment(options, monitor)
+        self._latest_survey = survey
+        return survey
+
     def plan(
         self,
         options: Options,
@@ -100,26 +120,27 @@ class LoadedLayers:
     ) -> Result:
         """Choose the sites, or score the given ones, and then make the user's swaps."""
         options = self.settled(options)
+        survey = self.survey_for(options, monitor)
         messages: list[Message] = []
         picked = {}  # the names of the places that were picked on the map, by kind of rule
         if marks.scored:
             rows = self._scored_rows(marks.scored, messages)
-            result = workflow.evaluate(self.survey, options, np.sort(rows), monitor, history)
+            result = workflow.evaluate(survey, options, np.sort(rows), monitor, history)
             picked["scored"] = self._labels(rows)
         elif self.survey.given is not None:
             rows = self.survey.given.rows
-            result = workflow.evaluate(self.survey, options, np.sort(rows), monitor, history)
+            result = workflow.evaluate(survey, options, np.sort(rows), monitor, history)
         else:
             required, excluded = self._rows_of([marks.required, marks.excluded], messages)
             what_if = self._with_typed_rules(options, required, excluded, messages)
-            result = workflow.select(self.survey, options, what_if, monitor, history)
+            result = workflow.select(survey, options, what_if, monitor, history)
             picked["forced_in"] = self._labels(required)
             picked["ruled_out"] = self._labels(excluded)
 
         swapped_rows, swaps = self._swapped(result.rows, marks, messages)
         picked["swapped"] = swaps
         if set(swapped_rows) != set(result.rows):
-            result = workflow.evaluate(self.survey, options, swapped_rows, monitor, history)
+            result = workflow.evaluate(survey, options, swapped_rows, monitor, history)
 
         result = replace(
             result,
@@ -148,7 +169,7 @@ class LoadedLayers:
         rule_messages: list[Message] = []
         what_if = self.what_if(options, marks, rule_messages)
         run_job = comparisons.sweep if job == "sweep" else comparisons.tradeoff
-        table, job_messages = run_job(self.survey, options, what_if, monitor)
+        table, job_messages = run_job(self.survey_for(options, monitor), options, what_if, monitor)
         return table, [*self.notes, *rule_messages, *job_messages]
 
     def what_if(self, options: Options, marks: Marks, messages: list[Message]) -> WhatIf:
@@ -161,7 +182,7 @@ class LoadedLayers:
         attributes = {}
         input_record: dict[str, Any] = {}
         for role, layer in self._inputs.items():
-            if role in SOURCES:
+            if role in SOURCES and role in self.layers:
                 attributes[role] = layer.written_names
             input_record[role] = layer.name
             for kind, text in layer.limits.items():

@@ -25,8 +25,8 @@ from dispersion_gis.engine.read import (
     could_be_degrees,
     headers,
     id_text,
-    read_positions,
     separators,
+    table_positions,
     type_columns,
     with_columns,
 )
@@ -96,7 +96,7 @@ class PlainTable:
     def positions(self, grids: Sequence[TableGrid]) -> TablePositions:
         """Return the position of each row, in the grid that fits. Refuse a table that has none."""
         found = self._find(grids)
-        if found.reading.grid.in_degrees and not could_be_degrees(found.xy):
+        if found.cells is None and found.reading.grid.in_degrees and not could_be_degrees(found.xy):
             cause = tr(
                 "The coordinates of {} are not degrees, and do not fit the route in its own CRS."
             )
@@ -148,8 +148,7 @@ class PlainTable:
         return TableRows(fields, features, doubts, notes, found)
 
     def _find(self, grids: Sequence[TableGrid]) -> TablePositions:
-        finder = PositionFinder(self._titles, self._columns, self._name, grids)
-        return read_positions(finder, finder.find())
+        return table_positions(PositionFinder(self._titles, self._columns, self._name, grids))
 
     def _data_rows(self, rows: CellRows, layout: headers.TableLayout) -> list[int]:
         """Return the rows under the header, without repeats of it and a sheet's blank rows."""
@@ -233,7 +232,10 @@ def _field_names(header: Sequence[Any], count: int) -> list[str]:
 
 
 def _geometry(found: TablePositions, columns: CellColumns, row: int) -> QgsGeometry:
-    """Return the point of a row, or the shape that it holds as well-known text."""
+    """Return the point of a row, its grid cell, or the shape that it holds as well-known text."""
+    if found.cells is not None:
+        corners = [QgsPointXY(x, y) for x, y in found.cells.corners[row].tolist()]
+        return QgsGeometry.fromPolygonXY([corners])
     if not found.is_wkt:
         x, y = found.xy[row].tolist()
         return QgsGeometry.fromPointXY(QgsPointXY(x, y))

@@ -9,7 +9,9 @@ from typing import Any
 from qgis.core import QgsVectorLayer
 
 from dispersion_gis.engine import InputError
+from dispersion_gis.engine.write import RASTER_AMOUNT
 
+from .fitting import LayerFit
 from .held_layers import own_columns
 from .places import Place, described
 from .project import uri
@@ -53,6 +55,18 @@ class SavedPlan:
     def has_input_lines(self) -> bool:
         """Whether the file holds the lines as they were given, besides those that were measured."""
         return self.table("input_lines").isValid()
+
+    @property
+    def has_raster_cells(self) -> bool:
+        """Whether the file's layer of demand holds the cells of a raster."""
+        own_names = set(own_columns(self.table("demand").fields(), "demand")) - {"fid"}
+        return own_names == {RASTER_AMOUNT}
+
+    def has_value_of_route(self, value: str) -> bool:
+        """Return whether the candidates took this value from the lines."""
+        if not self.has_input_lines:
+            return False
+        return not LayerFit(self.table("candidates")).fits("value", value)
 
     def table(self, name: str) -> QgsVectorLayer:
         """Return one table as a layer without its style. It is not valid if the file lacks it."""

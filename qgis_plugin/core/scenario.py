@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from dispersion_gis.engine import (
     MATRIX,
@@ -34,6 +34,7 @@ from .option_text import K_FIELD, LIST_KINDS, from_text
 from .places import Place
 from .project import units_of
 from .qt import tr
+from .raster_snapshot import RasterSnapshot, attribute_names
 from .selection import Selection, SelectionReader
 from .snapshot import Snapshot, limits_of
 from .what_if import NO_MARKS, Marks
@@ -64,7 +65,7 @@ class Input:
     selection: Selection | None = None  # None uses all features
     where: str = ""  # a QGIS expression that the features must match
 
-    def layer(self, project: QgsProject) -> QgsVectorLayer | None:
+    def layer(self, project: QgsProject) -> QgsVectorLayer | QgsRasterLayer | None:
         return project.mapLayer(self.id)
 
     def snapshot(self, project: QgsProject) -> Snapshot:
@@ -72,6 +73,8 @@ class Input:
         layer = self.layer(project)
         if layer is None:
             raise InputError(tr("The layer “{}” is no longer in the project.").format(self.name))
+        if isinstance(layer, QgsRasterLayer):
+            return RasterSnapshot.of_raster(layer)
         if self.selection is None:
             snapshot = Snapshot.of(layer, selected_only=False, where=self.where)
         else:
@@ -187,7 +190,7 @@ class Scenario:
         """Return the options that may name OpenStreetMap tags, which become fields on loading."""
         for source in self.inputs.values():
             layer = source.layer(QgsProject.instance())
-            if layer is not None and OTHER_TAGS in layer.fields().names():
+            if layer is not None and OTHER_TAGS in attribute_names(layer):
                 return naming_texts(options)
         return []
 

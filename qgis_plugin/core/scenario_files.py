@@ -13,7 +13,7 @@ from typing import Any
 from qgis.core import QgsExpression, QgsProject, QgsVectorLayer
 
 from dispersion_gis.engine import Message
-from dispersion_gis.engine.write import palette
+from dispersion_gis.engine.write import RASTER_AMOUNT, palette
 
 from . import layer_files
 from .fitting import BOUND_TO, POINTS, LayerFit
@@ -56,7 +56,7 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
     for role, wanted in scenario.inputs.items():
         file = plan.files.get(role)
         original, remark = layer_files.find_layer(wanted, file, path.parent, project)
-        if original is not None and _has_attributes(original, role, scenario):
+        if original is not None and _has_attributes(original, role, scenario, plan):
             inputs[role] = replace(wanted, id=_add_once(original, project).id())
             if remark:
                 messages.append(Message.note("saved_layer_source", remark))
@@ -77,6 +77,8 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
         inputs[role] = Input(copy.id(), copy.name())
         if role == "route" and not plan.has_input_lines:
             _adapt_to_copy_of_route(settings, copy, plan)
+        if role == "demand" and plan.has_raster_cells:
+            settings["demand_field"] = RASTER_AMOUNT
         if original is not None:
             messages.append(_attribute_missing(wanted.name))
         elif plan.is_from_panel:
@@ -114,7 +116,7 @@ def _originals_not_found(layer_names: list[str]) -> Message:
     return Message.note("saved_copies_used", cause.format(names))
 
 
-def _has_attributes(layer: QgsVectorLayer, role: str, scenario: Scenario) -> bool:
+def _has_attributes(layer: QgsVectorLayer, role: str, scenario: Scenario, plan: SavedPlan) -> bool:
     """Return whether the layer has all the attributes that the scenario names."""
     fit = LayerFit(layer)
     if not fit.fits("filter", scenario.inputs[role].where):
@@ -124,6 +126,8 @@ def _has_attributes(layer: QgsVectorLayer, role: str, scenario: Scenario) -> boo
             continue
         kind = SPECS[name].kind
         names_attributes = kind in BOUND_TO.get(role, ()) and kind not in POINTS
+        if kind == "value" and plan.has_value_of_route(setting):
+            names_attributes = role == "route"
         if names_attributes and not fit.fits(kind, setting):
             return False
     return True

@@ -21,6 +21,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
+    QgsMapLayer,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -261,6 +262,9 @@ class Snapshot:
         self.crs = QgsCoordinateReferenceSystem() if grid.crs is None else grid.crs.native
         self.crs_is_assumed = rows.found.is_assumed and grid.in_degrees
         self.wkb_type = QgsWkbTypes.Type.Unknown if rows.found.is_wkt else QgsWkbTypes.Type.Point
+        if rows.found.cells is not None:
+            self.crs = QgsCoordinateReferenceSystem(f"EPSG:{rows.found.cells.epsg}")
+            self.wkb_type = QgsWkbTypes.Type.Polygon
 
     def _apply_filter(self) -> None:
         """Remove the rows that do not match ``where``. Refuse a filter that leaves none."""
@@ -330,7 +334,7 @@ def crs_of(layer: QgsVectorLayer) -> QgsCoordinateReferenceSystem:
     return layer.dataProvider().crs()
 
 
-def origin_of(layer: QgsVectorLayer | None) -> tuple[Path, str] | None:
+def origin_of(layer: QgsMapLayer | None) -> tuple[Path, str] | None:
     """Return the file of a layer and its name in that file, or None if it is not from a file."""
     if layer is None:
         return None

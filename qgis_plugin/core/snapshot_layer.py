@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from dispersion_gis.engine import Array
-from dispersion_gis.engine.read import Amounts, CoordinateSystem, LinePieces, PlacePoints
+from dispersion_gis.engine.read import Amounts, AreaRings, CoordinateSystem, LinePieces, PlacePoints
 
 from . import expressions
 from .qgis_crs import QgisCrs, vertices_of
@@ -105,6 +105,29 @@ class SnapshotLayer:
                 point = geometry.asPoint()
                 xy[row] = (point.x(), point.y())
         return PlacePoints(xy, line_rows)
+
+    def area_rings(self) -> AreaRings:
+        """Return the outer rings and the holes of the rows that are areas. Curves are split."""
+        vertices = []
+        rows = []
+        is_hole = []
+        for row, feature in enumerate(self._snapshot.features):
+            for part in _single_parts(feature.geometry()):
+                if part.type() != AREA:
+                    continue
+                polygon = part.constGet()
+                holes = [polygon.interiorRing(hole) for hole in range(polygon.numInteriorRings())]
+                for ring in (polygon.exteriorRing(), *holes):
+                    vertices.append(vertices_of(ring.curveToLine())[:, :2])
+                rows += [row] * (1 + len(holes))
+                is_hole += [False] + [True] * len(holes)
+        vertex_counts = np.array([len(xy) for xy in vertices], dtype=np.intp)
+        return AreaRings(
+            xy=np.vstack([np.empty((0, 2)), *vertices]),
+            ring=np.repeat(np.arange(len(vertices)), vertex_counts),
+            rows=np.array(rows, dtype=np.intp),
+            is_hole=np.array(is_hole, dtype=bool),
+        )
 
     def attribute_named(self, text: str, option: str) -> Any:
         return expressions.field_named(self._snapshot.fields, text)

@@ -23,7 +23,7 @@ from ..core import project
 from ..core.layer_reprojection import measuring_crs
 from ..core.qt import icon, in_qgis_words, overwrite_label, tr
 from ..core.snapshot import WGS84
-from .inputs import LayerInput, OpenedInputs, open_inputs
+from .inputs import DEMAND_BAND, LayerInput, OpenedInputs, open_inputs
 from .parameters import (
     Values,
     as_advanced,
@@ -96,8 +96,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 "DEMAND",
                 tr("Demand"),
                 in_qgis_words(
-                    tr("Points or areas of people, jobs or traffic to serve within [[catchment]].")
+                    tr("Points, areas or grid cells of people to serve within [[catchment]].")
                 ),
+                raster_name="DEMAND_RASTER",
             ),
             "matrix": LayerInput(
                 "MATRIX",
@@ -121,6 +122,8 @@ class Algorithm(QgsProcessingAlgorithm):
         for spec in self.specs():
             parameter = self.parameterDefinition(spec.name.upper())
             given[spec.name] = value_of(spec, parameter, values, context, crs)
+        if is_given(values.get(DEMAND_BAND)) and self.parameterDefinition(DEMAND_BAND):
+            given["demand_field"] = str(self.parameterAsInt(values, DEMAND_BAND, context))
         roles = [role for role, layer in self.layers().items() if layer.is_set(values, context)]
         options = self.options({**given, "has_matrix": "matrix" in roles})
         check_request(self.job, options, roles)
@@ -157,6 +160,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 role = ROLE_BEFORE_OPTION[spec.name]
                 source = layers[role].parameter(role)
                 self.addParameter(as_advanced(source) if advanced else source)
+                for raster_parameter in layers[role].raster_parameters():
+                    self.addParameter(as_advanced(raster_parameter))
             parameter = parameter_for(spec, advanced=advanced, places=self.candidates_parameter)
             self.addParameter(parameter)
 
@@ -189,7 +194,10 @@ class Algorithm(QgsProcessingAlgorithm):
         self, values: Values, context: QgsProcessingContext, _feedback: Any
     ) -> bool:
         """Open the layers. This step runs on the main thread, where layers may be touched."""
-        self._inputs = open_inputs(self, self.layers(), values, context)
+        try:
+            self._inputs = open_inputs(self, self.layers(), values, context)
+        except DispersionError as error:
+            raise QgsProcessingException(in_qgis_words(error)) from None
         if context.project() is not None:
             self._project_units = project.units_of(context.project())
         return True

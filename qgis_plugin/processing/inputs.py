@@ -14,17 +14,34 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingUtils,
     QgsProperty,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
-from dispersion_gis.engine import number
+from dispersion_gis.engine import InputError, number
 
 from ..core.osm_layers import osm_dataset_of
+from ..core.qt import tr
+from ..core.raster_snapshot import RasterSnapshot
 from ..core.snapshot import Snapshot, crs_of, limits_of, origin_of
 from .parameters import Values, is_given
+
+DEMAND_BAND = "DEMAND_BAND"
+
+
+class SourceOrRaster(QgsProcessingParameterFeatureSource):
+    """Features from a box in the dialog. A script may also give a raster."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        if super().checkValueIsAcceptable(value, context):
+            return True
+        return context is not None and isinstance(_layer_named(value, context), QgsRasterLayer)
 
 
 class LayerInput(NamedTuple):
@@ -34,6 +51,7 @@ class LayerInput(NamedTuple):
     label: str
     help: str
     optional: bool = True  # the engine says which layers a request needs
+    raster_name: str = ""  # of a second parameter, which takes a raster in its place
 
     def parameter(self, role: str) -> QgsProcessingParameterFeatureSource:
         """Return the parameter. A route is lines or polygons; other roles also take tables."""
@@ -42,15 +60,31 @@ class LayerInput(NamedTuple):
             types = [source_type.TypeVectorLine, source_type.TypeVectorPolygon]
         else:
             types = [source_type.TypeVector]
-        parameter = QgsProcessingParameterFeatureSource(
-            self.name, self.label, types, optional=self.optional
+        parameter_class = (
+            SourceOrRaster if self.raster_name else QgsProcessingParameterFeatureSource
         )
+        parameter = parameter_class(self.name, self.label, types, optional=self.optional)
         parameter.setHelp(self.help)
         return parameter
 
+    def raster_parameters(self) -> list[QgsProcessingParameterDefinition]:
+        """Return the parameters for a raster and its band. One box cannot list both kinds."""
+        if not self.raster_name:
+            return []
+        raster = QgsProcessingParameterRasterLayer(
+            self.raster_name, tr("Demand, as a raster"), optional=True
+        )
+        raster.setHelp(tr("In place of “Demand”: a raster with a count in each cell."))
+        band = QgsProcessingParameterBand(
+            DEMAND_BAND, tr("Band of that raster"), None, self.raster_name, optional=True
+        )
+        band.setHelp(tr("It is needed only if the raster has several."))
+        return [raster, band]
+
     def is_set(self, values: Values, context: QgsProcessingContext) -> bool:
         """Return whether a layer is named, whether or not it can be opened."""
-        return is_given(_evaluated(values.get(self.name), context))
+        names = (self.name, self.raster_name)
+        return any(is_given(_evaluated(values.get(name), context)) for name in names)
 
 
 class OpenedInputs(NamedTuple):
@@ -67,9 +101,13 @@ def open_inputs(
     context: QgsProcessingContext,
 ) -> OpenedInputs:
     """Open each layer that is set, without reading its features. Main thread only."""
-    snapshots = {}
+    snapshots: dict[str, Snapshot] = {}
     server_tables = []
     for role, declared in inputs.items():
+        raster = _raster_of(algorithm, declared, values, context)
+        if raster is not None:
+            snapshots[role] = RasterSnapshot.of_raster(raster)
+            continue
         source = algorithm.parameterAsSource(values, declared.name, context)
         if source is None:
             if declared.optional and not declared.is_set(values, context):
@@ -82,6 +120,28 @@ def open_inputs(
             server_tables.append(QgsDataSourceUri(layer.source()).table())
         snapshots[role] = _snapshot(source, layer, _limits(value, layer))
     return OpenedInputs(snapshots, server_tables)
+
+
+def _raster_of(
+    algorithm: QgsProcessingAlgorithm,
+    declared: LayerInput,
+    values: Values,
+    context: QgsProcessingContext,
+) -> QgsRasterLayer | None:
+    """Return the raster that is given for an input, or None if there is none."""
+    if not declared.raster_name:
+        return None
+    value = values.get(declared.name)
+    if not is_given(_evaluated(values.get(declared.raster_name), context)):
+        layer = _layer_named(value, context)
+        return layer if isinstance(layer, QgsRasterLayer) else None
+
+    if is_given(_evaluated(value, context)):
+        raise InputError(tr("The demand is given as a layer and as a raster."), tr("Clear one."))
+    raster = algorithm.parameterAsRasterLayer(values, declared.raster_name, context)
+    if raster is None:
+        raise QgsProcessingException(algorithm.invalidRasterError(values, declared.raster_name))
+    return raster
 
 
 def _snapshot(
@@ -129,9 +189,15 @@ def _evaluated(value: Any, context: QgsProcessingContext) -> Any:
     return value
 
 
-def _layer_behind(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
-    """Return the vector layer that a parameter's value names, or None."""
+def _layer_named(value: Any, context: QgsProcessingContext) -> Any:
+    """Return the layer of any kind that a parameter's value names."""
     layer = _evaluated(value, context)
     if isinstance(layer, str):
-        layer = QgsProcessingUtils.mapLayerFromString(layer, context)
+        return QgsProcessingUtils.mapLayerFromString(layer, context)
+    return layer
+
+
+def _layer_behind(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
+    """Return the vector layer that a parameter's value names, or None."""
+    layer = _layer_named(value, context)
     return layer if isinstance(layer, QgsVectorLayer) else None

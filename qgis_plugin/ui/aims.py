@@ -19,6 +19,7 @@ AIM_ROWS = {  # the rows that each aim adds to the first tab of the form
     "demand": ("demand", "demand_field", "catchment", "min_cost"),
     "gaps": ("max_spacing",),
 }
+NO_SPREAD_RULE = "0%"  # demand needs none: what two sites both reach counts only once
 
 
 class AimBox(QComboBox):
@@ -42,7 +43,7 @@ class AimBox(QComboBox):
         self.setCurrentIndex(self.findData(aim))
 
 
-def apply_aim(aim: str, editors: Mapping[str, Editor]) -> None:
+def apply_aim(aim: str, earlier_aim: str, editors: Mapping[str, Editor]) -> None:
     """Give the editors the usual settings of a newly chosen aim, and clear those of other aims."""
     if aim != "value":
         editors["value"].set_value(None)
@@ -51,7 +52,9 @@ def apply_aim(aim: str, editors: Mapping[str, Editor]) -> None:
 
     if "min_cost" not in AIM_ROWS[aim]:
         editors["min_cost"].set_value(None)
-    elif not editors["min_cost"].is_set():
+    elif aim == "demand" and earlier_aim != "demand":
+        editors["min_cost"].set_value(NO_SPREAD_RULE)
+    elif aim == "value" and (earlier_aim == "demand" or not editors["min_cost"].is_set()):
         editors["min_cost"].set_value(DEFAULT_SHARE)
 
     if aim == "gaps":
@@ -64,10 +67,10 @@ def apply_aim(aim: str, editors: Mapping[str, Editor]) -> None:
 def check_aim(aim: str, scenario: Scenario) -> None:
     """Raise InputError if the scenario lacks a setting or a layer that the aim needs."""
     if aim == "value" and not scenario.has_value:
-        remedy = tr("Choose the candidates' [[value]], such as their population.")
+        remedy = tr("Choose a [[value]], such as the candidates' population or the road's traffic.")
         raise InputError(tr("This aim needs a value."), remedy)
     if aim == "demand" and not scenario.has_value:
-        remedy = tr("Choose the layer of “Demand”, such as towns or census areas.")
+        remedy = tr("Choose the layer of “Demand”, such as census areas or a population raster.")
         raise InputError(tr("This aim needs demand."), remedy)
     if aim == "gaps" and not scenario.applies("max_spacing"):
         remedy = tr("Change [[distance]], or the aim.")

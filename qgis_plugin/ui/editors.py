@@ -208,6 +208,10 @@ class AmountEditor(TypedFieldEditor):
         self.button = tool_button(EXPRESSION_ICON, tr("Build an expression"), self._open_builder)
         self.row.addWidget(self.button)
 
+    def set_layer(self, layer: QgsVectorLayer | None, fields: list[str]) -> None:
+        super().set_layer(layer, fields)
+        self.button.setEnabled(layer is not None)
+
     def _open_builder(self) -> None:
         """Let the user edit the setting in the expression builder, where a field needs quotes."""
         current = self._chosen

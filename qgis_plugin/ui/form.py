@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
 from dispersion_gis.engine import MATRIX, WAYS, InputError, Message, Options, Way
@@ -17,6 +17,7 @@ from ..core.fitting import BOUND_TO
 from ..core.option_text import K_FIELD
 from ..core.project import units_of
 from ..core.qt import tr
+from ..core.raster_snapshot import attribute_names
 from ..core.scenario import FIRST_K, SPECS, Scenario, role_labels
 from ..core.scenario_store import UNREADABLE
 from ..core.what_if import NO_MARKS, Marks
@@ -43,6 +44,8 @@ class Form(SettingTabs):
         self.guesses_layers = True  # whether empty boxes are filled with layers of the project
         self._is_filling = False
         self._scenario = Scenario()
+        self._fields: dict[str, list[str]] = {}  # that are offered, by role
+        self._shown_aim = "spread"
 
         self.editors: dict[str, Any] = {name: editor_for(spec) for name, spec in SPECS.items()}
         self.layers = {role: LayerRow(role, iface) for role in role_labels()}
@@ -134,10 +137,17 @@ class Form(SettingTabs):
         """
         layer = self.layers[role].layer
         if not fields:
-            fields = [] if layer is None else layer.fields().names()
+            fields = [] if layer is None else attribute_names(layer)
+        self._fields[role] = fields
         for editor in self.editors.values():
             if editor.spec.kind in BOUND_TO.get(role, ()):
-                editor.set_layer(layer, fields)
+                editor.set_layer(layer if isinstance(layer, QgsVectorLayer) else None, fields)
+
+        # A value may be the candidates' or the route's.
+        candidates = self.layers["candidates"].layer
+        value_layer = self.layers["route"].layer if candidates is None else candidates
+        value_fields = self._fields.get("candidates", []) + self._fields.get("route", [])
+        self.editors["value"].set_layer(value_layer, value_fields)
 
     def option_on_other_tab(self, message: Message) -> str | None:
         """Return the first option that the message names and that stands on another tab."""
@@ -214,12 +224,12 @@ class Form(SettingTabs):
         """Hide the options that do not apply to the scenario, and mark the tabs that are in use."""
         scenario = self._scenario
         hidden = {name for name in self.editors if not scenario.applies(name)}
-        hidden.discard("value")  # its aim shows it even before candidates are chosen
         if "route" not in scenario.inputs:
             hidden.add("every")
         in_use = set(scenario.settings) | {"matrix"}.intersection(scenario.inputs)
         if scenario.marks != NO_MARKS:
             in_use.add("rules")
+        self._shown_aim = self.aim.current
         self.arrange(self.aim.current, hidden, in_use)
 
     def _adapt_editors(self) -> None:
@@ -259,7 +269,7 @@ class Form(SettingTabs):
             self._unfitting.forget("value", "demand_field")
             if self.aim.current != "demand":
                 self.layers["demand"].combo.setLayer(None)
-            apply_aim(self.aim.current, self.editors)
+            apply_aim(self.aim.current, self._shown_aim, self.editors)
         self.refresh()
 
     def _on_unit_chosen(self, unit: str) -> None:

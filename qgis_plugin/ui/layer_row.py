@@ -5,13 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QWidget
 
 from dispersion_gis.engine import Message, number
+from dispersion_gis.engine.read import RASTER_SUFFIXES
 
 from ..core.qt import tr
 from ..core.scenario import Input
@@ -47,7 +48,7 @@ class LayerRow(QWidget):
     def __init__(self, role: str, iface: Any) -> None:
         super().__init__()
         self._iface = iface
-        self.layer: QgsVectorLayer | None = None
+        self.layer: QgsVectorLayer | QgsRasterLayer | None = None
         self.where = ""  # the filter, as a QGIS expression
         self.is_opening_file = False
 
@@ -83,10 +84,17 @@ class LayerRow(QWidget):
         self._remove_filter = menu.addAction(tr("Remove the filter"), lambda: self.set_where(""))
         return menu
 
+    @property
+    def _has_features(self) -> bool:
+        """Whether a layer is chosen that is no raster."""
+        return isinstance(self.layer, QgsVectorLayer)
+
     def input(self) -> Input | None:
         """Return the chosen layer with its selection and filter, or None if no layer is chosen."""
         if self.layer is None:
             return None
+        if not self._has_features:
+            return Input(self.layer.id(), self.layer.name())
         return Input(self.layer.id(), self.layer.name(), self.kept.selection, self.where)
 
     def set_input(self, wanted: Input | None) -> bool:
@@ -129,7 +137,10 @@ class LayerRow(QWidget):
         """Add a file to the project and choose it. Warn if it is the wrong kind of layer."""
         earlier = self.layer
         self.is_opening_file = True
-        layer = self._iface.addVectorLayer(str(path), path.stem, "ogr")
+        if path.suffix.lower() in RASTER_SUFFIXES:
+            layer = self._iface.addRasterLayer(str(path), path.stem, "gdal")
+        else:
+            layer = self._iface.addVectorLayer(str(path), path.stem, "ogr")
         self.is_opening_file = False
         if layer is None:
             return
@@ -166,12 +177,14 @@ class LayerRow(QWidget):
         if self.layer is not None:
             for signal, slot in self._connections(self.layer):
                 signal.connect(slot)
-        self.kept.move_to(self.layer)
+        self.kept.move_to(self.layer if self._has_features else None)
         self.replaced.emit()
         self._show_limits()
 
     def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
         """Return each signal of the layer that this row listens to, with its slot."""
+        if isinstance(layer, QgsRasterLayer):
+            return [(layer.dataChanged, self.edited), (layer.crsChanged, self.edited)]
         return [
             (layer.selectionChanged, self.kept.on_selection_changed),
             (layer.dataChanged, self.kept.on_data_changed),
@@ -202,10 +215,9 @@ class LayerRow(QWidget):
         if filter_text:
             limits.append(filter_text)
 
-        has_layer = self.layer is not None
         self.limits.setText(tr("Only {}").format("; ".join(limits)))
-        self.limits.setVisible(has_layer and bool(limits))
-        self._funnel.setEnabled(has_layer)
+        self.limits.setVisible(self._has_features and bool(limits))
+        self._funnel.setEnabled(self._has_features)
         self._remove_filter.setVisible(bool(filter_text))
         self.changed.emit()
 
@@ -229,6 +241,8 @@ def _layer_combo(role: str) -> QgsMapLayerComboBox:
         kinds = kind.NoGeometry | kind.LineLayer | kind.PointLayer
     else:
         kinds = kind.PointLayer | kind.NoGeometry | kind.PolygonLayer
+    if role == "demand":
+        kinds |= kind.RasterLayer
 
     combo = narrowed(QgsMapLayerComboBox())
     if hasattr(Qgis, "LayerFilters"):  # newer versions of QGIS

@@ -6,7 +6,7 @@ from typing import Any, Callable, NamedTuple
 
 from dispersion_gis.engine import Message
 
-from ..core.fitting import BOUND_TO, LayerFit
+from ..core.fitting import BOUND_TO, LayerFit, fits_route
 from ..core.qt import tr
 from .editors import Editor
 from .layer_row import LayerRow
@@ -47,13 +47,14 @@ class UnfittingSettings:
         if layer is None:
             return None
         fit = LayerFit(layer)
+        route = self._layers["route"].layer
         unfitting = []
         for setting in self._settings_of(role):
             earlier_value = self._set_aside.pop(setting.name, None)
             value = setting.value or earlier_value
             if not value:
                 continue
-            if fit.fits(setting.kind, value):
+            if fit.fits(setting.kind, value) or fits_route(setting.kind, value, route):
                 setting.set_value(value)
             else:
                 setting.set_value(None)

@@ -58,11 +58,14 @@ def _demand_served(result: Result) -> str:
     before = sum(part.served.before.sum() for part in result.parts)
     after = before + (result.total_value or 0)
 
+    demand = result.survey.demand_points
     amount = amount_text(result.all_demand)
     if result.options.demand_field:
         amount += f" ({result.options.demand_field})"
-    else:
+    elif not demand.is_raster:
         amount += " places"
+    if not demand.is_whole:
+        amount += " near the candidates"
     catchment = result.options.catchment_text
     text = f"{share_text(after / whole)} of {amount}, within {catchment} of a site"
     if result.existing_count:

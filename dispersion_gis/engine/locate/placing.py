@@ -92,6 +92,20 @@ class Locator:
             on_route=self._way.is_one_line,
         )
 
+    def place_as_given(self, places: Places) -> Placed:
+        """Locate places that the engine has made, and that therefore need no checks."""
+        points = self._surface.to_space(places.xy)
+        corridor = self._nearest_corridors(points, np.ones(len(points), dtype=bool))
+        return Placed(
+            places=places,
+            points=points,
+            corridor=corridor,
+            located=self._locate_on_corridors(points, corridor),
+            reasons={},
+            corridor_count=len(self._corridors),
+            on_route=self._way.is_one_line,
+        )
+
     def _nearest_corridors(self, points: Array, is_searched: Array) -> Array:
         """Return the index of each point's nearest corridor, or NO_CORRIDOR if not searched."""
         corridor = np.where(is_searched, 0, NO_CORRIDOR)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -30,12 +30,16 @@ from ..read.crs_checks import ELSEWHERE, check_fit, check_positions, far_limit
 from ..read.given_sites import GivenSites, merge_sites
 from ..read.layers import NO_PLACES, Lines, Places, with_columns
 from ..read.matrix.travel import TravelMatrix
+from ..read.raster import RasterBand
 from ..read.totals import without_total
 from ..ways import Way
 from ..wording import counted, listed
+from .demand import DemandPoints, locate_demand
+from .line_values import with_line_values
 from .matrix_metric import matrix_metric
-from .placed import NO_CORRIDOR, Placed
+from .placed import Placed
 from .placing import Locator
+from .reach import Reach
 from .stations import make_stations
 from .way_methods import WAY_METHODS
 
@@ -51,7 +55,7 @@ class Survey:
     corridors: list[Corridor]
     candidates: Placed
     existing: Placed
-    demand: Placed
+    demand_points: DemandPoints
     given: GivenSites | None  # the layer of sites to evaluate, among the candidates
     layer_warnings: list[Message]  # about whole layers that may be in the wrong place
     matrix: TravelMatrix | None = None
@@ -61,6 +65,16 @@ class Survey:
     def has_corridors(self) -> bool:
         """Whether the option ``by`` has split the lines into named corridors."""
         return self.corridors[0].id is not None
+
+    @property
+    def demand(self) -> Placed:
+        """The points of the demand. An area that was cut into cells has many."""
+        return self.demand_points.points
+
+    @property
+    def weights(self) -> Array:
+        """The amount of each demand point, or NaN if it cannot be used."""
+        return self.demand_points.weights
 
     @property
     def has_demand(self) -> bool:
@@ -88,14 +102,6 @@ class Survey:
         return self.candidates, self.existing, self.demand
 
     @cached_property
-    def weights(self) -> Array:
-        """The amount of each demand point: 1 without an attribute, and NaN if it cannot be used."""
-        amounts = self.demand.places.amounts
-        weights = np.ones(len(self.demand)) if amounts is None else amounts.values
-        is_usable = (weights >= 0) & (self.demand.corridor != NO_CORRIDOR)
-        return np.where(is_usable, weights, np.nan)
-
-    @cached_property
     def fingerprint(self) -> str:
         """A hash of the lines, the places and their amounts. The places' names are not in it."""
         arrays = []
@@ -110,6 +116,8 @@ class Survey:
             if layer.places.amounts is not None:
                 arrays.append(layer.places.amounts.values)
 
+        if self.demand_points.points is not self.demand_points.rows:
+            arrays.append(self.weights)
         if self.matrix is not None:
             arrays += self.matrix.arrays
 
@@ -118,6 +126,16 @@ class Survey:
             digest.update(repr(array.shape).encode())
             digest.update(array.astype(np.float64).tobytes())
         return digest.hexdigest()
+
+    def for_catchment(self, options: Options, monitor: Monitor) -> Survey:
+        """Return the survey with its areas or its raster made into points for another catchment."""
+        if self.demand_points.fits(options):
+            return self
+        locator = Locator(self.surface, self.corridors, self.candidates.places, self.way, monitor)
+        sites = [self.candidates, self.existing]
+        reach = Reach(self.surface, self.corridors, sites, self.measure, options)
+        demand = locate_demand(self.demand_points.source, locator, reach, options, monitor)
+        return replace(self, demand_points=demand, _metrics={})
 
     def distances(self, corridor: Corridor, *rows: Array) -> AlongRoute | ByMetric:
         """Return the distances between some places of one corridor, in the plan's measure.
@@ -177,7 +195,8 @@ class Survey:
             messages += [corridor.about(message) for message in corridor.messages]
         messages += self.candidates.messages(noun)
         messages += self.existing.messages("existing site")
-        messages += self.demand.messages("demand point", allow_negative=False)
+        messages += self.demand_points.rows.messages("demand point", allow_negative=False)
+        messages += self.demand_points.messages
         if noun != "candidate":  # a plan reports only on the far sites that it has chosen
             messages += self._far_place_notes(noun)
         return messages
@@ -210,12 +229,13 @@ def make_survey(
     options: Options,
     monitor: Monitor,
     matrix: TravelMatrix | None = None,
+    raster: RasterBand | None = None,
 ) -> Survey:
     """Check the layers, assemble the lines into corridors, and locate every place on them.
 
     ``places`` holds the layers by role: "candidates", "existing", "demand", and "sites" for those
     to evaluate. With the option ``every``, the candidates are created here. With a ``matrix``,
-    the options must be those that it has settled.
+    the options must be those that it has settled. A ``raster`` takes the place of the demand.
     """
     surface = surface.with_units(options.units)
     way = options.way
@@ -246,25 +266,30 @@ def make_survey(
                 "Add it to the candidates, with the id that it has in the matrix.",
             )
     existing = places.get("existing", NO_PLACES)
-    demand = places.get("demand", NO_PLACES)
+    demand = raster or places.get("demand", NO_PLACES)
 
     # A layer is refused if none of its places lies within the last argument of the lines.
     locator = Locator(surface, corridors, candidates, way, monitor)
-    demand_reach = max(ELSEWHERE, options.catchment_length)
     layer_warnings = [
         *check_fit(surface, locator.tree, candidates, NOUNS["candidates"], ELSEWHERE),
         *check_fit(surface, locator.tree, existing, NOUNS["existing"], np.inf),
-        *check_fit(surface, locator.tree, demand, NOUNS["demand"], demand_reach),
     ]
+    placed_candidates = locator.place(candidates, stations)
+    if lines is not None and lines.values is not None:
+        placed_candidates = with_line_values(
+            placed_candidates, lines.values, lines, corridors, surface
+        )
+    placed_existing = locator.place(existing)
+    reach = Reach(surface, corridors, [placed_candidates, placed_existing], measure, options)
     return Survey(
         surface=surface,
         way=way,
         measure=measure,
         lines=lines,
         corridors=corridors,
-        candidates=locator.place(candidates, stations),
-        existing=locator.place(existing),
-        demand=locator.place(demand),
+        candidates=placed_candidates,
+        existing=placed_existing,
+        demand_points=locate_demand(demand, locator, reach, options, monitor),
         given=given,
         layer_warnings=layer_warnings,
         matrix=matrix,

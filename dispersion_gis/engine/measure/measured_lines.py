@@ -55,6 +55,10 @@ class MeasuredLines(ABC):
     def bridged(self) -> Array:
         """For each point but the last, whether a segment that bridges a gap starts there."""
 
+    @abstractmethod
+    def feature_at(self, chainage: Array) -> Array:
+        """Return the feature of the segment at each chainage, or BRIDGE."""
+
     def at(self, chainage: Array) -> Array:
         """Return the point in space at each of these chainages."""
         return np.column_stack([np.interp(chainage, self.chainage, axis) for axis in self.points.T])

@@ -149,6 +149,10 @@ class Network(MeasuredLines):
             (self.each_way[:, 0] != self.each_way[:, 1]).any()
         )
 
+    def feature_at(self, chainage: Array) -> Array:
+        starts = self.chainage[self._segment_starts]
+        return self.features[np.searchsorted(starts, chainage, side="right") - 1]
+
     def weighted(self, measure: Measure) -> Network:
         """Return the network with its positions counted in this measure."""
         along = back = self.features

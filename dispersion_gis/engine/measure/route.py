@@ -97,6 +97,9 @@ class Route(MeasuredLines):
         """The straight distance between the two ends, in metres."""
         return float(norm(self.points[-1] - self.points[0]))
 
+    def feature_at(self, chainage: Array) -> Array:
+        return self.features[np.searchsorted(self.chainage[:-1], chainage, side="right") - 1]
+
     def weighted(self, measure: Measure) -> Route:
         """Return the route with its positions counted in this measure.
 

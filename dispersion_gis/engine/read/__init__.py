@@ -1,7 +1,7 @@
 """Step 1, read: turn the layers that a front has opened into arrays.
 
 A front implements the protocols in ``input_layer``. It then calls ``read_in_order``, makes a
-``Reprojection``, and gets its arrays from ``route_lines`` and ``places_by_role``. The other modules
+``Reprojection``, and gets its arrays from ``lines_and_places``. The other modules
 find the header, the positions and the numbers in a table.
 
 The names below are those that the QGIS plugin uses.
@@ -15,13 +15,14 @@ from .comparing import as_compared
 from .coordinates import could_be_degrees
 from .guide import Guide
 from .input_layer import (
+    AreaRings,
     CoordinateSystem,
     LinePieces,
     PlacePoints,
     UnusableExpressionError,
     warn_of_doubt,
 )
-from .layer_arrays import places_by_role, route_lines
+from .layer_arrays import lines_and_places
 from .layers import Lines, Places, WhatIf, check_size, with_columns
 from .matrix.ids import IdColumn, id_columns
 from .matrix.reading import MATRIX_ROLES, read_matrix
@@ -33,8 +34,9 @@ from .osm_scan import scan_osm
 from .osm_tags import OTHER_TAGS, OsmTags, naming_texts
 from .osm_ways import NODES_LAYER, OsmWays, check_lines_remain
 from .positions import PositionFinder
+from .raster import RASTER_SUFFIXES, Raster, RasterBand, Window, band_titles, check_raster_allowed
 from .reading_order import read_in_order
 from .reprojection import Reprojection, converted
 from .row_lookup import RowFinder
-from .sheet import TablePositions, read_positions
+from .sheet import TablePositions, table_positions
 from .table_grids import TableGrid

@@ -30,6 +30,12 @@ class Amounts(NamedTuple):
     reasons: dict[int, str]  # for each such row
     notes: tuple[Message, ...] = ()
 
+    def only(self, rows: Array) -> Amounts:
+        """Return the amounts of these rows, numbered from 0."""
+        values = self.values[rows]
+        lacking = np.flatnonzero(np.isnan(values)).tolist()
+        return Amounts(values, {row: self.reasons[rows[row]] for row in lacking}, self.notes)
+
     def checked(self, option: str, name: str, layer: str) -> Amounts:
         """Return these amounts, or raise an error if no row has one.
 

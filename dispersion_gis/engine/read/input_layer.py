@@ -72,18 +72,32 @@ class PlacePoints(NamedTuple):
     line_rows: list[int]  # the rows that are lines
 
 
-class InputLayer(Protocol):
-    """One input, such as the route or the candidates, after a front has read it."""
+class AreaRings(NamedTuple):
+    """The rings of a layer's areas, in the layer's own CRS, row after row."""
+
+    xy: Array  # the vertices of all rings, one ring after the other
+    ring: Array  # for each vertex, the number of its ring
+    rows: Array  # for each ring, the row of the layer that it comes from
+    is_hole: Array  # for each ring
+
+
+class Georeferenced(Protocol):
+    """What the engine needs to convert the coordinates of a layer or a raster."""
 
     noun: str  # what messages call it, such as "the candidates"
-    subject: str  # the same at the start of a sentence, such as "The layer of the candidates"
-    columns: Sequence[Any]  # the names of its attributes
     crs: CoordinateSystem | None
     crs_is_assumed: bool  # a table's numbers were taken as degrees only because they are small
     crs_remedy: str  # a sentence that says how to give the layer a CRS in this front
     read_from: str  # the columns of a table that gave the positions, in words
-    reasons: Mapping[int, str]  # why a row has no geometry
     notes: list[Message]  # on how it was read; the engine adds to them
+
+
+class InputLayer(Georeferenced, Protocol):
+    """One input, such as the route or the candidates, after a front has read it."""
+
+    subject: str  # its noun at the start of a sentence, such as "The layer of the candidates"
+    columns: Sequence[Any]  # the names of its attributes
+    reasons: Mapping[int, str]  # why a row has no geometry
 
     def __len__(self) -> int: ...
 
@@ -95,6 +109,9 @@ class InputLayer(Protocol):
 
     def place_points(self, step: int = 1) -> PlacePoints:
         """Return a point on the geometry of each row, or of every ``step``-th row."""
+
+    def area_rings(self) -> AreaRings:
+        """Return the outer rings and the holes of the rows that are areas."""
 
     def attribute_named(self, text: str, option: str) -> Any:
         """Return the attribute that the option's text names, or None if it names none."""

@@ -11,11 +11,13 @@ import numpy as np
 
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
+from ..measure.polygons import Polygons
 from ..options import Options
 from ..wording import counted
-from .amounts import Amounts
+from .areas import Areas
 from .columns import find_column, name_column
-from .input_layer import CoordinateSystem, InputLayer, UnusableExpressionError
+from .input_layer import CoordinateSystem, InputLayer
+from .layer_amounts import amounts_by_role
 from .layers import NOT_A_PLACE, Lines, Places
 from .line_heights import read_heights
 from .line_rounding import METRES_PER_DEGREE, rounding_error
@@ -69,12 +71,21 @@ def route_lines(layers: InputLayers, reprojection: Reprojection, options: Option
     )
 
 
-def places_by_role(
+def lines_and_places(
     layers: InputLayers, reprojection: Reprojection, options: Options
-) -> dict[str, Places]:
-    """Return every layer but the route as places in the measuring CRS."""
-    roles = [role for role in layers if role != "route"]
-    return {role: _places(layers, role, reprojection, options) for role in roles}
+) -> tuple[Lines | None, dict[str, Places]]:
+    """Return the route, and every other layer by role, in the measuring CRS."""
+    lines = route_lines(layers, reprojection, options)
+    places = {
+        role: _places(layers, role, reprojection, options) for role in layers if role != "route"
+    }
+    for role, amounts in amounts_by_role(layers, options).items():
+        if role != "route":
+            places[role] = replace(places[role], amounts=amounts)
+        elif lines is not None:
+            used_rows = np.unique(layers["route"].line_pieces().rows)
+            lines = replace(lines, values=amounts.only(used_rows), rows=used_rows)
+    return lines, places
 
 
 def _metres_per_unit(crs: CoordinateSystem | None) -> float:
@@ -100,10 +111,10 @@ def _places(layers: InputLayers, role: str, reprojection: Reprojection, options:
     xy, line_rows = layer.place_points()
     has_point = ~np.isnan(xy[:, 0])
     if line_rows and not has_point.any():
-        raise InputError(
-            f"{layer.subject} holds lines, not points or areas.",
-            "Give a layer of places.",
-        )
+        remedy = "Give a layer of places."
+        if role == "demand":
+            remedy += " For traffic, give the lines as the route, and name the count in [[value]]."
+        raise InputError(f"{layer.subject} holds lines, not points or areas.", remedy)
     xy[has_point] = reprojection.measured(xy[has_point], layer)
 
     reasons = dict.fromkeys(line_rows, NOT_A_PLACE)
@@ -113,9 +124,9 @@ def _places(layers: InputLayers, role: str, reprojection: Reprojection, options:
         xy,
         names=_names(layer, role, options.name_field),
         reasons=reasons,
-        amounts=_amounts(layers, role, options),
         read_from=layer.read_from,
         swapped=partial(reprojection.with_axes_swapped, layer_crs),
+        areas=_areas(layer, reprojection) if role == "demand" else None,
     )
 
 
@@ -132,35 +143,9 @@ def _names(layer: InputLayer, role: str, name_field: str | None) -> list[Any] | 
     return layer.values(column)
 
 
-def _amounts(layers: InputLayers, role: str, options: Options) -> Amounts | None:
-    """Return the values or the demand of a layer, or None if the options ask for none."""
-    named = options.amount_column(role)
-    if named is None:
+def _areas(layer: InputLayer, reprojection: Reprojection) -> Areas | None:
+    """Return the shapes of the rows that are areas, or None if there are none."""
+    rings = layer.area_rings()
+    if not len(rings.xy):
         return None
-    option, text = named
-    layer = layers[role]
-    if role == "sites":
-        return _values_of_given_sites(layer, layers["candidates"], text)
-    column = layer.attribute_named(text, option)
-    if column is None:
-        amounts = layer.expression_amounts(text, option)
-    else:
-        amounts = layer.attribute_amounts(column)
-    return amounts.checked(option, text, layer.noun)
-
-
-def _values_of_given_sites(sites: InputLayer, candidates: InputLayer, text: str) -> Amounts | None:
-    """Return the values of the sites to evaluate, or None if they lack an attribute for that.
-
-    The text means for them what it means for the candidates: an attribute, or an expression.
-    They need no values of their own as long as each lies on a candidate.
-    """
-    if candidates.attribute_named(text, "value") is None:
-        try:
-            return sites.expression_amounts(text, "value")
-        except UnusableExpressionError:
-            return None
-    column = sites.attribute_named(text, "value")
-    if column is None:
-        return None
-    return sites.attribute_amounts(column)
+    return Areas(Polygons.from_rings(*rings), partial(reprojection.measured, layer=layer))

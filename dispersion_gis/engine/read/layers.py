@@ -12,6 +12,7 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ..wording import number
 from .amounts import Amounts
+from .areas import Areas
 from .columns import id_text
 from .line_heights import Heights
 from .line_traffic import Traffic
@@ -36,6 +37,7 @@ class Lines:
     # For each value of ``feature``: its row among all rows, with a line or without. It is set if
     # the plan depends on more of the layer than the shape of its lines.
     rows: Array | None = None
+    values: Amounts | None = None  # of each feature, if the candidates take their value from them
     # Only a network needs the rest.
     traits: LineTraits | None = None  # of each row
     heights: Heights | None = None  # of each vertex
@@ -65,6 +67,7 @@ class Places:
     read_from: str = ""  # the columns of a table that gave the positions, in words
     # Takes rows of xy. Returns where they would lie if the axes of the layer's CRS were exchanged.
     swapped: Callable[[Array], Array] = np.fliplr
+    areas: Areas | None = None  # the shapes of the demand, if some of its rows are areas
 
     def name(self, row: int) -> str:
         """Return the label of a row, or "" if it has none."""

@@ -3,7 +3,8 @@
 1. Columns that the user named are always taken.
 2. The header is followed if it gives places in the region of the guide, unless another reading
    fits clearly better.
-3. Otherwise the reading that fits the guide best is taken. If several fit, the user is asked.
+3. Without such a header, a column of cell codes is taken.
+4. Otherwise the reading that fits the guide best is taken. If several fit, the user is asked.
 
 ``readings.py`` explains a reading, and ``table_grids.py`` the guide.
 """
@@ -15,6 +16,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...solvers.messages import Message
+from .cell_codes import code_column
 from .coordinates import could_be_degrees, is_wkt
 from .crs_checks import CERTAINLY_WRONG_OFFSET, ELSEWHERE, SWAP_GAIN
 from .position_messages import PositionMessages
@@ -86,6 +88,21 @@ class PositionFinder:
         if fitting:
             return self._take(self._best(fitting), by_header)
         return self._last_resort(by_header, trials)
+
+    def coded_column(self) -> tuple[Reading, bool] | None:
+        """Return the column of cell codes to use, and whether they are H3's. None if there is none.
+
+        Coordinates that the user or the header names come first. But the x and y beside a square's
+        code are in an unknown CRS, unless the user gave one, and are often only a corner.
+        """
+        found = code_column(self._sample)
+        if found is None or named_columns(self._titles, (self._x_field, self._y_field)):
+            return None
+        column, is_h3 = found
+        may_be_corners = self._has_titles(TitleKind.X_AND_Y, TitleKind.DIRECTIONS) and not is_h3
+        if self._titled is not None and not (may_be_corners and self._grid.in_degrees):
+            return None
+        return Reading.of_columns(column, column, self._grid), is_h3
 
     def holds_wkt(self, column: int) -> bool:
         """Return whether the sample of a column has a geometry in well-known text."""

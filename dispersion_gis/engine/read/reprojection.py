@@ -10,7 +10,7 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ..measure.surface import Earth, Plane
-from .input_layer import CoordinateSystem, InputLayer, NoConversionError
+from .input_layer import CoordinateSystem, Georeferenced, InputLayer, NoConversionError
 from .layers import with_columns
 
 
@@ -33,7 +33,7 @@ class Reprojection:
                 "Turn [[planar]] off, or project the candidates.",
             )
 
-    def measured(self, xy: Array, layer: InputLayer) -> Array:
+    def measured(self, xy: Array, layer: Georeferenced) -> Array:
         """Return coordinates of the layer in the measuring CRS."""
         if len(xy) and not self.planar:
             _check_crs(layer, first_point=xy[0])
@@ -54,7 +54,7 @@ class Reprojection:
         return converted(np.fliplr(in_layer), layer_crs, self.crs)
 
 
-def trusted_crs(layer: InputLayer, *, planar: bool) -> CoordinateSystem | None:
+def trusted_crs(layer: Georeferenced, *, planar: bool) -> CoordinateSystem | None:
     """Return the layer's CRS. With ``planar``, a table's small numbers are not taken as degrees."""
     if planar and layer.crs_is_assumed:
         return None
@@ -87,7 +87,7 @@ def converted(xy: Array, source: CoordinateSystem | None, target: CoordinateSyst
     return source.convert(xy, target)
 
 
-def _check_crs(layer: InputLayer, first_point: Array) -> None:
+def _check_crs(layer: Georeferenced, first_point: Array) -> None:
     """Refuse a layer whose place on the Earth is unknown, and add a note if it was assumed."""
     what = with_columns(layer.noun, layer.read_from)
     if layer.crs is None or not layer.crs.is_on_earth:
@@ -105,4 +105,5 @@ def _check_crs(layer: InputLayer, first_point: Array) -> None:
             f"The coordinates of {what} were read as WGS84 longitude and latitude.",
             f"If that is wrong: {layer.crs_remedy}",
         )
-        layer.notes.append(note)
+        if note not in layer.notes:
+            layer.notes.append(note)

@@ -10,6 +10,7 @@ from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ..wording import listed
+from .cell_codes import CodedCells, h3_cells, square_cells
 from .coordinates import EAST_WEST, read_coordinate, unreadable
 from .numerals import is_missing
 from .positions import PositionFinder
@@ -31,6 +32,7 @@ class TablePositions:
     is_assumed: bool  # nothing but the size of the numbers says that they are degrees
     totals: list[int]  # the rows that add up other rows
     notes: list[Message]
+    cells: CodedCells | None = None  # if the table is keyed by cell codes. ``xy`` is in their CRS
 
     def without_totals(
         self, columns: CellsByColumn, name: str
@@ -55,11 +57,44 @@ class TablePositions:
         positions = replace(
             self, xy=self.xy[kept_rows], reasons=reasons, totals=[], notes=[*self.notes, note]
         )
+        if self.cells is not None:
+            positions.cells = self.cells._replace(corners=self.cells.corners[kept_rows])
         kept_columns = [[cells[row] for row in kept_rows] for cells in columns]
         return positions, kept_columns
 
 
-def read_positions(finder: PositionFinder, reading: Reading) -> TablePositions:
+def table_positions(finder: PositionFinder) -> TablePositions:
+    """Return the position of each row: from a column of cell codes, or from coordinates."""
+    coded = finder.coded_column()
+    if coded is None:
+        return _read_coordinates(finder, finder.find())
+    return _read_codes(finder, *coded)
+
+
+def _read_codes(finder: PositionFinder, reading: Reading, is_h3: bool) -> TablePositions:
+    """Return the cell of each row, and its middle as the row's position."""
+    codes = finder.columns[reading.x.column]
+    cells = h3_cells(codes, finder.name) if is_h3 else square_cells(codes, finder.name)
+    xy = cells.corners.mean(axis=1)
+    unreadable_rows = np.flatnonzero(np.isnan(xy[:, 0])).tolist()
+    title = str(finder.messages.titles[reading.x.column])
+    read_from = f"the cell codes in {title!r}"
+    grid = "H3" if is_h3 else f"the grid EPSG:{cells.epsg}"
+    cause = f"The rows of {finder.name} are cells of {grid}, by the codes in {title!r}."
+    return TablePositions(
+        reading=reading,
+        read_from=read_from,
+        xy=xy,
+        reasons={row: unreadable(codes[row]) for row in unreadable_rows},
+        is_wkt=False,
+        is_assumed=False,
+        totals=find_total_rows(finder.columns, xy, reading.used_columns),
+        notes=[Message.note("position_columns", cause)],
+        cells=cells,
+    )
+
+
+def _read_coordinates(finder: PositionFinder, reading: Reading) -> TablePositions:
     """Return the positions of all rows of the finder's table. Raise an error if no row has one."""
     columns = finder.columns
     read_from = finder.messages.describe(reading)

@@ -10,6 +10,7 @@ from ..explain.terms import date_of, spread_meaning, title_of, value_noun
 from ..result_table import Table, line_parts
 from . import geopackage, listing, qgis_styles, spreadsheet, staging, tables
 from .assumptions import assumptions
+from .demand_table import RASTER_AMOUNT
 from .field_names import safe_names
 from .listing_builder import Listing
 from .output import SOURCES, Output, located_output, plan_output

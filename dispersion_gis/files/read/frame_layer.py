@@ -11,10 +11,10 @@ import shapely
 from ...engine.assemble.linework import check_vertex_count
 from ...engine.read.amounts import Amounts
 from ...engine.read.columns import find_column
-from ...engine.read.input_layer import CoordinateSystem, LinePieces, PlacePoints
+from ...engine.read.input_layer import AreaRings, CoordinateSystem, LinePieces, PlacePoints
 from ...engine.read.loose_names import matching_titles
 from ...engine.read.osm_tags import OsmTags
-from ...solvers.arrays import Array
+from ...solvers.arrays import Array, run_starts
 from . import values
 from .file_layer import AREAS, LINES
 from .file_options import ReadingRequest
@@ -78,6 +78,17 @@ class FrameLayer:
         xy = np.full((len(geometry), 2), np.nan)
         xy[rows] = points
         return PlacePoints(xy, line_rows=np.flatnonzero(is_line).tolist())
+
+    def area_rings(self) -> AreaRings:
+        """Return the outer rings and the holes of the rows that are areas."""
+        geometry = np.asarray(self.source.frame.geometry.array)
+        area_rows = np.flatnonzero(shapely.get_dimensions(geometry) == AREAS)
+        parts, rows = _single_parts(geometry[area_rows])
+        rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+        is_hole = np.ones(len(rings), dtype=bool)
+        is_hole[run_starts(part_of_ring)] = False
+        xy, ring = shapely.get_coordinates(rings, return_index=True)
+        return AreaRings(xy, ring, area_rows[rows[part_of_ring]], is_hole)
 
     def attribute_named(self, text: str, option: str) -> Any:
         if not matching_titles(text, self.columns):

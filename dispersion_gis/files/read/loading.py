@@ -11,11 +11,11 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from ...engine.read.layers import check_size
 from ...engine.read.osm_ways import check_lines_remain
+from ...engine.read.raster import RASTER_SUFFIXES
 from ...engine.read.reading_order import may_be_empty
 from ...solvers.errors import InputError
 from . import gtfs_lines, limits, osm_rows, sheets
@@ -23,6 +23,7 @@ from .containers import Contents
 from .file_options import ReadingRequest, option_name
 from .filters import matching
 from .layer_choice import read_chosen
+from .pyproj_crs import stated_crs_of
 from .reading_errors import as_input_errors
 from .source import Source, geo_frame
 
@@ -32,7 +33,7 @@ def load(given: Any, request: ReadingRequest, naming_texts: Sequence[str]) -> So
 
     ``naming_texts`` are the options that name attributes. They may name OpenStreetMap tags.
     """
-    stated_crs = _stated_crs(request)
+    stated_crs = stated_crs_of(request)
     if isinstance(given, (str, os.PathLike)):
         source = _from_file(Path(given).expanduser(), request)
     else:
@@ -50,19 +51,6 @@ def load(given: Any, request: ReadingRequest, naming_texts: Sequence[str]) -> So
             osm_rows.keep_route_rows(source, request)
         osm_rows.add_common_tags(source)
     return source
-
-
-def _stated_crs(request: ReadingRequest) -> pyproj.CRS | None:
-    """Return the CRS that the user gave for this input, if any."""
-    if request.crs is None:
-        return None
-    try:
-        return pyproj.CRS(request.crs)
-    except pyproj.exceptions.CRSError:
-        raise InputError(
-            f"{request.option('crs')} is {request.crs!r}, which is no known CRS.",
-            "Give a code such as EPSG:25832.",
-        ) from None
 
 
 def _apply_filter(source: Source, where: str, request: ReadingRequest) -> None:
@@ -101,6 +89,8 @@ def _from_object(given: Any, request: ReadingRequest) -> Source:
 def _from_file(path: Path, request: ReadingRequest) -> Source:
     """Read the right layers of a file or folder."""
     what = f"{path} ({request.noun})"
+    if path.suffix.lower() in RASTER_SUFFIXES:
+        raise InputError(f"The file {what} is a raster.", "Only the demand may be a raster.")
     with warnings.catch_warnings(record=True) as caught, Contents(request) as contents:
         warnings.simplefilter("always")
         with as_input_errors(what):

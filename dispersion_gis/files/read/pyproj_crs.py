@@ -7,6 +7,8 @@ import pyproj
 
 from ...engine.read.input_layer import CoordinateSystem, NoConversionError
 from ...solvers.arrays import Array
+from ...solvers.errors import InputError
+from .file_options import ReadingRequest
 
 
 class PyprojCrs:
@@ -55,3 +57,16 @@ class PyprojCrs:
 
 
 WGS84 = PyprojCrs(pyproj.CRS("EPSG:4326"))
+
+
+def stated_crs_of(request: ReadingRequest) -> pyproj.CRS | None:
+    """Return the CRS that the user gave for this input, if any."""
+    if request.crs is None:
+        return None
+    try:
+        return pyproj.CRS(request.crs)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{request.option('crs')} is {request.crs!r}, which is no known CRS.",
+            "Give a code such as EPSG:25832.",
+        ) from None

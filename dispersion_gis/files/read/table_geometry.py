@@ -14,7 +14,7 @@ import shapely
 from ...engine.read.coordinates import could_be_degrees, unreadable
 from ...engine.read.positions import PositionFinder
 from ...engine.read.readings import CellsByColumn
-from ...engine.read.sheet import TablePositions, read_positions
+from ...engine.read.sheet import TablePositions, table_positions
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .file_options import ReadingRequest
@@ -40,14 +40,13 @@ def find_positions(
         request.option("crs"),
     )
     try:
-        reading = finder.find()
+        return table_positions(finder)
     except InputError as error:
         if request.role != "sites":
             raise
         # The file may be a mere list of names.
         remedy = f"{error.message.remedy} {HINT_FOR_SITES}".lstrip()
         raise type(error)(error.message.cause, remedy) from None
-    return read_positions(finder, reading)
 
 
 def located(
@@ -55,7 +54,9 @@ def located(
 ) -> Source:
     """Return the table with geometry at the positions found. ``columns`` are its raw cells."""
     reasons = dict(found.reasons)
-    if found.is_wkt:
+    if found.cells is not None:
+        geometry = shapely.polygons(np.nan_to_num(found.cells.corners))
+    elif found.is_wkt:
         x_axis = found.reading.x
         geometry = _from_wkt(columns[x_axis.column], reasons)
         is_latitude_first = x_axis.half == 1
@@ -70,7 +71,9 @@ def located(
     grid = found.reading.grid
     crs = None
     crs_is_assumed = False
-    if grid.guess:  # the numbers fit the route in the route's own CRS
+    if found.cells is not None:
+        crs = _crs_of_codes(found.cells.epsg)
+    elif grid.guess:  # the numbers fit the route in the route's own CRS
         crs = grid.crs.native
     elif could_be_degrees(found.xy):
         crs = WGS84.native
@@ -97,6 +100,14 @@ def source_with_crs(
     if stated_crs is not None or not could_be_degrees(corners):
         return Source(geo_frame(table, geometry, stated_crs))
     return Source(geo_frame(table, geometry, WGS84.native), crs_is_assumed=True)
+
+
+def _crs_of_codes(epsg: int) -> pyproj.CRS | None:
+    """Return the CRS that cell codes name. An unknown one is None, and is reported later."""
+    try:
+        return pyproj.CRS.from_epsg(epsg)
+    except pyproj.exceptions.CRSError:
+        return None
 
 
 def _from_wkt(cells: Sequence[Any], reasons: dict[int, str]) -> Array:

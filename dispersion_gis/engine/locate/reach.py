@@ -1,0 +1,93 @@
+"""The region in which demand can matter: within the catchment of a candidate or an existing site.
+
+It is measured in straight lines, which no way along the lines can beat. So the region is never too
+small. It only decides where areas are cut finely, and which part of a raster is read.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ..assemble.corridors import Corridor
+from ..measure.spatial_index import SegmentTree
+from ..measure.surface import Plane, unit
+from ..measures import KMH_PER_METRE_A_SECOND, Measure, Time
+from ..options import Options
+from .placed import Placed
+
+# A cell is at most as wide as the catchment divided by this. A site then reaches about a thousand
+# cells, and its total is right to about 1%. docs/demand.md has the measurement.
+CELLS_PER_CATCHMENT = 14
+OUTLINE_CORNERS = 16
+OUTLINE_MARGIN = 1.25  # covers the sites that are skipped, and the arcs between the corners
+SKIPPED_WITHIN = 0.1  # of the radius: of sites so near to each other, one gets an outline
+
+
+class Reach:
+    """The discs around all places from which a site could serve demand."""
+
+    def __init__(
+        self,
+        surface: Plane,
+        corridors: list[Corridor],
+        layers: Sequence[Placed],
+        measure: Measure,
+        options: Options,
+    ) -> None:
+        """``layers`` are the candidates and the existing sites."""
+        self.surface = surface
+        self.radius = options.catchment or 0.0  # metres, at most
+        self.usual_radius = options.catchment_length  # metres, on ordinary streets
+        if isinstance(measure, Time) and measure.speeds is not None:
+            metres = self.radius * measure.speeds / KMH_PER_METRE_A_SECOND
+            off_the_lines = metres[-1]
+            self.radius = float(metres.max())
+            self.usual_radius = float(min(np.median(metres), off_the_lines))
+        self.cell_size = self.usual_radius / CELLS_PER_CATCHMENT
+        self._corridors = corridors
+        self._layers = layers
+        self._follows_lines = options.way.follows_lines
+
+    @cached_property
+    def _centres(self) -> Array:
+        """The point of each site. The way from the lines to a site does not count."""
+        centres = [np.empty((0, 3))]
+        for layer in self._layers:
+            for corridor, rows in zip(self._corridors, layer.along):
+                if corridor.route is not None and self._follows_lines:
+                    centres.append(corridor.route.at(layer.located.chainage[rows]))
+                elif corridor.route is not None:
+                    centres.append(layer.points[rows])
+        return np.vstack(centres)
+
+    @cached_property
+    def _tree(self) -> SegmentTree:
+        return SegmentTree(self._centres, self._centres)
+
+    def touches(self, points: Array, radii: Array | float) -> Array:
+        """Return whether the disc with this radius around each point has a part in the region."""
+        if not len(self._centres):
+            return np.zeros(len(points), dtype=bool)
+        return self._tree.nearest(points).distance <= self.radius + radii
+
+    def outlines(self) -> Array:
+        """Return the map coordinates of some polygons that together cover the region.
+
+        The result is indexed by polygon, corner and axis.
+        """
+        spacing = max(SKIPPED_WITHIN * self.radius, 1.0)
+        _, kept = np.unique(np.round(self._centres / spacing), axis=0, return_index=True)
+        centres = self._centres[kept]
+
+        up = self.surface.up(centres)
+        earth_axis = [1e-12, 0, 1]  # tilted a little, so that it is nowhere parallel to up
+        first_direction = unit(np.cross(earth_axis, up))[:, None]
+        second_direction = np.cross(up[:, None], first_direction)
+        angles = np.linspace(0, 2 * np.pi, OUTLINE_CORNERS, endpoint=False)[:, None]
+        directions = np.cos(angles) * first_direction + np.sin(angles) * second_direction
+        corners = centres[:, None] + OUTLINE_MARGIN * self.radius * directions
+        return self.surface.to_map(corners.reshape(-1, 3)).reshape(-1, OUTLINE_CORNERS, 2)
