@@ -175,8 +175,7 @@ class _Prober:
     def _probe_batch(self, first_site: int, grids: list[DiscGrid]) -> Iterator[_Probed]:
         """Yield the probes of these grids, which belong to the sites from ``first_site`` on."""
         xy_of_grids = [grid.xy for grid in grids]
-        # The axes of a probe are never swapped, so that check gets the same places again.
-        probes = self._locator.place(Places(np.vstack(xy_of_grids), swapped=np.asarray))
+        probes = self._locator.place_as_given(Places(np.vstack(xy_of_grids)))
         to_lines = np.zeros(len(probes))
         if self._lines is not None:
             off_the_lines = np.full(len(probes), BRIDGE)
@@ -184,7 +183,8 @@ class _Prober:
         # Like demand, a probe can only use the corridor that is nearest to it.
         to_lines[probes.corridor != self._corridor_index] = np.inf
 
-        with_probes = replace(self._survey, demand=probes, _metrics={})
+        as_demand = replace(self._survey.demand_points, points=probes)
+        with_probes = replace(self._survey, demand_points=as_demand, _metrics={})
         rows = np.arange(len(probes))
         distances = with_probes.distances(self._corridor, self._new, self._existing, rows)
         ends = np.cumsum([len(xy) for xy in xy_of_grids])

@@ -15,6 +15,7 @@ from ..read.loose_names import matching_titles
 from ..result_table import Table
 from . import tables
 from .catchment_table import catchments_table
+from .demand_table import RASTER_AMOUNT
 from .field_names import safe_names
 from .summary import summary
 
@@ -69,7 +70,7 @@ def plan_output(
         if our_fields:  # or else no layer holds these attributes
             messages += _renaming_notes(SOURCES[source], given, names[source])
     layers["summary"] = summary(result, messages, input_record)
-    return Output(layers, names, messages, _weight_field(result, layers, attributes, names))
+    return Output(layers, names, messages, _weight_field(result, attributes, names))
 
 
 def with_catchments(output: Output, result: Result, monitor: Monitor) -> Output:
@@ -99,13 +100,12 @@ def located_output(survey: Survey, attributes: Sequence[Any], notes: list[Messag
 
 def _weight_field(
     result: Result,
-    layers: dict[str, Table],
     attributes: Mapping[str, Sequence[Any]],
     names: dict[str, list[str]],
 ) -> str | None:
     """Return the field of the layer "demand" that holds the weights, or None if no field does."""
-    if "demand" in layers and "demand" in layers["demand"].columns:
-        return "demand"
+    if result.survey.demand_points.is_raster:
+        return RASTER_AMOUNT
     if not result.options.demand_field:
         return None
     matches = matching_titles(result.options.demand_field, attributes.get("demand", ()))
