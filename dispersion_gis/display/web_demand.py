@@ -41,7 +41,7 @@ def add_demand(
     """
     import folium
 
-    demand = demand_points(result).at_most(MOST_DOTS)
+    demand = demand_points(result, Monitor()).at_most(MOST_DOTS)
     extent = float(np.ptp(to_mercator(bounds), axis=0).max())
     scale = FIRST_VIEW_PIXELS / (extent or 1)
     dots = sized_dots(demand._replace(places=to_mercator(positions_of(demand.places)) * scale))

@@ -138,7 +138,7 @@ def _preview_of(
         paths=paths,
         gaps=_unserved_stretches(result),
         ruled_out=ruled_out.tolist(),
-        demand=demand_dots.demand_points(result).at_most(MOST_DEMAND_POINTS),
+        demand=demand_dots.demand_points(result, monitor).at_most(MOST_DEMAND_POINTS),
         catchments=map_content.catchment_rings(result, monitor),
     )
 

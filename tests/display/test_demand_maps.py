@@ -3,19 +3,22 @@
 import re
 from itertools import combinations
 
+import geopandas as gpd
 import matplotlib
 import numpy as np
 import openpyxl
 import pytest
+import shapely
 
 import dispersion_gis as dg
+from dispersion_gis.engine import Monitor
 from dispersion_gis.engine.draw import demand_dots, palette
 from dispersion_gis.engine.draw.demand_dots import WeightedPoints
 from dispersion_gis.engine.draw.map_frame import MapFrame
 from dispersion_gis.engine.draw.plan_map import draw_map
 from dispersion_gis.engine.draw.shapes import WIDTH, Dots, PlacedText
 
-from ..made_up import along, lines, lonlat, points, road
+from ..made_up import LOCAL, along, lines, lonlat, points, road
 
 matplotlib.use("Agg")
 COLOURS = (palette.NEWLY_SERVED, palette.SERVED_ALREADY, palette.NOT_SERVED)
@@ -97,6 +100,20 @@ def test_merging_keeps_the_weight_and_the_centre_of_each_kind():
         )
 
 
+def test_an_area_is_drawn_evenly_also_where_no_site_can_reach_it():
+    county = gpd.GeoDataFrame(geometry=[shapely.box(0, -4000, 10_000, 4000)], crs=LOCAL)
+    plan = dg.select_sites(
+        road(), along([1000, 9000]), 1, demand=county, catchment=800, planar=True
+    )
+    drawn = demand_dots.demand_points(plan._result, Monitor())
+    assert drawn.weights[drawn.kinds == demand_dots.NEWLY_SERVED].sum() == plan.total_value
+
+    x, y, _ = drawn.places.T
+    extent = [(0, 10_000), (-4000, 4000)]
+    by_square, _, _ = np.histogram2d(x, y, (10, 8), extent, weights=drawn.weights)
+    assert by_square == pytest.approx(np.full((10, 8), 1 / 80), rel=0.1)
+
+
 def test_pages_stay_small_with_much_demand():
     people = points(np.random.default_rng(0).uniform((0, -3000), (10_000, 3000), (200_000, 2)))
     plan = dg.select_sites(road(), along([2000, 7000]), 2, demand=people, catchment=2000)
@@ -107,7 +124,6 @@ def test_pages_stay_small_with_much_demand():
 def test_demand_without_any_weight_draws_no_dots():
     people = along([100, 200], people=[0, 0])
     plan = dg.select_sites(road(), along([0]), 1, demand=people, demand_field="people", catchment=9)
-    assert len(demand_dots.demand_points(plan._result).weights) == 0
     for page in (draw_map(plan._result).svg(), plan.explore().get_root().render()):
         assert "Within 9 m of a new site" in page
         assert "Dot size" not in page

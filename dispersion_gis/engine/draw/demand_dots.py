@@ -14,7 +14,9 @@ import numpy as np
 from ...solvers.arrays import Array
 from ..choose.result import Result
 from ..choose.worth import UNSERVED
+from ..progress import Monitor
 from . import palette
+from .far_areas import far_cells
 from .shapes import Dots
 
 
@@ -94,7 +96,7 @@ class DemandDots(NamedTuple):
         return weight, self.unit_radius * math.sqrt(weight)
 
 
-def demand_points(result: Result) -> WeightedPoints:
+def demand_points(result: Result, monitor: Monitor) -> WeightedPoints:
     """Return the points in space of all demand that has a position and a weight above zero."""
     survey = result.survey
     kinds = np.full(len(survey.demand), NOT_SERVED)
@@ -103,7 +105,13 @@ def demand_points(result: Result) -> WeightedPoints:
             rows = part.eligible.demand
             kinds[rows[part.served.by != UNSERVED]] = NEWLY_SERVED
             kinds[rows[part.served.was_served]] = SERVED_ALREADY
-    return WeightedPoints(survey.demand.points, survey.weights, kinds).only(survey.weights > 0)
+
+    far = far_cells(survey, result.options, monitor)
+    weights = np.append(survey.weights, far.weights)
+    weights[far.replaced] = 0
+    points = np.vstack([survey.demand.points, far.points])
+    kinds = np.append(kinds, np.full(len(far.weights), NOT_SERVED))
+    return WeightedPoints(points, weights, kinds).only(weights > 0)
 
 
 def dots_in_view(demand: WeightedPoints, width: float, height: float) -> DemandDots:

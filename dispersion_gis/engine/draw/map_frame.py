@@ -44,7 +44,7 @@ class MapFrame:
         self.scale = float(min(scale_for_width, scale_for_height))  # page units for each metre
         self.height = max(float(north_south * self.scale) + 2 * MARGIN, LEAST_HEIGHT)
 
-        demand = demand_points(result)
+        demand = demand_points(result, Monitor())
         on_page = demand._replace(places=self.on_page(demand.places))
         self.demand = dots_in_view(on_page, WIDTH, self.height)
 
