@@ -53,7 +53,8 @@ def add_legend(
         node.setUseLayerName(False)  # the layer's own name might hold an expression
         node.setName(titles()[name])
         QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
-        if isinstance(layer.renderer(), QgsRuleBasedRenderer):
+        # The demand keeps all its symbols, because they also explain the colours that are mixed.
+        if name != "demand" and isinstance(layer.renderer(), QgsRuleBasedRenderer):
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, _rules_on_map(layer, map_item))
             legend.model().refreshLayerLegend(node)
 

@@ -14,7 +14,7 @@ from dispersion_gis.engine.write import demand_dots, demand_legend, map_content,
 
 from .sketch import Sketch, to_pixels
 
-CATCHMENT_ALPHA = 22  # of 255
+CATCHMENT_ALPHA = 170  # of 255. The dots can then be seen over any layer, such as a black raster
 LEGEND_ALPHA = 230
 
 # In pixels.
@@ -43,11 +43,15 @@ class DemandSketch(Sketch):
         self.update()
 
     def paint(self, painter: QPainter, _option: Any = None, _widget: Any = None) -> None:
-        """Paint the dots, the catchments above them, and the legend in the lower left corner."""
+        """Paint the catchments' insides, the dots, the catchments' outlines, and the legend."""
         if self.demand is None:
             return
         points, catchments, options = self.demand
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+        paths = [self._path_of(group.rings) for group in catchments]
+        for group, path in zip(catchments, paths):
+            painter.fillPath(path, _translucent(group.fill, CATCHMENT_ALPHA))
 
         in_pixels = points._replace(places=to_pixels(self._canvas, points.places))
         dots = demand_dots.dots_in_view(in_pixels, self._view.width(), self._view.height())
@@ -57,27 +61,24 @@ class DemandSketch(Sketch):
             painter.setPen(pen)
             painter.drawPoints(_polygon(shape.xy))
 
-        for group in catchments:
-            self._paint_catchments(painter, group)
+        for group, path in zip(catchments, paths):
+            painter.strokePath(path, _outline(group.colour, is_dashed=not group.is_new))
         self._paint_legend(painter, demand_legend.demand_symbols(dots, catchments, options))
 
-    def _paint_catchments(self, painter: QPainter, catchments: map_content.CatchmentRings) -> None:
-        """Paint the rings that are in view, with a nearly clear fill."""
+    def _path_of(self, rings: list[Array]) -> QPainterPath:
+        """Return the path, in pixels, of those rings that are in view."""
         path = QPainterPath()
         path.setFillRule(Qt.FillRule.WindingFill)  # so that an overlap is no hole
-        ring_ends = np.cumsum([len(ring) for ring in catchments.rings])
-        pixels = to_pixels(self._canvas, np.vstack(catchments.rings))
+        ring_ends = np.cumsum([len(ring) for ring in rings])
+        pixels = to_pixels(self._canvas, np.vstack(rings))
         for ring in np.split(pixels, ring_ends[:-1]):
             is_in_view = self._touches_view(ring.min(axis=0)[None], ring.max(axis=0)[None])[0]
             if is_in_view and np.isfinite(ring).all():
                 path.addPolygon(_polygon(ring))
-
-        painter.setPen(_outline(catchments.colour, is_dashed=not catchments.is_new))
-        painter.setBrush(_translucent(catchments.colour, CATCHMENT_ALPHA))
-        painter.drawPath(path)
+        return path
 
     def _paint_legend(self, painter: QPainter, symbols: list[demand_legend.MapSymbol]) -> None:
-        """Paint a box with a line for each symbol."""
+        """Paint a box in the lower left corner, with a line for each symbol."""
         if not symbols:
             return
         painter.setFont(self._canvas.font())

@@ -37,11 +37,11 @@ def demand_entries(
             drawn = _dot(colour, computed_properties(size=size, **expressions))
         return LegendEntry(label, f"\"status\" = '{status}'", drawn)
 
-    entries = [
-        entry("Newly served", "newly served", palette.NEWLY_SERVED),
-        entry("Served already", "served before", palette.SERVED_ALREADY),
-        entry("Not served", "not served", palette.NOT_SERVED),
-    ]
+    entries = [entry("Newly served", "newly served", palette.NEWLY_SERVED)]
+    shares = zip(cells("share_served"), cells("share_new"))
+    if any(served and served > new for served, new in shares):
+        entries.append(entry("Served already", "served before", palette.SERVED_ALREADY))
+    entries.append(entry("Not served", "not served", palette.NOT_SERVED))
     if "partly served" in cells("status"):
         mixed = _mixed_colour(AREA_ALPHA if is_area else DOT_ALPHA)
         entries.append(entry("Partly served", "partly served", HALF_SERVED, fillColor=mixed))
