@@ -20,7 +20,6 @@ REFUSED_VALUES = {
     "existing_offset": 0,
     "every": 100,
     "by": "road",
-    "value": "people",
     "demand_field": "people",
     "catchment": 100,
     "tradeoff": True,
@@ -79,9 +78,9 @@ def test_the_options_of_lines_stay_while_a_needed_route_is_still_missing():
     assert not Setup(STRAIGHT, roles=[], given=[]).applies("max_offset")
 
 
-def test_a_hidden_value_allows_no_trade_off():
-    assert Setup(ROUTE, roles=["route", "candidates"], given=["value"]).applies("tradeoff")
-    assert not Setup(ROUTE, roles=["route"], given=["value"]).applies("tradeoff")
+def test_a_trade_off_needs_a_value_which_may_be_the_route_s():
+    assert Setup(ROUTE, roles=["route"], given=["value"]).applies("tradeoff")
+    assert not Setup(ROUTE, roles=["route", "candidates"], given=[]).applies("tradeoff")
 
 
 def test_the_trade_off_job_needs_a_value_and_k():

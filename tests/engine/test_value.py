@@ -172,7 +172,7 @@ def test_existing_sites_have_their_own_reach():
         ({"catchment": 5}, "describes the demand"),
         ({"every": 100}, "does not go with a layer"),
         ({"candidates": None}, "set every"),
-        ({"candidates": None, "every": 100, "value": "worth"}, "have none"),
+        ({"candidates": None, "every": 100, "value": "worth"}, "no such attribute in the route"),
         ({"candidates": None, "every": 0.001}, "passes the limit"),
         ({"max_spacing": 0}, "above zero"),
         ({"min_cost": "80%"}, "Set value or demand"),

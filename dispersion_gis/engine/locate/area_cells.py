@@ -21,7 +21,7 @@ from ..read.areas import Areas
 from .reach import Reach
 
 STAGE = "Cutting areas into cells"
-MOST_CELLS = 1_000_000  # that the cutting may add, to limit time and memory
+MOST_CELLS = 1_500_000  # that the cutting may add, to limit time and memory
 LARGEST_PART = 500_000.0  # metres. The scale of a map is about even within this
 SCALE_MARGIN = 1.2  # for what it still varies
 SLIVER = 1e-9  # a cell that fills less of its bounding box is only a rounding error

@@ -13,8 +13,9 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ..assemble.corridors import Corridor
+from ..measure.grouping import label_equal_rows
 from ..measure.spatial_index import SegmentTree
-from ..measure.surface import Plane, unit
+from ..measure.surface import Plane, norm, unit
 from ..measures import KMH_PER_METRE_A_SECOND, Measure, Time
 from ..options import Options
 from .placed import Placed
@@ -22,9 +23,9 @@ from .placed import Placed
 # A cell is at most as wide as the catchment divided by this. A site then reaches about a thousand
 # cells, and its total is right to about 1%. docs/demand.md has the measurement.
 CELLS_PER_CATCHMENT = 14
+CUBE_SIDE = 0.2  # of the radius
 OUTLINE_CORNERS = 16
-OUTLINE_MARGIN = 1.25  # covers the sites that are skipped, and the arcs between the corners
-SKIPPED_WITHIN = 0.1  # of the radius: of sites so near to each other, one gets an outline
+OUTLINE_MARGIN = 1.5  # covers the other sites of a cube, and the arcs between the corners
 
 
 class Reach:
@@ -70,17 +71,29 @@ class Reach:
 
     def touches(self, points: Array, radii: Array | float) -> Array:
         """Return whether the disc with this radius around each point has a part in the region."""
-        if not len(self._centres):
+        if not len(self._centres) or not len(points):
             return np.zeros(len(points), dtype=bool)
-        return self._tree.nearest(points).distance <= self.radius + radii
+        limits = self.radius + np.broadcast_to(radii, len(points))
+        # One search answers for most points of a small cube. Only the others get their own.
+        guide, guide_of_point = self._one_of_each_cube(points)
+        distances = self._tree.nearest(points[guide]).distance[guide_of_point]
+        to_guide = norm(points - points[guide[guide_of_point]])
+        is_unsure = np.abs(distances - limits) <= to_guide
+        distances[is_unsure] = self._tree.nearest(points[is_unsure]).distance
+        return distances <= limits
+
+    def _one_of_each_cube(self, points: Array) -> tuple[Array, Array]:
+        """Return one of the points in each small cube, and the number of each point's cube."""
+        side = max(CUBE_SIDE * self.radius, 1.0)
+        cubes = label_equal_rows(np.floor(points / side))
+        return np.unique(cubes, return_index=True)[1], cubes
 
     def outlines(self) -> Array:
         """Return the map coordinates of some polygons that together cover the region.
 
         The result is indexed by polygon, corner and axis.
         """
-        spacing = max(SKIPPED_WITHIN * self.radius, 1.0)
-        _, kept = np.unique(np.round(self._centres / spacing), axis=0, return_index=True)
+        kept, _ = self._one_of_each_cube(self._centres)
         centres = self._centres[kept]
 
         up = self.surface.up(centres)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import pyproj
 
@@ -46,7 +48,7 @@ class PyprojCrs:
         if self.native.equals(target.native, ignore_axis_order=True):
             return xy
         try:
-            transformer = pyproj.Transformer.from_crs(self.native, target.native, always_xy=True)
+            transformer = _transformer(self.native, target.native)
             if len(xy) == 1:  # older pyproj warns of arrays with one element
                 x, y = xy[0].tolist()
                 return np.array([transformer.transform(x, y)])
@@ -54,6 +56,12 @@ class PyprojCrs:
         except pyproj.exceptions.ProjError as error:
             cause = f"Coordinates cannot be converted from {self.name} to {target.name}."
             raise NoConversionError(cause, "Give each layer its true CRS.") from error
+
+
+@lru_cache(maxsize=8)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    """Return the conversion between two CRS. Finding it can take a tenth of a second."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 WGS84 = PyprojCrs(pyproj.CRS("EPSG:4326"))
