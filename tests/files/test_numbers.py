@@ -212,3 +212,9 @@ def test_a_guessed_decimal_mark_is_only_a_note_if_the_column_is_not_used(tmp_pat
     assert says(map(str, unused.notes), "'1,234' was read as 1234")
     assert not unused.warnings
     assert says(map(str, plan_for(path)._output.warnings), "'1,234' was read as 1234")
+
+
+@pytest.mark.parametrize("cells", [["3.000E+03", "1.7E+01"], ["3,000E+03", "1,700E+01"]])
+def test_the_mark_before_an_exponent_is_a_decimal_mark(cells):
+    amounts = read_amounts(cells)
+    assert (amounts.values.tolist(), amounts.notes) == ([3000, 17], ())

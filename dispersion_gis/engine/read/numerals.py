@@ -192,6 +192,8 @@ def _readings(match: re.Match[str], *, is_negative: bool) -> dict[str, float]:
         if fraction and no_fraction:
             continue
         whole = NOT_A_DIGIT.sub("", parts["whole"])
+        if exponent and whole != parts["whole"]:  # nobody groups the digits before an exponent
+            continue
         if fraction or exponent:
             value = float(f"{whole or 0}.{fraction or 0}{exponent}")
         else:
