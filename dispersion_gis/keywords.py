@@ -1,7 +1,7 @@
 """The types of the public functions' arguments, for editors and type checkers.
 
-The options are declared in ``engine/options.py`` and ``files/read/file_options.py``. A test keeps
-these lists in step with them.
+The options are declared in ``engine/declared_options.py`` and ``files/read/file_options.py``. A
+test keeps these lists in step with them.
 """
 
 from __future__ import annotations
