@@ -43,6 +43,7 @@ def titles() -> dict[str, str]:
         "gaps": tr("Gaps"),
         "route": tr("Route"),
         "candidates": tr("Candidates"),
+        "catchments": tr("Catchments"),
         "demand": tr("Demand"),
         "sweep": tr("Values of k"),
         "tradeoff": tr("Spread against value"),

@@ -27,7 +27,9 @@ from .run import Run
 
 ALWAYS_WRITTEN = ("sites", "candidates", "route")
 # The layers that a model's next step can use.
-OUTPUT_LAYERS = (*ALWAYS_WRITTEN, "existing", "demand", "paths", "gaps", "tradeoff", "doubts")
+OUTPUT_LAYERS = (
+    *ALWAYS_WRITTEN, "existing", "demand", "catchments", "paths", "gaps", "tradeoff", "doubts",
+)  # fmt: skip
 
 
 class PlanAlgorithm(Algorithm):

@@ -102,6 +102,14 @@ def test_dots_have_the_area_of_their_weight(panel, tmp_path, button, name):
     assert heights == pytest.approx([80, 40, 20], abs=3)  # tenths of a millimetre
 
 
+def test_the_pdf_shows_the_catchments_above_the_demand(panel, tmp_path):
+    save(panel, tmp_path / "plan.pdf", "pdf")
+    settle()
+    (layout,) = QgsProject.instance().layoutManager().printLayouts()
+    names = [layer.name() for layer in layout.itemById("Map").layers()]
+    assert names.index("Catchments") == names.index("Demand") - 1
+
+
 def test_an_area_that_is_partly_served_is_shaded_by_its_shares():
     rows = [
         ["newly served", 1, 1],

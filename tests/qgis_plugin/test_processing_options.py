@@ -88,6 +88,7 @@ def test_demand_is_served_and_mapped(layers):
     results = select(layers, K=2, MIN_COST=1000, **demand)
     assert results["TOTAL_VALUE"] == 52 + 32
     assert rows(results["DEMAND_LAYER"], "status").count("newly served") == 6
+    assert sorted(rows(results["CATCHMENTS_LAYER"], "demand_served")) == [32, 52]
 
 
 def test_only_what_was_made_is_given_back_and_loaded(layers):
