@@ -77,7 +77,7 @@ class Plan:
 
     @property
     def demand(self) -> gpd.GeoDataFrame | None:
-        """The demand, if any, with its ``status`` and the site that it is ``served_by``."""
+        """The demand, if any, with the fields ``status``, ``share_served`` and ``served_by``."""
         return self._frame("demand")
 
     @property

@@ -23,6 +23,7 @@ class Table:
     lines: list[Array] | None = None  # map coordinates; a row of NaN starts another part
     points: Array | None = None  # map coordinates
     polygons: list[list[Rings]] | None = None  # map coordinates; each row may have several
+    corners: Array | None = None  # map coordinates of simple polygons, by row, corner and axis
 
     def __len__(self) -> int:
         first_column = next(iter(self.columns.values()))

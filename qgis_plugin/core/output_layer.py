@@ -24,7 +24,7 @@ from dispersion_gis.engine.write import Table
 
 from . import time_zones
 from .loaded_layers import LoadedLayers
-from .qgis_crs import line_through
+from .qgis_crs import line_through, polygon_through
 from .qt import enum_number, has_zone, make_field, plain
 from .snapshot import Snapshot, moved
 
@@ -86,6 +86,9 @@ class OutputLayer:
             transform = QgsCoordinateTransform(user_columns.source.crs, self.crs, self.context)
         if table.points is not None:
             points = self._reprojection.projected(table.points, self.crs).tolist()
+        if table.corners is not None:
+            corners = self._reprojection.projected(table.corners.reshape(-1, 2), self.crs)
+            corners = corners.reshape(table.corners.shape)
 
         for row, record in enumerate(table.records()):
             if row % FEATURES_PER_PULSE == 0:
@@ -101,6 +104,8 @@ class OutputLayer:
                 geometry = self._line(table.lines[row])
             elif table.points is not None:
                 geometry = QgsGeometry.fromPointXY(QgsPointXY(*points[row]))
+            elif table.corners is not None:
+                geometry = polygon_through(corners[row])
             elif table.polygons is not None:
                 geometry = self._multipolygon(table.polygons[row])
 
@@ -185,6 +190,8 @@ def _type_of_geometry(table: Table) -> QgsWkbTypes.Type:
     """Return the geometry type of a table's own shapes. A row of NaN separates a line's parts."""
     if table.points is not None:
         return QgsWkbTypes.Type.Point
+    if table.corners is not None:
+        return QgsWkbTypes.Type.Polygon
     if table.polygons is not None:
         return QgsWkbTypes.Type.MultiPolygon
     if table.lines is None:

@@ -32,7 +32,7 @@ from dispersion_gis.engine.read import (
 )
 from dispersion_gis.engine.write import safe_names
 
-from .qgis_crs import QgisCrs
+from .qgis_crs import QgisCrs, polygon_through
 from .qt import make_field, plain, tr
 
 SHEET_SUFFIXES = (*separators.SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")
@@ -234,8 +234,7 @@ def _field_names(header: Sequence[Any], count: int) -> list[str]:
 def _geometry(found: TablePositions, columns: CellColumns, row: int) -> QgsGeometry:
     """Return the point of a row, its grid cell, or the shape that it holds as well-known text."""
     if found.cells is not None:
-        corners = [QgsPointXY(x, y) for x, y in found.cells.corners[row].tolist()]
-        return QgsGeometry.fromPolygonXY([corners])
+        return polygon_through(found.cells.corners[row])
     if not found.is_wkt:
         x, y = found.xy[row].tolist()
         return QgsGeometry.fromPointXY(QgsPointXY(x, y))

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
+    QgsGeometry,
     QgsLineString,
     QgsPointXY,
     QgsUnitTypes,
@@ -74,6 +75,10 @@ class QgisCrs:
 
 def line_through(xy: Array) -> QgsLineString:
     return QgsLineString(xy[:, 0].tolist(), xy[:, 1].tolist())
+
+
+def polygon_through(corners: Array) -> QgsGeometry:
+    return QgsGeometry.fromPolygonXY([[QgsPointXY(x, y) for x, y in corners.tolist()]])
 
 
 def vertices_of(line: QgsLineString) -> Array:

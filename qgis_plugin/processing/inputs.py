@@ -82,9 +82,13 @@ class LayerInput(NamedTuple):
         return [raster, band]
 
     def is_set(self, values: Values, context: QgsProcessingContext) -> bool:
-        """Return whether a layer is named, whether or not it can be opened."""
+        """Return whether a layer is named, whether or not it can be opened. Refuse two."""
         names = (self.name, self.raster_name)
-        return any(is_given(_evaluated(values.get(name), context)) for name in names)
+        are_given = [is_given(_evaluated(values.get(name), context)) for name in names]
+        if all(are_given):
+            cause = tr("“{}” is given as a layer and as a raster.").format(self.label)
+            raise InputError(cause, tr("Clear one."))
+        return any(are_given)
 
 
 class OpenedInputs(NamedTuple):
@@ -131,13 +135,10 @@ def _raster_of(
     """Return the raster that is given for an input, or None if there is none."""
     if not declared.raster_name:
         return None
-    value = values.get(declared.name)
     if not is_given(_evaluated(values.get(declared.raster_name), context)):
-        layer = _layer_named(value, context)
+        layer = _layer_named(values.get(declared.name), context)
         return layer if isinstance(layer, QgsRasterLayer) else None
 
-    if is_given(_evaluated(value, context)):
-        raise InputError(tr("The demand is given as a layer and as a raster."), tr("Clear one."))
     raster = algorithm.parameterAsRasterLayer(values, declared.raster_name, context)
     if raster is None:
         raise QgsProcessingException(algorithm.invalidRasterError(values, declared.raster_name))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 
 from dispersion_gis.engine import MATRIX, WAYS, InputError, Message, Options, Way
@@ -243,6 +243,10 @@ class Form(SettingTabs):
         has_default_offset = "max_spacing" in scenario.settings and scenario.applies("max_spacing")
         unset_offset = tr("Auto") if has_default_offset else tr("None")
         editors["max_offset"].spin.setSpecialValueText(unset_offset)
+
+        is_raster = isinstance(self.layers["demand"].layer, QgsRasterLayer)
+        without_field = tr("Cell values") if is_raster else tr("1 each")
+        editors["demand_field"].combo.lineEdit().setPlaceholderText(without_field)
 
         units = self._units()
         for editor in editors.values():

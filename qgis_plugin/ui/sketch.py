@@ -209,12 +209,12 @@ class Sketch(QgsMapCanvasItem):
         return None
 
     def _paint_name(self, painter: QPainter, mark: SketchMark, box: QRectF) -> None:
-        """Write a mark's name on a white halo. A mark without a number gives it its colour."""
+        """Write a mark's name on a white halo. A dot without a number gives it its colour."""
         font = self._canvas.font()
         start = QPointF(box.left(), box.top() + QFontMetricsF(font).ascent())
         painter.setFont(font)
         painter.setPen(QColor(palette.WHITE))
         for shift in HALO_SHIFTS:
             painter.drawText(start + QPointF(*shift), mark.name)
-        painter.setPen(QColor(palette.INK if mark.number else mark.colour))
+        painter.setPen(QColor(palette.INK if mark.number or mark.is_square else mark.colour))
         painter.drawText(start, mark.name)

@@ -42,6 +42,7 @@ def test_the_site_with_the_most_people_wins_and_no_data_is_not_counted(tmp_path)
     assert (plan.sites.index.tolist(), plan.total_value) == ([1], 300)
     assert plan.demand.cell_demand.tolist() == [100, 300]
     assert plan.demand.share_served.tolist() == [0, 1]
+    assert plan.demand.total_bounds == pytest.approx([1500, -500, 8500, 500])
     assert "75% of 400, within 2 km" in str(plan)
     plan.to_file(tmp_path / "plan.gpkg")
 

@@ -184,7 +184,7 @@ class _Prober:
         to_lines[probes.corridor != self._corridor_index] = np.inf
 
         as_demand = replace(self._survey.demand_points, points=probes)
-        with_probes = replace(self._survey, demand_points=as_demand, _metrics={})
+        with_probes = self._survey.with_demand(as_demand)
         rows = np.arange(len(probes))
         distances = with_probes.distances(self._corridor, self._new, self._existing, rows)
         ends = np.cumsum([len(xy) for xy in xy_of_grids])

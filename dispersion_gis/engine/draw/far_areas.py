@@ -31,12 +31,11 @@ class FarCells(NamedTuple):
 
 
 NO_FAR_CELLS = FarCells(np.empty(0, np.intp), np.empty((0, 3)), np.empty(0))
-_made: WeakKeyDictionary[Survey, FarCells] = (
-    WeakKeyDictionary()
-)  # they suit all of a survey's plans
+# The cells suit all of a survey's plans.
+_made: WeakKeyDictionary[Survey, FarCells] = WeakKeyDictionary()
 
 
-class _MapRegion(Reach):
+class _MapRegion:
     """A disc around these points in space, which is large enough to fill a map of them."""
 
     def __init__(self, surface: Plane, points: Array, margin: float) -> None:

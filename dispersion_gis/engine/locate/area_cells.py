@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from ..measure.polygons import Polygons
 from ..measure.surface import Plane, norm
 from ..progress import Monitor
 from ..read.areas import Areas
-from .reach import Reach
 
 STAGE = "Cutting areas into cells"
 MOST_CELLS = 1_500_000  # that the cutting may add, to limit time and memory
@@ -33,13 +32,23 @@ ANGLE = math.radians(30)
 TURN = np.array([[math.cos(ANGLE), math.sin(ANGLE)], [-math.sin(ANGLE), math.cos(ANGLE)]])
 
 
+class Region(Protocol):
+    """Where the cells are to be small. A plan takes the ``Reach`` of its sites."""
+
+    surface: Plane
+    cell_size: float  # metres
+
+    def touches(self, points: Array, radii: Array | float) -> Array:
+        """Return whether the disc with this radius around each point has a part in the region."""
+
+
 class Cells(NamedTuple):
     """The cells of the areas that were cut."""
 
     xy: Array  # in the measuring CRS
     rows: Array  # of the layer
     shares: Array  # of the row's area. They add up to 1 for each row
-    size: float  # no cell or area in reach is wider than this, in metres
+    size: float  # no cell or area in the region is wider than this, in metres
 
 
 class AreaFrames:
@@ -93,23 +102,23 @@ class AreaFrames:
         return points[0], (points[1] - points[0]) / steps, (points[2] - points[0]) / steps
 
 
-def cut_into_cells(areas: Areas, reach: Reach, monitor: Monitor) -> Cells:
-    """Cut the areas that a site may reach, and that are not small against the catchment."""
-    frames = AreaFrames(areas, reach.surface)
+def cut_into_cells(areas: Areas, region: Region, monitor: Monitor) -> Cells:
+    """Cut the areas that touch the region, and that are larger than its cells."""
+    frames = AreaFrames(areas, region.surface)
     parts = frames.polygons
     is_cut = np.zeros(len(areas.polygons), dtype=bool)
-    out_of_reach = []
+    outside = []
     added = 0
 
-    sizes = _falling_sizes(parts, reach.cell_size)
+    sizes = _falling_sizes(parts, region.cell_size)
     reached_size = sizes[0]
     for done, size in enumerate(sizes[1:]):
         monitor.pulse(STAGE, done / len(sizes))
         is_long = parts.sides.max(axis=1) > size
         is_far = np.zeros(len(parts), dtype=bool)
         if size < LARGEST_PART:
-            is_far[is_long] = _is_out_of_reach(parts.only(is_long), frames, reach)
-        out_of_reach.append(parts.only(is_far))
+            is_far[is_long] = _is_outside(parts.only(is_long), frames, region)
+        outside.append(parts.only(is_far))
         parts = parts.only(~is_far)
 
         halved_axes = (parts.sides > size).sum(axis=1)
@@ -121,7 +130,7 @@ def cut_into_cells(areas: Areas, reach: Reach, monitor: Monitor) -> Cells:
         parts = parts.halved(0, size).halved(1, size)
         reached_size = size
 
-    parts = Polygons.joined([parts, *out_of_reach])
+    parts = Polygons.joined([parts, *outside])
     xy, area, shares = _centroids_and_shares(parts.only(is_cut[parts.labels]), frames)
     return Cells(xy, areas.polygons.labels[area], shares, reached_size)
 
@@ -140,13 +149,13 @@ def _falling_sizes(parts: Polygons, smallest: float) -> list[float]:
     return sizes
 
 
-def _is_out_of_reach(parts: Polygons, frames: AreaFrames, reach: Reach) -> Array:
-    """Return whether each part is surely too far from every site."""
+def _is_outside(parts: Polygons, frames: AreaFrames, region: Region) -> Array:
+    """Return whether each part surely lies outside the region."""
     points, length_scales, _ = frames.on_ground(parts.middles, parts.labels)
     radii = SCALE_MARGIN * length_scales * norm(parts.sides) / 2
     is_known = np.isfinite(radii)
     is_far = np.zeros(len(parts), dtype=bool)
-    is_far[is_known] = ~reach.touches(points[is_known], radii[is_known])
+    is_far[is_known] = ~region.touches(points[is_known], radii[is_known])
     return is_far
 
 

@@ -135,6 +135,10 @@ class Survey:
         sites = [self.candidates, self.existing]
         reach = Reach(self.surface, self.corridors, sites, self.measure, options)
         demand = locate_demand(self.demand_points.source, locator, reach, options, monitor)
+        return self.with_demand(demand)
+
+    def with_demand(self, demand: DemandPoints) -> Survey:
+        """Return the survey with other points of demand, which need new metrics."""
         return replace(self, demand_points=demand, _metrics={})
 
     def distances(self, corridor: Corridor, *rows: Array) -> AlongRoute | ByMetric:

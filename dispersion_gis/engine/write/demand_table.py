@@ -8,6 +8,7 @@ from ...solvers.arrays import Array
 from ..choose.result import Result
 from ..choose.worth import UNSERVED
 from ..measure.grouping import label_equal_rows, row_of_smallest
+from ..read.layers import Places
 from ..result_table import Table
 from .shared_columns import location_columns, texts_at
 from .statuses import add_matrix_statuses, row_statuses
@@ -41,8 +42,16 @@ def demand_table(result: Result) -> Table:
         "share_new": share_new,
     }
     if demand.is_raster:
-        return Table({RASTER_AMOUNT: demand.row_weights, **columns}, points=demand.rows.places.xy)
+        return _raster_table({RASTER_AMOUNT: demand.row_weights, **columns}, demand.rows.places)
     return Table(columns, "demand")
+
+
+def _raster_table(columns: dict[str, Array], cells: Places) -> Table:
+    """Return the cells of a raster as they were counted: small ones as points, others as areas."""
+    if cells.areas is None:
+        return Table(columns, points=cells.xy)
+    corners = cells.areas.measured(cells.areas.polygons.xy)
+    return Table(columns, corners=corners.reshape(len(cells.xy), -1, 2))
 
 
 def _serving_sites(result: Result) -> tuple[Array, Array]:

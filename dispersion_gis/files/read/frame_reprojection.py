@@ -40,10 +40,14 @@ class FrameReprojection(Reprojection):
         xy = shapely.get_coordinates(geometry.array)
         return converted(xy, own_crs, self.crs).tolist()
 
+    def in_output_crs(self, xy: Array) -> Array:
+        """Return measured coordinates in the output's CRS."""
+        return converted(xy, self.crs, self._output)
+
     def line_geometry(self, xy: Array) -> shapely.Geometry:
         """Return a measured line in the output's CRS. A row of NaN starts another part."""
         is_break = np.isnan(xy[:, 0])
-        vertices = converted(xy[~is_break], self.crs, self._output)
+        vertices = self.in_output_crs(xy[~is_break])
         part_of_vertex = np.cumsum(is_break)[~is_break]
         parts = shapely.linestrings(vertices, indices=part_of_vertex)
         if is_break.any():
@@ -52,7 +56,7 @@ class FrameReprojection(Reprojection):
 
     def point_geometry(self, xy: Array) -> Array:
         """Return measured points in the output's CRS."""
-        return shapely.points(converted(xy, self.crs, self._output))
+        return shapely.points(self.in_output_crs(xy))
 
     def made_source(self, places: Places, count: int) -> Source:
         """Return the first ``count`` places as an input, as if they had been read."""

@@ -27,6 +27,10 @@ def frame_of(
     if table.polygons is not None:
         areas = _multipolygons(table.polygons, reprojection)
         return geo_frame(our_columns, areas, reprojection.output_crs)
+    if table.corners is not None:
+        corners = reprojection.in_output_crs(table.corners.reshape(-1, 2))
+        areas = shapely.polygons(corners.reshape(table.corners.shape))
+        return geo_frame(our_columns, areas, reprojection.output_crs)
     if "sites" in table.columns:
         # A trade-off lists the sites of each plan. Row numbers become the user's own index.
         index = sources["candidates"].frame.index
@@ -49,6 +53,4 @@ def frame_of(
 def _multipolygons(rows: list[list[Rings]], reprojection: FrameReprojection) -> Array:
     """Return the polygons of each row as one geometry, in the output's CRS."""
     measured = [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in row]) for row in rows]
-    return shapely.transform(
-        measured, lambda xy: shapely.get_coordinates(reprojection.point_geometry(xy))
-    )
+    return shapely.transform(measured, reprojection.in_output_crs)
