@@ -1,5 +1,7 @@
 """Demand from a raster. The expected totals are sums of cells, or a density times an area."""
 
+from zipfile import ZIP_DEFLATED, ZipFile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -128,6 +130,21 @@ def test_an_undeclared_no_data_code_is_left_out_with_a_warning(tmp_path, code, d
     plan = one_site(path, 1000)
     assert says(plan.warnings, "as no count of demand", "(1 cell)")
     assert plan.total_value == 5
+
+
+def test_a_zip_file_of_one_raster_and_its_documents(tmp_path):
+    path = write(tmp_path / "pop.tif", [[5.0]], from_origin(-50, 50, 100, 100))
+    with ZipFile(tmp_path / "Bevölkerung.zip", "w", ZIP_DEFLATED) as archive:
+        archive.write(path, "tile/pop.tif")
+        archive.writestr("metadata.xlsx", "")
+    assert one_site(tmp_path / "Bevölkerung.zip", 1000).total_value == 5
+
+
+def test_candidates_beyond_the_edge_give_a_warning(tmp_path):
+    path = write(tmp_path / "pop.tif", np.ones((2, 5)), from_origin(0, 1000, 1000, 1000))
+    for last, is_warned in [(4900, False), (5100, True)]:
+        plan = dg.select_sites(road(), along([1000, last]), 1, demand=path, catchment=500)
+        assert says(plan.warnings, "does not cover 1 of the 2 candidates") == is_warned
 
 
 def test_a_scale_is_applied(tmp_path):

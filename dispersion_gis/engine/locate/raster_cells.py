@@ -72,7 +72,7 @@ def read_cells(band: RasterBand, reach: Reach, monitor: Monitor) -> RasterCells:
     if cell_sides.max() > widest_side:
         areas = Areas(_rectangles(positions, merged), band.measured)
     note = _reading_note(band, amounts, merged, is_whole=is_whole)
-    notes = (note, *band.messages, *reader.warnings())
+    notes = (note, *band.messages, *reader.warnings(), *_outside_warnings(band, reach))
     places = Places(band.measured(positions), amounts=Amounts(amounts, {}, notes), areas=areas)
     return RasterCells(places, is_whole)
 
@@ -214,6 +214,27 @@ def _reading_note(band: RasterBand, amounts: Array, merged: Array, *, is_whole: 
     if (merged > 1).any():
         cause += f" Each is the sum of up to {merged[0]} by {merged[1]} cells of the raster."
     return Message.note("raster_read", cause)
+
+
+def _outside_warnings(band: RasterBand, reach: Reach) -> list[Message]:
+    """Return a warning if some sites lie beyond the edge of the raster."""
+    raster = band.raster
+    xy = reach.surface.to_map(reach.centres)
+    positions = band.outline_positions(xy[:, None]).reshape(-1, len(xy), 2)
+    is_within_limits = (positions >= 0) & (positions <= [raster.width, raster.height])
+    is_inside = is_within_limits.all(axis=2).any(axis=0)
+    if is_inside.all():
+        return []
+    outside = np.flatnonzero(~is_inside)
+    warning = Message.warning(
+        "sites_outside_raster",
+        f"{raster.name} does not cover {number(len(outside))} of the "
+        f"{number(len(xy))} candidates and existing sites, such as the one at "
+        f"{reach.surface.place_text(reach.centres[outside[0]])}. No demand is counted beyond its "
+        "edge.",
+        "If people live there, merge the neighbouring tiles into one raster.",
+    )
+    return [warning]
 
 
 def _no_demand_error(band: RasterBand) -> InputError:

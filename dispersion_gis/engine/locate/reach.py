@@ -54,7 +54,7 @@ class Reach:
         self._follows_lines = options.way.follows_lines
 
     @cached_property
-    def _centres(self) -> Array:
+    def centres(self) -> Array:
         """The point of each site. The way from the lines to a site does not count."""
         centres = [np.empty((0, 3))]
         for layer in self._layers:
@@ -67,11 +67,11 @@ class Reach:
 
     @cached_property
     def _tree(self) -> SegmentTree:
-        return SegmentTree(self._centres, self._centres)
+        return SegmentTree(self.centres, self.centres)
 
     def touches(self, points: Array, radii: Array | float) -> Array:
         """Return whether the disc with this radius around each point has a part in the region."""
-        if not len(self._centres) or not len(points):
+        if not len(self.centres) or not len(points):
             return np.zeros(len(points), dtype=bool)
         limits = self.radius + np.broadcast_to(radii, len(points))
         # One search answers for most points of a small cube. Only the others get their own.
@@ -93,8 +93,8 @@ class Reach:
 
         The result is indexed by polygon, corner and axis.
         """
-        kept, _ = self._one_of_each_cube(self._centres)
-        centres = self._centres[kept]
+        kept, _ = self._one_of_each_cube(self.centres)
+        centres = self.centres[kept]
 
         up = self.surface.up(centres)
         earth_axis = [1e-12, 0, 1]  # tilted a little, so that it is nowhere parallel to up

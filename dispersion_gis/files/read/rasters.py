@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile, is_zipfile
 
 import numpy as np
 import pyproj
@@ -17,18 +18,34 @@ from ...engine.read.raster import RASTER_SUFFIXES, Raster, Window
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from .. import gdal_paths
+from .containers import READ_INSIDE_ARCHIVE
 from .file_options import ReadingRequest
 from .pyproj_crs import PyprojCrs, stated_crs_of
+from .reading_errors import as_input_errors
 
+# A workbook is not among these, because GHSL puts one with its metadata beside each raster.
+OTHER_DATA = (*READ_INSIDE_ARCHIVE, ".csv", ".parquet", ".kml")
 CACHE_MEGABYTES = 256  # by default, GDAL would fill a twentieth of the machine's memory
 
 
 def raster_path(given: Any) -> Path | None:
-    """Return the path if an input is a raster file, or else None."""
+    """Return the path if an input is a raster, or a zip file of one. Otherwise return None."""
     if not isinstance(given, (str, os.PathLike)):
         return None
     path = Path(given).expanduser()
-    return path.absolute() if path.suffix.lower() in RASTER_SUFFIXES else None
+    is_raster = path.suffix.lower() in RASTER_SUFFIXES or _zipped_raster(path) is not None
+    return path.absolute() if is_raster else None
+
+
+def _zipped_raster(path: Path) -> str | None:
+    """Return the name of the one raster in a zip file that holds no other data, or else None."""
+    if path.suffix.lower() != ".zip" or not is_zipfile(path):
+        return None
+    with as_input_errors(str(path)), ZipFile(path) as archive:
+        members = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    rasters = [name for name in members if name.lower().endswith(RASTER_SUFFIXES)]
+    has_other_data = any(name.lower().endswith(OTHER_DATA) for name in members)
+    return rasters[0] if len(rasters) == 1 and not has_other_data else None
 
 
 @contextmanager
@@ -37,10 +54,12 @@ def opened_raster(path: Path, request: ReadingRequest) -> Iterator[Raster]:
     import rasterio  # slow to import, and seldom needed
 
     _check_request(path, request)
+    member = _zipped_raster(path)
     with gdal_paths.for_reading(path) as usable_path, rasterio.Env(GDAL_CACHEMAX=CACHE_MEGABYTES):
-        with _as_input_errors(path), warnings.catch_warnings():
+        source = usable_path if member is None else f"/vsizip/{{{usable_path}}}/{member}"
+        with _as_raster_errors(path), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            dataset = rasterio.open(usable_path)
+            dataset = rasterio.open(source)
         with dataset:
             yield _raster_of(dataset, path, request)
 
@@ -88,14 +107,14 @@ def _read_window(dataset: Any, path: Path, band: int, window: Window) -> Array:
     """Return the values in a window, with the band's scale applied, and with NaN for no data."""
     rows = (window.row, window.row + window.height)
     columns = (window.column, window.column + window.width)
-    with _as_input_errors(path):
+    with _as_raster_errors(path):
         stored = dataset.read(band + 1, window=(rows, columns), masked=True)
     values = stored.astype(np.float64).filled(np.nan)
     return values * dataset.scales[band] + dataset.offsets[band]
 
 
 @contextmanager
-def _as_input_errors(path: Path) -> Iterator[None]:
+def _as_raster_errors(path: Path) -> Iterator[None]:
     """Turn rasterio's errors into an InputError that names the file."""
     from rasterio.errors import RasterioError
 
