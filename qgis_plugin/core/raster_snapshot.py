@@ -12,6 +12,7 @@ from qgis.core import (
     Qgis,
     QgsCoordinateTransformContext,
     QgsFields,
+    QgsRaster,
     QgsRasterLayer,
     QgsRectangle,
     QgsWkbTypes,
@@ -64,6 +65,8 @@ class RasterSnapshot(Snapshot):
         )
         return Raster(
             name=f"“{self.name}”",
+            file_name="" if self.origin is None else self.origin[0].name,
+            has_bytes=provider.sourceDataType(1) == Qgis.DataType.Byte,
             width=provider.xSize(),
             height=provider.ySize(),
             transform=transform,
@@ -79,8 +82,16 @@ class RasterSnapshot(Snapshot):
         first_corner = transform @ [window.column, window.row, 1]
         last_corner = transform @ [window.column + window.width, window.row + window.height, 1]
         extent = QgsRectangle(*first_corner.tolist(), *last_corner.tolist())
+        mask_band = _mask_band(self.provider)
         with lock:
-            block = self.provider.block(band + 1, extent, window.width, window.height)
+            values = self._read_band(band + 1, extent, window)
+            if mask_band is not None:
+                values[~(self._read_band(mask_band, extent, window) > 0)] = np.nan
+        return values.reshape(window.height, window.width)
+
+    def _read_band(self, number: int, extent: QgsRectangle, window: Window) -> Array:
+        """Return the values of one band as a flat array. QGIS numbers the bands from 1."""
+        block = self.provider.block(number, extent, window.width, window.height)
         if not block.isValid() or not block.convert(Qgis.DataType.Float64):
             cause = tr("The raster “{}” cannot be read.").format(self.name)
             raise InputError(cause, tr("It may be damaged: download or save it again."))
@@ -88,22 +99,28 @@ class RasterSnapshot(Snapshot):
         values = np.frombuffer(bytes(block.data()), np.float64).copy()
         if block.hasNoDataValue():
             values[values == block.noDataValue()] = np.nan
-        for no_data in self.provider.userNoDataValues(band + 1):  # set in Layer Properties
+        for no_data in self.provider.userNoDataValues(number):  # set in Layer Properties
             is_outside = (values < no_data.min()) | (values > no_data.max())  # NaN is no limit
             values[~is_outside] = np.nan
-        return values.reshape(window.height, window.width)
+        return values
 
 
 def attribute_names(layer: Any) -> list[str]:
     """Return the names of a layer's fields. For a raster with several bands, return theirs."""
     if not isinstance(layer, QgsRasterLayer):
         return layer.fields().names()
-    if not layer.isValid() or layer.bandCount() == 1:
-        return []
-    return band_titles(_band_names(layer.dataProvider()))
+    names = _band_names(layer.dataProvider()) if layer.isValid() else []
+    return band_titles(names) if len(names) > 1 else []
 
 
 def _band_names(provider: Any) -> list[str]:
     """Return the name of each band, or "". QGIS writes it as "Band 2: name"."""
-    labels = [provider.generateBandName(band + 1) for band in range(provider.bandCount())]
-    return [label.partition(": ")[2] for label in labels]
+    numbers = [n for n in range(1, provider.bandCount() + 1) if n != _mask_band(provider)]
+    return [provider.generateBandName(number).partition(": ")[2] for number in numbers]
+
+
+def _mask_band(provider: Any) -> int | None:
+    """Return the number of the last band if it is the file's mask, which is 0 for no data."""
+    last = provider.bandCount()
+    is_mask = provider.colorInterpretation(last) == QgsRaster.ColorInterpretation.AlphaBand
+    return last if last > 1 and is_mask else None

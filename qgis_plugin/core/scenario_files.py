@@ -79,6 +79,7 @@ def open_plan(path: Path, project: QgsProject) -> tuple[Scenario, list[Message]]
             _adapt_to_copy_of_route(settings, copy, plan)
         if role == "demand" and plan.has_raster_cells:
             settings["demand_field"] = RASTER_AMOUNT
+            messages.append(_cells_in_place_of_raster())
         if original is not None:
             messages.append(_attribute_missing(wanted.name))
         elif plan.is_from_panel:
@@ -99,6 +100,15 @@ def _matrix_missing(name: str) -> Message:
     cause = tr("The plan was made from a matrix ({}), which its file does not hold.")
     remedy = tr("Choose that table as [[matrix]], on the tab “Route”.")
     return Message.warning("saved_matrix_missing", cause.format(name), remedy)
+
+
+def _cells_in_place_of_raster() -> Message:
+    cause = tr(
+        "The plan was made from a raster. Its file holds only the cells that this plan needed, so "
+        "other candidates or a wider catchment may miss people."
+    )
+    remedy = tr("Before you change the plan, choose the raster as “Demand”.")
+    return Message.warning("saved_raster_cells", cause, remedy)
 
 
 def _attribute_missing(layer_name: str) -> Message:

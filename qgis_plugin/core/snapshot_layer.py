@@ -19,7 +19,7 @@ from dispersion_gis.engine.read import Amounts, AreaRings, CoordinateSystem, Lin
 
 from . import expressions
 from .qgis_crs import QgisCrs, vertices_of
-from .qt import tr
+from .qt import plain, tr
 from .snapshot import Snapshot
 
 LINE = QgsWkbTypes.GeometryType.LineGeometry
@@ -61,6 +61,9 @@ class SnapshotLayer:
         if self._tags is not None:
             return self._tags.values(column)
         return self._snapshot.values(column)
+
+    def first_row(self) -> list[Any]:
+        return [plain(cell) for cell in self._snapshot.features[0].attributes()]
 
     def line_pieces(self) -> LinePieces:
         return self._line_pieces

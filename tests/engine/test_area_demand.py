@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import dispersion_gis as dg
 from dispersion_gis.engine.locate import area_cells
 from dispersion_gis.engine.measure.polygons import Polygons
-from tests.made_up import GEOD, LOCAL, along, lines, points, road, says
+from tests.made_up import GEOD, LOCAL, along, lines, needing_action, points, road, says
 
 STRAIGHT = {"distance": "straight", "min_cost": 0}
 
@@ -218,6 +218,28 @@ def test_cells_that_must_stay_coarse_give_a_warning(county_and_town, monkeypatch
     )  # fmt: skip
     assert says(plan.warnings, "only rough")
     assert plan.summary.demand.sum() == 98_000
+
+
+def test_a_county_beside_its_own_districts_gives_a_warning():
+    county = shapely.box(0, -3000, 10_000, 3000)
+    town = shapely.box(4000, -500, 6000, 500)
+    districts = areas(town, county - town, people=[7, 3])
+    with_county = areas(town, county - town, county, people=[7, 3, 10])
+    for demand in (districts, with_county):
+        plan = dg.select_sites(
+            road(), along([5000]), 1, demand=demand, demand_field="people", catchment=2000
+        )
+        assert says(plan.warnings, "lie on others", "row 1 on row 3") == (demand is with_county)
+
+
+@pytest.mark.parametrize(
+    ("field", "words"),
+    [(None, "counts as 1"), ("pop_density", "suggests a density"), ("pop_density * 900", None)],
+)
+def test_areas_whose_amounts_may_be_no_counts_give_a_warning(county_and_town, field, words):
+    demand = county_and_town.assign(pop_density=100)
+    plan = dg.select_sites(road(), along([0]), 1, demand=demand, demand_field=field, catchment=900)
+    assert [words in str(one) for one in needing_action(plan)] == ([True] if words else [])
 
 
 def test_a_matrix_warns_that_it_cannot_divide_large_areas(county_and_town):

@@ -19,6 +19,7 @@ def test_a_candidate_takes_the_traffic_of_its_own_line_once(counts, distance):
     plan = dg.select_sites(counts.to_crs(4326), plots, 1, value="AADT", distance=distance)
     assert (plan.sites.name.tolist(), plan.total_value) == (["Busy"], 40_000)
     assert says(plan.warnings, "takes 'AADT' from the line")
+    assert not says(plan.warnings, "on top")
 
 
 def test_an_expression_of_the_route_and_made_candidates(counts):
@@ -67,6 +68,15 @@ def test_a_line_without_a_count_leaves_its_candidates_out(counts):
     plan = dg.select_sites(counts, along([5500, 35_000]), 1, value="AADT")
     assert says(plan.warnings, "on its line: empty")
     assert plan.candidates.status.tolist() == ["selected", "no value: on its line: empty"]
+
+
+@pytest.mark.parametrize("distance", ["route", "network"])
+@pytest.mark.parametrize("of_road", [None, 100, 900])
+def test_a_counted_section_on_top_of_its_road(distance, of_road):
+    road = lines([(0, 0), (9000, 0)], [(3000, 0), (5000, 0)], AADT=[of_road, 900])
+    plan = dg.select_sites(road, along([4000], offset=30), 1, value="AADT", distance=distance)
+    assert says(plan.warnings, "different values lie on top") == (of_road == 100)
+    assert plan.total_value in (of_road, 900)
 
 
 def test_an_unknown_value_lists_the_attributes_of_both_layers(counts):

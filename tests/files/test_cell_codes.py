@@ -52,14 +52,34 @@ def test_the_smallest_cells_win_over_larger_ones_and_over_other_numbers(tmp_path
         "1kmN2989E4321,100mN29893E43217,4321700,2989300,50.0123,10.0071\n"
         "1kmN2989E4321,100mN29894E43217,4321700,2989400,50.0345,10.0029\n"
     )
-    assert plan_for(csv(tmp_path, text)).demand.area.tolist() == [10_000, 10_000]
+    for crs in (None, 3035):
+        assert plan_for(csv(tmp_path, text), demand_crs=crs).demand.area.tolist() == [10_000] * 2
+
+
+def test_the_codes_may_be_the_index():
+    table = pd.DataFrame({"people": [5]}, index=["1kmN2989E4321"])
+    assert plan_for(table).total_value == 5
+
+
+@pytest.mark.parametrize(
+    ("shape", "catchment", "is_warned"),
+    [
+        (H3_CELL, 1000, True),
+        (H3_CELL, 5000, False),
+        ("POLYGON ((9 49, 11 49, 10 51, 9 49))", 5000, True),
+    ],
+)
+def test_large_areas_that_count_at_their_coordinates_give_a_warning(shape, catchment, is_warned):
+    table = pd.DataFrame({"area": [shape], "lon": 10.0, "lat": 50.0, "people": 5})
+    plan = plan_for(table, catchment=catchment)
+    assert says(plan.warnings, "counts wholly at its coordinates", "'area'") == is_warned
 
 
 def test_a_row_without_a_code_is_reported_and_a_total_is_not_counted(tmp_path):
     rows = [f"1kmN2989E432{column},{10 + column}" for column in range(4)]
     text = "\n".join(["GRD_ID,people", *rows, "DE_unallocated,7"])
     plan = plan_for(csv(tmp_path, text), catchment="5 km")
-    assert says(plan.warnings, "No usable position for 1 demand point", "DE_unallocated")
+    assert says(plan.warnings, "No usable position for 1 demand area", "DE_unallocated")
     assert plan.total_value == 46
     with_total = "\n".join(["GRD_ID,people", *rows, "Total,46"])
     assert len(plan_for(csv(tmp_path, with_total), catchment="5 km").demand) == 4

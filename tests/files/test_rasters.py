@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import rasterio.shutil
 from rasterio.transform import Affine
 
 import dispersion_gis as dg
@@ -124,7 +125,9 @@ def test_any_orientation_is_read(tmp_path, transform):
     assert one_site(path, 1000).total_value == pytest.approx(100 * np.pi, rel=0.015)
 
 
-@pytest.mark.parametrize(("code", "dtype"), [(-200, "float32"), (65_535, "uint16"), (3.4e38, "f4")])
+@pytest.mark.parametrize(
+    ("code", "dtype"), [(-200, "float32"), (65_535, "uint16"), (255, "uint8"), (3.4e38, "f4")]
+)
 def test_an_undeclared_no_data_code_is_left_out_with_a_warning(tmp_path, code, dtype):
     path = write(tmp_path / "pop.tif", np.array([[5, code]], dtype), from_origin(0, 0, 100, 100))
     plan = one_site(path, 1000)
@@ -147,6 +150,14 @@ def test_candidates_beyond_the_edge_give_a_warning(tmp_path):
         assert says(plan.warnings, "does not cover 1 of the 2 candidates") == is_warned
 
 
+def test_a_virtual_raster_is_read(tmp_path):
+    path = write(tmp_path / "Odense.tif", [[5.0]], from_origin(-50, 50, 100, 100))
+    rasterio.shutil.copy(path, tmp_path / "Odense.vrt", driver="VRT")
+    plan = one_site(tmp_path / "Odense.vrt", 1000)
+    assert plan.total_value == 5
+    assert not says(plan.warnings, "density")
+
+
 def test_a_scale_is_applied(tmp_path):
     path = write(tmp_path / "pop.tif", np.array([[50]], "int16"), from_origin(0, 0, 100, 100))
     with rasterio.open(path, "r+") as file:
@@ -161,6 +172,8 @@ def test_one_of_several_bands_must_be_named(tmp_path):
         one_site(path, 1000)
     assert one_site(path, 1000, demand_field="old").total_value == 4
     assert one_site(path, 1000, demand_field="1").total_value == 3
+    with pytest.raises(dg.InputError, match="can only name a band"):
+        one_site(path, 1000, demand_field="old * 0.25")
 
 
 def test_a_name_that_suggests_a_density_gives_a_warning(tmp_path):

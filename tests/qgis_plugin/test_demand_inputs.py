@@ -13,6 +13,7 @@ from driving import (
     fill,
     listed,
     made_up,
+    message,
     moved_to_file,
     open_saved,
     query,
@@ -136,6 +137,16 @@ def test_the_no_data_of_the_layer_properties_counts(dialog, tmp_path):
     assert (listed(dialog), total(dialog)) == (["p2"], 100)
 
 
+def test_the_mask_of_a_file_is_no_band_and_hides_its_cells(dialog, tmp_path):
+    path = raster_file(tmp_path / "pop.tif", PEOPLE)
+    file = gdal.Open(str(path), gdal.GA_Update)
+    file.CreateMaskBand(gdal.GMF_PER_DATASET)
+    file.GetRasterBand(1).GetMaskBand().WriteRaster(0, 0, 10, 1, bytes([255] * 8 + [0] * 2))
+    del file
+    plan_for(dialog, QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), "People")))
+    assert (listed(dialog), total(dialog)) == (["p2"], 100)
+
+
 def test_bands_are_offered_by_name(dialog, tmp_path):
     layer = raster(tmp_path / "ages.tif", PEOPLE, np.fliplr(PEOPLE), names=["young", "old"])
     plan_for(dialog, layer)
@@ -171,6 +182,7 @@ def test_the_copy_of_a_raster_gives_the_same_total(dialog, tmp_path):
     processing.run("dispersion:selectsites", {**given, "OUTPUT": str(tmp_path / "plan.gpkg")})
     open_saved(dialog, tmp_path / "plan.gpkg")
     assert total(dialog) == pytest.approx(150, rel=0.03)
+    assert "holds only the cells that this plan needed" in message()
 
 
 def test_a_table_of_cell_codes(dialog, tmp_path):

@@ -107,7 +107,7 @@ def test_the_pdf_shows_the_catchments_above_the_demand(panel, tmp_path):
     settle()
     (layout,) = QgsProject.instance().layoutManager().printLayouts()
     names = [layer.name() for layer in layout.itemById("Map").layers()]
-    assert names.index("Catchments") == names.index("Demand") - 1
+    assert names.index("Catchments") < names.index("Route") < names.index("Demand")
 
 
 def test_an_area_that_is_partly_served_is_shaded_by_its_shares():

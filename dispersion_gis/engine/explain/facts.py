@@ -60,8 +60,10 @@ def _demand_served(result: Result) -> str:
 
     demand = result.survey.demand_points
     amount = amount_text(result.all_demand)
-    if result.options.demand_field:
-        amount += f" ({result.options.demand_field})"
+    field = result.options.demand_field or ""
+    is_number_of_band = demand.is_raster and field.isdigit()
+    if field and not is_number_of_band:
+        amount += f" ({field})"
     elif not demand.is_raster:
         amount += " places"
     if not demand.is_whole:
@@ -178,7 +180,7 @@ def _existing_sites(result: Result) -> str:
         return text
     lost = sum(part.served.lost.sum() for part in result.parts)
     if not lost:
-        return f"{text}; they lose no demand"
+        return f"{text}; no demand moves to new sites"
     return f"{text}; a demand of {amount_text(lost)} moves to nearer new sites"
 
 

@@ -6,7 +6,6 @@ own point has no weight, as its cells carry it.
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from typing import Union
 
@@ -20,6 +19,7 @@ from ..options import NOUNS, Options
 from ..progress import Monitor
 from ..read.areas import Areas
 from ..read.crs_checks import ELSEWHERE, check_fit
+from ..read.demand_checks import field_warnings
 from ..read.layers import Places
 from ..read.raster import RasterBand
 from ..wording import counted
@@ -33,8 +33,6 @@ DemandSource = Union[Places, RasterBand]
 
 COARSE_SHARE = 0.3  # of the catchment. With wider cells, a total may be off by more than about 3%
 WEIGHT_BITS = 36  # that a cell's weight keeps of its area's, so that sums have no rounding error
-# What road authorities call their counts: in English, German, French, Spanish and Italian.
-TRAFFIC_COUNT = re.compile(r"(?<![a-z])(aa?dt|aadf|dtv|tmja|imd|tgm|traffic)(?![a-z])", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +70,13 @@ def locate_demand(
         places = source
 
     cells = None
-    messages = _traffic_warnings(options)
+    messages = field_warnings(options.demand_field)
     if places.areas is not None and options.has_matrix:
         messages += _whole_area_warnings(places.areas, reach, options)
     elif places.areas is not None:
         cells = cut_into_cells(places.areas, reach, monitor)
+    elif not options.has_matrix:
+        messages += _point_warnings(places, reach)
     has_cells = cells is not None and len(cells.rows) > 0
 
     # A large area may be in reach although its own point is far away.
@@ -167,7 +167,12 @@ def _cell_messages(
         f"Counted by the share that lies within reach: {areas}. The demand is taken as evenly "
         f"spread over each, and is measured in parts up to {size} wide."
     )
-    return [Message.note("areas_by_share", cause)]
+    messages = [Message.note("areas_by_share", cause)]
+    if demand.rows.places.amounts is None:
+        cause = "Each area of the demand counts as 1, whatever its size."
+        remedy = "To count people, name their attribute in [[demand_field]]."
+        messages.append(Message.warning("areas_without_amounts", cause, remedy))
+    return messages
 
 
 def _whole_area_warnings(areas: Areas, reach: Reach, options: Options) -> list[Message]:
@@ -186,14 +191,17 @@ def _whole_area_warnings(areas: Areas, reach: Reach, options: Options) -> list[M
     return [warning]
 
 
-def _traffic_warnings(options: Options) -> list[Message]:
-    """Return a warning if the demand's attribute is named like a count of traffic."""
-    if not TRAFFIC_COUNT.search(options.demand_field or ""):
+def _point_warnings(places: Places, reach: Reach) -> list[Message]:
+    """Return a warning if the points stand for areas that are large against the catchment."""
+    if places.area_behind_points is None:
+        return []
+    column, width = places.area_behind_points
+    if width <= COARSE_SHARE * reach.usual_radius:
         return []
     warning = Message.warning(
-        "traffic_as_demand",
-        f"{options.demand_field!r} seems to count traffic. As demand, the same vehicles count "
-        "again at each point that they pass.",
-        "Give the lines with the counts as the route, and name the attribute in [[value]].",
+        "areas_as_points",
+        f"Each row of the demand counts wholly at its coordinates, although {column!r} gives it "
+        "an area. The total may be far off.",
+        "To count each area by its share, give the table without the coordinates.",
     )
     return [warning]

@@ -31,8 +31,9 @@ MOST_READ_WHOLE = 1_000_000  # cells
 MOST_READ = 2_000_000_000  # cells. That takes about a minute
 MOST_KEPT = 5_000_000  # cells with demand, after merging. That takes about 2 GB
 TILE_SIDE = 512  # cells. About so many are read at once, on each axis
-# The largest values of integer types. A raster may use them for "no data" without saying so.
-INTEGER_LIMITS = [2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1]
+# A raster may use these for "no data" without saying so: nines, and the limits of integer types.
+USUAL_CODES = [99_999, 999_999, 9_999_999, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1]
+LARGEST_BYTE = 255
 BEYOND_ANY_COUNT = 1e30
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its multiples spread most evenly between whole numbers
 CELL_CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
@@ -93,7 +94,9 @@ class TileReader:
     def read(self, tile: Window, cell_radius: float, *, keep_all: bool) -> None:
         """Add the tile's cells that a site can reach, or all of them."""
         values = self._band.read(tile)
-        is_code = (values < 0) | (values > BEYOND_ANY_COUNT) | np.isin(values, INTEGER_LIMITS)
+        is_code = (values < 0) | (values > BEYOND_ANY_COUNT) | np.isin(values, USUAL_CODES)
+        if self._band.raster.has_bytes:
+            is_code |= values == LARGEST_BYTE
         codes, counts = np.unique(values[is_code], return_counts=True)
         self._codes.update(dict(zip(codes.tolist(), counts.tolist())))
 
@@ -232,7 +235,7 @@ def _outside_warnings(band: RasterBand, reach: Reach) -> list[Message]:
         f"{number(len(xy))} candidates and existing sites, such as the one at "
         f"{reach.surface.place_text(reach.centres[outside[0]])}. No demand is counted beyond its "
         "edge.",
-        "If people live there, merge the neighbouring tiles into one raster.",
+        "If people live there, merge the tiles into one raster, or into a virtual raster (.vrt).",
     )
     return [warning]
 

@@ -199,7 +199,9 @@ class Survey:
             messages += [corridor.about(message) for message in corridor.messages]
         messages += self.candidates.messages(noun)
         messages += self.existing.messages("existing site")
-        messages += self.demand_points.rows.messages("demand point", allow_negative=False)
+        demand_rows = self.demand_points.rows
+        demand_noun = "demand point" if demand_rows.places.areas is None else "demand area"
+        messages += demand_rows.messages(demand_noun, allow_negative=False)
         messages += self.demand_points.messages
         if noun != "candidate":  # a plan reports only on the far sites that it has chosen
             messages += self._far_place_notes(noun)

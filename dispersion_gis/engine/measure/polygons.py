@@ -120,6 +120,20 @@ class Polygons:
         centroids = lower + np.column_stack(moments) / divisor[:, None]
         return areas, np.clip(centroids, lower, upper)
 
+    def containing(self, point: Array) -> Array:
+        """Return the indices of the polygons that hold this point, by its winding number."""
+        lower, upper = self.bounds
+        boxed = np.flatnonzero(((lower <= point) & (point <= upper)).all(axis=1))
+        stops = np.append(self.firsts, len(self.xy))[1:]
+        which, step = expand(stops[boxed] - self.firsts[boxed])
+        vertex = self.firsts[boxed][which] + step
+        start = self.xy[vertex] - point
+        end = self.xy[self._following[vertex]] - point
+        cross = start[:, 0] * end[:, 1] - end[:, 0] * start[:, 1]
+        angles = np.arctan2(cross, (start * end).sum(axis=1))
+        turns = np.bincount(which, angles, minlength=len(boxed)) / (2 * np.pi)
+        return boxed[np.abs(turns) > 0.75]
+
     def halved(self, axis: int, longest: float) -> Polygons:
         """Cut in half each polygon that is longer than ``longest`` on this axis."""
         is_long = self.sides[:, axis] > longest

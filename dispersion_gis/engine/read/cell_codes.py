@@ -32,6 +32,7 @@ H3_TEXT = re.compile(r"8[0-9a-f]{14}", re.IGNORECASE)
 H3_DECIMAL = re.compile(r"[56]\d{17}")  # the same index, as databases store it
 H3_FINEST = 15  # resolution
 H3_BASE_CELLS = 122
+H3_WIDEST = 2_215_000  # metres across a base cell
 
 
 class Square(NamedTuple):
@@ -71,6 +72,21 @@ def code_column(sample: Sequence[Sequence[Any]]) -> tuple[int, bool] | None:
         return None
     is_h3, _, column = min(found)
     return column, is_h3
+
+
+def cell_width(code: Any) -> float | None:
+    """Return about how many metres a cell is across, or None if this is no cell's code.
+
+    >>> cell_width("1kmN2989E4321"), round(cell_width("89a901291abffff"))
+    (1000, 349)
+    """
+    square = _square(code)
+    if square is not None:
+        return square.size
+    index = _h3_index(code)
+    if index is None:
+        return None
+    return H3_WIDEST / 7 ** (_h3_resolution(index) / 2)  # each cell has seven children
 
 
 def square_cells(codes: Sequence[Any], name: str) -> CodedCells:

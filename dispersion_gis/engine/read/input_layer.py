@@ -104,6 +104,9 @@ class InputLayer(Georeferenced, Protocol):
     def values(self, column: Any) -> list[Any]:
         """Return the cells of an attribute as Python values, with None for a null."""
 
+    def first_row(self) -> list[Any]:
+        """Return the first cell of each attribute, as ``values`` would."""
+
     def line_pieces(self) -> LinePieces:
         """Return the layer's lines. If it has none, return the outer rings of its areas."""
 

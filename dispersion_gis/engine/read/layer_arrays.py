@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ..measure.polygons import Polygons
@@ -16,6 +17,7 @@ from ..options import Options
 from ..wording import counted
 from .areas import Areas
 from .columns import find_column, name_column
+from .demand_checks import area_behind_points, overlap_warnings
 from .input_layer import CoordinateSystem, InputLayer
 from .layer_amounts import amounts_by_role
 from .layers import NOT_A_PLACE, Lines, Places
@@ -108,7 +110,8 @@ def _no_lines_error(layers: InputLayers) -> InputError:
 def _places(layers: InputLayers, role: str, reprojection: Reprojection, options: Options) -> Places:
     """Return the layer of this role as places. Points and areas are places, but lines are not."""
     layer = layers[role]
-    xy, line_rows = layer.place_points()
+    in_layer, line_rows = layer.place_points()
+    xy = in_layer.copy()
     has_point = ~np.isnan(xy[:, 0])
     if line_rows and not has_point.any():
         remedy = "Give a layer of places."
@@ -120,14 +123,16 @@ def _places(layers: InputLayers, role: str, reprojection: Reprojection, options:
     reasons = dict.fromkeys(line_rows, NOT_A_PLACE)
     reasons.update(layer.reasons)
     layer_crs = trusted_crs(layer, planar=reprojection.planar)
-    return Places(
+    places = Places(
         xy,
         names=_names(layer, role, options.name_field),
         reasons=reasons,
         read_from=layer.read_from,
         swapped=partial(reprojection.with_axes_swapped, layer_crs),
-        areas=_areas(layer, reprojection) if role == "demand" else None,
     )
+    if role == "demand":
+        return _with_areas(places, layer, in_layer, reprojection)
+    return places
 
 
 def _names(layer: InputLayer, role: str, name_field: str | None) -> list[Any] | None:
@@ -143,9 +148,13 @@ def _names(layer: InputLayer, role: str, name_field: str | None) -> list[Any] | 
     return layer.values(column)
 
 
-def _areas(layer: InputLayer, reprojection: Reprojection) -> Areas | None:
-    """Return the shapes of the rows that are areas, or None if there are none."""
+def _with_areas(
+    places: Places, layer: InputLayer, inner_points: Array, reprojection: Reprojection
+) -> Places:
+    """Return the demand with the shapes of its areas. ``inner_points`` are in the layer's CRS."""
     rings = layer.area_rings()
     if not len(rings.xy):
-        return None
-    return Areas(Polygons.from_rings(*rings), partial(reprojection.measured, layer=layer))
+        return replace(places, area_behind_points=area_behind_points(layer))
+    polygons = Polygons.from_rings(*rings)
+    layer.notes += overlap_warnings(polygons, inner_points, layer.noun)
+    return replace(places, areas=Areas(polygons, partial(reprojection.measured, layer=layer)))

@@ -68,6 +68,8 @@ class Places:
     # Takes rows of xy. Returns where they would lie if the axes of the layer's CRS were exchanged.
     swapped: Callable[[Array], Array] = np.fliplr
     areas: Areas | None = None  # the shapes of the demand, if some of its rows are areas
+    # If the demand is points: an attribute that gives each an area, and its width in metres.
+    area_behind_points: tuple[str, float] | None = None
 
     def name(self, row: int) -> str:
         """Return the label of a row, or "" if it has none."""

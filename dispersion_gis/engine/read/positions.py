@@ -93,14 +93,14 @@ class PositionFinder:
         """Return the column of cell codes to use, and whether they are H3's. None if there is none.
 
         Coordinates that the user or the header names come first. But the x and y beside a square's
-        code are in an unknown CRS, unless the user gave one, and are often only a corner.
+        code say less than the code, and are often only a corner.
         """
         found = code_column(self._sample)
         if found is None or named_columns(self._titles, (self._x_field, self._y_field)):
             return None
         column, is_h3 = found
         may_be_corners = self._has_titles(TitleKind.X_AND_Y, TitleKind.DIRECTIONS) and not is_h3
-        if self._titled is not None and not (may_be_corners and self._grid.in_degrees):
+        if self._titled is not None and not may_be_corners:
             return None
         return Reading.of_columns(column, column, self._grid), is_h3
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Callable, NamedTuple
@@ -14,12 +13,11 @@ from ...solvers.errors import InputError
 from ...solvers.messages import Message
 from ..options import Options
 from .columns import find_column
+from .demand_checks import DENSITY, PLAIN_NAME
 from .input_layer import CoordinateSystem
 from .reprojection import Reprojection, converted
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img", ".bil")
-# Words in the name of a file or a band. WorldPop writes "pd" for population density.
-DENSITY = re.compile(r"dens|(?<![a-z])pd(?![a-z])|per.?(sq.?)?km", re.IGNORECASE)
 
 
 class Window(NamedTuple):
@@ -36,6 +34,8 @@ class Raster:
     """A raster that has been opened, but not read."""
 
     name: str  # of its file or layer
+    file_name: str  # which may say what it holds
+    has_bytes: bool  # whether a cell can hold no more than 255
     width: int
     height: int
     transform: Array  # two rows, which give x and y from a column, a row and 1
@@ -108,6 +108,11 @@ def band_titles(names: Sequence[str]) -> list[str]:
 def _band_named(raster: Raster, field: str | None) -> int:
     """Return the index of the band that has this name or number. A single band needs neither."""
     titles = band_titles(raster.band_names)
+    if field is not None and field not in titles and not PLAIN_NAME.fullmatch(field):
+        raise InputError(
+            f"[[demand_field]] is {field!r}, but for a raster it can only name a band.",
+            "Leave it out, or first work out the counts in a raster calculator.",
+        )
     if len(titles) == 1:
         return 0
     numbers = [str(band + 1) for band in range(len(titles))]
@@ -129,7 +134,7 @@ def _band_messages(raster: Raster, band: int, field: str | None) -> list[Message
     if len(raster.band_names) == 1 and field not in (None, "1", band_name):
         cause = f"{raster.name} has one band, so [[demand_field]] only names it: {field!r}."
         messages.append(Message.note("single_band", cause))
-    if DENSITY.search(f"{raster.name} {band_name}"):
+    if DENSITY.search(f"{raster.name} {raster.file_name} {band_name}"):
         warning = Message.warning(
             "raster_of_density",
             f"Each cell of {raster.name} is taken as a count, but its name suggests a density.",

@@ -119,7 +119,7 @@ def _catchment(colour: str, outline_style: str) -> str:
         "SimpleFill",
         color=rgba(colour, CATCHMENT_ALPHA),
         outline_color=rgba(colour),
-        outline_width=0.25,
+        outline_width=0.35,
         outline_style=outline_style,
         joinstyle="round",
     )

@@ -40,7 +40,8 @@ def sites(result: Result, table: Table, most: int) -> Listing:
             builder.add_attribute(title, values)
     if result.survey.has_demand:
         builder.add_amounts("Newly served", "site_value")
-        builder.add_shares("Of all demand", "demand_share")
+        is_whole = result.survey.demand_points.is_whole
+        builder.add_shares("Of all demand" if is_whole else "Of nearby demand", "demand_share")
     else:
         builder.add_amounts(_capitalised(value_name(options)), "site_value")
     builder.add_lengths("At", "chainage_m")

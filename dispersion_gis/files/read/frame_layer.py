@@ -19,7 +19,7 @@ from . import values
 from .file_layer import AREAS, LINES
 from .file_options import ReadingRequest
 from .pyproj_crs import PyprojCrs
-from .source import Source
+from .source import Source, plain_values
 
 
 class FrameLayer:
@@ -50,6 +50,9 @@ class FrameLayer:
         if self._tags is not None:
             return self._tags.values(column)
         return self.source.values(column).tolist()
+
+    def first_row(self) -> list[Any]:
+        return [plain_values(self.source.column(name).iloc[:1])[0] for name in self.source.columns]
 
     def line_pieces(self) -> LinePieces:
         """Return the layer's lines. If it has none, return the outer rings of its areas."""

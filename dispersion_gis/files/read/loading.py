@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...engine.read.cell_codes import cell_width
 from ...engine.read.layers import check_size
 from ...engine.read.osm_ways import check_lines_remain
 from ...engine.read.raster import RASTER_SUFFIXES
 from ...engine.read.reading_order import may_be_empty
+from ...engine.read.titles import titled_columns
 from ...solvers.errors import InputError
 from . import gtfs_lines, limits, osm_rows, sheets
 from .containers import Contents
@@ -79,11 +81,21 @@ def _from_object(given: Any, request: ReadingRequest) -> Source:
     if isinstance(given, gpd.GeoDataFrame) and given.active_geometry_name in given.columns:
         return Source(given.copy())
     if isinstance(given, pd.DataFrame):
-        return sheets.with_geometry(pd.DataFrame(given), request, "the DataFrame")
+        return sheets.with_geometry(_with_index_of_codes(given), request, "the DataFrame")
     raise InputError(
         f"Give {request.noun} as a GeoDataFrame, a GeoSeries or a path, not as "
         f"{type(given).__name__}."
     )
+
+
+def _with_index_of_codes(given: pd.DataFrame) -> pd.DataFrame:
+    """Return the table. If only its index says where the rows lie, that becomes a column too."""
+    table = pd.DataFrame(given)
+    name = table.index.name or "cell"
+    has_codes = len(table) > 0 and cell_width(table.index[0]) is not None
+    if not has_codes or name in table.columns or titled_columns(list(table.columns)):
+        return table
+    return table.assign(**{str(name): table.index})
 
 
 def _from_file(path: Path, request: ReadingRequest) -> Source:

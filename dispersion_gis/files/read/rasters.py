@@ -25,6 +25,7 @@ from .reading_errors import as_input_errors
 
 # A workbook is not among these, because GHSL puts one with its metadata beside each raster.
 OTHER_DATA = (*READ_INSIDE_ARCHIVE, ".csv", ".parquet", ".kml")
+TELLING_BYTES = 1000  # at the start of a file
 CACHE_MEGABYTES = 256  # by default, GDAL would fill a twentieth of the machine's memory
 
 
@@ -33,8 +34,17 @@ def raster_path(given: Any) -> Path | None:
     if not isinstance(given, (str, os.PathLike)):
         return None
     path = Path(given).expanduser()
-    is_raster = path.suffix.lower() in RASTER_SUFFIXES or _zipped_raster(path) is not None
-    return path.absolute() if is_raster else None
+    if path.suffix.lower() in RASTER_SUFFIXES or _is_mosaic(path) or _zipped_raster(path):
+        return path.absolute()
+    return None
+
+
+def _is_mosaic(path: Path) -> bool:
+    """Return whether a file is a virtual raster. Files of features may end in .vrt too."""
+    if path.suffix.lower() != ".vrt" or not path.is_file():
+        return False
+    with as_input_errors(str(path)), path.open("rb") as file:
+        return b"<VRTDataset" in file.read(TELLING_BYTES)
 
 
 def _zipped_raster(path: Path) -> str | None:
@@ -92,6 +102,8 @@ def _raster_of(dataset: Any, path: Path, request: ReadingRequest) -> Raster:
         crs = pyproj.CRS(dataset.crs.to_wkt())
     return Raster(
         name=path.name,
+        file_name=Path(dataset.name).name,
+        has_bytes=dataset.dtypes[0] == "uint8",
         width=dataset.width,
         height=dataset.height,
         transform=np.array(dataset.transform[:6]).reshape(2, 3),
