@@ -68,10 +68,12 @@ def test_merged_cells_keep_their_total(tmp_path):
     assert plan.total_value == pytest.approx(people[is_near].sum(), rel=0.015)
 
 
-def test_no_place_gains_from_merged_cells_that_are_aligned_with_the_road(tmp_path):
-    path = write(tmp_path / "pop.tif", np.ones((500, 700), "uint8"), from_origin(0, 2500, 10, 10))
+@pytest.mark.parametrize("cell", [10, 50, 62.5, 100, 250])
+def test_no_place_gains_from_cells_that_are_aligned_with_the_road(tmp_path, cell):
+    people = np.ones((int(5000 / cell), int(7000 / cell)), "uint8")
+    path = write(tmp_path / "pop.tif", people, from_origin(0, 2500, cell, cell))
     plan = dg.select_sites(road(), along(range(3000, 4000, 10)), 1, demand=path, catchment="2 km")
-    assert plan.total_value == pytest.approx(2 * 200**2, rel=0.015)
+    assert plan.total_value == pytest.approx(2 * (2000 / cell) ** 2, rel=0.02)
 
 
 def test_only_the_windows_near_the_sites_are_read(tmp_path, monkeypatch):

@@ -57,11 +57,18 @@ class WeightedPoints(NamedTuple):
     def only(self, which: Array) -> WeightedPoints:
         return WeightedPoints(*(column[which] for column in self))
 
-    def merged(self, cell_size: float) -> WeightedPoints:
-        """Return one point for each kind in each cell of a grid, at its centre of gravity."""
+    def merged(self, cell_size: float, *, dithered: bool = False) -> WeightedPoints:
+        """Return one point for each kind in each cell of a grid, at its centre of gravity.
+
+        With ``dithered``, a point may go to the next cell, by chance. Points on a grid of their
+        own would otherwise give stripes of larger dots, which look like streets.
+        """
         if not len(self.weights):
             return self
-        cells = ((self.places - self.places.min(axis=0)) / cell_size).astype(np.int64)
+        in_cells = (self.places - self.places.min(axis=0)) / cell_size
+        if dithered:
+            in_cells += np.random.RandomState(0).random_sample(in_cells.shape)
+        cells = in_cells.astype(np.int64)
         keys = self.kinds.astype(np.int64)
         for axis in cells.T:
             keys = keys * (axis.max() + 1) + axis
@@ -118,7 +125,7 @@ def dots_in_view(demand: WeightedPoints, width: float, height: float) -> DemandD
     """Return the dots of the points that lie on a page of this size. Close ones are merged."""
     x, y = demand.places.T
     is_in_view = (x >= 0) & (x <= width) & (y >= 0) & (y <= height)
-    return sized_dots(demand.only(is_in_view).merged(MERGING_CELL))
+    return sized_dots(demand.only(is_in_view).merged(MERGING_CELL, dithered=True))
 
 
 def sized_dots(demand: WeightedPoints) -> DemandDots:

@@ -36,13 +36,15 @@ USUAL_CODES = [99_999, 999_999, 9_999_999, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**3
 LARGEST_BYTE = 255
 BEYOND_ANY_COUNT = 1e30
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its multiples spread most evenly between whole numbers
+NEAR_EDGE = 1e-6  # of a cell: more than the rounding error of a middle that lies on an edge
+STAGGER = np.sqrt([[2, 3], [7, 13]])  # irrational steps, so that no pattern repeats
 CELL_CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 
 
 class RasterCells(NamedTuple):
     """The cells of a raster that hold demand."""
 
-    places: Places  # with their squares as areas, if they are large against the catchment
+    places: Places  # with their rectangles as areas, unless they were merged
     is_whole: bool  # if not, the cells that no site can reach are missing
 
 
@@ -69,12 +71,15 @@ def read_cells(band: RasterBand, reach: Reach, monitor: Monitor) -> RasterCells:
     if not len(amounts):
         raise _no_demand_error(band)
 
+    is_merged = (merged > 1).any()
     areas = None
-    if cell_sides.max() > widest_side:
+    if not is_merged or cell_sides.max() > widest_side:
         areas = Areas(_rectangles(positions, merged), band.measured)
     note = _reading_note(band, amounts, merged, is_whole=is_whole)
     notes = (note, *band.messages, *reader.warnings(), *_outside_warnings(band, reach))
-    places = Places(band.measured(positions), amounts=Amounts(amounts, {}, notes), areas=areas)
+    places = Places(
+        band.measured(_staggered(positions)), amounts=Amounts(amounts, {}, notes), areas=areas
+    )
     return RasterCells(places, is_whole)
 
 
@@ -197,6 +202,14 @@ def _tiles(band: RasterBand, boxes: Array, merged: Array) -> list[Window]:
     if sum(tile.width * tile.height for tile in tiles) > MOST_READ:
         raise _too_large_error(band, f"{number(MOST_READ)} cells")
     return tiles
+
+
+def _staggered(middles: Array) -> Array:
+    """Return the point by which each cell counts, within half a raster cell of its middle.
+
+    The middles would not do: a whole diagonal of them could lie on the edge of a catchment.
+    """
+    return middles + (np.floor(middles + NEAR_EDGE) @ STAGGER + 0.5) % 1 - 0.5
 
 
 def _rectangles(positions: Array, merged: Array) -> Polygons:

@@ -47,7 +47,7 @@ def demand_table(result: Result) -> Table:
 
 
 def _raster_table(columns: dict[str, Array], cells: Places) -> Table:
-    """Return the cells of a raster as they were counted: small ones as points, others as areas."""
+    """Return the cells of a raster as they were counted: merged ones as points, others as areas."""
     if cells.areas is None:
         return Table(columns, points=cells.xy)
     corners = cells.areas.measured(cells.areas.polygons.xy)
