@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,9 +22,8 @@ from ..measure.doubts import NO_DOUBT, Doubts
 from ..measure.network import Network
 from ..measure.spacing import Spacing
 from ..options import Options
-from ..progress import Monitor
 from .eligible import Eligible
-from .solving import choose
+from .solving import choose_if_above
 from .worth import UNSERVED, nearest_serving, served
 
 if TYPE_CHECKING:
@@ -31,9 +31,13 @@ if TYPE_CHECKING:
 
 MATTERS = 0.03  # a result that changes by a smaller share counts as the same
 MOST_TRACED = 50  # the sites or demand points whose paths are searched for the doubts on them
-# The search on the joined network only adds a remark, and cannot be cancelled.
+# The search on the joined network only adds a remark, and cannot be cancelled. It ends as soon as
+# its bound shows that no plan is much better.
 SEARCH_TIME_SHARE = 0.1  # of the time limit
 MOST_SEARCH_SECONDS = 3
+
+# The joined network of each corridor's places, for as long as those are in use.
+_joined_by_eligible: WeakKeyDictionary[Eligible, tuple[PlaceGraph, ByMetric]] = WeakKeyDictionary()
 
 
 class Shortfall(NamedTuple):
@@ -108,12 +112,13 @@ def better_when_joined(
     _, distances = _joined_distances(survey, network.joined, eligible)
     joined = replace(eligible, distances=distances)
     seconds = min(SEARCH_TIME_SHARE * options.time_limit, MOST_SEARCH_SECONDS)
-    brief = replace(options, min_cost=solution.floor or 0, time_limit=seconds)
+    brief = replace(options, time_limit=seconds)
+    total_that_matters = (1 + MATTERS) * (solution.total_value or 0)
     try:
-        other = choose(joined, len(solution.indices), brief, (solution.indices,), Monitor())
+        other = choose_if_above(joined, solution, total_that_matters, brief)
     except DispersionError:  # no plan keeps the rules then, which ``rescore`` reports
         return None
-    if (other.total_value or 0) <= (1 + MATTERS) * (solution.total_value or 0):
+    if (other.total_value or 0) <= total_that_matters:
         return None
 
     # The search may simply have been luckier. Only a gain that comes from the doubts counts.
@@ -132,11 +137,15 @@ def _joined_distances(
     """Return the graph of the joined network, and the distances between the eligible places."""
     from ..measure.network_paths import PlaceGraph
 
+    if eligible in _joined_by_eligible:
+        return _joined_by_eligible[eligible]
     existing = survey.existing.located.chainage[eligible.existing]
     demand = survey.demand.located.chainage[eligible.demand]
     chainages = np.concatenate([eligible.located.chainage, existing, demand])
     graph = PlaceGraph(joined, chainages, first_demand=len(chainages) - len(demand))
-    return graph, ByMetric(graph.metric(), graph.paths, np.arange(len(chainages)))
+    distances = ByMetric(graph.metric(), graph.paths, np.arange(len(chainages)))
+    _joined_by_eligible[eligible] = (graph, distances)
+    return graph, distances
 
 
 def _sites_that_fall_short(after: Spacing, options: Options, solution: Solution) -> Array:

@@ -12,7 +12,7 @@ from ...solvers import Demand, Progress, Solution, checks
 from ...solvers.arrays import Array
 from ...solvers.dispatch import solve_problem
 from ...solvers.errors import DispersionError, InputError
-from ...solvers.floor import best_plan, default_floor
+from ...solvers.floor import best_plan, default_floor, solve_above
 from ...solvers.model.goals import goal_for
 from ...solvers.model.problem import Problem
 from ...solvers.model.settings import Settings
@@ -60,6 +60,16 @@ def choose_without_floor(
     """Return the plan with the best total when no spread has to be kept."""
     problem = _problem(eligible, count, options)
     return solve_problem(problem, _settings(eligible, options, known, monitor))
+
+
+def choose_if_above(eligible: Eligible, plan: Solution, total: float, options: Options) -> Solution:
+    """Return the best plan with as many sites as ``plan`` and the same floor.
+
+    The search stops early if it proves that no plan is above ``total``.
+    """
+    problem = _problem(eligible, len(plan.indices), options)
+    settings = _settings(eligible, options, (plan.indices,), Monitor())
+    return solve_above(problem, plan.floor or 0, replace(settings, total_to_beat=total))
 
 
 def trade_off(

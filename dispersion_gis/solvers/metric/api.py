@@ -79,6 +79,7 @@ def solve_in_metric(problem: Problem, settings: Settings) -> Solution:
         instance = instance.with_equal_values(1)
 
     search = MetricSearch(instance, targets, clock)
+    search.total_to_beat = settings.total_to_beat
     _find_plan_or_raise(problem, search, known)
     solution = _best_solution(problem, search, settings.tolerance)
     clock.report()

@@ -63,7 +63,7 @@ def decide(
 
 def _only_the_count_matters(table: DistanceTable, free: Array) -> bool:
     """Return whether any free rows that do not conflict are as good as any others."""
-    if table.c > 1 or table.serves is not None or table.side_constraints is not None:
+    if table.c > 1 or table.coverage is not None or table.side_constraints is not None:
         return False
     return bool(np.ptp(table.values[free]) == 0)
 
@@ -72,7 +72,7 @@ def _branching_steps(table: DistanceTable, free: Array, targets: Targets, effort
     """Return the steps for branch and bound. They grow only where the programme may not suffice."""
     if table.c > 1:
         return BRANCHING_STEPS * EFFORT_GROWTH**effort
-    gains = np.append(table.values[free], table.weights)
+    gains = table.values[free] if table.coverage is None else table.gains(free[:0])
     if targets.total > -math.inf and not highs_resolves(gains, targets.resolution):
         return BRANCHING_STEPS * EFFORT_GROWTH**effort
     if table.side_constraints is not None and effort > INTEGER_EFFORT:
@@ -109,7 +109,7 @@ def _by_independent_set(
     if needed > room or is_total_too_low:
         return IMPOSSIBLE
 
-    gap = table.conflict_distance(targets)
+    gap = targets.conflict_distance(table.c)
     found, size_bound = rows_apart(table, free, gap, needed, effort, clock)
     if size_bound < needed:
         return IMPOSSIBLE

@@ -118,7 +118,7 @@ class PlanFinder:
         clustering = self.clustering
         instance = clustering.instance
         least_gap = targets.safe_gap(1) if instance.c == 1 else targets.spacing
-        if least_gap == 0 or instance.demand is not None:
+        if least_gap == 0 or clustering.coverage is not None:
             return UNDECIDED
 
         total_bound = math.inf

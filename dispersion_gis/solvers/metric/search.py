@@ -27,12 +27,15 @@ from .bisection import LevelBisection
 from .heuristics.farthest_first import FarthestFirst
 from .heuristics.greedy import greedy_sites
 from .model.clustering import Clustering
+from .model.coverage import Coverage
 from .model.instance import MetricInstance
 from .model.plans import MetricPlan, Targets, costs_from, highest_sum
 from .refinement import PlanFinder
 from .untabulated import bound_by_balls, plan_by_repulsion
 
 EFFORTS = 12  # more than any search that still makes progress has time for
+WHOLE_STEP = 0.5  # totals of whole numbers that differ at all differ by more than this
+WHOLE_MARGIN = 0.01  # the rounding that a bound may carry and still be rounded down
 
 # The rest were chosen by trial.
 GRACE_SECONDS = 0.5  # for a first plan, however short the limit is
@@ -70,20 +73,23 @@ class MetricSearch:
         highest_costs = costs_from(to_existing)
         is_eligible = (to_existing[:, 0] >= targets.spacing) & (highest_costs >= targets.floor)
         is_eligible[instance.required] = False
-        self._eligible = np.flatnonzero(is_eligible)
+        self.eligible = np.flatnonzero(is_eligible)
         fixed_places = np.append(instance.places[instance.required], instance.existing)
-        self._to_fixed = metric.distance_to_closest(instance.places[self._eligible], fixed_places)
+        self.to_fixed = metric.distance_to_closest(instance.places[self.eligible], fixed_places)
 
-        self.clustering = Clustering(instance, self._eligible, to_existing)
+        self.to_existing = to_existing
+        self.clustering = Clustering(instance, self.eligible, to_existing)
         self.finder = PlanFinder(self.clustering, clock)
         self.has_table = False  # whether the table holds the incumbent, so that it can be used
-        self._farthest_first = FarthestFirst(instance, self._eligible, self._to_fixed, targets)
+        self.needs_local_search = True  # for the total; false once a stronger method has been used
+        self._farthest_first = FarthestFirst(instance, self.eligible, self.to_fixed, targets)
         self._bisection: LevelBisection | None = None  # while it runs
 
         self.cost_limit = instance.c * metric.diameter_bound() * (1 + ROUNDING)  # for any site
         lowest_of_the_best = float(np.sort(highest_costs)[-max(1, targets.fewest)])
         self.bound = min(self.required_plan.objective, self.cost_limit, lowest_of_the_best)
         self.total_bound = math.inf
+        self.total_to_beat = -math.inf  # the caller has no use for a plan that is not above this
         self.count_bound = targets.most  # on the number of sites
         self.is_impossible = False  # whether it is proven that there is no plan
 
@@ -95,6 +101,26 @@ class MetricSearch:
     @property
     def is_total_proven(self) -> bool:
         return self.total_bound < self.incumbent.total + self.instance.tie_tolerance(self.incumbent)
+
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Whether it is proven that no plan has a total above ``total_to_beat``."""
+        return self.total_bound <= self.total_to_beat
+
+    @property
+    def resolution(self) -> float:
+        """The least rise of the total that counts. It changes with the incumbent."""
+        tolerance = self.instance.tie_tolerance(self.incumbent)
+        if self.instance.has_whole_terms and tolerance < WHOLE_MARGIN:
+            return WHOLE_STEP
+        return tolerance
+
+    def lower_total_bound(self, bound: float) -> None:
+        """Take a bound on the totals that are above the incumbent's, if it is lower than ours."""
+        bound = min(max(bound, self.incumbent.total), self.total_bound)
+        if self.resolution == WHOLE_STEP:
+            bound = float(math.floor(bound + WHOLE_MARGIN))
+        self.total_bound = bound
 
     def standing(self) -> tuple[float, float]:
         """Return the objective so far and its bound. Both are NaN if the plan has no costs."""
@@ -110,7 +136,8 @@ class MetricSearch:
         """Make the first plans and bounds, and the table. Return whether there is a plan.
 
         ``known`` holds earlier plans to start from. If no plan is found, ``is_impossible`` says
-        whether it is proven that there is none.
+        whether it is proven that there is none. With demand, the table is only made if it is needed
+        to find a plan. It then knows nothing of the demand, until :meth:`restrict_to` is called.
         """
         if not self.required_plan.keeps_distances(self.targets):
             self.is_impossible = True
@@ -120,10 +147,25 @@ class MetricSearch:
         self._try_greedy_plans()
         self._set_first_bounds()
         self._improve_without_table()
+        has_demand = self.instance.demand is not None
+        if has_demand and self.has_plan:
+            return True
         self._tabulate()
         with self.clock.stage(ANY_PLAN_TIME):
             self._search_table_for_any_plan()
+        if has_demand:
+            self.incumbent = self.instance.plan(self.incumbent.sites)
         return self.has_plan
+
+    def restrict_to(self, free_sites: Array, coverage: Coverage, tabulated: Array) -> None:
+        """Go on with only the required sites and these. ``coverage`` has a row for each.
+
+        They must include the sites of every plan whose total ties with the incumbent's or is
+        higher. The new table holds the incumbent and the ``tabulated`` sites, if time allows.
+        """
+        self.clustering = Clustering(self.instance, free_sites, self.to_existing, coverage)
+        self.finder = PlanFinder(self.clustering, self.clock)
+        self._tabulate(tabulated)
 
     def fix_count(self) -> None:
         """Go on as if the incumbent's number of sites had been given, and there were no total."""
@@ -197,7 +239,7 @@ class MetricSearch:
         instance = self.instance
         sites = []
         with self.clock.stage(GREEDY_TIME, grace):
-            for site in greedy_sites(instance, self._eligible, self._to_fixed, self.targets):
+            for site in greedy_sites(instance, self.eligible, self.to_fixed, self.targets):
                 self.clock.check()
                 sites.append(site)
         if sites:
@@ -215,7 +257,7 @@ class MetricSearch:
         if instance.demand is not None and most_free > 0:
             self.total_bound = math.fsum(instance.demand.weights)
         else:
-            free_total = highest_sum(instance.values[self._eligible], fewest_free, most_free)
+            free_total = highest_sum(instance.values[self.eligible], fewest_free, most_free)
             self.total_bound = self.required_plan.total + free_total
 
         only_required_fit = most_free == 0
@@ -233,8 +275,8 @@ class MetricSearch:
             return
 
         cells_will_do = instance.c == 1 and self._affordable_cells() >= CELLS_PER_SITE * free_count
-        eligible = self._eligible
-        to_fixed = self._to_fixed
+        eligible = self.eligible
+        to_fixed = self.to_fixed
         self.offer(
             plan_by_repulsion(
                 instance, eligible, to_fixed, plan, self.clock, is_short=cells_will_do
@@ -254,8 +296,8 @@ class MetricSearch:
     def _has_time_for_complete_table(self) -> bool:
         return len(self.clustering.members) <= self._affordable_cells()
 
-    def _tabulate(self) -> None:
-        """Make a cell for every candidate if time allows, and at least one for each site."""
+    def _tabulate(self, wanted_sites: Array | None = None) -> None:
+        """Make a cell for the wanted sites, or for all if time allows, and at least one for each site."""
         clustering = self.clustering
         sites = self.incumbent.sites
         if max(1, len(sites), self.targets.fewest) > clustering.capacity:
@@ -263,7 +305,9 @@ class MetricSearch:
         with self.clock.stage(TABULATING_TIME):
             clustering.include(self.instance.required, self.clock)
             clustering.include(sites, self.clock)
-            if self._has_time_for_complete_table():
+            if wanted_sites is not None:
+                clustering.include(wanted_sites, self.clock)
+            elif self._has_time_for_complete_table():
                 clustering.include(clustering.members, self.clock)
             else:
                 wanted = FIRST_CELLS + FIRST_CELLS_PER_SITE * len(sites)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,17 @@ from ..arrays import Array
 DISTANCES_PER_BLOCK = 1_000_000  # computed in one step, so that a temporary array takes 8 MB
 ROUNDING = 1e-9  # the relative error that a computed distance may carry
 SECONDS_PER_DISTANCE = 1e-8  # a rough time to look up or compute one simple distance
+SECONDS_PER_BLOCK = 0.02  # of a search for near pairs, so that it can soon be stopped
 NOT_LISTED = -2  # differs from every index, and from the -1 that marks a missing neighbour
+
+
+class NearPairs(NamedTuple):
+    """Pairs of a source and a target, as indices into the places that were asked about."""
+
+    searched: Array  # the sources whose pairs are all listed here, even if they have none
+    sources: Array
+    targets: Array
+    distances: Array
 
 
 def as_places(values: Any) -> Array:
@@ -70,6 +80,18 @@ class Metric(ABC):
     @abstractmethod
     def between(self, sources: Any, targets: Any, limit: float = math.inf) -> Array:
         """Return a row of distances for each source. Those over ``limit`` may be infinite."""
+
+    def within(self, sources: Array, targets: Array, limit: float) -> Iterator[NearPairs]:
+        """Yield the pairs that are at most ``limit`` apart, for a few sources at a time.
+
+        This version compares all the distances. A subclass may have a quicker way.
+        """
+        numbers = np.arange(len(sources))
+        seconds_each = self.row_seconds(max(1, len(targets)))
+        for block in blocks(len(sources), SECONDS_PER_BLOCK / seconds_each):
+            distances = self.between(sources[block], targets, limit)
+            rows, columns = np.nonzero(distances <= limit)
+            yield NearPairs(numbers[block], rows + block.start, columns, distances[rows, columns])
 
     def row_seconds(self, targets: int) -> float:
         """Estimate how long :meth:`between` takes for one source and this many targets.

@@ -18,6 +18,7 @@ class Settings:
     tolerance: float = 0  # objectives that differ by no more than this count as equal
     relative_error: float = 1e-12  # the share by which a cost may fall short of the floor
     known: tuple[Any, ...] = ()  # earlier plans; no answer is worse than one that keeps the rules
+    total_to_beat: float = -math.inf  # the general solver stops once no total can be above this
     progress: Callable[[Progress], object] | None = None
     cancelled: Callable[[], bool] | None = None
 

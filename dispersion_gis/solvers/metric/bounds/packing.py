@@ -41,7 +41,7 @@ def too_few_fit(
     """Return True if it is proven that too few of the ``free`` rows fit to reach the count."""
     needed = targets.fewest - table.required_count
     if table.c == 1:  # only a quick try, as the integer programme follows
-        gap = table.conflict_distance(targets)
+        gap = targets.conflict_distance(table.c)
         return rows_apart(table, free, gap, needed, 0, clock).size_bound < needed
     packing_effort = min(effort, HIGHEST_PACKING_EFFORT)
 
@@ -50,7 +50,7 @@ def too_few_fit(
             return False
         return rows_apart(table, free, gap, count, packing_effort, clock).size_bound < count
 
-    if cannot_be_apart(math.ceil(needed / table.c), table.conflict_distance(targets)):
+    if cannot_be_apart(math.ceil(needed / table.c), targets.conflict_distance(table.c)):
         return True
     if cannot_be_apart(needed, targets.spacing):
         return True

@@ -6,7 +6,10 @@ clique holds at most one site. A clique is *maximal* if no further place can joi
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Array
 from ...clock import Clock
@@ -20,7 +23,7 @@ TINY_SHARE = 1e-9  # is added to every share, so that the noise also shuffles th
 LEAST_VIOLATION = 0.01  # of a site: a cut that is violated by less is not worth a row
 
 
-def covering_cliques(conflict: Array, most_entries: int, clock: Clock) -> list[list[int]]:
+def covering_cliques(conflict: Any, most_entries: int, clock: Clock) -> list[list[int]]:
     """Return maximal cliques that together hold every place that has a conflict.
 
     More cliques are added until each conflicting pair is in one, or until the sizes of the
@@ -50,7 +53,7 @@ def covering_cliques(conflict: Array, most_entries: int, clock: Clock) -> list[l
     return cliques
 
 
-def cliques_from_seeds(conflict: Array, seeds: Array, clock: Clock) -> list[list[int]]:
+def cliques_from_seeds(conflict: Any, seeds: Any, clock: Clock) -> list[list[int]]:
     """Return a maximal clique for each different row of ``seeds``.
 
     A row of that boolean matrix marks the places that its clique takes first, where it can.
@@ -64,7 +67,7 @@ def cliques_from_seeds(conflict: Array, seeds: Array, clock: Clock) -> list[list
     return cliques
 
 
-def clique_cuts(conflict: Array, shares: Array, capacity: int, clock: Clock) -> list[list[int]]:
+def clique_cuts(conflict: Any, shares: Array, capacity: int, clock: Clock) -> list[list[int]]:
     """Return maximal cliques in which the ``shares`` add up to more than ``capacity`` sites.
 
     ``shares`` is a solution of the linear programme: a fraction of a site for each place. A clique
@@ -82,6 +85,14 @@ def clique_cuts(conflict: Array, shares: Array, capacity: int, clock: Clock) -> 
             if shares[clique].sum() > capacity + LEAST_VIOLATION:
                 cuts.add(tuple(sorted(clique.tolist())))
     return [list(clique) for clique in sorted(cuts)]
+
+
+def clique_matrix(cliques: list[list[int]], column_count: int) -> Any:
+    """Return a sparse matrix with a row for each clique, and a 1 for each of its places."""
+    places = np.array([place for clique in cliques for place in clique], dtype=np.int32)
+    row_starts = np.cumsum([0, *map(len, cliques)])
+    shape = (len(cliques), column_count)
+    return sparse.csr_matrix((np.ones(len(places)), places, row_starts), shape=shape)
 
 
 def _maximal_clique(neighbours: list[int], start: int, preferred: int) -> list[int]:

@@ -3,6 +3,9 @@
 There is a 0-1 variable for each free row. With demand, there is also a variable for each group of
 points that the same rows serve. The constraints are the count, the side rules, and the cliques.
 
+If no plan can hold two of a group's rows, the group needs no variable: its weight is simply added
+to the value of each of those rows. With a spacing of twice the catchment, that is so for all groups.
+
 If c is 1 or there is no floor, the targets only forbid pairs of sites. A clique then holds one
 site, and the programme is exact. Otherwise a clique holds up to c sites. The programme is then a
 relaxation: its bound is true, but its solution may break the floor.
@@ -11,7 +14,6 @@ relaxation: its bound is true, but its solution may break the floor.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -19,16 +21,17 @@ from scipy import sparse
 from ...arrays import Array
 from ...clock import Clock
 from ...model.metric import DISTANCES_PER_BLOCK, blocks
+from ..model.coverage import Coverage
 from ..model.plans import Targets
 from ..model.table import IMPOSSIBLE, UNDECIDED, DistanceTable, TableAnswer
 from .cliques import covering_cliques
-from .conflict_graph import submatrix
+from .conflict_graph import as_bit_sets, members, submatrix
 from .dominance import undominated
 from .programme import FIRST_ENTRIES, CliqueProgramme
 
 INTEGER_EFFORT = 2  # from this effort on, an exact programme is also solved in integers
 RESOLUTION_MARGIN = 0.25  # of the resolution: the wanted total is lowered by this, for rounding
-NUMBERS_PER_BLOCK = 10_000_000  # in one step of comparing the points that rows serve
+ROWS_PER_BLOCK = 50  # in one step of comparing the groups that rows serve
 
 
 def solve_by_programme(
@@ -44,12 +47,19 @@ def solve_by_programme(
 
     if is_exact:
         conflict = table.conflicts(free, targets.safe_gap(table.c))
-        kept = undominated(conflict, _may_replace(table, free, conflict, clock), clock)
+        values, coverage = _values_and_groups(table, free, conflict, clock)
+        may_replace = _is_worth_as_much(values, coverage, clock) & conflict
+        kept = undominated(conflict, _with_consent(table, free, may_replace, clock), clock)
         free = free[kept]
-        programme = _programme(table, free, targets, submatrix(conflict, kept), clique_capacity=1)
+        if coverage is not None:
+            coverage = coverage.restricted_to(kept)
+        programme = _programme(values[kept], coverage, submatrix(conflict, kept), 1)
+        _add_count_and_side_rules(programme, table, free, targets)
     else:
-        conflict = table.conflicts(free, table.conflict_distance(targets))
-        programme = _programme(table, free, targets, conflict, clique_capacity=table.c)
+        values, coverage = _values_and_groups(table, free, np.eye(len(free), dtype=bool), clock)
+        conflict = table.conflicts(free, targets.conflict_distance(table.c))
+        programme = _programme(values, coverage, conflict, table.c)
+        _add_count_and_side_rules(programme, table, free, targets)
         too_close = table.conflicts(free, targets.spacing)
         programme.add_cliques(covering_cliques(too_close, FIRST_ENTRIES, clock), capacity=1)
 
@@ -88,55 +98,67 @@ def _reaches(table: DistanceTable, rows: Array, total_bound: float) -> bool:
 
 
 def _programme(
-    table: DistanceTable, free: Array, targets: Targets, conflict: Array, clique_capacity: int
+    values: Array, coverage: Coverage | None, conflict: Array, clique_capacity: int
 ) -> CliqueProgramme:
-    """Return the programme with its gains, and the constraints of count, demand and side rules."""
-    serving, weights = _demand_groups(table, free)
-    programme = CliqueProgramme(np.append(table.values[free], weights), conflict, clique_capacity)
-
-    every_site = np.ones((1, len(free)))
-    programme.add_constraints(every_site, targets.most - table.required_count)
-    programme.add_constraints(-every_site, table.required_count - targets.fewest)
-    if len(weights):  # a group counts only as far as the rows that serve it are chosen
-        programme.add_constraints(sparse.hstack([-serving, sparse.identity(len(weights))]), 0)
-    if table.side_constraints is not None:
-        programme.add_constraints(*table.side_constraints.for_programme(table.required_rows, free))
+    """Return the programme with its gains, and the constraints of the demand."""
+    if coverage is None or not len(coverage.weights):
+        return CliqueProgramme(values, conflict, clique_capacity)
+    programme = CliqueProgramme(np.append(values, coverage.weights), conflict, clique_capacity)
+    # A group counts only as far as the rows that serve it are chosen.
+    group_variables = sparse.identity(len(coverage.weights))
+    programme.add_constraints(sparse.hstack([-coverage.served_by, group_variables]), 0)
     return programme
 
 
-def _demand_groups(table: DistanceTable, free: Array) -> tuple[Any, Array]:
-    """Group the demand points that the same free rows serve, and that no required row serves.
+def _add_count_and_side_rules(
+    programme: CliqueProgramme, table: DistanceTable, free: Array, targets: Targets
+) -> None:
+    every_site = np.ones((1, len(free)))
+    programme.add_constraints(every_site, targets.most - table.required_count)
+    programme.add_constraints(-every_site, table.required_count - targets.fewest)
+    if table.side_constraints is not None:
+        programme.add_constraints(*table.side_constraints.for_programme(table.required_rows, free))
 
-    Return a sparse matrix with a row for each group and a column for each free row, and the
-    summed weight of each group.
+
+def _values_and_groups(
+    table: DistanceTable, free: Array, conflict: Array, clock: Clock
+) -> tuple[Array, Coverage | None]:
+    """Return the value of each free row, and the groups of demand that need a variable.
+
+    No plan may hold two rows that ``conflict`` joins.
     """
-    if table.serves is None:
-        return None, np.empty(0)
-    serving = table.serves[free].T.tocsr()
-    point_count = serving.shape[0]
+    if table.coverage is None:
+        return table.values[free], None
+    coverage = table.coverage.restricted_to(free, beside=table.required_rows)
+    neighbours = as_bit_sets(conflict)
+    is_clique = np.zeros(len(coverage.weights), dtype=bool)
+    for group, rows in enumerate(as_bit_sets(coverage.served_by.astype(bool))):
+        clock.check()
+        is_clique[group] = all(neighbours[row] & rows == rows for row in members(rows))
 
-    # A group is known by its first point.
-    first_point_by_rows: dict[bytes, int] = {}
-    group_of_point = np.empty(point_count, dtype=np.intp)
-    for point in range(point_count):
-        rows = serving.indices[serving.indptr[point] : serving.indptr[point + 1]]
-        group_of_point[point] = first_point_by_rows.setdefault(rows.tobytes(), point)
-
-    is_already_served = table.serves[: table.required_count].getnnz(axis=0) > 0
-    can_be_served = serving.getnnz(axis=1) > 0
-    open_weights = np.where(can_be_served & ~is_already_served, table.weights, 0)
-    group_weights = np.bincount(group_of_point, open_weights, minlength=point_count)
-    groups = np.flatnonzero(group_weights)
-    return serving[groups], group_weights[groups]
+    values = coverage.serves @ np.where(is_clique, coverage.weights, 0)
+    others = np.flatnonzero(~is_clique)
+    return values, Coverage(coverage.serves[:, others], coverage.weights[others])
 
 
-def _may_replace(table: DistanceTable, free: Array, conflict: Array, clock: Clock) -> Array:
-    """Return a matrix that says whether free row i may take the place of free row j in any plan.
+def _is_worth_as_much(values: Array, coverage: Coverage | None, clock: Clock) -> Array:
+    """Return a matrix that says whether free row i adds at least as much to any plan as row j.
 
-    That needs a total that is no lower, and the consent of every side rule. The rules are asked
-    only about rows that conflict, because no other row can dominate.
+    That is so if row i has no less value, and serves every group that row j serves.
     """
-    allowed = _is_worth_as_much(table, free, clock) & conflict
+    is_worth_as_much = values[:, None] >= values
+    if coverage is None:
+        return is_worth_as_much
+    group_counts = coverage.serves.getnnz(axis=1)
+    for block in blocks(len(values), ROWS_PER_BLOCK):
+        clock.check()
+        shared_counts = (coverage.serves[block] @ coverage.served_by).toarray()
+        is_worth_as_much[block] &= shared_counts == group_counts
+    return is_worth_as_much
+
+
+def _with_consent(table: DistanceTable, free: Array, allowed: Array, clock: Clock) -> Array:
+    """Clear each pair (i, j) in which a side rule does not let free row i replace free row j."""
     if table.side_constraints is None:
         return allowed
     for block in blocks(len(free), DISTANCES_PER_BLOCK / len(free)):
@@ -145,21 +167,3 @@ def _may_replace(table: DistanceTable, free: Array, conflict: Array, clock: Cloc
         better += block.start
         allowed[better, worse] = table.side_constraints.may_replace(free[better], free[worse])
     return allowed
-
-
-def _is_worth_as_much(table: DistanceTable, free: Array, clock: Clock) -> Array:
-    """Return a matrix that says whether free row i adds at least as much to any plan as row j.
-
-    With demand, that is so if row i serves every point that row j serves.
-    """
-    if table.serves is None:
-        values = table.values[free]
-        return values[:, None] >= values
-    serves = table.serves[free]
-    point_counts = serves.getnnz(axis=1)
-    parts = []
-    for block in blocks(len(free), NUMBERS_PER_BLOCK / max(serves.nnz, serves.shape[1], 1)):
-        clock.check()
-        shared_counts = (serves @ serves[block].T.toarray()).T
-        parts.append(shared_counts == point_counts)
-    return np.vstack(parts)

@@ -19,7 +19,7 @@ from ...arrays import Array
 from ...clock import Clock
 from ...precision import EPSILON
 from . import highs
-from .cliques import clique_cuts, cliques_from_seeds, covering_cliques
+from .cliques import clique_cuts, clique_matrix, cliques_from_seeds, covering_cliques
 from .conflict_graph import submatrix
 
 HIGHS_ERROR = 2e-6  # of its bound on an integer programme: its absolute gap, and as much again
@@ -63,11 +63,7 @@ class CliqueProgramme:
 
     def add_cliques(self, cliques: list[list[int]], capacity: int) -> None:
         """Allow at most ``capacity`` sites in each of these lists of places."""
-        places = np.array([place for clique in cliques for place in clique], dtype=np.int32)
-        row_starts = np.cumsum([0, *map(len, cliques)])
-        shape = (len(cliques), len(self.gains))
-        coefficients = sparse.csr_matrix((np.ones(len(places)), places, row_starts), shape=shape)
-        self.add_constraints(coefficients, capacity)
+        self.add_constraints(clique_matrix(cliques, len(self.gains)), capacity)
 
     def reduced_gains(self) -> Array:
         """Return each variable's gain, less the prices of the constraints that it uses."""

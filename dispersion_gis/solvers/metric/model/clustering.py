@@ -16,20 +16,17 @@ A centre takes one row of distances. Memory is linear in the candidates, plus th
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
 
 from ...arrays import Array, run_starts
 from ...clock import Clock
 from ...model.metric import blocks
+from .coverage import Coverage
 from .instance import MetricInstance
 from .plans import MetricPlan
 from .table import DistanceTable
 
 MOST_CELLS = 4000  # a table then takes 128 MB; the number of a cell must also fit in 16 bits
-MOST_SERVED_PAIRS = 10_000_000  # of a centre and a point that it serves; this limits the memory
 SECONDS_PER_STEP = 0.05  # between looks at the clock
 SECONDS_PER_CENTRE = 1e-4  # a rough time to record a centre, without computing its distances
 IS_CENTRE = -1  # stands for the distance from a centre to itself, so that it never changes cell
@@ -43,10 +40,18 @@ class Clustering:
 
     ``to_existing`` holds the distances from every candidate to its c nearest existing sites. The
     required candidates must be the first centres. Each of them has a cell to itself.
+    ``coverage`` has a row for each member. Without it, the tables know nothing of the demand.
     """
 
-    def __init__(self, instance: MetricInstance, eligible: Array, to_existing: Array) -> None:
+    def __init__(
+        self,
+        instance: MetricInstance,
+        eligible: Array,
+        to_existing: Array,
+        coverage: Coverage | None = None,
+    ) -> None:
         self.instance = instance
+        self.coverage = coverage
         self.members = np.append(instance.required, eligible)
         self.capacity = min(len(self.members), MOST_CELLS)
         self._to_existing = to_existing
@@ -59,7 +64,6 @@ class Clustering:
         # For each cell.
         self._centres = np.empty(0, dtype=np.intp)  # indices into the members
         self._distances = np.empty((self.capacity, self.capacity))
-        self._served_points: list[Array] = []
 
         self._useful_cliques: list[Array] = []  # shared by all the tables
         self._actual_table: DistanceTable | None = None
@@ -147,8 +151,7 @@ class Clustering:
             required_count=len(instance.required),
             values=instance.values[sites],
             precision=instance.precision,
-            serves=self._serving_matrix(),
-            weights=np.empty(0) if instance.demand is None else instance.demand.weights,
+            coverage=None if self.coverage is None else self.coverage.restricted_to(self._centres),
             side_constraints=side_constraints,
             useful_cliques=self._useful_cliques,
         )
@@ -177,33 +180,17 @@ class Clustering:
         )
         return self._optimistic_table
 
-    def _serving_matrix(self) -> Any:
-        """Return a sparse matrix with a 1 for each point that a centre serves, or None."""
-        if self.instance.demand is None:
-            return None
-        points = np.concatenate(self._served_points)
-        row_starts = np.cumsum([0, *map(len, self._served_points)])
-        shape = (len(self), len(self.instance.demand.weights))
-        return sparse.csr_matrix((np.ones(len(points)), points, row_starts), shape=shape)
-
     def _add_centres(self, centres: Array, clock: Clock) -> None:
         """Make centres of these members, as far as the capacity allows."""
         metric = self.instance.metric
-        demand = self.instance.demand
         places = self.instance.places[self.members]
-        destinations = places if demand is None else np.append(places, demand.positions)
-        seconds_each = metric.row_seconds(len(destinations)) + SECONDS_PER_CENTRE
+        seconds_each = metric.row_seconds(len(places)) + SECONDS_PER_CENTRE
         for block in blocks(len(centres), SECONDS_PER_STEP / seconds_each):
             clock.check()
             room = self.capacity - len(self)
             batch = centres[block][:room]
-            for centre, distances in zip(batch, metric.between(places[batch], destinations)):
-                self._add_cell(centre, distances[: len(places)], places)
-                if demand is not None:
-                    to_points = distances[len(places) :]
-                    self._served_points.append(np.flatnonzero(to_points <= demand.reach))
-            if sum(map(len, self._served_points)) > MOST_SERVED_PAIRS:
-                self.capacity = len(self)
+            for centre, distances in zip(batch, metric.between(places[batch], places)):
+                self._add_cell(centre, distances, places)
 
     def _add_cell(self, centre: int, to_members: Array, places: Array) -> None:
         """Add a cell around one member, and move into it the members to which it is nearest.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -40,6 +41,12 @@ class MetricInstance:
         """Whether plans can differ in their totals."""
         return self.demand is not None or bool(self.values.any())
 
+    @cached_property
+    def has_whole_terms(self) -> bool:
+        """Whether all the values, or all the weights of the demand, are whole numbers."""
+        terms = self.values if self.demand is None else self.demand.weights
+        return not (terms % 1).any()
+
     def with_equal_values(self, value: float) -> MetricInstance:
         """Return this instance with the same value for every site, and no demand.
 
@@ -58,8 +65,11 @@ class MetricInstance:
         """Return how far another total may lie from this plan's and still tie with it."""
         return self.precision.tie(self.terms(plan), len(plan.sites))
 
-    def plan(self, sites: Array) -> MetricPlan:
-        """Return the plan of these sites and the required ones, scored from the metric."""
+    def plan(self, sites: Array, served: float | None = None) -> MetricPlan:
+        """Return the plan of these sites and the required ones, scored from the metric.
+
+        ``served`` is the demand that they serve, if that is known already.
+        """
         free_sites = sites[~np.isin(sites, self.required)]
         sites = np.append(self.required, free_sites)
         places = self.places[sites]
@@ -67,6 +77,8 @@ class MetricInstance:
 
         if self.demand is None:
             total = math.fsum(self.values[sites])
+        elif served is not None:
+            total = served
         else:
             total = math.fsum(self.demand.weights[_is_served(self.metric, self.demand, places)])
         side_constraints = self.side_constraints

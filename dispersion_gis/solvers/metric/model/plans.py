@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...model.metric import ROUNDING
 
 
 class Targets(NamedTuple):
@@ -36,6 +37,12 @@ class Targets(NamedTuple):
     def safe_gap(self, c: int) -> float:
         """Return a distance such that sites that far apart keep both the spacing and the floor."""
         return max(self.spacing, self.floor / c)
+
+    def conflict_distance(self, c: int) -> float:
+        """Return a distance within which no free site that meets the targets has c neighbours."""
+        if c == 1:
+            return max(self.spacing, self.floor)
+        return self.floor / c * (1 - ROUNDING)
 
 
 class MetricPlan(NamedTuple):

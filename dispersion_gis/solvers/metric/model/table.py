@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...model.metric import ROUNDING
 from ...precision import Precision
+from .coverage import Coverage
 from .plans import MetricPlan, Targets, costs_from
 from .side_constraints import SideConstraints
 
@@ -51,8 +51,7 @@ class DistanceTable:
     required_count: int
     values: Array
     precision: Precision
-    serves: Any = None  # with demand, a sparse matrix with a 1 for each point that a row serves
-    weights: Array = field(default_factory=lambda: np.empty(0))  # of the demand points
+    coverage: Coverage | None = None  # with demand: what each row serves
     side_constraints: SideConstraints | None = None  # with a column for each row of the table
     # The cliques that had a price in the last linear programme. The next one starts from them.
     useful_cliques: list[Array] = field(default_factory=list)
@@ -71,7 +70,7 @@ class DistanceTable:
     @property
     def has_total(self) -> bool:
         """Whether plans can differ in their totals."""
-        return self.serves is not None or bool(self.values.any())
+        return self.coverage is not None or bool(self.values.any())
 
     def plan(self, rows: Array) -> MetricPlan:
         """Return these rows with their scores."""
@@ -106,21 +105,15 @@ class DistanceTable:
         np.fill_diagonal(conflict, True)
         return conflict
 
-    def conflict_distance(self, targets: Targets) -> float:
-        """Return a distance within which no free site that meets the targets has c neighbours."""
-        if self.c == 1:
-            return max(targets.spacing, targets.floor)
-        return targets.floor / self.c * (1 - ROUNDING)
-
     def total(self, rows: Array) -> float:
         """Return the summed value of these rows, or the demand that they serve."""
-        if self.serves is None:
+        if self.coverage is None:
             return math.fsum(self.values[rows].tolist())
-        return math.fsum(self.weights[self._is_served(rows)].tolist())
+        return self.coverage.total(rows)
 
     def tie_tolerance(self, rows: Array) -> float:
         """Return how far another total may lie from that of these rows and still tie with it."""
-        terms = self.values[rows] if self.serves is None else np.array([self.total(rows)])
+        terms = self.values[rows] if self.coverage is None else np.array([self.total(rows)])
         return self.precision.tie(terms, len(rows))
 
     def gains(self, rows: Array) -> Array:
@@ -128,18 +121,9 @@ class DistanceTable:
 
         A row's gain never grows as more sites are added.
         """
-        if self.serves is None:
+        if self.coverage is None:
             return self.values
-        return self.serves @ np.where(self._is_served(rows), 0, self.weights)
-
-    def _is_served(self, rows: Array) -> Array:
-        """Return, for each demand point, whether one of these rows serves it."""
-        is_served = np.zeros(len(self.weights), dtype=bool)
-        starts = self.serves.indptr
-        for row in rows.tolist():
-            points = self.serves.indices[starts[row] : starts[row + 1]]
-            is_served[points] = True
-        return is_served
+        return self.coverage.gains(rows)
 
     def additions(self, rows: Array, others: Array) -> Additions:
         """Return the scores after adding each one of the ``others`` alone to the plan ``rows``."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from ...arrays import Array
-from ...model.metric import Metric, as_places, blocks, no_neighbours, smallest_in_rows
+from ...model.metric import Metric, NearPairs, as_places, blocks, no_neighbours, smallest_in_rows
 from .contraction import contract_chains
-from .shortest_paths import ARCS_PER_CALL, ShortestPaths, checked_graph
+from .shortest_paths import SOURCES_PER_REGION, ShortestPaths, checked_graph
 
-SOURCES_PER_REGION = 64  # these share one cut-out part of the graph; chosen by trial
 REVERSE_SEARCH_SHARE = 0.25  # with fewer targets per source, search from the targets; by trial
 
 
@@ -36,6 +35,11 @@ class GraphMetric(Metric):
 
     def between(self, sources: Any, targets: Any, limit: float = math.inf) -> Array:
         return self._paths.between(as_places(sources), as_places(targets), limit)
+
+    def within(self, sources: Array, targets: Array, limit: float) -> Iterator[NearPairs]:
+        if self._paths.has_rows(sources):
+            return super().within(sources, targets, limit)
+        return self._paths.within(sources, targets, limit)
 
     def _closest(self, sources: Array, among: Array, count: int) -> tuple[Array, Array]:
         """Search up to a limit, and double it for the sources that have found too few places."""
@@ -81,17 +85,10 @@ class GraphMetric(Metric):
         return indices, distances
 
     def _distances_in_region(self, starts: Array, ends: Array, limit: float) -> Array:
-        """Return the distances from start nodes to end nodes; infinite beyond the limit.
-
-        The region within the limit of any start is cut out of the graph first. Otherwise SciPy
-        would make a pass over every node of the graph for each start.
-        """
-        in_region = np.isfinite(dijkstra(self._graph, indices=starts, min_only=True, limit=limit))
-        region = self._graph[in_region][:, in_region]
-        number_in_region = np.cumsum(in_region) - 1
-        reached = np.flatnonzero(in_region[ends])
+        """Return the distances from start nodes to end nodes; infinite beyond the limit."""
         distances = np.full((len(starts), len(ends)), np.inf)
-        for block in blocks(len(starts), ARCS_PER_CALL / max(1, region.nnz)):
-            rows = dijkstra(region, indices=number_in_region[starts[block]], limit=limit)
-            distances[block, reached] = rows[:, number_in_region[ends[reached]]]
+        for block, region, table in self._paths.search_region(starts, limit):
+            columns = np.searchsorted(region, ends).clip(max=len(region) - 1)
+            reached = np.flatnonzero(region[columns] == ends)
+            distances[block, reached] = table[:, columns[reached]]
         return distances

@@ -11,6 +11,7 @@ smaller. So a bound that is proven for half the round trip holds for the shorter
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ...arrays import Array
 from ...model.metric import (
     DISTANCES_PER_BLOCK,
     Metric,
+    NearPairs,
     as_places,
     blocks,
     no_neighbours,
@@ -63,6 +65,12 @@ class OneWayGraphMetric(Metric):
         # Beyond the limit, a value may be the longer direction, which came from the cache.
         distances[distances > limit] = np.inf
         return distances
+
+    def within(self, sources: Array, targets: Array, limit: float) -> Iterator[NearPairs]:
+        """Yield the near pairs. From demand to sites, a search in one direction is enough."""
+        if self._is_demand(targets).all() and not self._is_demand(sources).any():
+            return self._inward.within(sources, targets, limit)
+        return super().within(sources, targets, limit)
 
     def diameter_bound(self) -> float:
         """Return the longest way to the first place, plus the longest way from it."""

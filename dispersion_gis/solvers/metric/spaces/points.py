@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any, Callable
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...model.metric import (
     ROUNDING,
     SECONDS_PER_DISTANCE,
     Metric,
+    NearPairs,
     as_places,
     blocks,
     no_neighbours,
@@ -24,6 +26,8 @@ from ...model.metric import (
 
 GEODESIC_ERROR = 0.01  # the share by which an approximate geodesic may exceed a detour
 SECONDS_PER_GEODESIC = 1e-7  # a rough time to compute one distance over the surface
+LEAF_SIZE = 64  # of the k-d tree in a search for near pairs; chosen by trial
+PAIRS_PER_BLOCK = 200_000  # of near places; measuring them takes a few hundredths of a second
 
 
 class PointMetric(Metric):
@@ -63,6 +67,30 @@ class PointMetric(Metric):
         for block in blocks(len(starts), DISTANCES_PER_BLOCK / max(1, len(ends))):
             distances[block] = self._surface_distance(starts[block, None], ends[None])
         return distances
+
+    def within(self, sources: Array, targets: Array, limit: float) -> Iterator[NearPairs]:
+        """Find the near pairs with a k-d tree. No geodesic is shorter than its chord."""
+        starts = self._points[sources]
+        ends = self._points[targets]
+        tree = cKDTree(ends, LEAF_SIZE, balanced_tree=False)  # quicker to build
+        longest_chord = limit * self.stretch
+
+        first = 0
+        count = 1
+        while first < len(sources):
+            searched = np.arange(first, min(first + count, len(sources)))
+            block_tree = cKDTree(starts[searched], leafsize=1)  # the sources may lie far apart
+            found = block_tree.sparse_distance_matrix(tree, longest_chord, output_type="ndarray")
+            rows = found["i"] + first
+            columns = found["j"]
+            distances = self._lengths(starts.take(rows, axis=0), ends.take(columns, axis=0))
+            is_near = distances <= limit
+            yield NearPairs(searched, rows[is_near], columns[is_near], distances[is_near])
+
+            # The next sources probably have about as many pairs each.
+            first += count
+            fitting_count = count * PAIRS_PER_BLOCK // max(1, len(found))
+            count = max(1, min(2 * count, fitting_count))
 
     def _closest(self, sources: Array, among: Array, count: int) -> tuple[Array, Array]:
         """Find the closest places with a k-d tree.

@@ -11,21 +11,23 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from ...arrays import Array
+from ...arrays import Array, expand, run_starts
 from ...errors import InputError
-from ...model.metric import SECONDS_PER_DISTANCE, blocks
+from ...model.metric import SECONDS_PER_DISTANCE, NearPairs, blocks
 
 MANTISSA_BITS = 52  # of a float64
 BYTES_PER_DISTANCE = 8
 CACHE_BYTES = 200_000_000  # for rows of distances that may be asked for again
 SECONDS_PER_ARC = 6e-8  # a rough time for Dijkstra's algorithm; an edge is two arcs
 ARCS_PER_CALL = 400_000  # one call to SciPy then takes a few hundredths of a second
+SOURCES_PER_REGION = 64  # these share one cut-out part of the graph; chosen by trial
 
 
 class ShortestPaths:
@@ -77,6 +79,51 @@ class ShortestPaths:
             while len(self._cached_rows) * len(self.nodes) * BYTES_PER_DISTANCE > CACHE_BYTES:
                 oldest = next(iter(self._cached_rows))
                 del self._cached_rows[oldest]
+
+    def has_rows(self, sources: Array) -> bool:
+        """Return whether the cache holds the distances from all of these places."""
+        return all(node in self._cached_rows for node in self.nodes[sources].tolist())
+
+    def within(self, sources: Array, targets: Array, limit: float) -> Iterator[NearPairs]:
+        """Yield the pairs with a way of at most ``limit`` from the source to the target."""
+        starts = self.nodes[sources]
+        ends = self.nodes[targets]
+        by_node = np.argsort(ends, kind="stable")
+        count_at_node = np.bincount(ends, minlength=self.graph.shape[0])
+        first_at_node = np.cumsum(count_at_node) - count_at_node
+
+        for group in self._nearby_groups(starts):
+            for block, region, table in self.search_region(starts[group], limit):
+                rows, columns = np.nonzero((table <= limit) & (count_at_node[region] > 0))
+                nodes = region[columns]
+                pair, rank = expand(count_at_node[nodes])  # several targets may share a node
+                found = by_node[first_at_node[nodes][pair] + rank]
+                searched = group[block]
+                yield NearPairs(searched, searched[rows][pair], found, table[rows, columns][pair])
+
+    def search_region(self, starts: Array, limit: float) -> Iterator[tuple[slice, Array, Array]]:
+        """Yield a slice of the start nodes, some nodes, and the distances to them up to the limit.
+
+        The region within the limit of any start is cut out of the graph first. Otherwise SciPy
+        would make a pass over every node of the graph for each start.
+        """
+        to_closest = dijkstra(self.graph, indices=starts, min_only=True, limit=limit)
+        region = np.flatnonzero(np.isfinite(to_closest))
+        graph = self.graph[region][:, region]
+        starts_in_region = np.searchsorted(region, starts)
+        for block in blocks(len(starts), ARCS_PER_CALL / max(1, graph.nnz)):
+            yield block, region, dijkstra(graph, indices=starts_in_region[block], limit=limit)
+
+    def _nearby_groups(self, starts: Array) -> list[Array]:
+        """Split the indices of the start nodes into groups that each lie around one of them."""
+        if not len(starts):
+            return []
+        centres = np.unique(starts[::SOURCES_PER_REGION])
+        *_, centre_of_node = dijkstra(
+            self.graph, indices=centres, min_only=True, return_predecessors=True
+        )
+        order = np.argsort(centre_of_node[starts], kind="stable")
+        return np.split(order, run_starts(centre_of_node[starts[order]])[1:])
 
     def single_closest(self, sources: Array, among: Array) -> tuple[Array, Array]:
         """Find the one closest place for each source, by one search from all of ``among``."""
