@@ -69,6 +69,10 @@ class Clock:
             deadline -= (1 - share) * self.seconds_left()
         return self._stopping_at(max(deadline, self._started + grace))
 
+    def part_of_stage(self, share: float) -> AbstractContextManager[None]:
+        """Run a block for at most this share of the time that the running block has left."""
+        return self._stopping_at(time.monotonic() + share * self.seconds_left_in_stage())
+
     @contextmanager
     def _stopping_at(self, deadline: float) -> Iterator[None]:
         """Run a block with this deadline, and go on after the block if it is stopped."""

@@ -9,7 +9,7 @@ import pytest
 from dispersion_gis.solvers import CancelledError, DispersionError, InfeasibleError
 from dispersion_gis.solvers.clock import Clock
 from dispersion_gis.solvers.errors import FloorError, SpacingError
-from dispersion_gis.solvers.metric import PointMetric, decision, refinement, search
+from dispersion_gis.solvers.metric import PointMetric, covering, decision, refinement, search
 from dispersion_gis.solvers.metric.bounds import balls
 from dispersion_gis.solvers.metric.bounds.packing import too_few_fit
 from dispersion_gis.solvers.metric.exact import independent_set
@@ -34,6 +34,9 @@ def take_no_shortcuts(monkeypatch):
     monkeypatch.setattr(decision, "BRANCHING_STEPS", 1)
     monkeypatch.setattr(independent_set, "branch_on_cliques", lambda *_: (None, False))
     monkeypatch.setattr(refinement, "FEWEST_ROWS_FOR_TABU", 0)
+    monkeypatch.setattr(covering, "SMALL_CANDIDATES", 0)
+    monkeypatch.setattr(covering, "PRICE_STEPS", 10)
+    monkeypatch.setattr(covering, "STEPS_PER_SITE", 2)
 
 
 def allow_few_cells(monkeypatch):

@@ -11,6 +11,9 @@
 ``bisection`` turns the search for the widest spread into questions of the form "is there a plan
 that reaches this level?". ``refinement`` reduces such a question to a table of distances, and
 ``decision`` picks the methods that answer it there.
+
+Two searches need no such table: ``covering`` for the most demand served, and ``thinning`` for the
+most sites at a fixed spacing.
 """
 
 from ..model.metric import Metric

@@ -22,6 +22,7 @@ from .model.instance import MetricInstance, instance_of, targets_of
 from .model.plans import MetricPlan
 from .no_plan import no_plan_error
 from .search import MetricSearch
+from .thinning import thin
 from .ties import settle_ties
 from .total import maximise_total
 
@@ -80,7 +81,9 @@ def solve_in_metric(problem: Problem, settings: Settings) -> Solution:
 
     search = MetricSearch(instance, targets, clock)
     search.total_to_beat = settings.total_to_beat
-    _find_plan_or_raise(problem, search, known)
+    clock.standing = search.standing
+    if not (_wants_most_sites(problem) and thin(search, known, settings.tolerance)):
+        _find_plan_or_raise(problem, search, known)
     solution = _best_solution(problem, search, settings.tolerance)
     clock.report()
     if is_count_proven:

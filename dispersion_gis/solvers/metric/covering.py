@@ -223,14 +223,14 @@ class CoveringSearch:
 
             if len(self._still_needed(relaxation)) <= SMALL_CANDIDATES:
                 return
-            with self._clock.stage(RECOMBINING_TIME):
+            with self._clock.part_of_stage(RECOMBINING_TIME):
                 self._recombine(np.concatenate(pool))
 
             idle_rounds = 0 if search.incumbent.total > total_before else idle_rounds + 1
             steps = math.ceil(STEP_GROWTH * steps)
 
     def _core(self, relaxation: LagrangianRelaxation, site_count: int) -> Array:
-        """Return the free sites for the annealing: the incumbent's, and the best by reduced gain."""
+        """Return the sites for the annealing: the incumbent's, and the best by reduced gain."""
         search = self._search
         to_fixed = search.to_fixed[np.searchsorted(search.eligible, self._sites)]
         fitting = np.flatnonzero(to_fixed >= self._safe_gap)
@@ -240,7 +240,7 @@ class CoveringSearch:
         return np.sort(best_first[:size])
 
     def _offer(self, chosen: Array) -> float:
-        """Offer the search the plan of these free sites, which may break a rule. Return its total."""
+        """Offer the search these free sites, which may break a rule. Return their total."""
         search = self._search
         total = self._coverage.total(self._rows(chosen))
         if total > search.incumbent.total:

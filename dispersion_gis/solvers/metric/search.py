@@ -81,6 +81,7 @@ class MetricSearch:
         self.clustering = Clustering(instance, self.eligible, to_existing)
         self.finder = PlanFinder(self.clustering, clock)
         self.has_table = False  # whether the table holds the incumbent, so that it can be used
+        self.has_settled_ties = False  # by a method that needs no table
         self.needs_local_search = True  # for the total; false once a stronger method has been used
         self._farthest_first = FarthestFirst(instance, self.eligible, self.to_fixed, targets)
         self._bisection: LevelBisection | None = None  # while it runs
@@ -166,6 +167,13 @@ class MetricSearch:
         self.clustering = Clustering(self.instance, free_sites, self.to_existing, coverage)
         self.finder = PlanFinder(self.clustering, self.clock)
         self._tabulate(tabulated)
+
+    def bound_by_farthest_first(self) -> None:
+        """Lower the bound on the objective of plans with as many sites as the incumbent."""
+        count = len(self.incumbent.sites)
+        with self.clock.stage(FARTHEST_FIRST_TIME):
+            self._farthest_first.run(count, self.clock)
+        self.bound = min(self.bound, self._farthest_first.objective_bound(count))
 
     def fix_count(self) -> None:
         """Go on as if the incumbent's number of sites had been given, and there were no total."""
@@ -297,7 +305,7 @@ class MetricSearch:
         return len(self.clustering.members) <= self._affordable_cells()
 
     def _tabulate(self, wanted_sites: Array | None = None) -> None:
-        """Make a cell for the wanted sites, or for all if time allows, and at least one for each site."""
+        """Make a cell for each site, and for the wanted ones, or else for all if time allows."""
         clustering = self.clustering
         sites = self.incumbent.sites
         if max(1, len(sites), self.targets.fewest) > clustering.capacity:

@@ -30,7 +30,7 @@ def settle_ties(search: MetricSearch, tolerance: float) -> bool:
     If c is above 1, the objective may fall by ``tolerance`` for the sake of a wider gap.
     """
     if not search.has_table:
-        return False
+        return search.has_settled_ties
     lowest_objective = search.incumbent.objective
     if search.instance.c > 1:
         lowest_objective -= tolerance

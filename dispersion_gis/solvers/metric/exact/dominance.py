@@ -9,10 +9,13 @@ On a map this removes places from the rim inwards, and often leaves few.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
+from ..model.neighbours import columns_of
 from .conflict_graph import as_bit_sets, fewest_conflicts_first, full_bit_set, members
 
 
@@ -63,3 +66,30 @@ def _dominated_by(place: int, neighbours: list[int], remaining: int, replaceable
             dominated |= 1 << other
             to_test ^= 1 << other
     return dominated
+
+
+def undominated_in_sparse_graph(conflict: Any, clock: Clock) -> Array:
+    """Do what :func:`undominated` does, for a sparse matrix in which all places are worth the same.
+
+    It holds the conflicts as sets, so time and memory grow with their number alone.
+    """
+    places = np.arange(conflict.shape[0]).astype(object)  # the sets then share these integers
+    neighbours = []
+    for place in places:
+        clock.check()
+        neighbours.append(set(places[columns_of(conflict, place)]))
+
+    to_examine = set(places)
+    while to_examine:
+        for place in sorted(to_examine, key=lambda place: (len(neighbours[place]), place)):
+            clock.check()
+            to_examine.discard(place)
+            own = neighbours[place]
+            dominated = {other for other in own if own <= neighbours[other]} - {place}
+            affected = set().union(*(neighbours[removed] for removed in dominated)) - dominated
+            for other in affected:
+                neighbours[other] -= dominated
+            for removed in dominated:
+                neighbours[removed] = set()
+            to_examine |= affected  # with a conflict fewer, they may dominate more
+    return np.flatnonzero([bool(own) for own in neighbours])

@@ -4,7 +4,7 @@ There is a 0-1 variable for each free row. With demand, there is also a variable
 points that the same rows serve. The constraints are the count, the side rules, and the cliques.
 
 If no plan can hold two of a group's rows, the group needs no variable: its weight is simply added
-to the value of each of those rows. With a spacing of twice the catchment, that is so for all groups.
+to the value of each of those rows. A spacing of over twice the catchment makes all groups so.
 
 If c is 1 or there is no floor, the targets only forbid pairs of sites. A clique then holds one
 site, and the programme is exact. Otherwise a clique holds up to c sites. The programme is then a

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, run_starts
 from ...clock import Clock
-from ..model.plans import Targets
+from ..model.instance import MetricInstance
+from ..model.plans import MetricPlan, Targets
 from ..model.table import DistanceTable
 
 SPREADING_PASSES = 3  # over all the sites; chosen by trial
@@ -75,3 +76,55 @@ def _harmless_moves(
     lowest_allowed = np.minimum(np.delete(costs, site), costs[site]) - tolerance
     is_harmless = (after.old_costs >= lowest_allowed[:, None]).all(axis=0)
     return choices[is_harmless], after.new_costs[is_harmless]
+
+
+def even_out_without_table(
+    instance: MetricInstance, choices: Array, plan: MetricPlan, tolerance: float, clock: Clock
+) -> Iterator[Array]:
+    """Do what :func:`even_out` does, for c = 1 and no total. Yield the free sites after each pass.
+
+    A pass moves many sites at once. Each of the ``choices`` may replace the site nearest to it.
+    """
+    metric = instance.metric
+    preference = instance.preference
+    fixed = np.append(instance.places[instance.required], instance.existing)
+    sites = plan.free_sites
+
+    def costs_of(sites: Array) -> Array:
+        places = instance.places[sites]
+        return metric.nearest(places, np.append(places, fixed), 1)[1][:, 0]
+
+    for pass_number in range(SPREADING_PASSES + 1):
+        clock.check()
+        costs = costs_of(sites)
+        others = np.setdiff1d(choices, sites)
+        members = np.append(instance.places[sites], fixed)
+        nearest, distances = metric.closest(instance.places[others], members, 2)
+        is_beside_free_site = nearest[:, 0] < len(sites)
+        others = others[is_beside_free_site]
+        slots = nearest[is_beside_free_site, 0]
+        new_costs = distances[is_beside_free_site, 1]
+
+        if pass_number < SPREADING_PASSES:
+            is_better = new_costs > costs[slots] + tolerance
+            merits = new_costs
+        else:
+            is_better = (preference[others] < preference[sites[slots]]) & (
+                new_costs >= costs[slots]
+            )
+            merits = -preference[others]
+        order = np.flatnonzero(is_better)
+        order = order[np.lexsort([-merits[order], slots[order]])]
+        best = order[run_starts(slots[order])]
+        moved = sites.copy()
+        moved[slots[best]] = others[best]
+
+        # Two sites may have moved towards each other. Such moves are taken back.
+        while (moved != sites).any():
+            clock.check()
+            is_harmful = (moved != sites) & (costs_of(moved) < costs)
+            if not is_harmful.any():
+                break
+            moved[is_harmful] = sites[is_harmful]
+        sites = moved
+        yield sites

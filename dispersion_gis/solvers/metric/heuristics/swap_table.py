@@ -64,7 +64,7 @@ class SwapTable:
         self.sites[slot] = EMPTY
 
     def _credit_only_site(self, groups: Array, sign: int) -> None:
-        """Add groups that only one site serves to that site's loss and overlaps, or take them off."""
+        """Add groups that one site alone serves to its loss and overlaps, or take them off."""
         slots = self._slot_sums[groups]
         candidates, weights, counts = self._serving(groups)
         cells = (slots * len(self.gains)).repeat(counts) + candidates

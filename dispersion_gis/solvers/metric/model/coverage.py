@@ -132,7 +132,7 @@ def _labels_of_equal_columns(serves: Any) -> Array:
 
 
 def _sums_of_runs(weights: Array, starts: Array) -> Array:
-    """Return the sum of each run of weights. NumPy adds in pairs, which keeps the rounding small."""
+    """Return the sum of each run of weights. NumPy adds in pairs, which rounds little."""
     if not len(starts):
         return np.empty(0)
     return np.add.reduceat(weights, starts)
