@@ -17,6 +17,7 @@ GROUPS = (
     "value",
     "carriageways",
     "metric",
+    "demand",
     "junctions",
     "drive_times",
 )

@@ -255,21 +255,23 @@ ROWS: dict[str, Callable[[Any], None]] = {
 ROWS_THAT_NEED_DATA = ("networks", "plane", "plane20")
 
 
-def main() -> None:
+def run_rows(
+    rows: dict[str, Callable[[Any], None]], that_need_data: tuple[str, ...], description: str
+) -> None:
     """Run the rows that the command line names, or else all of them."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(rows))
     parser.add_argument("--data", type=Path, default=os.environ.get("DISPERSION_DATA"))
     arguments = parser.parse_args()
     for row in arguments.rows:
-        if row not in ROWS:
-            parser.error(f"There is no row {row!r}. Use: {' '.join(ROWS)}")
-    for row in arguments.rows or ROWS:
-        if arguments.data is None and row in ROWS_THAT_NEED_DATA:
+        if row not in rows:
+            parser.error(f"There is no row {row!r}. Use: {' '.join(rows)}")
+    for row in arguments.rows or rows:
+        if arguments.data is None and row in that_need_data:
             report(row, "skipped, as it needs --data or DISPERSION_DATA")
         else:
-            ROWS[row](arguments.data)
+            rows[row](arguments.data)
 
 
 if __name__ == "__main__":
-    main()
+    run_rows(ROWS, ROWS_THAT_NEED_DATA, __doc__)

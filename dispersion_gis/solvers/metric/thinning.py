@@ -20,12 +20,14 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Array
 from .exact.largest_independent_set import LargestIndependentSet
 from .heuristics.evening import even_out_without_table
+from .model.clustering import MOST_CELLS
 from .model.neighbours import conflict_matrix
 from .search import GRACE_SECONDS, MetricSearch
 
 # All of these were chosen by trial. A time is a share of the time that is left.
 FEWEST_CANDIDATES = 1000  # with fewer candidates or fewer sites, the table's methods do as well
-FEWEST_SITES = 100
+FEWEST_SITES = 200
+FEWEST_SITES_WITHOUT_TABLE = 50  # where the table cannot hold all the candidates
 CONFLICT_TIME = 0.5
 COUNTING_TIME = 0.9
 WIDENING_TIME = 0.9
@@ -52,7 +54,8 @@ def thin(search: MetricSearch, known: list[Array], tolerance: float) -> bool:
     if conflict is None:
         return False
     largest = LargestIndependentSet(conflict)
-    if largest.size < max(FEWEST_SITES, search.targets.fewest):
+    fewest_sites = FEWEST_SITES if len(sites) <= MOST_CELLS else FEWEST_SITES_WITHOUT_TABLE
+    if largest.size < max(fewest_sites, search.targets.fewest):
         return False
 
     with search.clock.stage(COUNTING_TIME):
@@ -69,10 +72,9 @@ def thin(search: MetricSearch, known: list[Array], tolerance: float) -> bool:
     if not widening.is_proven:
         search.bound_by_farthest_first()
     with search.clock.stage(1):
-        for moved in even_out_without_table(
-            instance, sites, search.incumbent, tolerance, search.clock
-        ):
-            search.incumbent = instance.plan(moved)
+        plan = search.incumbent
+        for moved in even_out_without_table(instance, sites, plan, tolerance, search.clock):
+            search.incumbent = moved
         search.has_settled_ties = widening.is_proven
     return True
 

@@ -26,7 +26,7 @@ from .sweep import COUNT_MARGIN
 
 MOST_PLACES_FOR_CLIQUES = 40_000  # in a piece; their bit sets take 200 MB
 # These were chosen by trial.
-MOST_PLACES_FOR_BRANCHING = 80
+MOST_PLACES_FOR_BRANCHING = 200
 BRANCHING_STEPS = 2000
 PIECE_TIME = 3  # times its share by size: what a piece may use of the time left, if others wait
 

@@ -80,51 +80,65 @@ def _harmless_moves(
 
 def even_out_without_table(
     instance: MetricInstance, choices: Array, plan: MetricPlan, tolerance: float, clock: Clock
-) -> Iterator[Array]:
-    """Do what :func:`even_out` does, for c = 1 and no total. Yield the free sites after each pass.
+) -> Iterator[MetricPlan]:
+    """Do what :func:`even_out` does, for c = 1 and equal values. Yield the plan after each pass.
 
     A pass moves many sites at once. Each of the ``choices`` may replace the site nearest to it.
     """
-    metric = instance.metric
     preference = instance.preference
-    fixed = np.append(instance.places[instance.required], instance.existing)
-    sites = plan.free_sites
-
-    def costs_of(sites: Array) -> Array:
-        places = instance.places[sites]
-        return metric.nearest(places, np.append(places, fixed), 1)[1][:, 0]
-
-    for pass_number in range(SPREADING_PASSES + 1):
+    for _ in range(SPREADING_PASSES):
         clock.check()
-        costs = costs_of(sites)
-        others = np.setdiff1d(choices, sites)
-        members = np.append(instance.places[sites], fixed)
-        nearest, distances = metric.closest(instance.places[others], members, 2)
-        is_beside_free_site = nearest[:, 0] < len(sites)
-        others = others[is_beside_free_site]
-        slots = nearest[is_beside_free_site, 0]
-        new_costs = distances[is_beside_free_site, 1]
+        others, slots, new_costs = _moves_to_nearby(instance, choices, plan)
+        is_better = new_costs > plan.costs[slots] + tolerance
+        if not is_better.any():
+            break
+        plan = _after_best_moves(instance, plan, others, slots, new_costs, is_better, clock)
+        yield plan
 
-        if pass_number < SPREADING_PASSES:
-            is_better = new_costs > costs[slots] + tolerance
-            merits = new_costs
-        else:
-            is_better = (preference[others] < preference[sites[slots]]) & (
-                new_costs >= costs[slots]
-            )
-            merits = -preference[others]
-        order = np.flatnonzero(is_better)
-        order = order[np.lexsort([-merits[order], slots[order]])]
-        best = order[run_starts(slots[order])]
-        moved = sites.copy()
-        moved[slots[best]] = others[best]
+    if np.ptp(preference) > 0:
+        clock.check()
+        others, slots, new_costs = _moves_to_nearby(instance, choices, plan)
+        is_preferred = preference[others] < preference[plan.sites[slots]]
+        is_better = is_preferred & (new_costs >= plan.costs[slots])
+        merits = -preference[others]
+        yield _after_best_moves(instance, plan, others, slots, merits, is_better, clock)
 
-        # Two sites may have moved towards each other. Such moves are taken back.
-        while (moved != sites).any():
-            clock.check()
-            is_harmful = (moved != sites) & (costs_of(moved) < costs)
-            if not is_harmful.any():
-                break
-            moved[is_harmful] = sites[is_harmful]
-        sites = moved
-        yield sites
+
+def _moves_to_nearby(
+    instance: MetricInstance, choices: Array, plan: MetricPlan
+) -> tuple[Array, Array, Array]:
+    """Return the choices whose nearest site is free, its index in the plan, and its cost there."""
+    others = np.setdiff1d(choices, plan.sites)
+    members = np.append(instance.places[plan.sites], instance.existing)
+    nearest, distances = instance.metric.closest(instance.places[others], members, 2)
+    slots = nearest[:, 0]
+    is_free = (slots >= plan.required_count) & (slots < len(plan.sites))
+    return others[is_free], slots[is_free], distances[is_free, 1]
+
+
+def _after_best_moves(
+    instance: MetricInstance,
+    plan: MetricPlan,
+    others: Array,
+    slots: Array,
+    merits: Array,
+    is_allowed: Array,
+    clock: Clock,
+) -> MetricPlan:
+    """Return the plan in which each site has made its allowed move of the highest merit.
+
+    Two sites may have moved towards each other. A move that has lowered its own cost is taken back.
+    """
+    moves = np.flatnonzero(is_allowed)
+    moves = moves[np.lexsort([-merits[moves], slots[moves]])]
+    moves = moves[run_starts(slots[moves])]
+    while len(moves):
+        clock.check()
+        sites = plan.sites.copy()
+        sites[slots[moves]] = others[moves]
+        moved = instance.plan(sites)
+        is_harmless = (moved.costs >= plan.costs)[slots[moves]]
+        if is_harmless.all():
+            return moved
+        moves = moves[is_harmless]
+    return plan

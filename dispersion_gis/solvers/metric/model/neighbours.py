@@ -14,6 +14,9 @@ from ...clock import Clock
 from ...model.metric import Metric
 
 MOST_CONFLICTS = 10_000_000  # ordered pairs; as sets of neighbours they take about 500 MB
+# The search gives up early if so many places suggest this many times too many. Chosen by trial.
+SAMPLE_SIZE = 100
+HOPELESS_FACTOR = 3
 
 
 def rows_within(
@@ -47,11 +50,14 @@ def conflict_matrix(metric: Metric, places: Array, gap: float, clock: Clock) -> 
     searched = []
     parts = []
     pair_count = 0
+    place_count = 0
     for sources, rows in rows_within(metric, places, places, limits, clock):
         searched.append(sources)
         parts.append(rows)
         pair_count += rows.nnz
-        if pair_count > MOST_CONFLICTS:
+        place_count += len(sources)
+        expected_count = pair_count * len(places) / max(place_count, SAMPLE_SIZE)
+        if pair_count > MOST_CONFLICTS or expected_count > HOPELESS_FACTOR * MOST_CONFLICTS:
             return None
     in_order = np.argsort(np.concatenate(searched))
     return sparse.vstack(parts, format="csr")[in_order] + itself

@@ -75,19 +75,20 @@ class PointMetric(Metric):
         tree = cKDTree(ends, LEAF_SIZE, balanced_tree=False)  # quicker to build
         longest_chord = limit * self.stretch
 
+        # In a random order, each block tells how many pairs the next one will have.
+        order = np.random.default_rng(0).permutation(len(sources))
         first = 0
         count = 1
         while first < len(sources):
-            searched = np.arange(first, min(first + count, len(sources)))
+            searched = order[first : first + count]
             block_tree = cKDTree(starts[searched], leafsize=1)  # the sources may lie far apart
             found = block_tree.sparse_distance_matrix(tree, longest_chord, output_type="ndarray")
-            rows = found["i"] + first
+            rows = searched[found["i"]]
             columns = found["j"]
             distances = self._lengths(starts.take(rows, axis=0), ends.take(columns, axis=0))
             is_near = distances <= limit
             yield NearPairs(searched, rows[is_near], columns[is_near], distances[is_near])
 
-            # The next sources probably have about as many pairs each.
             first += count
             fitting_count = count * PAIRS_PER_BLOCK // max(1, len(found))
             count = max(1, min(2 * count, fitting_count))
