@@ -44,7 +44,7 @@ LISTING_TIME = 0.6
 CONFLICT_TIME = 0.25
 PRICING_TIME = 0.35
 ANNEALING_TIME = 0.9
-ANNEALING_TIME_ABOVE_C_1 = 0.4  # it keeps a stricter rule than the floor, so the table needs time
+ANNEALING_TIME_ABOVE_C_1 = 0.25  # it keeps a stricter rule than the floor, so the table needs time
 RECOMBINING_TIME = 0.25
 SEEDS_PER_SITE = 30  # the cliques that the relaxation starts with
 PRICE_STEPS = 100  # in one round
@@ -52,6 +52,7 @@ MOST_PRICE_ROUNDS = 40
 LEAST_PROGRESS = 2e-4  # the share by which the last two rounds must have lowered the bound
 CORE_PER_SITE = 25  # the annealing gets so many candidates for each site,
 SMALLEST_CORE = 500  # and at least so many
+RANDOM_SHARE_OF_CORE = 0.3  # under a spacing rule
 SPARE_SLOTS = 1.25  # times the sites of the first plan, where the count is free
 STEPS_PER_SITE = 30  # in a run of the first round
 STEP_GROWTH = 1.2  # from one round of runs to the next
@@ -83,9 +84,15 @@ def prepare_demand(search: MetricSearch) -> None:
 
     rows = np.append(np.arange(len(required)), len(required) + np.sort(needed))
     coverage = coverage.restricted_to(rows)
-    if len(rows) > MOST_CELLS or coverage.serves.nnz > MOST_PAIRS_FOR_PROOF:
+    is_too_large = len(rows) > MOST_CELLS or coverage.serves.nnz > MOST_PAIRS_FOR_PROOF
+    if is_too_large or not _has_only_pair_rules(search):
         needed = needed[:SHORTLIST]
     search.restrict_to(sites[rows[len(required) :]], coverage, sites[len(required) + needed])
+
+
+def _has_only_pair_rules(search: MetricSearch) -> bool:
+    """Return whether the spacing and the floor do no more than forbid pairs of sites."""
+    return search.instance.c == 1 or search.targets.floor == 0
 
 
 class CoveringSearch:
@@ -121,7 +128,7 @@ class CoveringSearch:
         self._price(relaxation)
 
         search = self._search
-        knows_every_plan = search.instance.c == 1 or search.targets.floor == 0
+        knows_every_plan = _has_only_pair_rules(search)
         if not (search.is_total_proven or search.is_out_of_reach):
             with self._clock.stage(
                 ANNEALING_TIME if knows_every_plan else ANNEALING_TIME_ABOVE_C_1
@@ -237,7 +244,13 @@ class CoveringSearch:
         merits = np.where(self._is_in_incumbent(), np.inf, relaxation.reduced_gains)
         best_first = fitting[np.argsort(-merits[fitting], kind="stable")]
         size = min(max(SMALLEST_CORE, CORE_PER_SITE * site_count), MOST_SWAPS // site_count)
-        return np.sort(best_first[:size])
+        if self._safe_gap == 0:
+            return np.sort(best_first[:size])
+
+        # Under a tight spacing, some sites have to stand where there is little demand.
+        best_count = size - int(RANDOM_SHARE_OF_CORE * size)
+        others = self._generator.permutation(best_first[best_count:])
+        return np.sort(np.append(best_first[:best_count], others)[:size])
 
     def _offer(self, chosen: Array) -> float:
         """Offer the search these free sites, which may break a rule. Return their total."""

@@ -27,7 +27,9 @@ def maximise_total(search: MetricSearch, time_share: float) -> None:
                 break
             if search.needs_local_search:
                 _raise_by_local_search(search, effort)
-            _raise_by_exact_search(search, effort)
+            # With demand, only a complete table can prove anything.
+            if search.instance.demand is None or search.clustering.is_complete:
+                _raise_by_exact_search(search, effort)
     if search.instance.has_total:
         least_total = search.incumbent.total - search.instance.tie_tolerance(search.incumbent)
         search.targets = search.targets._replace(total=least_total, resolution=search.resolution)

@@ -29,7 +29,7 @@ from .swap_table import EMPTY, SwapTable
 FIRST_TEMPERATURE = 0.03
 LAST_TEMPERATURE = 0.003
 FIRST_PENALTY = 0.3
-PENALTY_RANGE = (0.01, 1)
+PENALTY_RANGE = (0.01, 10)
 PENALTY_GROWTH = 1.02  # in a step that ends with a conflict; it falls as fast in the others
 BLAME_STEP = 0.02  # is added to the blame of each site in conflict, in each step
 BLAME_DECAY = 0.995  # in each step
