@@ -21,7 +21,7 @@ from ...demand import Demand
 from .instance import MetricInstance
 from .neighbours import columns_of, rows_within
 
-MOST_SERVED_PAIRS = 60_000_000  # of a candidate and a point; merging them takes about 1 GB
+MOST_SERVED_PAIRS = 60_000_000  # of a candidate and a point; each copy of them takes 300 MB
 
 
 @dataclass(frozen=True, eq=False)

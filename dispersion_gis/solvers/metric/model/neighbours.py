@@ -60,7 +60,8 @@ def conflict_matrix(metric: Metric, places: Array, gap: float, clock: Clock) -> 
         if pair_count > MOST_CONFLICTS or expected_count > HOPELESS_FACTOR * MOST_CONFLICTS:
             return None
     in_order = np.argsort(np.concatenate(searched))
-    return sparse.vstack(parts, format="csr")[in_order] + itself
+    conflict = sparse.vstack(parts, format="csr")[in_order]
+    return conflict + conflict.T + itself  # symmetric, even if the two directions round differently
 
 
 def columns_of(matrix: Any, row: int) -> Array:
