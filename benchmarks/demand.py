@@ -138,7 +138,7 @@ def thinning(_: Any) -> None:
         points = centres[random.integers(CLUSTERS, size=count)]
         points += random.normal(0, CLUSTER_WIDTH, points.shape)
         peer_seconds, peer = timed(dominance_and_highs, points, spacing, PEER_LIMIT)
-        options = {"distance": "straight", "planar": True, "min_cost": spacing}
+        options: dict[str, Any] = {"distance": "straight", "planar": True, "min_cost": spacing}
         seconds, plan = timed(dg.select_sites, None, _layer(points), **options)
         ratio = seconds / peer_seconds
         proof = "proven" if plan.optimal else "not proven"

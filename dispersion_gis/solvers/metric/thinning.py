@@ -60,8 +60,8 @@ def thin(search: MetricSearch, known: list[Array], tolerance: float) -> bool:
 
     with search.clock.stage(COUNTING_TIME):
         largest.run(search.clock)
-    for plan in [*known, sites[largest.is_chosen]]:
-        search.offer(instance.plan(plan))
+    for chosen in [*known, sites[largest.is_chosen]]:
+        search.offer(instance.plan(chosen))
     search.count_bound = len(instance.required) + largest.bound
     search.total_bound = search.count_bound
 
