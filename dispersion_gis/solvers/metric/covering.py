@@ -44,7 +44,7 @@ LISTING_TIME = 0.6
 CONFLICT_TIME = 0.25
 PRICING_TIME = 0.35
 ANNEALING_TIME = 0.9
-ANNEALING_TIME_ABOVE_C_1 = 0.25  # it keeps a stricter rule than the floor, so the table needs time
+ANNEALING_TIME_ABOVE_C_1 = 0.4  # it keeps a stricter rule than the floor, so the table needs time
 RECOMBINING_TIME = 0.25
 SEEDS_PER_SITE = 30  # the cliques that the relaxation starts with
 PRICE_STEPS = 100  # in one round
@@ -84,15 +84,9 @@ def prepare_demand(search: MetricSearch) -> None:
 
     rows = np.append(np.arange(len(required)), len(required) + np.sort(needed))
     coverage = coverage.restricted_to(rows)
-    is_too_large = len(rows) > MOST_CELLS or coverage.serves.nnz > MOST_PAIRS_FOR_PROOF
-    if is_too_large or not _has_only_pair_rules(search):
+    if len(rows) > MOST_CELLS or coverage.serves.nnz > MOST_PAIRS_FOR_PROOF:
         needed = needed[:SHORTLIST]
     search.restrict_to(sites[rows[len(required) :]], coverage, sites[len(required) + needed])
-
-
-def _has_only_pair_rules(search: MetricSearch) -> bool:
-    """Return whether the spacing and the floor do no more than forbid pairs of sites."""
-    return search.instance.c == 1 or search.targets.floor == 0
 
 
 class CoveringSearch:
@@ -128,7 +122,7 @@ class CoveringSearch:
         self._price(relaxation)
 
         search = self._search
-        knows_every_plan = _has_only_pair_rules(search)
+        knows_every_plan = search.instance.c == 1 or search.targets.floor == 0
         if not (search.is_total_proven or search.is_out_of_reach):
             with self._clock.stage(
                 ANNEALING_TIME if knows_every_plan else ANNEALING_TIME_ABOVE_C_1
