@@ -26,7 +26,7 @@ from .exact.formulation import INTEGER_EFFORT, solve_by_programme
 from .heuristics.annealing import Annealing
 from .heuristics.rounding import rounded_plan
 from .model.clustering import MOST_CELLS, Clustering
-from .model.coverage import Coverage, list_coverage
+from .model.coverage import CoverageMatrix, list_coverage
 from .model.covering import covering_problem
 from .model.neighbours import conflict_matrix
 from .search import MetricSearch
@@ -96,7 +96,7 @@ class CoveringSearch:
     """
 
     def __init__(
-        self, search: MetricSearch, sites: Array, coverage: Coverage, is_complete: bool
+        self, search: MetricSearch, sites: Array, coverage: CoverageMatrix, is_complete: bool
     ) -> None:
         instance = search.instance
         self._search = search

@@ -27,7 +27,7 @@ from .bisection import LevelBisection
 from .heuristics.farthest_first import FarthestFirst
 from .heuristics.greedy import greedy_sites
 from .model.clustering import Clustering
-from .model.coverage import Coverage
+from .model.coverage import CoverageMatrix
 from .model.instance import MetricInstance
 from .model.plans import MetricPlan, Targets, costs_from, highest_sum
 from .refinement import PlanFinder
@@ -158,7 +158,7 @@ class MetricSearch:
             self.incumbent = self.instance.plan(self.incumbent.sites)
         return self.has_plan
 
-    def restrict_to(self, free_sites: Array, coverage: Coverage, tabulated: Array) -> None:
+    def restrict_to(self, free_sites: Array, coverage: CoverageMatrix, tabulated: Array) -> None:
         """Go on with only the required sites and these. ``coverage`` has a row for each.
 
         They must include the sites of every plan whose total ties with the incumbent's or is

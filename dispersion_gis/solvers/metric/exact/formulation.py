@@ -21,7 +21,7 @@ from scipy import sparse
 from ...arrays import Array
 from ...clock import Clock
 from ...model.metric import DISTANCES_PER_BLOCK, blocks
-from ..model.coverage import Coverage
+from ..model.coverage import CoverageMatrix
 from ..model.plans import Targets
 from ..model.table import IMPOSSIBLE, UNDECIDED, DistanceTable, TableAnswer
 from .cliques import covering_cliques
@@ -98,7 +98,7 @@ def _reaches(table: DistanceTable, rows: Array, total_bound: float) -> bool:
 
 
 def _programme(
-    values: Array, coverage: Coverage | None, conflict: Array, clique_capacity: int
+    values: Array, coverage: CoverageMatrix | None, conflict: Array, clique_capacity: int
 ) -> CliqueProgramme:
     """Return the programme with its gains, and the constraints of the demand."""
     if coverage is None or not len(coverage.weights):
@@ -113,6 +113,7 @@ def _programme(
 def _add_count_and_side_rules(
     programme: CliqueProgramme, table: DistanceTable, free: Array, targets: Targets
 ) -> None:
+    """Add the constraints on how many of the free rows are chosen, and those of the side rules."""
     every_site = np.ones((1, len(free)))
     programme.add_constraints(every_site, targets.most - table.required_count)
     programme.add_constraints(-every_site, table.required_count - targets.fewest)
@@ -122,7 +123,7 @@ def _add_count_and_side_rules(
 
 def _values_and_groups(
     table: DistanceTable, free: Array, conflict: Array, clock: Clock
-) -> tuple[Array, Coverage | None]:
+) -> tuple[Array, CoverageMatrix | None]:
     """Return the value of each free row, and the groups of demand that need a variable.
 
     No plan may hold two rows that ``conflict`` joins.
@@ -138,10 +139,10 @@ def _values_and_groups(
 
     values = coverage.serves @ np.where(is_clique, coverage.weights, 0)
     others = np.flatnonzero(~is_clique)
-    return values, Coverage(coverage.serves[:, others], coverage.weights[others])
+    return values, CoverageMatrix(coverage.serves[:, others], coverage.weights[others])
 
 
-def _is_worth_as_much(values: Array, coverage: Coverage | None, clock: Clock) -> Array:
+def _is_worth_as_much(values: Array, coverage: CoverageMatrix | None, clock: Clock) -> Array:
     """Return a matrix that says whether free row i adds at least as much to any plan as row j.
 
     That is so if row i has no less value, and serves every group that row j serves.

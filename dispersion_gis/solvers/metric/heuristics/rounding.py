@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...clock import Clock
-from ..model.coverage import Coverage
+from ..model.coverage import CoverageMatrix
 from ..model.neighbours import columns_of
 from .swap_table import SwapTable
 
@@ -18,7 +18,7 @@ LOWEST_DRAW = 0.3  # each share is then multiplied by a random factor from this 
 
 
 def rounded_plan(
-    coverage: Coverage,
+    coverage: CoverageMatrix,
     conflict: Any,
     shares: Array,
     count: int,

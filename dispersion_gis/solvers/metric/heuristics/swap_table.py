@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ..model.coverage import Coverage
+from ..model.coverage import CoverageMatrix
 from ..model.neighbours import columns_of
 
 EMPTY = -1
@@ -21,7 +21,7 @@ EMPTY = -1
 class SwapTable:
     """A plan in slots, all empty at first. Rounding errors add up, so no proof may rest on it."""
 
-    def __init__(self, coverage: Coverage, slot_count: int) -> None:
+    def __init__(self, coverage: CoverageMatrix, slot_count: int) -> None:
         self.sites = np.full(slot_count, EMPTY, dtype=np.intp)
         self.total = 0.0
         self.gains = coverage.serves @ coverage.weights  # what a candidate serves and no site does

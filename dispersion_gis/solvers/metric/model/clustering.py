@@ -21,7 +21,7 @@ import numpy as np
 from ...arrays import Array, run_starts
 from ...clock import Clock
 from ...model.metric import blocks
-from .coverage import Coverage
+from .coverage import CoverageMatrix
 from .instance import MetricInstance
 from .plans import MetricPlan
 from .table import DistanceTable
@@ -48,7 +48,7 @@ class Clustering:
         instance: MetricInstance,
         eligible: Array,
         to_existing: Array,
-        coverage: Coverage | None = None,
+        coverage: CoverageMatrix | None = None,
     ) -> None:
         self.instance = instance
         self.coverage = coverage

@@ -25,7 +25,7 @@ MOST_SERVED_PAIRS = 60_000_000  # of a candidate and a point; each copy of them 
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage:
+class CoverageMatrix:
     """A CSR matrix with a 1 where a row's candidate serves a group, and the groups' weights."""
 
     serves: Any
@@ -54,7 +54,7 @@ class Coverage:
         """Return the demand that each row would add to what these rows serve."""
         return self.serves @ np.where(self.is_served(rows), 0, self.weights)
 
-    def restricted_to(self, rows: Array, beside: Array | None = None) -> Coverage:
+    def restricted_to(self, rows: Array, beside: Array | None = None) -> CoverageMatrix:
         """Return the coverage of these rows alone, less what the rows ``beside`` them serve."""
         weights = self.weights
         if beside is not None:
@@ -64,7 +64,7 @@ class Coverage:
 
 def list_coverage(
     instance: MetricInstance, eligible: Array, clock: Clock, time_share: float
-) -> tuple[Array, Coverage]:
+) -> tuple[Array, CoverageMatrix]:
     """Return the required candidates and then the eligible ones, and the coverage of them all.
 
     If time or memory runs out, only some of the candidates are returned. ``time_share`` is the
@@ -96,7 +96,7 @@ def list_coverage(
     return sites[np.sort(indices)], merged_coverage(serves, weights)
 
 
-def merged_coverage(serves: Any, weights: Array) -> Coverage:
+def merged_coverage(serves: Any, weights: Array) -> CoverageMatrix:
     """Merge the columns of a CSR matrix that are equal. Drop those with no entry or no weight.
 
     The groups are in the order of their first columns.
@@ -110,7 +110,7 @@ def merged_coverage(serves: Any, weights: Array) -> Coverage:
     first_columns = columns[starts]
     order = np.argsort(first_columns)
     merged = sparse.csr_matrix(serves[:, first_columns[order]], dtype=np.float64)
-    return Coverage(merged, group_weights[order])
+    return CoverageMatrix(merged, group_weights[order])
 
 
 def _labels_of_equal_columns(serves: Any) -> Array:

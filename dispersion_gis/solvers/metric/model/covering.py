@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Array
-from .coverage import Coverage
+from .coverage import CoverageMatrix
 from .instance import MetricInstance
 
 
@@ -22,7 +22,7 @@ class CoveringProblem:
     for plans need different conflict graphs.
     """
 
-    coverage: Coverage
+    coverage: CoverageMatrix
     fewest: int
     most: int
     constraints: Any  # a CSR matrix, with no rows if there are no side rules
@@ -38,7 +38,7 @@ class CoveringProblem:
 
 
 def covering_problem(
-    instance: MetricInstance, free_sites: Array, coverage: Coverage, fewest: int, most: int
+    instance: MetricInstance, free_sites: Array, coverage: CoverageMatrix, fewest: int, most: int
 ) -> CoveringProblem:
     """Return the problem of choosing among the free sites.
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...precision import Precision
-from .coverage import Coverage
+from .coverage import CoverageMatrix
 from .plans import MetricPlan, Targets, costs_from
 from .side_constraints import SideConstraints
 
@@ -51,7 +51,7 @@ class DistanceTable:
     required_count: int
     values: Array
     precision: Precision
-    coverage: Coverage | None = None  # with demand: what each row serves
+    coverage: CoverageMatrix | None = None  # with demand: what each row serves
     side_constraints: SideConstraints | None = None  # with a column for each row of the table
     # The cliques that had a price in the last linear programme. The next one starts from them.
     useful_cliques: list[Array] = field(default_factory=list)
