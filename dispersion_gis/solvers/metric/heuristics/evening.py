@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, run_starts
 from ...clock import Clock
-from ..model.plans import Targets
+from ..model.instance import MetricInstance
+from ..model.plans import MetricPlan, Targets
 from ..model.table import DistanceTable
 
 SPREADING_PASSES = 3  # over all the sites; chosen by trial
@@ -75,3 +76,69 @@ def _harmless_moves(
     lowest_allowed = np.minimum(np.delete(costs, site), costs[site]) - tolerance
     is_harmless = (after.old_costs >= lowest_allowed[:, None]).all(axis=0)
     return choices[is_harmless], after.new_costs[is_harmless]
+
+
+def even_out_without_table(
+    instance: MetricInstance, choices: Array, plan: MetricPlan, tolerance: float, clock: Clock
+) -> Iterator[MetricPlan]:
+    """Do what :func:`even_out` does, for c = 1 and equal values. Yield the plan after each pass.
+
+    A pass moves many sites at once. Each of the ``choices`` may replace the site nearest to it.
+    """
+    preference = instance.preference
+    for _ in range(SPREADING_PASSES):
+        clock.check()
+        others, slots, new_costs = _moves_to_nearby(instance, choices, plan)
+        is_better = new_costs > plan.costs[slots] + tolerance
+        if not is_better.any():
+            break
+        plan = _after_best_moves(instance, plan, others, slots, new_costs, is_better, clock)
+        yield plan
+
+    if np.ptp(preference) > 0:
+        clock.check()
+        others, slots, new_costs = _moves_to_nearby(instance, choices, plan)
+        is_preferred = preference[others] < preference[plan.sites[slots]]
+        is_better = is_preferred & (new_costs >= plan.costs[slots])
+        merits = -preference[others]
+        yield _after_best_moves(instance, plan, others, slots, merits, is_better, clock)
+
+
+def _moves_to_nearby(
+    instance: MetricInstance, choices: Array, plan: MetricPlan
+) -> tuple[Array, Array, Array]:
+    """Return the choices whose nearest site is free, its index in the plan, and its cost there."""
+    others = np.setdiff1d(choices, plan.sites)
+    members = np.append(instance.places[plan.sites], instance.existing)
+    nearest, distances = instance.metric.closest(instance.places[others], members, 2)
+    slots = nearest[:, 0]
+    is_free = (slots >= plan.required_count) & (slots < len(plan.sites))
+    return others[is_free], slots[is_free], distances[is_free, 1]
+
+
+def _after_best_moves(
+    instance: MetricInstance,
+    plan: MetricPlan,
+    others: Array,
+    slots: Array,
+    merits: Array,
+    is_allowed: Array,
+    clock: Clock,
+) -> MetricPlan:
+    """Return the plan in which each site has made its allowed move of the highest merit.
+
+    Two sites may have moved towards each other. A move that has lowered its own cost is taken back.
+    """
+    moves = np.flatnonzero(is_allowed)
+    moves = moves[np.lexsort([-merits[moves], slots[moves]])]
+    moves = moves[run_starts(slots[moves])]
+    while len(moves):
+        clock.check()
+        sites = plan.sites.copy()
+        sites[slots[moves]] = others[moves]
+        moved = instance.plan(sites)
+        is_harmless = (moved.costs >= plan.costs)[slots[moves]]
+        if is_harmless.all():
+            return moved
+        moves = moves[is_harmless]
+    return plan
