@@ -19,7 +19,7 @@ from ..measure.distances import RELATIVE_ERROR, AlongRoute, ByMetric
 from ..options import Options
 from .result import CorridorPlan
 from .rules import min_spacing_rule, rules_of
-from .worth import nearest_serving
+from .worth import demand_in_reach
 
 # With a total or a side rule, the nearest candidates are seldom the best that are allowed. So this
 # many times more are tried. Chosen by trial.
@@ -168,37 +168,26 @@ def _totals_after(part: CorridorPlan, swaps: Swaps) -> Array:
         return total - eligible.values[leaving] + eligible.values[swaps.candidate]
 
     totals = np.full(len(swaps.site), float(total))
-    if eligible.weights is None or not len(eligible.weights):
+    if eligible.weights is None or not len(eligible.weights) or not len(totals):
         return totals
-    distances = eligible.distances
-    has_triangle_inequality = (
-        isinstance(distances, AlongRoute) or distances.metric.obeys_triangle_inequality
-    )
-    for site in np.unique(swaps.site).tolist():
-        own = swaps.site == site
-        farthest = np.abs(swaps.shift[own]).max() if has_triangle_inequality else np.inf
-        totals[own] += _demand_gained(part, eligible.weights, site, swaps.candidate[own], farthest)
-    return totals
+    return totals + _demand_gained(part, eligible.weights, swaps)
 
 
-def _demand_gained(
-    part: CorridorPlan, weights: Array, site: int, candidates: Array, farthest: float
-) -> Array:
-    """Return how much more demand is served if each candidate replaces this site.
+def _demand_gained(part: CorridorPlan, weights: Array, swaps: Swaps) -> Array:
+    """Return how much more demand is served after each swap."""
+    sites = part.solution.indices
+    in_reach = demand_in_reach(part.eligible, np.union1d(sites, swaps.candidate))
+    server_counts = part.served.was_served.astype(np.intp)  # all existing sites count as one
+    for site in sites.tolist():
+        server_counts[in_reach[site]] += 1
 
-    No candidate is nearer to any demand than the site is by more than ``farthest``.
-    """
-    eligible = part.eligible
-    members = part.spacing.places
-    to_site = eligible.distances.between(members[[site]], eligible.demand_places)[0]
-    _, to_others = nearest_serving(eligible, np.delete(members, site))
-
-    # Only demand that no other site serves, and that is near enough, can make a difference.
-    matters = np.isinf(to_others) & (to_site <= eligible.catchments + farthest)
-    if not matters.any():
-        return np.zeros(len(candidates))
-    catchments = eligible.catchments[matters]
-    to_candidates = eligible.distances.between(candidates, eligible.demand_places[matters])
-    served_before = (to_site[matters] <= catchments) @ weights[matters]
-    served_after = (to_candidates <= catchments) @ weights[matters]
-    return served_after - served_before
+    gains = []
+    for leaving, entering in zip(sites[swaps.site].tolist(), swaps.candidate.tolist()):
+        before = in_reach[leaving]
+        after = in_reach[entering]
+        server_counts[before] -= 1
+        lost = weights[before][server_counts[before] == 0].sum()
+        won = weights[after][server_counts[after] == 0].sum()
+        server_counts[before] += 1
+        gains.append(won - lost)
+    return np.array(gains)

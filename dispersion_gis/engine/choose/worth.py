@@ -8,6 +8,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.precision import Precision
+from ..measure.distances import ByMetric
 from .eligible import Eligible
 
 UNSERVED = -1
@@ -70,6 +71,25 @@ def nearest_serving(eligible: Eligible, sites: Array) -> tuple[Array, Array]:
         return np.zeros(len(demand), np.intp), np.full(len(demand), np.inf)
     _, site, distance = eligible.distances.nearest(demand, sites)
     return site, np.where(distance <= eligible.catchments, distance, np.inf)
+
+
+def demand_in_reach(eligible: Eligible, sites: Array) -> dict[int, Array]:
+    """Return, for each of these candidates, the indices of the demand points that it can serve."""
+    distances = eligible.distances
+    demand = eligible.demand_places
+    catchments = eligible.catchments
+    if not isinstance(distances, ByMetric):
+        rows = (distances.between(site, demand)[0] for site in sites[:, None])
+        return {site: np.flatnonzero(row <= catchments) for site, row in zip(sites.tolist(), rows)}
+
+    in_reach = {}
+    ids = distances.ids
+    for pairs in distances.metric.within(ids[sites], ids[demand], float(catchments.max())):
+        is_near = pairs.distances <= catchments[pairs.targets]
+        for source in pairs.searched.tolist():
+            is_own = is_near & (pairs.sources == source)
+            in_reach[int(sites[source])] = np.sort(pairs.targets[is_own])
+    return in_reach
 
 
 def _precision(eligible: Eligible) -> Precision:

@@ -106,9 +106,8 @@ class _Piece:
             return
         self.bound = math.floor(min(self.bound, result.bound + COUNT_MARGIN))
         found = np.flatnonzero(result.variables > 0.5)
-        has_no_conflict = submatrix(self.conflict, found).nnz == len(
-            found
-        )  # cliques may be missing
+        # The programme may lack some cliques, so its answer is checked.
+        has_no_conflict = submatrix(self.conflict, found).nnz == len(found)
         if has_no_conflict and len(found) > len(self.chosen):
             self.chosen = found
 
