@@ -1,4 +1,4 @@
-"""A real population grid, summed into large areas, against a calculation that shares no code."""
+"""A real population grid, also summed into large areas, against independent calculations."""
 
 import geopandas as gpd
 import numpy as np
@@ -87,3 +87,13 @@ def test_the_network(grid, count):
     is_served = street_distances(streets, sites, places) <= CATCHMENT
     shares = [is_served[shapely.contains_xy(shape, places)].mean() for shape in areas.geometry]
     assert plan.total_value == pytest.approx((shares * areas.people).sum(), rel=0.03)
+
+
+def test_ten_sites_serve_as_many_as_a_plain_integer_programme_proves():
+    grid = FOLDER / "demand_hexgrid.csv"
+    plan = dg.select_sites(
+        FOLDER / "streets.gpkg", grid, 10, distance="network", demand=grid,
+        demand_field="population", catchment=CATCHMENT, min_cost=0, time_limit=600,
+    )  # fmt: skip
+    assert plan.optimal
+    assert plan.total_value == pytest.approx(506_288, rel=0.02)

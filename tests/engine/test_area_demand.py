@@ -256,3 +256,25 @@ def test_a_matrix_warns_that_it_cannot_divide_large_areas(county_and_town):
         matrix=matrix,
     )  # fmt: skip
     assert says(plan.warnings, "served wholly or not at all", "2 areas")
+
+
+@pytest.mark.parametrize("distance", ["route", "network", "straight"])
+def test_a_replacement_has_the_total_that_its_sites_serve(distance):
+    rng = np.random.default_rng(3)
+    homes = rng.uniform((0, -900), (10_000, 900), (400, 2))
+    people = rng.integers(1, 99, 400)
+    plot_x = rng.uniform(0, 10_000, 30)
+    plan = dg.select_sites(
+        road(), along(plot_x), 4, existing=along([5000]), distance=distance, min_cost=0,
+        demand=points(homes, people=people), demand_field="people", catchment=1500,
+    )  # fmt: skip
+
+    def is_served(site_x):
+        ways = np.abs(homes[:, None] - np.column_stack([site_x, np.zeros(len(site_x))]))
+        lengths = np.linalg.norm(ways, ord=2 if distance == "straight" else 1, axis=2)
+        return lengths.min(axis=1) <= 1500
+
+    assert len(plan.replacements) > 4
+    for row, swap in plan.replacements.iterrows():
+        rows = [*plan.sites.index[plan.sites.site_no != swap.replaces], row]
+        assert swap.total_value == people[is_served(plot_x[rows]) & ~is_served([5000])].sum()
