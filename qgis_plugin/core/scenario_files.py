@@ -103,6 +103,7 @@ def _matrix_missing(name: str) -> Message:
 
 
 def _cells_in_place_of_raster() -> Message:
+    """Return the warning that the saved cells are used, which are not all of the raster."""
     cause = tr(
         "The plan was made from a raster. Its file holds only the cells that this plan needed, so "
         "other candidates or a wider catchment may miss people."
