@@ -1,5 +1,6 @@
 """Demand from a raster. The expected totals are sums of cells, or a density times an area."""
 
+import pickle
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -47,6 +48,7 @@ def test_the_site_with_the_most_people_wins_and_no_data_is_not_counted(tmp_path)
     assert plan.demand.share_served.tolist() == [0, 1]
     assert plan.demand.total_bounds == pytest.approx([1500, -500, 8500, 500])
     assert "75% of 400, within 2 km" in str(plan)
+    assert pickle.loads(pickle.dumps(plan)).demand.equals(plan.demand)
     plan.to_file(tmp_path / "plan.gpkg")
 
 

@@ -71,7 +71,13 @@ def opened_raster(path: Path, request: ReadingRequest) -> Iterator[Raster]:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             dataset = rasterio.open(source)
         with dataset:
-            yield _raster_of(dataset, path, request)
+            raster = _raster_of(dataset, path, request)
+            yield raster
+    raster.read = _read_closed  # a plan that kept the dataset could not be pickled
+
+
+def _read_closed(_band: int, _window: Window) -> Array:
+    raise ValueError("The raster has been closed.")
 
 
 def _check_request(path: Path, request: ReadingRequest) -> None:
