@@ -23,7 +23,7 @@ from dispersion_gis.engine.read import Raster, Window, band_titles
 
 from .qgis_crs import QgisCrs
 from .qt import tr
-from .snapshot import Snapshot, origin_of
+from .snapshot import Snapshot, check_valid, origin_of
 
 
 @dataclass(eq=False)
@@ -35,9 +35,7 @@ class RasterSnapshot(Snapshot):
     @classmethod
     def of_raster(cls, layer: QgsRasterLayer) -> RasterSnapshot:
         """Return the snapshot of a raster layer. Main thread only."""
-        if not layer.isValid():
-            cause = tr("The layer “{}” cannot be read.").format(layer.name())
-            raise InputError(cause, tr("Repair its data source."))
+        check_valid(layer)
         if not layer.dataProvider().xSize():
             cause = tr("“{}” is a map from a server, and holds no counts.").format(layer.name())
             raise InputError(cause, tr("Download the data as a GeoTIFF, and choose that."))

@@ -83,11 +83,7 @@ class Snapshot:
     @classmethod
     def of(cls, layer: QgsVectorLayer, *, selected_only: bool, where: str = "") -> Snapshot:
         """Return an unread snapshot. ``where`` is an expression that the rows must match."""
-        if not layer.isValid():
-            raise InputError(
-                tr("The layer “{}” cannot be read.").format(layer.name()),
-                tr("Repair its data source."),
-            )
+        check_valid(layer)
         request = QgsFeatureRequest()
         selected = None
         if selected_only:
@@ -288,6 +284,13 @@ class Snapshot:
             return RowExpression(self, context, text, subject).matching_rows()
         self.record_use(text)
         return [row for row, value in enumerate(self.values(text)) if value]
+
+
+def check_valid(layer: QgsMapLayer) -> None:
+    """Raise an InputError if QGIS could not open the layer's data."""
+    if not layer.isValid():
+        cause = tr("The layer “{}” cannot be read.").format(layer.name())
+        raise InputError(cause, tr("Repair its data source."))
 
 
 def position_of(feature: QgsFeature) -> tuple[float, ...]:

@@ -28,8 +28,8 @@ from .reach import Reach
 
 STAGE = "Reading the raster"
 MOST_READ_WHOLE = 1_000_000  # cells
-MOST_READ = 2_000_000_000  # cells. That takes about a minute
-MOST_KEPT = 5_000_000  # cells with demand, after merging. That takes about 2 GB
+MOST_READ = 2_000_000_000  # cells, to limit the time
+MOST_KEPT = 5_000_000  # cells with demand, after merging, to limit the memory
 TILE_SIDE = 512  # cells. About so many are read at once, on each axis
 # A raster may use these for "no data" without saying so: nines, and the limits of integer types.
 USUAL_CODES = [99_999, 999_999, 9_999_999, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1]
@@ -209,7 +209,9 @@ def _staggered(middles: Array) -> Array:
 
     The middles would not do: a whole diagonal of them could lie on the edge of a catchment.
     """
-    return middles + (np.floor(middles + NEAR_EDGE) @ STAGGER + 0.5) % 1 - 0.5
+    columns_and_rows = np.floor(middles + NEAR_EDGE)
+    fractions = (columns_and_rows @ STAGGER + 0.5) % 1  # a Kronecker sequence, spread evenly
+    return middles + fractions - 0.5
 
 
 def _rectangles(positions: Array, merged: Array) -> Polygons:

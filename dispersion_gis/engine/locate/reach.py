@@ -15,7 +15,7 @@ from ...solvers.arrays import Array
 from ..assemble.corridors import Corridor
 from ..measure.grouping import label_equal_rows
 from ..measure.spatial_index import SegmentTree
-from ..measure.surface import Plane, norm, unit
+from ..measure.surface import Plane, east_and_north, norm
 from ..measures import KMH_PER_METRE_A_SECOND, Measure, Time
 from ..options import Options
 from .placed import Placed
@@ -75,10 +75,10 @@ class Reach:
             return np.zeros(len(points), dtype=bool)
         limits = self.radius + np.broadcast_to(radii, len(points))
         # One search answers for most points of a small cube. Only the others get their own.
-        guide, guide_of_point = self._one_of_each_cube(points)
-        distances = self._tree.nearest(points[guide]).distance[guide_of_point]
-        to_guide = norm(points - points[guide[guide_of_point]])
-        is_unsure = np.abs(distances - limits) <= to_guide
+        samples, cube_of_point = self._one_of_each_cube(points)
+        distances = self._tree.nearest(points[samples]).distance[cube_of_point]
+        to_sample = norm(points - points[samples[cube_of_point]])
+        is_unsure = np.abs(distances - limits) <= to_sample
         distances[is_unsure] = self._tree.nearest(points[is_unsure]).distance
         return distances <= limits
 
@@ -96,11 +96,8 @@ class Reach:
         kept, _ = self._one_of_each_cube(self.centres)
         centres = self.centres[kept]
 
-        up = self.surface.up(centres)
-        earth_axis = [1e-12, 0, 1]  # tilted a little, so that it is nowhere parallel to up
-        first_direction = unit(np.cross(earth_axis, up))[:, None]
-        second_direction = np.cross(up[:, None], first_direction)
+        east, north = east_and_north(self.surface.up(centres))
         angles = np.linspace(0, 2 * np.pi, OUTLINE_CORNERS, endpoint=False)[:, None]
-        directions = np.cos(angles) * first_direction + np.sin(angles) * second_direction
+        directions = np.cos(angles) * east[:, None] + np.sin(angles) * north[:, None]
         corners = centres[:, None] + OUTLINE_MARGIN * self.radius * directions
         return self.surface.to_map(corners.reshape(-1, 3)).reshape(-1, OUTLINE_CORNERS, 2)

@@ -45,6 +45,22 @@ def unit(vectors: Array) -> Array:
     return vectors / np.maximum(norm(vectors), 1e-300)[..., None]
 
 
+def east_and_north(up: Array) -> tuple[Array, Array]:
+    """Return the two level unit vectors at each place whose unit vector upwards is given."""
+    earth_axis = [1e-12, 0, 1]  # tilted a little, so that a pole has an east too
+    east = unit(np.cross(earth_axis, up))
+    return east, np.cross(up, east)
+
+
+def unwrap_longitudes(corners: Array) -> None:
+    """Shift longitudes by whole turns, in place, so that no polygon is split at the date line.
+
+    ``corners`` is indexed by polygon, corner and axis.
+    """
+    turns_from_first = np.round((corners[..., 0] - corners[:, :1, 0]) / 360)
+    corners[..., 0] -= 360 * turns_from_first
+
+
 class Plane:
     """A flat grid. One unit of its map coordinates is ``unit`` metres long."""
 
@@ -143,9 +159,7 @@ class Earth(Plane):
     def flattened(self, points: Array, centre: Array) -> Array:
         """Return each point as metres east and north, in an azimuthal equidistant projection."""
         up = unit(centre)
-        earth_axis = [1e-12, 0, 1]  # tilted a little, so that a pole has an east too
-        east = unit(np.cross(earth_axis, up))
-        north = np.cross(up, east)
+        east, north = east_and_north(up)
         seen_from_above = np.column_stack([points @ east, points @ north])
         angle_from_centre = np.arctan2(norm(seen_from_above), points @ up)
         arc_from_centre = angle_from_centre * norm(points)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
+from ..measure.surface import unwrap_longitudes
 from .numerals import is_missing
 
 # CRS3035RES1000mN2989000E4321000, which may have a country before it.
@@ -126,8 +127,7 @@ def h3_cells(codes: Sequence[Any], name: str) -> CodedCells:
         latitude_first[row] = boundary + boundary[-1:] * (most_corners - len(boundary))
 
     corners = latitude_first[..., ::-1].copy()
-    date_line_crossings = np.round((corners[..., 0] - corners[:, :1, 0]) / 360)
-    corners[..., 0] -= 360 * date_line_crossings
+    unwrap_longitudes(corners)
     return CodedCells(LONGITUDE_LATITUDE, corners)
 
 

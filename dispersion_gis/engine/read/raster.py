@@ -11,6 +11,7 @@ import numpy as np
 from ...solvers.arrays import Array
 from ...solvers.errors import InputError
 from ...solvers.messages import Message
+from ..measure.surface import unwrap_longitudes
 from ..options import Options
 from .columns import find_column
 from .demand_checks import DENSITY, PLAIN_NAME
@@ -84,8 +85,7 @@ class RasterBand:
         xy = converted(outlines.reshape(-1, 2), self._reprojection.crs, crs).reshape(outlines.shape)
         xy = np.where(np.isfinite(xy), xy, np.nan)
         if crs is not None and crs.is_geographic:
-            turns_from_first = np.round((xy[..., 0] - xy[:, :1, 0]) / 360)
-            xy[..., 0] -= 360 * turns_from_first
+            unwrap_longitudes(xy)
             xy = np.vstack([xy + np.array([shift, 0]) for shift in (-360, 0, 360)])
         transform = self.raster.transform
         return (xy - transform[:, 2]) @ np.linalg.inv(transform[:, :2]).T
